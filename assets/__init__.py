@@ -1,0 +1,1 @@
+"""Bundled models, sample photos and meshes. See CREDITS.md."""

@@ -1,0 +1,63 @@
+"""Writing files so that a failure never damages what was there."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from texgen.errors import TexgenError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a temporary file that takes the place of `path` once it is complete."""
+    path = Path(path)
+    with _scratch(path) as temporary:
+        with temporary.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode())
+
+
+def check_output(path: PathLike, *inputs: PathLike | None) -> None:
+    """Fail before the work starts if `path` cannot be written, or is one of the inputs."""
+    path = Path(path)
+    for source in inputs:
+        if source and path.exists() and Path(source).exists() and path.samefile(source):
+            raise TexgenError(f"The output {path} is also an input. Choose another name.")
+    with _scratch(path) as temporary:
+        temporary.touch()
+
+
+@contextmanager
+def _scratch(path: Path) -> Iterator[Path]:
+    try:
+        if path.is_dir():
+            raise TexgenError(f"{path} is a folder. Give a file name for the output.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+        try:
+            yield temporary
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise TexgenError(
+            f"Cannot write {path}: {error.strerror or error}. Choose another place."
+        ) from error
+
+
+def existing_file(path: PathLike, what: str) -> Path:
+    path = Path(path)
+    if not path.is_file():
+        problem = "is a folder" if path.is_dir() else "does not exist"
+        raise TexgenError(f"The {what} {path} {problem}. Check the path.")
+    return path

@@ -1,0 +1,92 @@
+"""The 32-bit lattice hash. It is part of the model format and must never change.
+
+Each axis is scrambled alone, so the corners of a cell share most of the work, and the sum is
+mixed once more. Scrambling before the sum matters: a plain linear combination of three
+coordinates repeats after about 2^(32/3) cells.
+
+Tensors hold the bits as int32, whose arithmetic wraps exactly as a shader's uint does.
+"""
+
+import operator
+
+import torch
+from torch import Tensor
+
+from texgen.errors import TexgenError
+
+AXIS_STEPS = (0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D)
+SCRAMBLE = 0x7FEB352D
+MIX = 0x846CA68B
+_WORD = 0xFFFFFFFF
+
+
+def check_seed(seed: int) -> int:
+    """Return the seed as a plain int, if a shader's uint can hold it."""
+    if not 0 <= operator.index(seed) <= _WORD:
+        raise TexgenError(f"The seed {seed} is out of range. Use 0 to {_WORD}.")
+    return int(seed)
+
+
+def _signed(word: int) -> int:
+    return ((word & _WORD) ^ 0x80000000) - 0x80000000
+
+
+def _xorshift_(words: Tensor, bits: int) -> Tensor:
+    # The mask turns PyTorch's arithmetic shift into a logical one.
+    return words.bitwise_xor_((words >> bits).bitwise_and_(_WORD >> bits))
+
+
+def scramble_(words: Tensor) -> Tensor:
+    """First round, in place."""
+    return _xorshift_(words, 15).mul_(_signed(SCRAMBLE))
+
+
+def mix_(words: Tensor) -> Tensor:
+    """Second round, in place."""
+    return _xorshift_(_xorshift_(words, 16).mul_(_signed(MIX)), 16)
+
+
+def salt_word(salt: int) -> int:
+    """The unsigned word that sets one octave's noise apart from the others'."""
+    return int(mix_(scramble_(torch.tensor(_signed((salt + 1) * AXIS_STEPS[0])).int()))) & _WORD
+
+
+def octave_keys(seed: int, salts: list[int]) -> list[int]:
+    """One signed key for each octave under this seed."""
+    base = int(mix_(scramble_(torch.tensor(_signed(seed)).int())))
+    return [_signed(base + salt_word(salt)) for salt in salts]
+
+
+def _axis_word(coordinate: Tensor, axis: int, key: int) -> Tensor:
+    return scramble_((coordinate * _signed(AXIS_STEPS[axis])).add_(key))
+
+
+def hash_cell(cell: Tensor, key: int) -> Tensor:
+    """Hash int32 cells: (dims, N) to (N,)."""
+    words = _axis_word(cell[0], 0, key)
+    for axis in range(1, len(cell)):
+        words += _axis_word(cell[axis], axis, key)
+    return mix_(words)
+
+
+def hash_corners(cell: Tensor, key: int) -> Tensor:
+    """`hash_cell` of each cell's corners: (dims, N) to (2^dims, N), with x varying fastest."""
+    ends = torch.stack([cell, cell + 1], dim=1)
+    return mix_(sum_over_corners([_axis_word(end, axis, key) for axis, end in enumerate(ends)]))
+
+
+def sum_over_corners(per_axis: list[Tensor]) -> Tensor:
+    """Add one (2, N) term for each axis into (2^dims, N), with x varying fastest."""
+    total = per_axis[0]
+    for term in per_axis[1:]:
+        total = (term[:, None] + total).flatten(0, 1)
+    return total
+
+
+def channels(words: Tensor, count: int) -> Tensor:
+    """Uniform values in [-2^31, 2^31), each led by another byte: (...) to (count, ...)."""
+    values = words.new_empty((count, *words.shape), dtype=torch.float32)
+    values[0] = words
+    for index in range(1, count):
+        values[index] = words * 256**index
+    return values

@@ -1,0 +1,110 @@
+"""A trained texture."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any, overload
+
+import numpy as np
+import torch
+from numpy.typing import ArrayLike, NDArray
+from torch import Tensor
+
+from texgen import triplanar
+from texgen.errors import TexgenError
+from texgen.hashing import check_seed
+from texgen.planes import Planes
+from texgen.sampler import NoiseSampler
+
+# Points evaluated at once: few enough to stay in the processor's cache.
+CHUNK = 16384
+MAX_SLICE_SIZE = 16384
+
+
+@dataclass(frozen=True)
+class Model:
+    """Get one from `texgen.load` or `texgen.train.train`. Its fields are not public API."""
+
+    sampler: NoiseSampler
+    planes: Planes = field(default_factory=Planes)
+    texels: int = 512  # in one unit: the exemplar's width as it was trained
+    training: dict[str, Any] = field(default_factory=dict)
+    file_name: str = ""
+
+    @overload
+    def sample(self, points: Tensor, seed: int = 0, *, normals: Tensor | None = None) -> Tensor: ...
+
+    @overload
+    def sample(
+        self, points: ArrayLike, seed: int = 0, *, normals: ArrayLike | None = None
+    ) -> NDArray[np.float32]: ...
+
+    def sample(self, points: Any, seed: int = 0, *, normals: Any = None) -> Any:
+        """sRGB in [0, 1] at (N, 3) points: a tensor for a tensor, or else a NumPy array.
+
+        A 2D model is projected along `normals`, or along z without them. A solid ignores them.
+        """
+        seed = check_seed(seed)
+        rows = _rows(points, "points")
+        normal_rows = None if normals is None else _rows(normals, "normals")
+        if normal_rows is not None and len(normal_rows) != len(rows):
+            raise TexgenError(f"There are {len(rows)} points but {len(normal_rows)} normals.")
+
+        def colour(at: Tensor) -> Tensor:
+            return self.sampler(at[:, : self.dims], seed).clamp(0, 1)
+
+        colours = torch.empty(len(rows), 3, dtype=torch.float32)
+        with torch.no_grad():
+            for start in range(0, len(rows), CHUNK):
+                part = slice(start, start + CHUNK)
+                at = _finite(rows[part], "points")
+                if self.dims == 2 and normal_rows is not None:
+                    colours[part] = triplanar.blend(colour, at, _finite(normal_rows[part], "normals"))
+                else:
+                    colours[part] = colour(at)
+        return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
+
+    def slice(self, size: int | None = None, seed: int = 0) -> NDArray[np.float32]:
+        """The plane z = 0 as a (size, size, 3) picture, one pixel for each exemplar texel."""
+        size = self.texels if size is None else size
+        if not 1 <= size <= MAX_SLICE_SIZE:
+            raise TexgenError(f"The size {size} is out of range. Use 1 to {MAX_SLICE_SIZE}.")
+        ticks = (np.arange(size, dtype=np.float32) + 0.5) / self.texels
+        picture = np.empty((size, size, 3), np.float32)
+        band = max(1, 8 * CHUNK // size)
+        for top in range(0, size, band):
+            x, y = np.meshgrid(ticks, ticks[::-1][top : top + band])
+            points = np.stack([x, y, np.zeros_like(x)], axis=-1).reshape(-1, 3)
+            picture[top : top + band] = self.sample(points, seed).reshape(-1, size, 3)
+        return picture
+
+    @property
+    def dims(self) -> int:
+        """3 for a solid, 2 for a surface texture."""
+        return self.sampler.layout.dims
+
+    @property
+    def digest(self) -> str:
+        """Identifies the texture: it covers the layout and the weights, and nothing else."""
+        digest = hashlib.sha256(json.dumps(asdict(self.sampler.layout), sort_keys=True).encode())
+        for _, tensor in sorted(self.sampler.state_dict().items()):
+            digest.update(tensor.numpy().astype("<f4").tobytes())
+        return digest.hexdigest()[:16]
+
+
+def _rows(values: Any, what: str) -> Any:
+    try:
+        rows = values if isinstance(values, Tensor) else np.asarray(values)
+    except ValueError as error:
+        raise TexgenError(f"The {what} must have the shape (N, 3): {error}") from error
+    if rows.ndim != 2 or rows.shape[1] != 3:
+        raise TexgenError(f"The {what} must have the shape (N, 3), not {tuple(rows.shape)}.")
+    return rows
+
+
+def _finite(rows: Any, what: str) -> Tensor:
+    tensor = rows if isinstance(rows, Tensor) else torch.from_numpy(np.array(rows, np.float32))
+    tensor = tensor.to("cpu", torch.float32)
+    if not tensor.isfinite().all():
+        raise TexgenError(f"The {what} include NaN or infinity. Remove those rows.")
+    return tensor

@@ -1,0 +1,49 @@
+"""Checks a shader against the PyTorch module that it came from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from texgen.exporter import shader_source
+from texgen.files import PathLike
+from texgen.gl import ShaderProbe, headless_context
+from texgen.model import Model
+from texgen.shaderfile import ShaderFile, read_shader
+
+EXTENT = 2.0
+SEEDS = (0, 1, 0x9E3779B9, 0xFFFFFFFF)
+POINTS_PER_SEED = 160**2
+REQUIRED_SHARE = 0.999
+
+
+@dataclass(frozen=True)
+class Parity:
+    """Errors are in 8-bit levels, of each point's worst channel."""
+
+    points: int
+    share_within_one_level: float
+    mean_error: float
+    max_error: float
+    renderer: str
+
+    @property
+    def passed(self) -> bool:
+        return self.share_within_one_level >= REQUIRED_SHARE
+
+
+def verify(model: Model, shader: PathLike | None = None) -> Parity:
+    """Run a GLSL file, or else a fresh export, at random points in a real GL context."""
+    file = read_shader(shader) if shader else ShaderFile(shader_source(model), "The export")
+    generator = np.random.default_rng(0)
+    errors = []
+    with headless_context() as context:
+        probe = ShaderProbe(context, file)
+        for index, seed in enumerate(SEEDS):
+            points, random = generator.uniform(-EXTENT, EXTENT, (2, POINTS_PER_SEED, 3)).astype("f4")
+            normals = random if index % 2 else None
+            difference = probe(points, seed, normals) - model.sample(points, seed, normals=normals)
+            errors.append(np.abs(difference).max(axis=1) * 255)
+        renderer = context.info["GL_RENDERER"]
+    error = np.nan_to_num(np.concatenate(errors), nan=255, posinf=255)
+    share = float((error <= 1).mean())
+    return Parity(len(error), share, float(error.mean()), float(error.max()), renderer)

@@ -1,0 +1,60 @@
+"""How each shading language spells things. Templates use GLSL's words and look them up here."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Syntax:
+    words: Mapping[str, str] = field(default_factory=dict)  # types and functions unlike GLSL's
+    variable: str = "{type} {name}"
+    parameter: str = "{type} {name}"
+    signature: str = "{type} {name}({parameters})"
+    product: str = "{matrix} * {vector}"
+    choice: str = "{condition} ? {yes} : {no}"
+    preamble: str = ""
+
+    def __getitem__(self, word: str) -> str:
+        return self.words.get(word, word)
+
+    def let(self, type_: str, name: str) -> str:
+        return self.variable.format(type=self[type_], name=name)
+
+    def function(self, type_: str, name: str, **parameters: str) -> str:
+        listed = (self.parameter.format(type=self[t], name=n) for n, t in parameters.items())
+        return self.signature.format(type=self[type_], name=name, parameters=", ".join(listed))
+
+    def times(self, matrix: ArrayLike, vector: str) -> str:
+        columns = np.asarray(matrix).T
+        literal = self._construct(f"mat{len(columns)}", map(self.vector, columns))
+        return self.product.format(matrix=literal, vector=vector)
+
+    def select(self, condition: str, yes: str, no: str) -> str:
+        return self.choice.format(condition=condition, yes=yes, no=no)
+
+    def vector(self, values: ArrayLike) -> str:
+        components = np.asarray(values)
+        return self._construct(f"vec{len(components)}", map(number, components))
+
+    def _construct(self, type_: str, parts: Iterable[str]) -> str:
+        return f"{self[type_]}({', '.join(parts)})"
+
+
+def number(value: float) -> str:
+    """The shortest literal that reads back as the same float32."""
+    single = np.float32(value) + np.float32(0)  # no negative zero
+    if single and not 1e-5 <= abs(single) < 1e7:
+        return np.format_float_scientific(single, trim="0")
+    return np.format_float_positional(single, trim="0")
+
+
+def word(value: int) -> str:
+    return f"0x{value:08X}u"
+
+
+LANGUAGES = {
+    "glsl": Syntax(),
+}

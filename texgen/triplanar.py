@@ -1,0 +1,24 @@
+"""Projects a 2D texture onto a surface along the axes. Mirrored in shaders/triplanar.j2."""
+
+from collections.abc import Callable
+
+import torch
+from torch import Tensor
+
+# An axis counts once the normal's part along it is this fraction of the largest part. The band
+# is narrow because a blend of two regular patterns is a blur, and costs twice as much.
+THRESHOLD = 0.85
+PLANE_AXES = ([2, 1], [0, 2], [0, 1])
+
+
+def blend(colour: Callable[[Tensor], Tensor], points: Tensor, normals: Tensor) -> Tensor:
+    size = normals.abs()
+    size[:, 2] += 1e-30  # a zero normal means z
+    weights = (size / size.amax(1, keepdim=True) - THRESHOLD).clamp(min=0)
+    weights /= weights.sum(1, keepdim=True)
+    total = torch.zeros_like(points)
+    for weight, axes in zip(weights.T, PLANE_AXES, strict=True):
+        used = weight > 0
+        if used.any():
+            total[used] += weight[used, None] * colour(points[used][:, axes])
+    return total.clamp(0, 1)

@@ -1,0 +1,5 @@
+"""Shows a shader on a mesh, beside the PyTorch reference."""
+
+from texgen.viewer.session import view
+
+__all__ = ["view"]

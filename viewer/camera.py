@@ -1,0 +1,50 @@
+"""An orbit camera. Matrices are pyrr's: row vectors, which is also OpenGL's order in memory."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from pyrr import matrix44
+
+Matrix = NDArray[np.float64]
+FIELD_OF_VIEW_DEGREES = 30.0
+_HALF_VIEW = math.radians(FIELD_OF_VIEW_DEGREES) / 2
+
+
+@dataclass(frozen=True)
+class Camera:
+    radius: float = 1.0  # of the mesh
+    yaw: float = math.radians(35)
+    pitch: float = math.radians(18)
+    zoom: float = 1.0
+    target: tuple[float, ...] = (0.0, 0.0, 0.0)
+
+    @property
+    def distance(self) -> float:
+        return self.radius / math.sin(_HALF_VIEW) / self.zoom
+
+    def view(self) -> Matrix:
+        level = math.cos(self.pitch)
+        back = [level * math.sin(self.yaw), math.sin(self.pitch), level * math.cos(self.yaw)]
+        target = np.array(self.target)
+        return matrix44.create_look_at(target + self.distance * np.array(back), target, [0, 1, 0])
+
+    def view_projection(self, aspect: float) -> Matrix:
+        """The field of view spans the shorter side, so the mesh fits a pane of any shape."""
+        vertical = 2 * math.degrees(math.atan(math.tan(_HALF_VIEW) / min(aspect, 1)))
+        near, far = self.distance / 50, self.distance + 2 * self.radius + math.hypot(*self.target)
+        return self.view() @ matrix44.create_perspective_projection(vertical, aspect, near, far)
+
+    def orbited(self, right: float, down: float) -> "Camera":
+        """Drags are in units of the pane's shorter side."""
+        pitch = min(max(self.pitch + down * math.pi, -1.55), 1.55)
+        return replace(self, yaw=self.yaw - right * math.pi, pitch=pitch)
+
+    def panned(self, right: float, down: float) -> "Camera":
+        span = 2 * self.distance * math.tan(_HALF_VIEW)
+        shift = self.view()[:3, :2] @ [-right * span, down * span]
+        return replace(self, target=tuple(shift + self.target))
+
+    def zoomed(self, notches: float) -> "Camera":
+        return replace(self, zoom=min(max(self.zoom * 1.12**notches, 0.05), 100))

@@ -1,0 +1,128 @@
+"""Gathers the mesh, the shader and its model, and shows them."""
+
+import math
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from texgen.gl import headless_context
+from texgen.images import image_format, write_image
+from texgen.meshes import read_mesh
+from texgen.viewer.camera import Camera
+from texgen.viewer.reference import Reference
+from texgen.viewer.renderer import Renderer
+from texgen.viewer.screenshot import capture
+from texgen.viewer.state import ViewState
+from texgen.errors import TexgenError
+from texgen.files import PathLike, check_output
+from texgen.library import bundled_models
+from texgen.shaderfile import ShaderFile, read_shader
+from texgen.terminal import notify
+
+if TYPE_CHECKING:
+    from texgen.model import Model
+
+MAX_SIDE = 8192
+
+
+def view(
+    mesh: PathLike,
+    shader: PathLike | None = None,
+    model: PathLike | None = None,
+    *,
+    screenshot: PathLike | None = None,
+    size: tuple[int, int] = (1280, 720),
+    seed: int = 0,
+    scale: float = 1.0,
+    compare: bool = True,
+    difference: bool = False,
+    on_notice: Callable[[str], None] = notify,
+) -> None:
+    """Open the window, or write one frame to `screenshot`, which needs no display.
+
+    Give a shader, a model or both. A shader's header leads to its model; a model is exported.
+    """
+    _check_options(size, seed, scale)
+    if screenshot:
+        image_format(screenshot)
+        check_output(screenshot, mesh, shader, model)
+    fitted = read_mesh(mesh).fitted()
+    source, loaded = _shader_and_model(shader, model, compare, on_notice)
+    camera = Camera(float(np.linalg.norm(fitted.positions, axis=2).max()))
+    state = ViewState(camera, seed, scale, compare, difference)
+
+    with ExitStack() as stack:
+        reference = Reference(loaded) if loaded else None
+        if reference:
+            stack.callback(reference.close)
+        if screenshot:
+            context = stack.enter_context(headless_context())
+            write_image(screenshot, capture(Renderer(context, fitted, source, reference), size, state))
+        else:
+            from texgen.viewer.window import Window, open_window
+
+            handle, context = stack.enter_context(open_window(size))
+            Window(handle, Renderer(context, fitted, source, reference), state).run()
+
+
+def _check_options(size: tuple[int, int], seed: int, scale: float) -> None:
+    if not 16 <= min(size) <= max(size) <= MAX_SIDE:
+        raise TexgenError(f"The size {size[0]}x{size[1]} is out of range. Use 16 to {MAX_SIDE}.")
+    if not 0 <= seed < 2**32:
+        raise TexgenError(f"The seed {seed} is out of range. Use 0 to {2**32 - 1}.")
+    if not 0 < scale < math.inf:
+        raise TexgenError(f"The scale {scale} is out of range. Use a positive number.")
+
+
+def _shader_and_model(
+    shader: PathLike | None, model: PathLike | None, compare: bool, on_notice: Callable[[str], None]
+) -> tuple[ShaderFile, "Model | None"]:
+    if shader is None:
+        if model is None:
+            raise TexgenError("There is nothing to show. Pass --shader out.frag or --model granite.")
+        from texgen.exporter import shader_source
+
+        exported = _load(model)
+        return ShaderFile(shader_source(exported), "The export"), exported
+
+    source = read_shader(shader)
+    if model is not None:
+        loaded = _load(model)
+    else:
+        found = _model_of(source, Path(shader).parent, on_notice) if compare else None
+        if found is None:
+            return source, None
+        loaded = found
+    if source.digest not in (None, loaded.digest):
+        on_notice(
+            f"Warning: {shader} was not exported from this {loaded.file_name} "
+            f"(digest {source.digest}, not {loaded.digest}). Export it again."
+        )
+    return source, loaded
+
+
+def _model_of(shader: ShaderFile, folder: Path, on_notice: Callable[[str], None]) -> "Model | None":
+    """The model that the header names: beside the shader, in the working folder, or bundled."""
+    if shader.model_name is None:
+        return None
+    name = Path(shader.model_name).name
+    bundled = [model.path for model in bundled_models() if model.path.name == name]
+    models = []
+    for path in (folder / name, Path(name), *bundled):
+        try:
+            models += [_load(path)] if path.is_file() else []
+        except (TexgenError, OSError) as error:
+            on_notice(f"Warning: {error}")
+    if not models:
+        on_notice(f"Showing the shader alone: {name!r} was not found. Pass --model to compare.")
+        return None
+    return next((model for model in models if model.digest == shader.digest), models[0])
+
+
+def _load(path_or_name: PathLike) -> "Model":
+    from texgen.modelfile import load  # the only way that PyTorch gets imported
+
+    return load(path_or_name)
