@@ -66,6 +66,11 @@ def with_version(bare_source: str) -> str:
     return f"#version 330 core\n#line 1\n{bare_source}"
 
 
+def without_main(source: str) -> str:
+    """Rename `main` to `texgen_inner_main`, to make way for another."""
+    return re.sub(r"\bvoid\s+main\b", "void texgen_inner_main", source)
+
+
 def set_uniforms(program: moderngl.Program, **values: object) -> None:
     """Skips the uniforms that the compiler removed."""
     for name, value in values.items():
@@ -89,8 +94,7 @@ class ShaderProbe:
 
     def __init__(self, context: moderngl.Context, shader: ShaderFile) -> None:
         self.context = context
-        body = re.sub(r"\bvoid\s+main\b", "void texgen_replaced_main", with_version(shader.source))
-        source = render("probe", body=body, shader=shader)
+        source = render("probe", body=without_main(with_version(shader.source)), shader=shader)
         self.triangle = fullscreen(context, ShaderFile(source, shader.label))
 
     def __call__(self, points: Rows, seed: int, normals: Rows | None = None) -> Rows:

@@ -12,6 +12,7 @@ from torch import Tensor
 
 from texgen import triplanar
 from texgen.errors import TexgenError
+from texgen.frozen import freeze
 from texgen.hashing import check_seed
 from texgen.planes import Planes
 from texgen.sampler import NoiseSampler
@@ -77,6 +78,18 @@ class Model:
             points = np.stack([x, y, np.zeros_like(x)], axis=-1).reshape(-1, 3)
             picture[top : top + band] = self.sample(points, seed).reshape(-1, size, 3)
         return picture
+
+    def info(self) -> dict[str, Any]:
+        """What the model is and how it was trained, in plain values."""
+        return {
+            "digest": self.digest,
+            "dims": self.dims,
+            "cost": freeze(self.sampler).cost,
+            "layers": " x ".join(map(str, self.sampler.layout.widths)),
+            "trained_on": str(self.planes) if self.dims == 3 else "the xy plane",
+            "texels_per_unit": self.texels,
+            **self.training,
+        }
 
     @property
     def dims(self) -> int:

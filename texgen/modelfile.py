@@ -28,7 +28,7 @@ def save(model: Model, path: PathLike) -> None:
             "version": VERSION,
             "kind": "sampler",
             "layout": asdict(model.sampler.layout),
-            "weights": {name: value.clone() for name, value in model.sampler.state_dict().items()},
+            "weights": dict(model.sampler.state_dict()),
             "planes": asdict(model.planes),
             "texels": model.texels,
             "training": model.training,
@@ -65,13 +65,9 @@ def _model(content: dict[str, Any], file_name: str) -> Model:
         and content["texels"] > 0
     ):
         raise ValueError("its layout is invalid")
-    weights = {name: value.float() for name, value in content["weights"].items()}
-    with torch.device("meta"):  # allocates nothing for sizes that the layout merely claims
-        sampler = NoiseSampler(layout)
-    sampler.load_state_dict(weights, assign=True)
-    if not all(value.isfinite().all() for value in weights.values()):
+    sampler = NoiseSampler.of(layout, content["weights"])
+    if not all(value.isfinite().all() for value in sampler.state_dict().values()):
         raise ValueError("its weights are not finite")
-    sampler.requires_grad_(False)
     return Model(sampler, planes, int(content["texels"]), dict(content["training"]), file_name)
 
 

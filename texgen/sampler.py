@@ -1,5 +1,6 @@
 """The point sampler: warped octaves of noise, mixed by a small network."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -43,6 +44,15 @@ class NoiseSampler(nn.Module):
         self.skip = nn.Parameter(torch.zeros(3, sizes[0]))
         self.bias = nn.Parameter(torch.zeros(3))
         self.eval()
+
+    @classmethod
+    def of(cls, layout: Layout, weights: Mapping[str, Tensor]) -> "NoiseSampler":
+        """A sampler for inference, on the CPU, with copies of these weights."""
+        with torch.device("meta"):  # allocates nothing for sizes that a layout merely claims
+            sampler = cls(layout)
+        copies = {name: value.detach().cpu().float().clone() for name, value in weights.items()}
+        sampler.load_state_dict(copies, assign=True)
+        return sampler.requires_grad_(False)
 
     def forward(self, points: Tensor, seed: int) -> Tensor:
         return self.colour(self.features(points, seed)).T.reshape(*points.shape[:-1], 3)

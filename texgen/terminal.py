@@ -1,9 +1,13 @@
-"""What the two commands share: notices, errors and exit statuses."""
+"""What the two commands share: notices, progress, errors and exit statuses."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NoReturn
 
 import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from texgen.errors import TexgenError
 
@@ -20,6 +24,36 @@ def new_app(no_args_is_help: bool = False) -> typer.Typer:
 
 def notify(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
+    """Yields a function of the fraction done and the seconds left. The bar starts when called.
+
+    Outside a terminal it writes one line for each tenth.
+    """
+    console = Console(stderr=True)
+    columns = (TextColumn(label), BarColumn(), TaskProgressColumn(), "{task.fields[left]}")
+    bar = Progress(*columns, console=console, refresh_per_second=2)
+    task = bar.add_task(label, total=1, left="")
+    tenths = 0
+
+    def show(fraction: float, seconds_left: float | None) -> None:
+        nonlocal tenths
+        minutes, seconds = divmod(round(seconds_left or 0), 60)
+        left = "" if seconds_left is None else f"{minutes}:{seconds:02} left"
+        if console.is_terminal:
+            bar.update(task, completed=fraction, left=left)
+            bar.start()
+        elif int(fraction * 10) > tenths:
+            tenths = int(fraction * 10)
+            notify(f"{label} {fraction:4.0%}  {left}")
+
+    try:
+        yield show
+    finally:
+        if console.is_terminal:
+            bar.stop()
 
 
 def run(app: typer.Typer, program: str) -> NoReturn:

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pyrr import matrix44
 
+from texgen.meshes import Mesh
+
 Matrix = NDArray[np.float64]
 FIELD_OF_VIEW_DEGREES = 30.0
 _HALF_VIEW = math.radians(FIELD_OF_VIEW_DEGREES) / 2
@@ -19,6 +21,10 @@ class Camera:
     pitch: float = math.radians(18)
     zoom: float = 1.0
     target: tuple[float, ...] = (0.0, 0.0, 0.0)
+
+    @classmethod
+    def framing(cls, mesh: Mesh) -> "Camera":
+        return cls(float(np.linalg.norm(mesh.positions, axis=2).max()))
 
     @property
     def distance(self) -> float:

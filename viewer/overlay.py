@@ -4,7 +4,8 @@ import moderngl
 from PIL import Image, ImageDraw, ImageFont
 
 from texgen.gl import fullscreen
-from texgen.viewer.renderer import DIFFERENCE_GAIN, Renderer, Size, builtin_shader
+from texgen.viewer.pane import Size
+from texgen.viewer.renderer import DIFFERENCE_GAIN, Renderer, builtin_shader
 from texgen.viewer.state import ViewState
 
 KEY_HELP = (

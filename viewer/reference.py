@@ -23,7 +23,7 @@ class Surface:
     """What one camera sees, for each pixel."""
 
     positions: Image  # texture-space position, then the depth: 0 where there is no mesh
-    normals: Image
+    normals: NDArray[np.float16]
     view_projection: Matrix
     seed: int
     scale: float

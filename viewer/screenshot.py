@@ -4,7 +4,8 @@ import moderngl
 from PIL import Image
 
 from texgen.viewer.overlay import Overlay
-from texgen.viewer.renderer import Renderer, Size
+from texgen.viewer.pane import Size
+from texgen.viewer.renderer import Renderer
 from texgen.viewer.state import ViewState
 
 

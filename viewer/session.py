@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
 
 from texgen.gl import headless_context
 from texgen.images import image_format, write_image
@@ -51,8 +50,7 @@ def view(
         check_output(screenshot, mesh, shader, model)
     fitted = read_mesh(mesh).fitted()
     source, loaded = _shader_and_model(shader, model, compare, on_notice)
-    camera = Camera(float(np.linalg.norm(fitted.positions, axis=2).max()))
-    state = ViewState(camera, seed, scale, compare, difference)
+    state = ViewState(Camera.framing(fitted), seed, scale, compare, difference)
 
     with ExitStack() as stack:
         reference = Reference(loaded) if loaded else None

@@ -14,7 +14,8 @@ import moderngl
 from texgen.errors import TexgenError
 from texgen.gl import GL_ADVICE
 from texgen.viewer.overlay import Overlay
-from texgen.viewer.renderer import Renderer, Size
+from texgen.viewer.pane import Size
+from texgen.viewer.renderer import Renderer
 from texgen.viewer.state import ViewState
 
 SPIN_HALF_TURNS_PER_SECOND = 0.1
@@ -50,29 +51,31 @@ class Window:
         self.renderer = renderer
         self.state = self._home = state
         self.spinning = True
+        self._status = ""
+        self._overlay = Overlay(renderer.context, glfw.get_window_content_scale(handle)[0])
         self._cursor = glfw.get_cursor_pos(handle)
         glfw.set_key_callback(handle, self._on_key)
         glfw.set_char_callback(handle, self._on_character)
         glfw.set_cursor_pos_callback(handle, self._on_cursor)
         glfw.set_scroll_callback(handle, self._on_scroll)
 
+    def draw_frame(self) -> None:
+        size = glfw.get_framebuffer_size(self.handle)
+        if min(size) == 0:  # minimised
+            glfw.wait_events()
+            return
+        screen = self.renderer.context.screen
+        self.renderer.draw(screen, size, self.state)
+        self._overlay.draw(screen, size, self.renderer, self.state, self._status, keys=True)
+        glfw.swap_buffers(self.handle)
+
     def run(self) -> None:
-        context = self.renderer.context
-        overlay = Overlay(context, glfw.get_window_content_scale(self.handle)[0])
         glfw.show_window(self.handle)
-        status, frames = "", []
+        frames = []
         last_frame = last_status = time.perf_counter()
         while not glfw.window_should_close(self.handle):
-            size = glfw.get_framebuffer_size(self.handle)
-            if min(size) == 0:  # minimised
-                glfw.wait_events()
-                continue
             glfw.poll_events()
-            context.screen.scissor = (0, 0, *size)  # moderngl remembers the first size
-            self.renderer.draw(context.screen, size, self.state)
-            overlay.draw(context.screen, size, self.renderer, self.state, status, keys=True)
-            glfw.swap_buffers(self.handle)
-
+            self.draw_frame()
             now = time.perf_counter()
             if self.spinning:
                 turn = SPIN_HALF_TURNS_PER_SECOND * min(now - last_frame, 0.1)
@@ -80,12 +83,12 @@ class Window:
             last_frame = now
             frames.append(self.renderer.shader_seconds)
             if now - last_status > STATUS_SECONDS:
-                status = (
+                self._status = (
                     f"{statistics.median(frames) * 1000:.1f} ms    "
                     f"{len(frames) / (now - last_status):.0f} fps    "
                     f"seed {self.state.seed}    scale {self.state.scale:.2f}"
                 )
-                glfw.set_window_title(self.handle, f"texview    {status}")
+                glfw.set_window_title(self.handle, f"texview    {self._status}")
                 frames, last_status = [], now
 
     def _on_key(self, handle: Any, key: int, scancode: int, action: int, modifiers: int) -> None:

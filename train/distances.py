@@ -1,0 +1,114 @@
+"""Distances between a statistic of the exemplar and the same statistic of recent slices.
+
+A small slice cannot have the statistics of the whole photo, and a loss that asks it to flattens
+every variation larger than the slice. So each statistic is averaged over recent steps, the
+distance is taken from that average, and its gradient flows into the newest slices alone.
+"""
+
+import torch
+from torch import Generator, Tensor, nn
+
+from texgen.train.spectrum import frequencies, power_spectrum
+
+NEWEST_SHARE = 0.25
+VARIANCE_FLOOR = 0.1  # of the mean variance
+COLOUR_DIRECTIONS = 24
+COLOUR_QUANTILES = (0.003, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
+
+
+class RunningMean(nn.Module):
+    """Has the value of a moving average and the gradient of its newest term."""
+
+    def __init__(self, start: Tensor) -> None:
+        super().__init__()
+        self.mean = nn.Buffer(start.clone())
+
+    def forward(self, newest: Tensor) -> Tensor:
+        self.mean.lerp_(newest.detach(), NEWEST_SHARE)
+        return self.mean + (newest - newest.detach())
+
+
+class FeatureDistance(nn.Module):
+    """The Fréchet distance of features, to second order, as a share of the exemplar's spread.
+
+    Unlike a Gram loss, it counts an error in a weak direction by its relative size.
+    """
+
+    def __init__(self, mean: Tensor, second_moments: Tensor) -> None:
+        super().__init__()
+        self.mean = fixed(mean)
+        self.covariance = fixed(second_moments - torch.outer(mean, mean))
+        variances, basis = torch.linalg.eigh(self.covariance.double())
+        self.total = max(float(variances.sum()), 1e-4)
+        variances = variances.float().clamp(min=0) + VARIANCE_FLOOR * self.total / len(mean)
+        self.basis = fixed(basis.float())
+        self.weights = fixed(1 / (2 * (variances[:, None] + variances)))
+        self.running_shift = RunningMean(torch.zeros_like(mean))
+        self.running_moments = RunningMean(self.covariance)
+
+    def forward(self, features: Tensor) -> Tensor:
+        # Centring first keeps the moments accurate in bfloat16.
+        shift, second = moments(features - self.mean.to(features.dtype)[:, None, None])
+        shift = self.running_shift(shift)
+        error = self.running_moments(second) - torch.outer(shift, shift) - self.covariance
+        error = self.basis.T @ error @ self.basis
+        return _root((shift.square().sum() + (error.square() * self.weights).sum()) / self.total)
+
+
+class SpectrumDistance(nn.Module):
+    """Relative amplitude over third-octave rings and directions, for each channel."""
+
+    def __init__(self, crops: Tensor, directions: int) -> None:
+        super().__init__()
+        fx, fy = frequencies(*crops.shape[2:])
+        ring = (-3 * torch.log2(torch.hypot(fx, fy).clamp(min=1.5 / crops.shape[2]))).long()
+        sector = (torch.atan2(fy, fx) * directions / torch.pi).round().long() % directions
+        bins = (ring * directions + sector).flatten().unique(return_inverse=True)[1]
+        members = nn.functional.one_hot(bins).float()
+        self.pooling = fixed(members / members.sum(0))
+        self.target = fixed(self._power(crops))
+        self.floor = 0.01 * float(self.target.mean()) + 1e-8
+        self.running = RunningMean(self.target)
+
+    def forward(self, images: Tensor) -> Tensor:
+        ratio = (self.running(self._power(images)) + self.floor) / (self.target + self.floor)
+        return _root((ratio.sqrt() - 1).square().mean())
+
+    def _power(self, images: Tensor) -> Tensor:
+        return power_spectrum(images).mean(0).flatten(1) @ self.pooling
+
+
+class ColourDistance(nn.Module):
+    """Soft cumulative histograms of whitened colours (3, N), weighted towards their tails."""
+
+    def __init__(self, colours: Tensor, generator: Generator) -> None:
+        super().__init__()
+        drawn = colours[:, torch.randint(colours.shape[1], (32768,), generator=generator)]
+        directions = torch.randn(COLOUR_DIRECTIONS, 3, generator=generator)
+        self.directions = fixed(nn.functional.normalize(directions))
+        self.knots = fixed((self.directions @ drawn).quantile(torch.tensor(COLOUR_QUANTILES), 1).T)
+        self.target = fixed(self._shares(drawn))
+        self.running = RunningMean(self.target)
+
+    def forward(self, colours: Tensor) -> Tensor:
+        error = self.running(self._shares(colours)) - self.target
+        return _root((error.square() / (self.target * (1 - self.target) + 0.003)).mean())
+
+    def _shares(self, colours: Tensor) -> Tensor:
+        above = (self.directions @ colours)[:, None] - self.knots[..., None]
+        return torch.sigmoid(5 * above).mean(-1)
+
+
+def moments(features: Tensor) -> tuple[Tensor, Tensor]:
+    """The first and second moments over every position of (B, C, H, W)."""
+    rows = features.permute(0, 2, 3, 1).flatten(0, 2)
+    return rows.mean(0).float(), (rows.T @ rows).float() / len(rows)
+
+
+def fixed(value: Tensor) -> Tensor:
+    """A constant that follows its module to a device, and stays out of checkpoints."""
+    return nn.Buffer(value, persistent=False)
+
+
+def _root(square: Tensor) -> Tensor:
+    return (square + 1e-4).sqrt()

@@ -1,0 +1,95 @@
+"""The `fast` method: a small sampler, fitted to the photo's statistics in minutes on a CPU."""
+
+from typing import Any
+
+import torch
+from torch import Generator, Tensor
+
+from texgen.hashing import octave_keys
+from texgen.planes import Planes
+from texgen.sampler import NoiseSampler
+from texgen.train.devices import feature_dtype
+from texgen.train.geometry import Geometry
+from texgen.train.lattice import Lattice
+from texgen.train.losses import SLICE_SIZE, TextureLoss
+from texgen.train.presets import Preset
+from texgen.train.pruning import prune, shorten
+from texgen.train.resnet import Trunk
+from texgen.train.slicing import random_frames, slice_points
+from texgen.train.soap import Soap
+from texgen.train.trainable import Trainable
+
+NETWORK_RATE = 1e-2
+GEOMETRY_RATE = 1.5e-2
+WARM_UP_STEPS = 20
+DECAY_SHARE = 0.6
+
+
+class FastRecipe:
+    def __init__(
+        self,
+        exemplar: Tensor,
+        planes: Planes,
+        lattice: Lattice | None,
+        dims: int,
+        preset: Preset,
+        trunk: Trunk,
+        seed: int,
+        device: torch.device,
+    ) -> None:
+        self.planes, self.dims, self.seed, self.device = planes, dims, seed, device
+        # Everything random is drawn on the CPU, so every device starts from the same model.
+        generator = Generator().manual_seed(seed)
+        geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
+        self.model = Trainable(exemplar, geometry, generator)
+        if lattice:
+            self.model.fit_mean_tile(lattice, generator)
+        turns_freely = planes.family == "any" and dims == 3
+        self.loss = TextureLoss(exemplar, trunk, 1 if turns_freely else 8, generator)
+        self.spacings = torch.tensor(self.loss.strides) / exemplar.shape[2]
+
+        self.model.to(device)
+        self.loss.to(device)
+        trunk.compute_in(feature_dtype(device))
+        self.optimiser = Soap(
+            [
+                {"params": self.model.network_parameters(), "peak": NETWORK_RATE},
+                {"params": geometry.parameters(), "peak": GEOMETRY_RATE, "rotate": False},
+            ]
+        )
+
+    def step(self, index: int, fraction: float) -> None:
+        self.optimiser.zero_grad()
+        loss = self.loss(self.slices(index)) + self.model.geometry.penalty()
+        loss.backward()
+        if not torch.nn.utils.clip_grad_norm_(self.model.parameters(), 1.0).isfinite():
+            raise FloatingPointError
+        rate = min((index + 1) / WARM_UP_STEPS, 1, (1 - fraction) / DECAY_SHARE)
+        for group in self.optimiser.param_groups:
+            group["lr"] = group["peak"] * rate
+        self.optimiser.step()
+
+    def slices(self, index: int) -> Tensor:
+        """One step's pictures. They depend on its number alone, so a resumed run is unchanged."""
+        noise_seed = octave_keys(self.seed, [index])[0] % 2**32
+        generator, shape = Generator().manual_seed(noise_seed), (SLICE_SIZE, SLICE_SIZE)
+        frames = random_frames(self.planes, self.dims, len(self.spacings), generator)
+        points = slice_points(frames, self.spacings, shape, generator).to(self.device)
+        return self.model(points, noise_seed).transpose(1, 2).unflatten(2, shape)
+
+    def sampler(self, finished: bool) -> NoiseSampler:
+        sampler = self.model.snapshot()
+        return shorten(prune(sampler) if finished else sampler)
+
+    def state_dict(self) -> dict[str, Any]:
+        averages = {k: v for k, v in self.loss.state_dict().items() if not k.startswith("trunk.")}
+        return {
+            "model": self.model.state_dict(),
+            "averages": averages,
+            "optimiser": self.optimiser.state_dict(),
+        }
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        self.model.load_state_dict(state["model"])
+        self.loss.load_state_dict(state["averages"], strict=False)
+        self.optimiser.load_state_dict(state["optimiser"])

@@ -1,0 +1,127 @@
+"""The octaves' transforms and warps, in coordinates that suit gradient descent.
+
+Frequencies are learned as logarithms and warps as strains, so one learning rate fits octaves of
+every size. All of it is expressed in the grain's frame, whose first axis runs along the grain.
+"""
+
+import math
+
+import torch
+from torch import Generator, Tensor, nn
+
+from texgen.planes import Planes
+from texgen.sampler import Layout
+from texgen.train.distances import fixed
+from texgen.train.lattice import Lattice
+from texgen.train.presets import Preset
+from texgen.train.slicing import random_rotations
+from texgen.train.spectrum import grain_stretch
+
+RING_PERIOD = 8.0
+SHEAR_UNIT = 0.3
+STRAIN_UNIT = 0.2
+# Warps smear cells and grains, but wood is made of them.
+WARP_PENALTY = 0.05
+GRAIN_WARP_PENALTY = 0.002
+SHEAR_PENALTY = 0.5
+# How a stretch is shared between the axes, so that it keeps the mean frequency in a trained plane.
+STRETCH_AXES = {"any": (0.0, 0.0, 0.0), "grain": (-0.75, 0.25, 0.25), "walls": (-0.5, 0.5, -0.5)}
+
+
+class Geometry(nn.Module):
+    """Noise octaves come first, then the waves of a grain or a lattice, then a lattice's tiles."""
+
+    def __init__(
+        self,
+        exemplar: Tensor,
+        planes: Planes,
+        lattice: Lattice | None,
+        dims: int,
+        preset: Preset,
+        generator: Generator,
+    ) -> None:
+        super().__init__()
+        cells = preset.cell_periods[:-1] if lattice else preset.cell_periods
+        values = preset.warp_periods + preset.value_periods
+        # The coarsest octave follows the photo's size; the finest stays at about one texel.
+        self.periods = torch.tensor(values + cells) ** math.log(min(exemplar.shape[1:]), 512)
+        self.texels = exemplar.shape[2]
+        count, warps = len(self.periods), len(preset.warp_periods)
+        grained = planes.family == "grain"
+        self.warp_penalty = GRAIN_WARP_PENALTY if grained else WARP_PENALTY
+
+        cos, sin = math.cos(planes.grain_radians), math.sin(planes.grain_radians)
+        self.frame = fixed(torch.tensor([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])[:dims, :dims])
+        self.rotation = fixed(random_rotations(count, dims, generator))
+        axes = STRETCH_AXES[planes.family] if dims == 3 else (-0.5, 0.5)
+        self.stretch_axes = fixed(torch.tensor(axes))
+        stretches = [grain_stretch(exemplar, planes, min(2 * p, 64)) for p in self.periods.tolist()]
+        self.log_frequency = nn.Parameter(-self.periods.log())
+        self.log_stretch = nn.Parameter(torch.tensor(stretches).log())
+        self.shear = nn.Parameter(torch.zeros(count, dims, dims))
+        self.strain = nn.Parameter(torch.full((warps, dims), 0.3 if grained else 0.1))
+        self.own_strain = nn.Parameter(torch.zeros(count - warps, warps, dims))
+
+        self.pattern: Tiles | Rings | None = None
+        if lattice:
+            self.pattern = Tiles(lattice, self.texels, warps, dims)
+        elif grained:
+            self.pattern = Rings(self.texels, warps, dims, generator)
+        kinds = ("value",) * len(values) + ("cellular",) * len(cells)
+        kinds += self.pattern.kinds if self.pattern else ()
+        self.layout = Layout(kinds, tuple(range(len(kinds))), warps, preset.widths, dims)
+
+    def forward(self) -> dict[str, Tensor]:
+        """The sampler's `transform` and `warp`."""
+        logs = self.log_frequency[:, None] + self.log_stretch[:, None] * self.stretch_axes
+        frequencies = logs.exp() * self.texels
+        transform = (self.rotation + self.rotation @ self.shear * SHEAR_UNIT) * frequencies[:, None]
+        reach = 1 / frequencies[: len(self.strain)]
+        shift = (self.strain + self.own_strain / 2) * reach * STRAIN_UNIT
+        warp = transform[len(reach) :, :, None, :] * shift[:, None]
+        if self.pattern:
+            pattern_transform, pattern_warp = self.pattern(reach)
+            transform = torch.cat([transform, pattern_transform])
+            warp = torch.cat([warp, pattern_warp])
+        return {"transform": transform @ self.frame, "warp": warp.flatten(2)}
+
+    def penalty(self) -> Tensor:
+        strain = (self.strain + self.own_strain).square().sum((1, 2)).mean()
+        return self.warp_penalty * strain + SHEAR_PENALTY * self.shear.square().sum((1, 2)).mean()
+
+
+class Rings(nn.Module):
+    """Growth rings: two waves across the grain, bent by the warping octaves."""
+
+    kinds: tuple[str, ...] = ("wave",)
+
+    def __init__(self, texels: int, warps: int, dims: int, generator: Generator) -> None:
+        super().__init__()
+        across = torch.tensor([[0, 0.7, 0.7], [0, 0.28, 0.28], [0, 0, 0]])[:dims, :dims]
+        self.across = fixed(across / across[0].norm())
+        self.log_frequency = nn.Parameter(torch.tensor(texels / RING_PERIOD).log())
+        sizes = torch.tensor([0.4] + [0.05] * (warps - 1))[:, None]
+        self.bend = nn.Parameter(torch.randn(dims, warps, dims, generator=generator) * sizes)
+
+    def forward(self, reach: Tensor) -> tuple[Tensor, Tensor]:
+        frequency = self.log_frequency.exp()
+        return self.across[None] * frequency, self.bend[None] * reach[:, 1:2] * frequency
+
+
+class Tiles(nn.Module):
+    """A wave and a tile octave on the photo's lattice, which only wobbles."""
+
+    kinds: tuple[str, ...] = ("wave", "tile")
+
+    def __init__(self, lattice: Lattice, texels: int, warps: int, dims: int) -> None:
+        super().__init__()
+        # z acts as x does, so that walls facing either way get the pattern.
+        along, across = (lattice.basis * texels)[:, [0, 1, 0][:dims]]
+        first_wave = along + lattice.stagger * across if lattice.regular else 2 * across
+        rows = torch.stack([first_wave, across, along, across]).view(2, 2, dims)
+        self.transform = fixed(nn.functional.pad(rows, (0, 0, 0, dims - 2)))
+        self.bond = torch.tensor([lattice.stagger, 0.0] if lattice.regular else [0.5, 0.5])
+        self.wobble = nn.Parameter(torch.full((warps, dims), 0.01))
+
+    def forward(self, reach: Tensor) -> tuple[Tensor, Tensor]:
+        return self.transform, self.transform[:, :, None, :] * self.wobble * 0.001

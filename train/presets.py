@@ -1,0 +1,19 @@
+"""The sizes of the `fast` method. Periods are in texels of a 512 px photo."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Preset:
+    warp_periods: tuple[float, ...]  # value octaves that also displace the rest
+    value_periods: tuple[float, ...]
+    cell_periods: tuple[float, ...]
+    widths: tuple[int, ...]
+    seconds: float  # of training; the whole command takes some 10 s more
+
+
+PRESETS = {
+    "tiny": Preset((128, 22), (8, 3.2, 1.3), (28,), (16, 12), 160),
+    "default": Preset((160, 22), (64, 10, 4.5, 2.2, 1.2), (100, 28, 11), (24, 24), 160),
+    "high": Preset((160, 22), (64, 36, 12, 7, 4, 2.2, 1.2), (100, 44, 20, 8), (32, 32, 24), 600),
+}

@@ -1,0 +1,74 @@
+"""Pictures for judging a model by eye."""
+
+import numpy as np
+import torch
+from PIL import Image, ImageDraw, ImageFont
+from torch import Generator, Tensor
+
+from texgen.images import to_image
+from texgen.model import Model
+from texgen.train.exemplar import as_image
+from texgen.train.slicing import random_frames, slice_points
+
+BACKGROUND = (33, 36, 41)
+CAPTION_HEIGHT = 24
+GAP = 6
+Row = list[tuple[str, Image.Image]]
+
+
+def cut(model: Model, frame: Tensor, shape: tuple[int, ...], seed: int, generator: Generator) -> Tensor:
+    """A picture (3, *shape) of a plane at a random place, one pixel for each texel."""
+    points = slice_points(frame[None], torch.tensor([1 / model.texels]), shape, generator)[0]
+    colours = model.sample(torch.nn.functional.pad(points, (0, 3 - model.dims)), seed)
+    return (colours.T.reshape(3, *shape) * 255).round() / 255
+
+
+def cut_cube(model: Model, size: int) -> Image.Image:
+    """A cube with one corner cut away, at about one pixel for each texel."""
+    towards = np.array([0.56, 0.5, 0.66])
+    right = np.cross([0, 1, 0], towards)
+    right /= np.linalg.norm(right)
+    ticks = np.linspace(-0.85, 0.85, size)
+    origins = ticks[None, :, None] * right - ticks[:, None, None] * np.cross(towards, right)
+    front, back, notch = ((level - origins) / towards for level in (0.5, -0.5, 0.0))
+    # A ray that enters through the missing corner goes on to the notch's walls.
+    in_notch = front.min(2) > notch.max(2)
+    depth = np.where(in_notch, notch.max(2), front.min(2))
+    axis = np.where(in_notch, notch.argmax(2), front.argmin(2))
+    hit = depth > back.max(2)
+
+    points = (origins + depth[..., None] * towards)[hit] * size / 1.7 / model.texels
+    colours = model.sample(points, normals=np.eye(3)[axis[hit]])
+    light = np.array([0.72, 1.0, 0.88])[axis] * np.where(in_notch, 0.88, 1)
+    pixels = np.full((size, size, 3), np.array(BACKGROUND) / 255, np.float32)
+    pixels[hit] = colours * light[hit, None]
+    return to_image(pixels)
+
+
+def preview(model: Model, exemplar: Tensor) -> Image.Image:
+    """The exemplar, two slices and a cut cube."""
+    generator = Generator().manual_seed(0)
+    shape = (min(exemplar.shape[1], 512), min(exemplar.shape[2], 512))
+    frames = [torch.eye(model.dims)[:2], *random_frames(model.planes, model.dims, 1, generator)]
+    front, other = (as_image(cut(model, f, shape, s, generator)) for s, f in enumerate(frames))
+    photo = as_image(exemplar[:, : shape[0], : shape[1]])
+    return sheet(
+        [
+            [("photo", photo), ("slice", front)],
+            [("another slice", other), ("cut cube", cut_cube(model, max(shape)))],
+        ]
+    )
+
+
+def sheet(rows: list[Row]) -> Image.Image:
+    """A grid of captioned pictures."""
+    width = max(image.width for row in rows for _, image in row) + GAP
+    heights = [max(image.height for _, image in row) + CAPTION_HEIGHT for row in rows]
+    page = Image.new("RGB", (width * max(map(len, rows)) + GAP, sum(heights) + GAP), BACKGROUND)
+    draw, font = ImageDraw.Draw(page), ImageFont.load_default(14)
+    for index, row in enumerate(rows):
+        top = sum(heights[:index])
+        for column, (caption, image) in enumerate(row):
+            draw.text((GAP + column * width, top + 4), caption, "#e6e6e6", font)
+            page.paste(image, (GAP + column * width, top + CAPTION_HEIGHT))
+    return page

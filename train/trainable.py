@@ -1,0 +1,117 @@
+"""A sampler under training, and the weights that it starts from."""
+
+import torch
+from torch import Generator, Tensor, nn
+
+from texgen.sampler import CHANNELS, NoiseSampler
+from texgen.train.distances import fixed
+from texgen.train.geometry import Geometry, Tiles
+from texgen.train.lattice import Lattice
+from texgen.train.slicing import slice_points
+
+RIDGE_INTERVAL = 3  # every third unit of the first layer starts as an absolute value
+VEIN_CONTRAST = 1.5
+TILE_FIT_STEPS = 200
+
+
+class Trainable(nn.Module):
+    """The octaves come from `geometry`; the network works in the exemplar's whitened colours."""
+
+    def __init__(self, exemplar: Tensor, geometry: Geometry, generator: Generator) -> None:
+        super().__init__()
+        self.geometry = geometry
+        self.sampler = sampler = NoiseSampler(geometry.layout).train()
+        for derived in (sampler.transform, sampler.offset, sampler.warp):
+            derived.requires_grad_(False)
+        colours = exemplar.flatten(1)
+        variances, basis = torch.linalg.eigh(colours.cov())
+        spread = (variances + 0.003 * variances.sum()).clamp(min=1e-8).sqrt()
+        self.colour_mean, self.colour_basis = fixed(colours.mean(1)), fixed(basis * spread)
+
+        self._start_at_random(generator)
+        if isinstance(geometry.pattern, Tiles):
+            sampler.bond.copy_(geometry.pattern.bond)
+            sampler.offset[-2:] = 0
+        else:
+            self._start_veins(self._whitened(colours))
+
+    def forward(self, points: Tensor, seed: int) -> Tensor:
+        return torch.func.functional_call(self.sampler, self._derived(), (points, seed))
+
+    @torch.no_grad()
+    def snapshot(self) -> NoiseSampler:
+        return NoiseSampler.of(self.sampler.layout, self.sampler.state_dict() | self._derived())
+
+    def fit_mean_tile(self, lattice: Lattice, generator: Generator) -> None:
+        """Teach the network where the joints are. Statistics alone would take far longer."""
+        plain, dims = self.snapshot(), self.sampler.layout.dims
+        plain.warp[-2:] = 0
+        frames = torch.eye(dims)[:2].expand(16384, 2, dims)
+        points = slice_points(frames, torch.ones(len(frames)), (1, 1), generator)[:, 0]
+        features = plain.features(points, 0)
+        # An irregular bond shifts each row by a hash, so there the tile has to be symmetric.
+        along, across = plain.transform[-1, :2] @ points.T
+        along = along + lattice.stagger * across.floor()
+        along = along % 1 if lattice.regular else (features[-CHANNELS] + 1) / 4
+        size = lattice.mean_tile.shape[1]
+        rows, columns = ((x * size).long().clamp(max=size - 1) for x in (across % 1, along))
+        target = self._whitened(lattice.mean_tile[:, rows, columns])
+
+        optimiser = torch.optim.Adam(self.network_parameters(), 1e-2)
+        for _ in range(TILE_FIT_STEPS):
+            batch = torch.randint(len(points), (2048,), generator=generator)
+            optimiser.zero_grad()
+            (self.sampler.colour(features[:, batch]) - target[:, batch]).square().mean().backward()
+            optimiser.step()
+
+    def network_parameters(self) -> list[nn.Parameter]:
+        return [parameter for parameter in self.sampler.parameters() if parameter.requires_grad]
+
+    def _derived(self) -> dict[str, Tensor]:
+        return self.geometry() | {
+            "output": self.colour_basis @ self.sampler.output,
+            "skip": self.colour_basis @ self.sampler.skip,
+            "bias": self.colour_basis @ self.sampler.bias + self.colour_mean,
+        }
+
+    def _whitened(self, colours: Tensor) -> Tensor:
+        return torch.linalg.solve(self.colour_basis, colours - self.colour_mean[:, None])
+
+    @torch.no_grad()
+    def _start_at_random(self, generator: Generator) -> None:
+        sampler = self.sampler
+        sampler.offset.uniform_(generator=generator)
+        for layer in sampler.hidden:
+            layer.weight.normal_(0, (2 / layer.weight.shape[1]) ** 0.5, generator=generator)
+            layer.bias.normal_(0, 0.1, generator=generator)
+            layer.slope.fill_(0.1)
+        sampler.hidden[0].slope[::RIDGE_INTERVAL] = -1
+        for matrix in (sampler.output, sampler.skip):
+            matrix.normal_(0, 0.1, generator=generator)
+
+    @torch.no_grad()
+    def _start_veins(self, whitened: Tensor) -> None:
+        """Wire three units to draw connected lines, which descent does not find by itself.
+
+        Two follow the zeros of an fBm, one the borders of the largest cells. They take the
+        colour that the exemplar is skewed towards, so they start faint where it has no veins.
+        """
+        kinds, periods = self.sampler.layout.kinds, self.geometry.periods
+        is_value = torch.tensor([kind == "value" for kind in kinds[: len(periods)]])
+        fields = torch.zeros(3, len(kinds), CHANNELS)
+        for vein, longest in enumerate(periods[is_value].topk(2).values):
+            amplitudes = (periods / longest) ** 0.9 * (periods <= longest) * is_value
+            fields[vein, : len(periods), CHANNELS - 1 - vein] = 3 * amplitudes
+        fields[2, kinds.index("cellular"), 1] = 1.5
+
+        first, second, *later = self.sampler.hidden
+        ridges = torch.arange(3) * RIDGE_INTERVAL
+        first.weight[ridges] = fields.flatten(1)
+        first.bias[ridges] = torch.tensor([0, 0, 0.5])
+        second.weight[:3] *= 0.2
+        second.weight[:, ridges] = -4 * torch.eye(len(second.weight), 3)
+        second.bias[:3], second.slope[:3] = 0.7, 0
+        for layer in later:
+            layer.weight[:3], layer.bias[:3] = torch.eye(3, layer.weight.shape[1]), 0
+        skew = (whitened * whitened.square().sum(0)).mean(1) / 3
+        self.sampler.output[:, :3] = VEIN_CONTRAST * skew.clamp(-1, 1)[:, None]
