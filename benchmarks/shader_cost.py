@@ -1,6 +1,6 @@
 """Per-pixel cost of exported shaders beside hand-written ones and PyTorch, in one run.
 
-    python benchmarks/shader_cost.py [MODEL ...]
+python benchmarks/shader_cost.py [MODEL ...]
 """
 
 import os

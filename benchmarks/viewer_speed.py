@@ -1,6 +1,6 @@
 """Frames a second in texview's real window at 1280x720, shader pane alone, while the mesh turns.
 
-    xvfb-run -s "-screen 0 1280x720x24" python benchmarks/viewer_speed.py MESH [MODEL]
+xvfb-run -s "-screen 0 1280x720x24" python benchmarks/viewer_speed.py MESH [MODEL]
 """
 
 import statistics

@@ -43,7 +43,11 @@ def shader_source(model: Model, target: str = "fragment", name: str = "texgen") 
 def _check_name(name: str) -> None:
     # GLSL and WebGL reserve these prefixes, and any name with two underscores in a row.
     reserved = name.lower().split("_")[0] in ("gl", "webgl")
-    if reserved or len(name) > 64 or not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name):
+    if (
+        reserved
+        or len(name) > 64
+        or not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name)
+    ):
         raise TexgenError(
             f"The name {name!r} is not a valid identifier. Use up to 64 letters and digits, "
             "starting with a letter, with single underscores between them and no gl_ prefix."

@@ -60,7 +60,9 @@ class Model:
                 part = slice(start, start + CHUNK)
                 at = _finite(rows[part], "points")
                 if self.dims == 2 and normal_rows is not None:
-                    colours[part] = triplanar.blend(colour, at, _finite(normal_rows[part], "normals"))
+                    colours[part] = triplanar.blend(
+                        colour, at, _finite(normal_rows[part], "normals")
+                    )
                 else:
                     colours[part] = colour(at)
         return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()

@@ -39,7 +39,9 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
     with headless_context() as context:
         probe = ShaderProbe(context, file)
         for index, seed in enumerate(SEEDS):
-            points, random = generator.uniform(-EXTENT, EXTENT, (2, POINTS_PER_SEED, 3)).astype("f4")
+            points, random = generator.uniform(-EXTENT, EXTENT, (2, POINTS_PER_SEED, 3)).astype(
+                "f4"
+            )
             normals = random if index % 2 else None
             difference = probe(points, seed, normals) - model.sample(points, seed, normals=normals)
             errors.append(np.abs(difference).max(axis=1) * 255)

@@ -25,7 +25,7 @@ class ShaderFile:
         name = self._find(r"^\s*vec3\s+(\w+)_color\s*\(\s*vec3")
         if name is None:
             raise TexgenError(
-                f"{self.label} defines no GLSL colour function. Make one with `texgen export --glsl`."
+                f"{self.label} has no GLSL colour function. Make one with `texgen export --glsl`."
             )
         return name
 

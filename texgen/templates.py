@@ -13,7 +13,9 @@ def quoted(text: str) -> str:
     """A JSON string too plain to end a comment, a string or an HTML element, in any language."""
 
     def escape(match: re.Match[str]) -> str:
-        return "".join(f"\\u{unit}" for unit in match[0].encode("utf-16-be", "replace").hex(" ", 2).split())
+        return "".join(
+            f"\\u{unit}" for unit in match[0].encode("utf-16-be", "replace").hex(" ", 2).split()
+        )
 
     return '"' + re.sub(r"[^A-Za-z0-9 ._+,=()-]", escape, text) + '"'
 

@@ -5,6 +5,8 @@ every variation larger than the slice. So each statistic is averaged over recent
 distance is taken from that average, and its gradient flows into the newest slices alone.
 """
 
+from typing import Any
+
 import torch
 from torch import Generator, Tensor, nn
 
@@ -47,8 +49,7 @@ class FeatureDistance(nn.Module):
         self.running_moments = RunningMean(self.covariance)
 
     def forward(self, features: Tensor) -> Tensor:
-        # Centring first keeps the moments accurate in bfloat16.
-        shift, second = moments(features - self.mean.to(features.dtype)[:, None, None])
+        shift, second = moments(features, self.mean)
         shift = self.running_shift(shift)
         error = self.running_moments(second) - torch.outer(shift, shift) - self.covariance
         error = self.basis.T @ error @ self.basis
@@ -99,10 +100,25 @@ class ColourDistance(nn.Module):
         return torch.sigmoid(5 * above).mean(-1)
 
 
-def moments(features: Tensor) -> tuple[Tensor, Tensor]:
-    """The first and second moments over every position of (B, C, H, W)."""
-    rows = features.permute(0, 2, 3, 1).flatten(0, 2)
-    return rows.mean(0).float(), (rows.T @ rows).float() / len(rows)
+def moments(features: Tensor, centre: Tensor) -> tuple[Tensor, Tensor]:
+    """The first and second moments about `centre`, over every position of (B, C, H, W)."""
+    return _Moments.apply(features.permute(0, 2, 3, 1).flatten(0, 2), centre)
+
+
+class _Moments(torch.autograd.Function):
+    """One matrix product backwards, where autograd takes two and three more passes."""
+
+    @staticmethod
+    def forward(ctx: Any, rows: Tensor, centre: Tensor) -> tuple[Tensor, Tensor]:
+        rows = rows - centre.to(rows.dtype)  # this keeps the products accurate in bfloat16
+        ctx.save_for_backward(rows)
+        return rows.mean(0).float(), (rows.T @ rows).float() / len(rows)
+
+    @staticmethod
+    def backward(ctx: Any, *grads: Tensor) -> tuple[Tensor, None]:
+        (rows,) = ctx.saved_tensors
+        first, second = ((grad / len(rows)).to(rows.dtype) for grad in grads)
+        return torch.addmm(first, rows, second + second.T), None
 
 
 def fixed(value: Tensor) -> Tensor:

@@ -45,7 +45,9 @@ def evaluate(
         check_output(sheet, exemplar)
     photo = _at_model_scale(exemplar, model)
     shape = tuple(photo.shape[1:])
-    distance = metrics.FrechetDistance(load_trunk(RESNET50, Path(weights) if weights else None), photo)
+    distance = metrics.FrechetDistance(
+        load_trunk(RESNET50, Path(weights) if weights else None), photo
+    )
 
     generator = Generator().manual_seed(0)
     frames = random_frames(model.planes, model.dims, slices, generator)
@@ -74,5 +76,7 @@ def _at_model_scale(path: PathLike, model: Model) -> torch.Tensor:
     image = read_image(path)
     size = (model.texels, round(image.height * model.texels / image.width))
     if size[1] < MIN_SIDE // 2:
-        raise TexgenError(f"{path} is too narrow to compare with. Pass the photo that was trained on.")
+        raise TexgenError(
+            f"{path} is too narrow to compare with. Pass the photo that was trained on."
+        )
     return as_tensor(image.resize(size, Image.Resampling.LANCZOS))

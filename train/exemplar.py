@@ -45,4 +45,6 @@ def as_image(tensor: Tensor) -> Image.Image:
 
 
 def exemplar_digest(exemplar: Tensor) -> str:
-    return hashlib.sha256(f"{exemplar.shape}".encode() + exemplar.numpy().tobytes()).hexdigest()[:16]
+    return hashlib.sha256(f"{exemplar.shape}".encode() + exemplar.numpy().tobytes()).hexdigest()[
+        :16
+    ]

@@ -68,7 +68,9 @@ class Checkpoint:
             recipe.load_state_dict(state["recipe"])
             progress = Progress(**state["progress"])
         except (TexgenError, KeyError, TypeError, ValueError, RuntimeError) as error:
-            raise TexgenError(f"Cannot resume from {self.path}. Delete it to start afresh.") from error
+            raise TexgenError(
+                f"Cannot resume from {self.path}. Delete it to start afresh."
+            ) from error
         on_notice(f"Resuming from step {progress.step}.")
         return progress
 

@@ -87,7 +87,10 @@ class TextureLoss(nn.Module):
         return self.trunk(images, FINE_STAGES if fine else STAGES, fine)
 
     def _distances(self, crops: Tensor, fine: bool) -> nn.ModuleList:
-        batches = [[moments(x) for x in self._features(batch, fine)] for batch in crops.split(16)]
+        batches = [
+            [moments(x, torch.zeros(())) for x in self._features(batch, fine)]
+            for batch in crops.split(16)
+        ]
         return nn.ModuleList(
             FeatureDistance(*(torch.stack(moment).mean(0) for moment in zip(*layer, strict=True)))
             for layer in zip(*batches, strict=True)

@@ -76,7 +76,9 @@ def _without_units(sampler: NoiseSampler, units: Tensor, depth: int) -> NoiseSam
     """The next layer gets its least-squares estimate of the dropped units from the others."""
     layout, weights = sampler.layout, sampler.state_dict()
     last = depth + 1 == len(layout.widths)
-    matrix, bias = ("output", "bias") if last else (f"hidden.{depth + 1}.{n}" for n in ("weight", "bias"))
+    matrix, bias = (
+        ("output", "bias") if last else (f"hidden.{depth + 1}.{n}" for n in ("weight", "bias"))
+    )
     covariance = units.double().cov() + 1e-6 * torch.eye(len(units))
     unexplained = 1 / covariance.inverse().diagonal()
     order = (unexplained * weights[matrix].square().sum(0)).argsort()

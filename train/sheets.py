@@ -16,7 +16,9 @@ GAP = 6
 Row = list[tuple[str, Image.Image]]
 
 
-def cut(model: Model, frame: Tensor, shape: tuple[int, ...], seed: int, generator: Generator) -> Tensor:
+def cut(
+    model: Model, frame: Tensor, shape: tuple[int, ...], seed: int, generator: Generator
+) -> Tensor:
     """A picture (3, *shape) of a plane at a random place, one pixel for each texel."""
     points = slice_points(frame[None], torch.tensor([1 / model.texels]), shape, generator)[0]
     colours = model.sample(torch.nn.functional.pad(points, (0, 3 - model.dims)), seed)

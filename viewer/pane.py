@@ -71,7 +71,11 @@ class Pane:
         return (int(left), int(bottom), int(right - left), int(top - bottom))
 
     def shade(
-        self, picture: moderngl.Framebuffer, triangle: moderngl.VertexArray, state: ViewState, box: Box
+        self,
+        picture: moderngl.Framebuffer,
+        triangle: moderngl.VertexArray,
+        state: ViewState,
+        box: Box,
     ) -> None:
         picture.depth_mask, picture.scissor = False, box
         picture.use()

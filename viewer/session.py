@@ -6,20 +6,19 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-
+from texgen.errors import TexgenError
+from texgen.files import PathLike, check_output
 from texgen.gl import headless_context
 from texgen.images import image_format, write_image
+from texgen.library import bundled_models
 from texgen.meshes import read_mesh
+from texgen.shaderfile import ShaderFile, read_shader
+from texgen.terminal import notify
 from texgen.viewer.camera import Camera
 from texgen.viewer.reference import Reference
 from texgen.viewer.renderer import Renderer
 from texgen.viewer.screenshot import capture
 from texgen.viewer.state import ViewState
-from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output
-from texgen.library import bundled_models
-from texgen.shaderfile import ShaderFile, read_shader
-from texgen.terminal import notify
 
 if TYPE_CHECKING:
     from texgen.model import Model
@@ -58,7 +57,9 @@ def view(
             stack.callback(reference.close)
         if screenshot:
             context = stack.enter_context(headless_context())
-            write_image(screenshot, capture(Renderer(context, fitted, source, reference), size, state))
+            write_image(
+                screenshot, capture(Renderer(context, fitted, source, reference), size, state)
+            )
         else:
             from texgen.viewer.window import Window, open_window
 
@@ -80,7 +81,9 @@ def _shader_and_model(
 ) -> tuple[ShaderFile, "Model | None"]:
     if shader is None:
         if model is None:
-            raise TexgenError("There is nothing to show. Pass --shader out.frag or --model granite.")
+            raise TexgenError(
+                "There is nothing to show. Pass --shader out.frag or --model granite."
+            )
         from texgen.exporter import shader_source
 
         exported = _load(model)

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+TORCH := 2.13.0
+BIN := $(CURDIR)/.venv/bin
+INSTALLED := .venv/installed
+MESA := libegl1 libgl1 libgl1-mesa-dri libglx-mesa0
+HAS_GL := $(BIN)/python -c "from texgen.gl import headless_context as c; c().__enter__()"
+HAS_DISPLAY := [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]
+
+.PHONY: install demo test lint
+
+install: $(INSTALLED)
+	@$(HAS_GL) 2>/dev/null || tools/system_packages.sh $(MESA)
+
+# On Linux, PyPI's torch is a CUDA build of several gigabytes. A local CPU wheel is tried first.
+$(INSTALLED): pyproject.toml
+	$(PYTHON) -m venv .venv
+	if [ "$$(uname)" = Linux ]; then \
+	    $(BIN)/pip install -q "torch==$(TORCH)+cpu" 2>/dev/null || \
+	    $(BIN)/pip install -q "torch==$(TORCH)+cpu" --index-url https://download.pytorch.org/whl/cpu; \
+	else $(BIN)/pip install -q "torch==$(TORCH)"; fi
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+demo: install
+	$(BIN)/texgen train assets/exemplars/gravel.png -o out/model.pt $(TRAIN_OPTIONS)
+	$(BIN)/texgen export out/model.pt --glsl out/out.frag
+	$(BIN)/texview assets/meshes/knot.obj --shader out/out.frag \
+	    $$($(HAS_DISPLAY) || echo --screenshot out/demo.png)
+
+test: install
+	@tools/system_packages.sh $(MESA) xvfb xdotool git
+	$(BIN)/pytest
+
+# The checkers need the folders laid out as they install.
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/tree && mkdir -p build/tree
+	cp -Rp texgen build/tree && cp -Rp train viewer build/tree/texgen
+	cd build/tree && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p texgen
+	cd build/tree && $(BIN)/lint-imports --config ../../pyproject.toml --no-cache

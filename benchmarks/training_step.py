@@ -1,0 +1,52 @@
+"""Where the time of one training step goes.
+
+python benchmarks/training_step.py PHOTO [PRESET]
+"""
+
+import statistics
+import sys
+import time
+
+import torch
+
+from texgen.train.devices import feature_dtype
+from texgen.train.exemplar import DEFAULT_RESOLUTION, read_exemplar
+from texgen.train.fast import FastRecipe
+from texgen.train.presets import PRESETS
+from texgen.train.resnet import RESNET18, load_trunk
+from texgen.train.spectrum import find_grain
+
+STEPS = 60
+
+
+def timed_step(recipe, index):
+    marks = [time.perf_counter()]
+    slices = recipe.slices(index)
+    marks.append(time.perf_counter())
+    pictures = slices.detach().requires_grad_()
+    loss = recipe.loss(pictures)
+    marks.append(time.perf_counter())
+    loss.backward()
+    marks.append(time.perf_counter())
+    slices.backward(pictures.grad)
+    marks.append(time.perf_counter())
+    recipe.optimiser.step()
+    recipe.optimiser.zero_grad()
+    marks.append(time.perf_counter())
+    return torch.tensor(marks, dtype=torch.float64).diff().tolist()
+
+
+def main(photo, preset="default"):
+    exemplar, cpu = read_exemplar(photo, DEFAULT_RESOLUTION, print), torch.device("cpu")
+    trunk = load_trunk(RESNET18)
+    recipe = FastRecipe(exemplar, find_grain(exemplar), None, 3, PRESETS[preset], trunk, 0, cpu)
+    steps = [timed_step(recipe, index) for index in range(STEPS)]
+    medians = [statistics.median(part) for part in zip(*steps, strict=True)]
+    print(f"{sum(medians) * 1000:.0f} ms, {torch.get_num_threads()} threads, {feature_dtype(cpu)}")
+    names = ("sampler forward", "loss forward", "loss backward", "sampler backward", "optimiser")
+    for name, seconds in zip(names, medians, strict=True):
+        print(f"{name:17} {seconds / sum(medians):4.0%}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,63 @@
+"""Models, photos and commands for the tests."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import torch
+from PIL import Image
+
+from texgen.model import Model
+from texgen.sampler import OCTAVE_KINDS, Layout, NoiseSampler
+
+ROOT = Path(__file__).parent.parent
+GRAVEL = ROOT / "assets" / "exemplars" / "gravel.png"
+KNOT = ROOT / "assets" / "meshes" / "knot.obj"
+BIN = Path(sys.executable).parent
+
+
+def random_layout(seed):
+    random = np.random.default_rng(seed)
+    kinds = tuple(str(kind) for kind in random.choice(OCTAVE_KINDS, random.integers(2, 8)))
+    salts = tuple(random.integers(1000, size=len(kinds)).tolist())
+    widths = tuple(random.integers(1, 19, random.integers(1, 4)).tolist())
+    warps = int(random.integers(min(len(kinds), 3)))
+    return Layout(kinds, salts, warps, widths, int(random.choice([2, 3, 3])))
+
+
+def random_model(seed, layout=None):
+    """An untrained model whose colours spread over the range, with little clamping."""
+    sampler = NoiseSampler(layout or random_layout(seed)).requires_grad_(False)
+    generator = torch.Generator().manual_seed(seed)
+    for name, value in sampler.state_dict().items():
+        spread = {"transform": 12, "warp": 0.3}.get(name, max(value.shape[-1], 1) ** -0.5)
+        value.normal_(0, spread, generator=generator)
+    sampler.output.mul_(0.15)
+    sampler.skip.mul_(0.15)
+    sampler.bias.fill_(0.5)
+    return Model(sampler, file_name="random.pt")
+
+
+def every_kind(dims):
+    layout = Layout(("value", *OCTAVE_KINDS), (0, 1, 2, 3, 9), 1, (7, 5), dims)
+    return random_model(dims, layout)
+
+
+def random_points(count, seed=0):
+    return np.random.default_rng(seed).uniform(-2, 2, (count, 3)).astype(np.float32)
+
+
+def read_levels(path):
+    return np.asarray(Image.open(path).convert("RGB"), int)
+
+
+def command(program, *arguments, folder=BIN, **options):
+    words = [str(word) for word in (folder / program, *arguments)]
+    return subprocess.run(words, capture_output=True, text=True, timeout=600, **options)
+
+
+def succeed(program, *arguments, **options):
+    result = command(program, *arguments, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result

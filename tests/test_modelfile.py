@@ -1,0 +1,57 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+from helpers import random_model, random_points
+
+import texgen
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+@pytest.mark.parametrize("name", ["v1-solid", "v1-surface"])
+def test_released_files_give_the_same_texture(name):
+    model, saved = texgen.load(FIXTURES / f"{name}.pt"), np.load(FIXTURES / f"{name}.npz")
+    colours = model.sample(saved["points"], int(saved["seed"]), normals=saved["normals"])
+    assert np.abs(colours - saved["colours"]).max() < 0.25 / 255
+    assert model.digest == saved["digest"]
+
+
+@pytest.mark.parametrize("case", range(6))
+def test_round_trip(tmp_path, case):
+    model, points = random_model(case), random_points(500)
+    texgen.save(model, tmp_path / "a.pt")
+    assert torch.load(tmp_path / "a.pt", weights_only=True)["version"] == 1
+    assert np.array_equal(texgen.load(tmp_path / "a.pt").sample(points), model.sample(points))
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda content: content.update(version=99), "newer texgen"),
+        (lambda content: content.pop("format"), "not a texgen model"),
+        (lambda content: content["weights"].pop("skip"), "damaged"),
+        (lambda content: content["weights"]["bias"].fill_(np.inf), "not finite"),
+        (lambda content: content["layout"].update(widths=(10**6, 10**6)), "damaged"),
+    ],
+)
+def test_damaged_files_are_named(model_file, damage, cause):
+    content = torch.load(model_file, weights_only=True)
+    damage(content)
+    torch.save(content, model_file)
+    with pytest.raises(texgen.TexgenError, match=cause):
+        texgen.load(model_file)
+
+
+def test_a_truncated_file_is_named(model_file):
+    model_file.write_bytes(model_file.read_bytes()[:900])
+    with pytest.raises(texgen.TexgenError, match="cut short"):
+        texgen.load(model_file)
+
+
+def test_an_existing_file_wins_over_a_bundled_name(model_file, monkeypatch):
+    bundled, own = texgen.load("granite").digest, texgen.load(model_file).digest
+    monkeypatch.chdir(model_file.parent)
+    model_file.rename("granite")
+    assert texgen.load("granite").digest == own != bundled
