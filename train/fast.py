@@ -19,8 +19,8 @@ from texgen.train.slicing import random_frames, slice_points
 from texgen.train.soap import Soap
 from texgen.train.trainable import Trainable
 
-NETWORK_RATE = 0.025
-GEOMETRY_RATE = 0.02
+NETWORK_RATE = 0.015
+GEOMETRY_RATE = 0.012
 WARM_UP_STEPS = 20
 DECAY_SHARE = 0.6
 

@@ -15,11 +15,14 @@ from texgen.train.distances import fixed
 from texgen.train.lattice import Lattice
 from texgen.train.presets import Preset
 from texgen.train.slicing import random_rotations
-from texgen.train.spectrum import grain_stretch
+from texgen.train.spectrum import grain_stretch, strongest_lines
 
-RING_PERIOD = 8.0
+RING_CLOSENESS = 0.9  # most cuts cross the rings at a slant, which spreads them
+PITH_STRETCH = 4.0
+PITH_PERIOD = 120.0
+DRIFT_PENALTY = 0.3
 SHEAR_UNIT = 0.3
-STRAIN_UNIT = 0.2
+STRAIN_UNIT = 0.3
 # Warps smear cells and grains, but wood is made of them.
 WARP_PENALTY = 0.05
 GRAIN_WARP_PENALTY = 0.002
@@ -41,13 +44,18 @@ class Geometry(nn.Module):
         generator: Generator,
     ) -> None:
         super().__init__()
-        cells = preset.cell_periods[:-1] if lattice else preset.cell_periods
-        values = preset.warp_periods + preset.value_periods
-        # The coarsest octave follows the photo's size; the finest stays at about one texel.
-        self.periods = torch.tensor(values + cells) ** math.log(min(exemplar.shape[1:]), 512)
-        self.texels = exemplar.shape[2]
-        count, warps = len(self.periods), len(preset.warp_periods)
         grained = planes.family == "grain"
+        cells = [("cellular", period) for period in preset.cell_periods[: -1 if lattice else None]]
+        leading = [("value", period) for period in preset.warp_periods]
+        if grained:
+            leading.append(("cellular", PITH_PERIOD))
+            del cells[0]
+        octaves = leading + [("value", period) for period in preset.value_periods] + cells
+        kinds, periods = zip(*octaves, strict=True)
+        # The coarsest octave follows the photo's size; the finest stays at about one texel.
+        self.periods = torch.tensor(periods) ** math.log(min(exemplar.shape[1:]), 512)
+        self.texels = exemplar.shape[2]
+        count, warps = len(octaves), len(leading)
         self.warp_penalty = GRAIN_WARP_PENALTY if grained else WARP_PENALTY
 
         cos, sin = math.cos(planes.grain_radians), math.sin(planes.grain_radians)
@@ -56,18 +64,21 @@ class Geometry(nn.Module):
         axes = STRETCH_AXES[planes.family] if dims == 3 else (-0.5, 0.5)
         self.stretch_axes = fixed(torch.tensor(axes))
         stretches = [grain_stretch(exemplar, planes, min(2 * p, 64)) for p in self.periods.tolist()]
-        self.log_frequency = nn.Parameter(-self.periods.log())
-        self.log_stretch = nn.Parameter(torch.tensor(stretches).log())
-        self.shear = nn.Parameter(torch.zeros(count, dims, dims))
-        self.strain = nn.Parameter(torch.full((warps, dims), 0.3 if grained else 0.1))
-        self.own_strain = nn.Parameter(torch.zeros(count - warps, warps, dims))
-
         self.pattern: Tiles | Rings | None = None
+        benders = len(preset.warp_periods)  # the piths bend nothing but their rings
         if lattice:
             self.pattern = Tiles(lattice, self.texels, warps, dims)
         elif grained:
-            self.pattern = Rings(self.texels, warps, dims, generator)
-        kinds = ("value",) * len(values) + ("cellular",) * len(cells)
+            self.pattern = Rings(exemplar, benders, dims, generator)
+            stretches[benders] = PITH_STRETCH * grain_stretch(exemplar, planes, self.pattern.period)
+        self.start_log_periods = fixed(self.periods.log())
+        self.coarseness = fixed((self.periods / self.periods.max()) ** 2)
+        self.log_frequency = nn.Parameter(-self.periods.log())
+        self.log_stretch = nn.Parameter(torch.tensor(stretches).log())
+        self.shear = nn.Parameter(torch.zeros(count, dims, dims))
+        self.strain = nn.Parameter(torch.full((benders, dims), 0.3 if grained else 0.1))
+        self.own_strain = nn.Parameter(torch.zeros(count - warps, benders, dims))
+
         kinds += self.pattern.kinds if self.pattern else ()
         self.layout = Layout(kinds, tuple(range(len(kinds))), warps, preset.widths, dims)
 
@@ -76,8 +87,9 @@ class Geometry(nn.Module):
         logs = self.log_frequency[:, None] + self.log_stretch[:, None] * self.stretch_axes
         frequencies = logs.exp() * self.texels
         transform = (self.rotation + self.rotation @ self.shear * SHEAR_UNIT) * frequencies[:, None]
-        reach = 1 / frequencies[: len(self.strain)]
-        shift = (self.strain + self.own_strain / 2) * reach * STRAIN_UNIT
+        reach = 1 / frequencies[: self.layout.warp_count]
+        strain = (self.strain + self.own_strain / 2) * STRAIN_UNIT
+        shift = nn.functional.pad(strain, (0, 0, 0, len(reach) - len(self.strain))) * reach
         warp = transform[len(reach) :, :, None, :] * shift[:, None]
         if self.pattern:
             pattern_transform, pattern_warp = self.pattern(reach)
@@ -87,25 +99,35 @@ class Geometry(nn.Module):
 
     def penalty(self) -> Tensor:
         strain = (self.strain + self.own_strain).square().sum((1, 2)).mean()
-        return self.warp_penalty * strain + SHEAR_PENALTY * self.shear.square().sum((1, 2)).mean()
+        shear = self.shear.square().sum((1, 2)).mean()
+        # Left free, the coarse octaves drift to sizes that small slices reward sooner.
+        drift = (self.log_frequency + self.start_log_periods).square() @ self.coarseness
+        return self.warp_penalty * strain + SHEAR_PENALTY * shear + DRIFT_PENALTY * drift
 
 
 class Rings(nn.Module):
-    """Growth rings: two waves across the grain, bent by the warping octaves."""
+    """Growth rings: two waves of the distance to the nearest pith, bent by the other warps.
+
+    The piths are the sites of the last warping octave. Parallel sheets would be simpler, but a
+    cut along them would show no lines.
+    """
 
     kinds: tuple[str, ...] = ("wave",)
 
-    def __init__(self, texels: int, warps: int, dims: int, generator: Generator) -> None:
+    def __init__(self, exemplar: Tensor, benders: int, dims: int, generator: Generator) -> None:
         super().__init__()
-        across = torch.tensor([[0, 0.7, 0.7], [0, 0.28, 0.28], [0, 0, 0]])[:dims, :dims]
-        self.across = fixed(across / across[0].norm())
-        self.log_frequency = nn.Parameter(torch.tensor(texels / RING_PERIOD).log())
-        sizes = torch.tensor([0.4] + [0.05] * (warps - 1))[:, None]
-        self.bend = nn.Parameter(torch.randn(dims, warps, dims, generator=generator) * sizes)
+        around_pith = torch.zeros(dims, 1, dims)
+        around_pith[:2, 0, 0] = torch.tensor([1, 0.4]) / 4  # that channel is 4 times the distance
+        self.around_pith = fixed(around_pith)
+        self.period, self.power_share = strongest_lines(exemplar)
+        frequency = exemplar.shape[2] / (self.period * RING_CLOSENESS)
+        self.log_frequency = nn.Parameter(torch.tensor(frequency).log())
+        self.bend = nn.Parameter(torch.randn(dims, benders, dims, generator=generator) * 0.2)
 
     def forward(self, reach: Tensor) -> tuple[Tensor, Tensor]:
-        frequency = self.log_frequency.exp()
-        return self.across[None] * frequency, self.bend[None] * reach[:, 1:2] * frequency
+        cycles = torch.cat([self.bend * STRAIN_UNIT, self.around_pith], dim=1)
+        warp = cycles * reach[:, 1:2] * self.log_frequency.exp()
+        return warp.new_zeros(1, len(warp), len(warp)), warp[None]
 
 
 class Tiles(nn.Module):

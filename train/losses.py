@@ -75,7 +75,8 @@ class TextureLoss(nn.Module):
         layers = [layer.split(counts) for layer in self._features(images, fine=False)]
         whitened = self._white(images).split(counts)
         for index, scale in enumerate(self.scales):
-            pairs = list(zip(self.features[index].children(), (x[index] for x in layers)))  # noqa: B905
+            parts = (layer[index] for layer in layers)
+            pairs = list(zip(self.features[index].children(), parts, strict=True))
             if index == 0:
                 pairs += zip(self.fine, self._features(images[: counts[0]], True), strict=True)
             loss += scale.weight * torch.stack([distance(x) for distance, x in pairs]).mean()
@@ -84,7 +85,9 @@ class TextureLoss(nn.Module):
         return loss + COLOUR_WEIGHT * self.colours(widest[:, ::2])
 
     def _features(self, images: Tensor, fine: bool) -> list[Tensor]:
-        return self.trunk(images, FINE_STAGES if fine else STAGES, fine)
+        if fine:  # these maps are large, so only each stage's last is worth its cost
+            return [stage[-1] for stage in self.trunk(images, FINE_STAGES, fine)]
+        return [activations for stage in self.trunk(images, STAGES) for activations in stage]
 
     def _distances(self, crops: Tensor, fine: bool) -> nn.ModuleList:
         batches = [

@@ -29,7 +29,7 @@ class FrechetDistance:
         return total / len(images)
 
     def _gaussians(self, image: Tensor) -> list[tuple[Tensor, Tensor]]:
-        features = [layer[0].flatten(1).double() for layer in self.trunk(image[None], 2)[1:]]
+        features = [stage[-1][0].flatten(1).double() for stage in self.trunk(image[None], 2)[1:]]
         return [(layer.mean(1), layer.cov()) for layer in features]
 
 

@@ -29,7 +29,7 @@ RESNET50 = Architecture("timm/resnet50.a1_in1k", (3, 4), (1, 3, 1))
 
 
 class Trunk(nn.Module):
-    """Maps sRGB images (B, 3, H, W) to the features of the stem and of each stage."""
+    """Maps sRGB images (B, 3, H, W) to the activations within the stem and each stage."""
 
     mean: Tensor
     std: Tensor
@@ -46,23 +46,25 @@ class Trunk(nn.Module):
                 _Block(weights, f"layer{stage}.{index}", architecture.kernels, stride)
                 for index, stride in enumerate(strides)
             ]
-            self.stages.append(nn.Sequential(*blocks))
+            self.stages.append(nn.ModuleList(blocks))
         self.requires_grad_(False)
 
     def compute_in(self, dtype: torch.dtype) -> None:
         self.stem.to(dtype)
         self.stages.to(dtype)
 
-    def forward(self, images: Tensor, stages: int, fine: bool = False) -> list[Tensor]:
+    def forward(self, images: Tensor, stages: int, fine: bool = False) -> list[list[Tensor]]:
         """With `fine`, the stem keeps every pixel and pools by averaging."""
         x = ((images - self.mean) / self.std).to(self.stem.weight.dtype)
         x = x.contiguous(memory_format=torch.channels_last)
         x = functional.conv2d(x, self.stem.weight, self.stem.bias, 1 if fine else 2, 3).relu_()
-        features = [x]
+        features = [[x]]
         x = functional.avg_pool2d(x, 2) if fine else functional.max_pool2d(x, 3, 2, 1)
         for stage in list(self.stages)[:stages]:
-            x = stage(x)
-            features.append(x)
+            features.append([])
+            for block in stage.children():
+                features[-1] += block(x)
+                x = features[-1][-1]
         return features
 
 
@@ -79,12 +81,12 @@ class _Block(nn.Module):
             down = f"{name}.downsample"
             self.shortcut = _folded(weights, f"{down}.0", f"{down}.1", 1, stride)
 
-    def forward(self, x: Tensor) -> Tensor:
+    def forward(self, x: Tensor) -> list[Tensor]:
         *inner, last = self.convs
-        y = x
+        activations = [x]
         for conv in inner:
-            y = conv(y).relu_()
-        return last(y).add_(self.shortcut(x)).relu_()
+            activations.append(conv(activations[-1]).relu_())
+        return [*activations[1:], last(activations[-1]).add_(self.shortcut(x)).relu_()]
 
 
 def _folded(weights: Weights, conv: str, norm: str, kernel: int, stride: int) -> nn.Conv2d:

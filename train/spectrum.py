@@ -61,3 +61,16 @@ def grain_stretch(image: Tensor, planes: Planes, period: float) -> float:
     turn = complex(math.cos(2 * planes.grain_radians), -math.sin(2 * planes.grain_radians))
     aligned = min(max((anisotropy(image, period) * turn).real, -0.5), 0.9)
     return (1 + aligned) / (1 - aligned)
+
+
+def strongest_lines(image: Tensor) -> tuple[float, float]:
+    """The period of the half-octave band that most exceeds the others, and by what share of power.
+
+    The share is near 0 for a fractal material, and large for one with evenly spaced lines.
+    """
+    power = power_spectrum(image).sum(0)
+    radius = torch.hypot(*frequencies(*power.shape)).clamp(min=1e-6)
+    periods = 2 ** torch.linspace(2, 5, 13)
+    bands = torch.stack([(power * torch.exp(-8 * (radius * p).log2() ** 2)).sum() for p in periods])
+    excess = (bands.max() - bands.median()) / power.sum().clamp(min=1e-20)
+    return float(periods[bands.argmax()]), float(excess)

@@ -5,12 +5,13 @@ from torch import Generator, Tensor, nn
 
 from texgen.sampler import CHANNELS, NoiseSampler
 from texgen.train.distances import fixed
-from texgen.train.geometry import Geometry, Tiles
+from texgen.train.geometry import Geometry, Rings, Tiles
 from texgen.train.lattice import Lattice
 from texgen.train.slicing import slice_points
 
 RIDGE_INTERVAL = 3  # every third unit of the first layer starts as an absolute value
 VEIN_CONTRAST = 1.5
+RING_GAIN = 4.0
 TILE_FIT_STEPS = 200
 
 
@@ -34,6 +35,13 @@ class Trainable(nn.Module):
             sampler.offset[-2:] = 0
         else:
             self._start_veins(self._whitened(colours))
+        if isinstance(geometry.pattern, Rings):
+            # The last whitened channel is the strongest. The first wave starts on it, and the rest
+            # of the network gives way, or streaks of noise would take the lines' place.
+            strength = min(RING_GAIN * geometry.pattern.power_share, 1.0)
+            sampler.output.data[-1] *= 1 - strength / 2
+            sampler.skip.data[-1] *= 1 - strength / 2
+            sampler.skip.data[-1, -CHANNELS] = 1.2 * strength
 
     def forward(self, points: Tensor, seed: int) -> Tensor:
         return torch.func.functional_call(self.sampler, self._derived(), (points, seed))
