@@ -66,7 +66,7 @@ def freeze(sampler: NoiseSampler) -> Frozen:
     layers = []
     for index in range(len(layout.widths)):
         weight, bias, slope = (weights[f"hidden.{index}.{n}"] for n in ("weight", "bias", "slope"))
-        sources = (weight, None) if index else (None, weight)
-        layers.append(Layer(*sources, bias, slope.clip(max=1)))
+        from_units, from_noise = (weight, None) if index else (None, weight)
+        layers.append(Layer(from_units, from_noise, bias, slope.clip(max=1)))
     layers.append(Layer(weights["output"], weights["skip"], weights["bias"], None))
     return Frozen(layout.dims, tuple(octaves), tuple(layers))

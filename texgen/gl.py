@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import moderngl
 import numpy as np
@@ -29,7 +30,8 @@ def headless_context() -> Iterator[moderngl.Context]:
 
 def _create_context() -> moderngl.Context:
     causes = []
-    for options in [{"backend": "egl"}, {}] if sys.platform == "linux" else [{}]:
+    backends: list[dict[str, Any]] = [{"backend": "egl"}, {}] if sys.platform == "linux" else [{}]
+    for options in backends:
         try:
             return moderngl.create_context(require=330, standalone=True, **options)
         except Exception as error:  # glcontext raises the base class
@@ -74,12 +76,17 @@ def without_main(source: str) -> str:
 def set_uniforms(program: moderngl.Program, **values: object) -> None:
     """Skips the uniforms that the compiler removed."""
     for name, value in values.items():
-        if (uniform := program.get(name, None)) is None:
+        if not isinstance(uniform := program.get(name, None), moderngl.Uniform):
             continue
         if isinstance(value, np.ndarray):
             uniform.write(value.astype(np.float32).tobytes())
         else:
             uniform.value = value
+
+
+def release(*resources: moderngl.Texture | moderngl.Framebuffer | moderngl.Renderbuffer) -> None:
+    for resource in resources:
+        resource.release()
 
 
 def fullscreen(context: moderngl.Context, shader: ShaderFile) -> moderngl.VertexArray:
@@ -117,6 +124,5 @@ class ShaderProbe:
         )
         self.triangle.render()
         result = np.frombuffer(target.read(components=3, dtype="f4"), np.float32)
-        for resource in (*textures, target, colours):
-            resource.release()
+        release(*textures, target, colours)
         return result.reshape(-1, 3)[: len(points)]

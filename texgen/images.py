@@ -20,7 +20,7 @@ def read_image(path: PathLike) -> Image.Image:
         with Image.open(path) as opened:
             image = ImageOps.exif_transpose(opened)
             if image.mode.startswith("I;16"):  # Pillow would clip it to white
-                image = to_image(np.asarray(image, np.float32) / 65535)
+                image = to_image(np.asarray(image, np.float32) / np.float32(65535))
             return image.convert("RGB")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
         raise TexgenError(f"Cannot read the photo {path}: {error}. Use a PNG or JPEG.") from error

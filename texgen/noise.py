@@ -1,4 +1,4 @@
-"""The octave kinds. They are part of the model format, and mirrored in shaders/noise.j2.
+"""The octave kinds. They are part of the model format, and mirrored in shaders/octaves.
 
 Each maps lattice coordinates (dims, N) to four continuous channels (4, N) of about unit range.
 Points run along the last axis so that every operation vectorises.

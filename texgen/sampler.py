@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import cast
 
 import torch
 from torch import Tensor, nn
@@ -53,6 +54,10 @@ class NoiseSampler(nn.Module):
         copies = {name: value.detach().cpu().float().clone() for name, value in weights.items()}
         sampler.load_state_dict(copies, assign=True)
         return sampler.requires_grad_(False)
+
+    @property
+    def layers(self) -> list["Dense"]:
+        return cast(list[Dense], list(self.hidden))
 
     def forward(self, points: Tensor, seed: int) -> Tensor:
         return self.colour(self.features(points, seed)).T.reshape(*points.shape[:-1], 3)

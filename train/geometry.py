@@ -17,6 +17,7 @@ from texgen.train.presets import Preset
 from texgen.train.slicing import random_rotations
 from texgen.train.spectrum import grain_stretch, strongest_lines
 
+RING_THRESHOLD = 0.07  # the share of power in evenly spaced lines, above which a grain has rings
 RING_CLOSENESS = 0.9  # most cuts cross the rings at a slant, which spreads them
 PITH_STRETCH = 4.0
 PITH_PERIOD = 120.0
@@ -45,9 +46,10 @@ class Geometry(nn.Module):
     ) -> None:
         super().__init__()
         grained = planes.family == "grain"
+        ringed = grained and strongest_lines(exemplar)[1] > RING_THRESHOLD
         cells = [("cellular", period) for period in preset.cell_periods[: -1 if lattice else None]]
         leading = [("value", period) for period in preset.warp_periods]
-        if grained:
+        if ringed:
             leading.append(("cellular", PITH_PERIOD))
             del cells[0]
         octaves = leading + [("value", period) for period in preset.value_periods] + cells
@@ -68,7 +70,7 @@ class Geometry(nn.Module):
         benders = len(preset.warp_periods)  # the piths bend nothing but their rings
         if lattice:
             self.pattern = Tiles(lattice, self.texels, warps, dims)
-        elif grained:
+        elif ringed:
             self.pattern = Rings(exemplar, benders, dims, generator)
             stretches[benders] = PITH_STRETCH * grain_stretch(exemplar, planes, self.pattern.period)
         self.start_log_periods = fixed(self.periods.log())

@@ -130,7 +130,7 @@ def _coefficient(signals: Tensor, period: float | Tensor) -> Tensor:
     """The Fourier coefficient of (..., length) at any period, whole or not."""
     phase = -math.tau * torch.arange(signals.shape[-1]) / torch.as_tensor(period)[..., None]
     centred = signals - signals.mean(-1, keepdim=True)
-    return torch.einsum("...n,...n->...", centred.cfloat(), torch.exp(1j * phase))
+    return torch.einsum("...n,...n->...", centred.to(torch.cfloat), torch.exp(1j * phase))
 
 
 def _peak_position(coefficient: Tensor) -> Tensor:

@@ -68,7 +68,8 @@ def _without_octave(
     others = kept[::CHANNELS]
     for name in ("transform", "offset", "warp"):
         weights[name] = weights[name][others[-len(weights[name]) :]]
-    kinds, salts = (t[:octave] + t[octave + 1 :] for t in (layout.kinds, layout.salts))
+    kinds = layout.kinds[:octave] + layout.kinds[octave + 1 :]
+    salts = layout.salts[:octave] + layout.salts[octave + 1 :]
     return NoiseSampler.of(replace(layout, kinds=kinds, salts=salts), weights), features[kept]
 
 

@@ -89,11 +89,11 @@ class Trainable(nn.Module):
     def _start_at_random(self, generator: Generator) -> None:
         sampler = self.sampler
         sampler.offset.uniform_(generator=generator)
-        for layer in sampler.hidden:
+        for layer in sampler.layers:
             layer.weight.normal_(0, (2 / layer.weight.shape[1]) ** 0.5, generator=generator)
             layer.bias.normal_(0, 0.1, generator=generator)
             layer.slope.fill_(0.1)
-        sampler.hidden[0].slope[::RIDGE_INTERVAL] = -1
+        sampler.layers[0].slope[::RIDGE_INTERVAL] = -1
         for matrix in (sampler.output, sampler.skip):
             matrix.normal_(0, 0.1, generator=generator)
 
@@ -112,7 +112,7 @@ class Trainable(nn.Module):
             fields[vein, : len(periods), CHANNELS - 1 - vein] = 3 * amplitudes
         fields[2, kinds.index("cellular"), 1] = 1.5
 
-        first, second, *later = self.sampler.hidden
+        first, second, *later = self.sampler.layers
         ridges = torch.arange(3) * RIDGE_INTERVAL
         first.weight[ridges] = fields.flatten(1)
         first.bias[ridges] = torch.tensor([0, 0, 0.5])

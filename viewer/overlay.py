@@ -49,7 +49,7 @@ class Overlay:
             flipped = image.transpose(Image.Transpose.FLIP_TOP_BOTTOM)
             texture = self.context.texture(image.size, 4, flipped.tobytes())
             self._labels[slot] = (text, texture)
-        target.viewport = (x, y, *texture.size)
+        target.viewport = (x, y, texture.width, texture.height)
         texture.use(0)
         self.context.enable(moderngl.BLEND)
         self._copy.render()

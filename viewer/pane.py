@@ -9,7 +9,7 @@ import re
 import moderngl
 import numpy as np
 
-from texgen.gl import fullscreen, set_uniforms, with_version, without_main
+from texgen.gl import fullscreen, release, set_uniforms, with_version, without_main
 from texgen.shaderfile import ShaderFile
 from texgen.templates import render
 from texgen.viewer.camera import Matrix
@@ -44,11 +44,11 @@ class Pane:
         self._textures = [context.texture(size, 4, dtype=kind) for kind in ("f4", "f2", "f1", "f1")]
         for texture in self._textures:
             texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
-        self._positions, self._normals, left, right = self._textures
+        self._positions, self._normals, self.left_texture, self.right_texture = self._textures
         self._depth = context.depth_renderbuffer(size)
         self._surface = context.framebuffer([self._positions, self._normals], self._depth)
-        self.left = context.framebuffer(left, self._depth)
-        self.right = context.framebuffer(right, self._depth)
+        self.left = context.framebuffer(self.left_texture, self._depth)
+        self.right = context.framebuffer(self.right_texture, self._depth)
 
     def draw_surface(self, mesh: moderngl.VertexArray, state: ViewState, to_read: bool) -> None:
         # Shading goes by depth, so the large float buffers need clearing only to be read.
@@ -94,8 +94,7 @@ class Pane:
         return Surface(positions, normals, matrix, state.seed, state.scale)
 
     def release(self) -> None:
-        for resource in (self._surface, self.left, self.right, self._depth, *self._textures):
-            resource.release()
+        release(self._surface, self.left, self.right, self._depth, *self._textures)
 
     def _render(self, geometry: moderngl.VertexArray, depth_test: str) -> None:
         self.context.enable(moderngl.DEPTH_TEST)

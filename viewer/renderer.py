@@ -70,12 +70,12 @@ class Renderer:
         target.use()
         target.clear(*BACKGROUND)
         target.viewport, target.scissor = (0, 0, *pane.size), box
-        pane.left.color_attachments[0].use(0)
+        pane.left_texture.use(0)
         self._copy.render()
         target.scissor = (0, 0, *size)
         if reference:
             target.viewport = (pane.size[0], 0, *pane.size)
-            pane.right.color_attachments[0].use(1 if state.difference else 0)
+            pane.right_texture.use(1 if state.difference else 0)
             (self._difference if state.difference else self._copy).render()
 
     def _pane_of(self, size: Size) -> Pane:
