@@ -12,7 +12,7 @@ from torch import Generator, Tensor, nn
 
 from texgen.train.spectrum import frequencies, power_spectrum
 
-NEWEST_SHARE = 0.25
+NEWEST_SHARE = 0.12  # more favours an even texture over sparse veins and spots; less lags
 VARIANCE_FLOOR = 0.1  # of the mean variance
 COLOUR_DIRECTIONS = 24
 COLOUR_QUANTILES = (0.003, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)

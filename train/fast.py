@@ -18,9 +18,10 @@ from texgen.train.resnet import Trunk
 from texgen.train.slicing import random_frames, slice_points
 from texgen.train.soap import Soap
 from texgen.train.trainable import Trainable
+from texgen.train.veins import vein_mobility
 
-NETWORK_RATE = 0.015
-GEOMETRY_RATE = 0.012
+NETWORK_RATE = 0.013
+GEOMETRY_RATE = 0.011
 WARM_UP_STEPS = 20
 DECAY_SHARE = 0.6
 
@@ -55,7 +56,8 @@ class FastRecipe:
             [
                 {"params": self.model.network_parameters(), "peak": NETWORK_RATE},
                 {"params": geometry.parameters(), "peak": GEOMETRY_RATE, "rotate": False},
-            ]
+            ],
+            {} if lattice else vein_mobility(self.model.sampler),
         )
 
     def step(self, index: int, fraction: float) -> None:

@@ -15,12 +15,15 @@ from texgen.train.distances import fixed
 from texgen.train.lattice import Lattice
 from texgen.train.presets import Preset
 from texgen.train.slicing import random_rotations
-from texgen.train.spectrum import grain_stretch, strongest_lines
+from texgen.train.spectrum import grain_stretch, spectral_peak
 
 RING_THRESHOLD = 0.07  # the share of power in evenly spaced lines, above which a grain has rings
 RING_CLOSENESS = 0.9  # most cuts cross the rings at a slant, which spreads them
 PITH_STRETCH = 4.0
 PITH_PERIOD = 120.0
+CELL_THRESHOLD = 0.04  # the same share, above which a material without grain has cells
+CELLS_PER_PEAK = 1.3  # a cut meets most cells off their centres
+CELL_EMPHASIS = 3.0
 DRIFT_PENALTY = 0.3
 SHEAR_UNIT = 0.3
 STRAIN_UNIT = 0.3
@@ -46,7 +49,8 @@ class Geometry(nn.Module):
     ) -> None:
         super().__init__()
         grained = planes.family == "grain"
-        ringed = grained and strongest_lines(exemplar)[1] > RING_THRESHOLD
+        peak_period, peak_share = spectral_peak(exemplar)
+        ringed = grained and peak_share > RING_THRESHOLD
         cells = [("cellular", period) for period in preset.cell_periods[: -1 if lattice else None]]
         leading = [("value", period) for period in preset.warp_periods]
         if ringed:
@@ -57,6 +61,14 @@ class Geometry(nn.Module):
         # The coarsest octave follows the photo's size; the finest stays at about one texel.
         self.periods = torch.tensor(periods) ** math.log(min(exemplar.shape[1:]), 512)
         self.texels = exemplar.shape[2]
+        # Stones and chips of one size make a peak. The nearest cells take that size, and a head
+        # start, or value noise would imitate them with blobs.
+        self.emphasis = torch.ones(len(octaves))
+        if peak_share > CELL_THRESHOLD and not (grained or lattice):
+            misfits = (self.periods[-len(cells) :] / (CELLS_PER_PEAK * peak_period)).log().abs()
+            nearest = int(misfits.argmin()) - len(cells)
+            self.periods[nearest] = CELLS_PER_PEAK * peak_period
+            self.emphasis[nearest] = CELL_EMPHASIS
         count, warps = len(octaves), len(leading)
         self.warp_penalty = GRAIN_WARP_PENALTY if grained else WARP_PENALTY
 
@@ -121,7 +133,7 @@ class Rings(nn.Module):
         around_pith = torch.zeros(dims, 1, dims)
         around_pith[:2, 0, 0] = torch.tensor([1, 0.4]) / 4  # that channel is 4 times the distance
         self.around_pith = fixed(around_pith)
-        self.period, self.power_share = strongest_lines(exemplar)
+        self.period, self.power_share = spectral_peak(exemplar)
         frequency = exemplar.shape[2] / (self.period * RING_CLOSENESS)
         self.log_frequency = nn.Parameter(torch.tensor(frequency).log())
         self.bend = nn.Parameter(torch.randn(dims, benders, dims, generator=generator) * 0.2)

@@ -15,10 +15,14 @@ BASIS_INTERVAL = 10
 
 
 class Soap(torch.optim.Optimizer):
-    """Parameters that are not matrices, or whose group sets `rotate` to False, get plain Adam."""
+    """Parameters that are not matrices, or whose group sets `rotate` to False, get plain Adam.
 
-    def __init__(self, groups: list[dict[str, Any]]) -> None:
+    `mobility` scales the steps of some parameters, element by element.
+    """
+
+    def __init__(self, groups: list[dict[str, Any]], mobility: dict[Tensor, Tensor]) -> None:
         super().__init__(groups, {"lr": 0.0, "rotate": True})
+        self.mobility = mobility
 
     @torch.no_grad()
     def step(self, closure: None = None) -> None:  # type: ignore[override]
@@ -27,7 +31,7 @@ class Soap(torch.optim.Optimizer):
                 if parameter.grad is not None:
                     rotate = group["rotate"] and parameter.ndim == 2
                     direction = _direction(self.state[parameter], parameter.grad, rotate)
-                    parameter.sub_(direction, alpha=group["lr"])
+                    parameter.sub_(direction * self.mobility.get(parameter, 1), alpha=group["lr"])
 
 
 def _direction(state: dict[str, Any], grad: Tensor, rotate: bool) -> Tensor:

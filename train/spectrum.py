@@ -63,10 +63,10 @@ def grain_stretch(image: Tensor, planes: Planes, period: float) -> float:
     return (1 + aligned) / (1 - aligned)
 
 
-def strongest_lines(image: Tensor) -> tuple[float, float]:
+def spectral_peak(image: Tensor) -> tuple[float, float]:
     """The period of the half-octave band that most exceeds the others, and by what share of power.
 
-    The share is near 0 for a fractal material, and large for one with evenly spaced lines.
+    The share is near 0 for a fractal material, and large for one with lines or stones of one size.
     """
     power = power_spectrum(image).sum(0)
     radius = torch.hypot(*frequencies(*power.shape)).clamp(min=1e-6)

@@ -8,9 +8,8 @@ from texgen.train.distances import fixed
 from texgen.train.geometry import Geometry, Rings, Tiles
 from texgen.train.lattice import Lattice
 from texgen.train.slicing import slice_points
+from texgen.train.veins import RIDGE_INTERVAL, wire_veins
 
-RIDGE_INTERVAL = 3  # every third unit of the first layer starts as an absolute value
-VEIN_CONTRAST = 1.5
 RING_GAIN = 4.0
 TILE_FIT_STEPS = 200
 
@@ -34,7 +33,7 @@ class Trainable(nn.Module):
             sampler.bond.copy_(geometry.pattern.bond)
             sampler.offset[-2:] = 0
         else:
-            self._start_veins(self._whitened(colours))
+            wire_veins(sampler, geometry.periods, self._whitened(colours))
         if isinstance(geometry.pattern, Rings):
             # The last whitened channel is the strongest. The first wave starts on it, and the rest
             # of the network gives way, or streaks of noise would take the lines' place.
@@ -96,30 +95,6 @@ class Trainable(nn.Module):
         sampler.layers[0].slope[::RIDGE_INTERVAL] = -1
         for matrix in (sampler.output, sampler.skip):
             matrix.normal_(0, 0.1, generator=generator)
-
-    @torch.no_grad()
-    def _start_veins(self, whitened: Tensor) -> None:
-        """Wire three units to draw connected lines, which descent does not find by itself.
-
-        Two follow the zeros of an fBm, one the borders of the largest cells. They take the
-        colour that the exemplar is skewed towards, so they start faint where it has no veins.
-        """
-        kinds, periods = self.sampler.layout.kinds, self.geometry.periods
-        is_value = torch.tensor([kind == "value" for kind in kinds[: len(periods)]])
-        fields = torch.zeros(3, len(kinds), CHANNELS)
-        for vein, longest in enumerate(periods[is_value].topk(2).values):
-            amplitudes = (periods / longest) ** 0.9 * (periods <= longest) * is_value
-            fields[vein, : len(periods), CHANNELS - 1 - vein] = 3 * amplitudes
-        fields[2, kinds.index("cellular"), 1] = 1.5
-
-        first, second, *later = self.sampler.layers
-        ridges = torch.arange(3) * RIDGE_INTERVAL
-        first.weight[ridges] = fields.flatten(1)
-        first.bias[ridges] = torch.tensor([0, 0, 0.5])
-        second.weight[:3] *= 0.2
-        second.weight[:, ridges] = -4 * torch.eye(len(second.weight), 3)
-        second.bias[:3], second.slope[:3] = 0.7, 0
-        for layer in later:
-            layer.weight[:3], layer.bias[:3] = torch.eye(3, layer.weight.shape[1]), 0
-        skew = (whitened * whitened.square().sum(0)).mean(1) / 3
-        self.sampler.output[:, :3] = VEIN_CONTRAST * skew.clamp(-1, 1)[:, None]
+        emphasis = self.geometry.emphasis.repeat_interleave(CHANNELS)
+        for matrix in (sampler.layers[0].weight, sampler.skip):
+            matrix[:, : len(emphasis)] *= emphasis / emphasis.square().mean().sqrt()
