@@ -6,6 +6,7 @@ Models, previews and comparison sheets go to out/quality.
 """
 
 import argparse
+import resource
 import statistics
 import time
 from pathlib import Path
@@ -46,6 +47,7 @@ def main():
             flush=True,
         )
     print(f"Geometric mean {statistics.geometric_mean(ratios):.3f}, worst {max(ratios):.2f}")
+    print(f"Peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB on Linux")
 
 
 if __name__ == "__main__":

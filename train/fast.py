@@ -18,7 +18,6 @@ from texgen.train.resnet import Trunk
 from texgen.train.slicing import random_frames, slice_points
 from texgen.train.soap import Soap
 from texgen.train.trainable import Trainable
-from texgen.train.veins import vein_mobility
 
 NETWORK_RATE = 0.013
 GEOMETRY_RATE = 0.011
@@ -57,7 +56,7 @@ class FastRecipe:
                 {"params": self.model.network_parameters(), "peak": NETWORK_RATE},
                 {"params": geometry.parameters(), "peak": GEOMETRY_RATE, "rotate": False},
             ],
-            {} if lattice else vein_mobility(self.model.sampler),
+            self.model.mobility(),
         )
 
     def step(self, index: int, fraction: float) -> None:

@@ -9,7 +9,7 @@ from torch import Tensor
 from texgen.sampler import CHANNELS, NoiseSampler
 
 # The whole of the pruning may change the colour by this much, as an RMS share of its spread.
-TOLERANCE = 0.06
+TOLERANCE = 0.04
 POINTS = 16384
 NETWORK_DECIMALS = 3
 COLOUR_DECIMALS = 4

@@ -8,8 +8,11 @@ from texgen.train.distances import fixed
 from texgen.train.geometry import Geometry, Rings, Tiles
 from texgen.train.lattice import Lattice
 from texgen.train.slicing import slice_points
-from texgen.train.veins import RIDGE_INTERVAL, wire_veins
+from texgen.train.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
 
+# At the full rate the output layer silences most units before they have learned anything.
+OUTPUT_MOBILITY = 0.05
+SKIP_MOBILITY = 0.5
 RING_GAIN = 4.0
 TILE_FIT_STEPS = 200
 
@@ -73,6 +76,18 @@ class Trainable(nn.Module):
 
     def network_parameters(self) -> list[nn.Parameter]:
         return [parameter for parameter in self.sampler.parameters() if parameter.requires_grad]
+
+    def mobility(self) -> dict[Tensor, Tensor]:
+        """The share of the optimiser's step that each weight takes, where it is not all of it."""
+        output, skip = self.sampler.output, self.sampler.skip
+        shares: dict[Tensor, Tensor] = {
+            output: torch.full_like(output, OUTPUT_MOBILITY),
+            skip: torch.full_like(skip, SKIP_MOBILITY),
+        }
+        if not isinstance(self.geometry.pattern, Tiles):
+            shares |= vein_mobility(self.sampler)
+            shares[output][:, :VEINS] = 1
+        return shares
 
     def _derived(self) -> dict[str, Tensor]:
         return self.geometry() | {
