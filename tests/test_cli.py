@@ -30,7 +30,9 @@ def test_recorded_commands_match_their_models():
     for bundled in texgen.bundled_models():
         info = texgen.load(bundled.name).info()
         assert f"{info['photo']} " in bundled.command
-        assert f"--steps {info['steps']}" in bundled.command
+        assert (info["finished"], info["preset"], info["seed"]) == (True, "default", 0)
+        assert ("--dims 2" in bundled.command) == (info["dims"] == 2)
+        assert "--steps" not in bundled.command or f"--steps {info['steps']}" in bundled.command
 
 
 @pytest.mark.parametrize(
