@@ -6,7 +6,7 @@ MESA := libegl1 libgl1 libgl1-mesa-dri libglx-mesa0
 HAS_GL := $(BIN)/python -c "from texgen.gl import headless_context as c; c().__enter__()"
 HAS_DISPLAY := [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]
 
-.PHONY: install demo test lint
+.PHONY: install demo test test-engines lint
 
 install: $(INSTALLED)
 	@$(HAS_GL) 2>/dev/null || tools/system_packages.sh $(MESA)
@@ -30,6 +30,13 @@ demo: install
 test: install
 	@tools/system_packages.sh $(MESA) xvfb xdotool git
 	$(BIN)/pytest
+
+test-engines: install
+	@tools/system_packages.sh $(MESA) chromium glslang-tools mesa-vulkan-drivers libvulkan1
+	@command -v npm >/dev/null || tools/system_packages.sh npm
+	$(BIN)/pip install -q -e ".[engines]"
+	cd tests/engines && npm ci --ignore-scripts --legacy-peer-deps --no-audit --no-fund
+	$(BIN)/pytest tests/engines
 
 # The checkers need the folders laid out as they install.
 lint: $(INSTALLED)

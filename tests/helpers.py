@@ -61,3 +61,14 @@ def succeed(program, *arguments, **options):
     result = command(program, *arguments, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result
+
+
+def write_two_islands(path, u_shift=0):
+    """The +z and +x faces of the cube from 0 to 4, each with a square of UVs to itself."""
+    square = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    lines = [f"v {4 * a} {4 * b} 4" for a, b in square]
+    lines += [f"v 4 {4 * b} {4 - 4 * a}" for a, b in square]
+    for left in (1 / 16, 9 / 16):
+        lines += [f"vt {u_shift + left + a * 3 / 8} {1 / 16 + b * 3 / 8}" for a, b in square]
+    path.write_text("\n".join([*lines, "f 1/1 2/2 3/3 4/4", "f 5/5 6/6 7/7 8/8", ""]))
+    return path

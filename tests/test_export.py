@@ -6,7 +6,7 @@ import pytest
 from helpers import every_kind, random_model, random_points
 
 import texgen
-from texgen.exporter import shader_source
+from texgen.exporter import TARGETS, shader_source
 from texgen.gl import ShaderProbe
 from texgen.shaderfile import ShaderFile
 from texgen.syntax import number
@@ -69,3 +69,19 @@ def test_literals_read_back_exactly():
 def test_bundled_shaders_are_small():
     sizes = [len(shader_source(texgen.load(model.name))) for model in texgen.bundled_models()]
     assert max(sizes) <= 64_000
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_every_target_goes_into_a_folder_and_is_in_the_help(cli, tmp_path, target):
+    status, output, _ = cli("texgen", "export", "granite", "--target", target, "-o", tmp_path)
+    assert status == 0
+    assert (tmp_path / f"granite{TARGETS[target]}").exists()
+    assert all(str(path) in output for path in tmp_path.iterdir())
+    assert target in cli("texgen", "export", "--help")[1] or target == "fragment"
+
+
+@pytest.mark.parametrize("file_name", ['a"b.gdshader', "a\nb.gdshader", "a.gdshaderinc"])
+def test_a_name_that_would_break_the_include_is_refused(tmp_path, file_name):
+    with pytest.raises(texgen.TexgenError, match="include"):
+        texgen.export(every_kind(3), tmp_path / file_name, "godot")
+    assert not list(tmp_path.iterdir())

@@ -12,16 +12,31 @@ from texgen.errors import TexgenError
 if TYPE_CHECKING:
     from texgen.exporter import export
     from texgen.library import bundled_models
+    from texgen.meshbake import bake_mesh
     from texgen.model import Model
     from texgen.modelfile import load, save
     from texgen.parity import Parity, verify
+    from texgen.volumebake import bake_volume
 
-__all__ = ["Model", "Parity", "TexgenError", "bundled_models", "export", "load", "save", "verify"]
+__all__ = [
+    "Model",
+    "Parity",
+    "TexgenError",
+    "bake_mesh",
+    "bake_volume",
+    "bundled_models",
+    "export",
+    "load",
+    "save",
+    "verify",
+]
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
 _HOMES = {
     "Model": "model",
     "Parity": "parity",
+    "bake_mesh": "meshbake",
+    "bake_volume": "volumebake",
     "bundled_models": "library",
     "export": "exporter",
     "load": "modelfile",

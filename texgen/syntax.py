@@ -16,6 +16,7 @@ class Syntax:
     product: str = "{matrix} * {vector}"
     choice: str = "{condition} ? {yes} : {no}"
     preamble: str = ""
+    suffix: str = ".glsl"
 
     def __getitem__(self, word: str) -> str:
         return self.words.get(word, word)
@@ -57,4 +58,23 @@ def word(value: int) -> str:
 
 LANGUAGES = {
     "glsl": Syntax(),
+    "essl": Syntax(preamble="precision highp float;\nprecision highp int;\n\n"),
+    "hlsl": Syntax(
+        words={f"vec{n}": f"float{n}" for n in (2, 3, 4)}
+        | {f"mat{n}": f"float{n}x{n}" for n in (2, 3, 4)}
+        | {"ivec4": "int4", "mix": "lerp", "fract": "frac", "dFdx": "ddx", "dFdy": "ddy"},
+        product="mul({vector}, {matrix})",  # its literals list rows, where GLSL's list columns
+        suffix=".hlsl",
+    ),
+    "wgsl": Syntax(
+        words={f"vec{n}": f"vec{n}f" for n in (2, 3, 4)}
+        | {f"mat{n}": f"mat{n}x{n}f" for n in (2, 3, 4)}
+        | {"float": "f32", "int": "i32", "uint": "u32", "ivec4": "vec4i"}
+        | {"dFdx": "dpdx", "dFdy": "dpdy"},
+        variable="var {name}: {type}",
+        parameter="{name}: {type}",
+        signature="fn {name}({parameters}) -> {type}",
+        choice="select({no}, {yes}, {condition})",
+        suffix=".wgsl",
+    ),
 }

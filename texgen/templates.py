@@ -33,5 +33,10 @@ def _environment() -> Environment:
     return environment
 
 
+def template_names(folder: str) -> list[str]:
+    names = _environment().list_templates(filter_func=lambda name: name.startswith(f"{folder}/"))
+    return [name.removeprefix(f"{folder}/").removesuffix(".j2") for name in names]
+
+
 def render(template: str, **context: Any) -> str:
     return _environment().get_template(f"{template}.j2").render(context)

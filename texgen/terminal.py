@@ -1,6 +1,7 @@
 """What the two commands share: notices, progress, errors and exit statuses."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
@@ -27,19 +28,21 @@ def notify(message: str) -> None:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
-    """Yields a function of the fraction done and the seconds left. The bar starts when called.
+def progress_bar(label: str) -> Iterator[Callable[..., None]]:
+    """Yields a function of the fraction done and, if known, the seconds left.
 
-    Outside a terminal it writes one line for each tenth.
+    The bar starts when called. Outside a terminal it writes one line for each tenth.
     """
     console = Console(stderr=True)
     columns = (TextColumn(label), BarColumn(), TaskProgressColumn(), "{task.fields[left]}")
     bar = Progress(*columns, console=console, refresh_per_second=2)
     task = bar.add_task(label, total=1, left="")
-    tenths = 0
+    tenths, started = 0, time.monotonic()
 
-    def show(fraction: float, seconds_left: float | None) -> None:
+    def show(fraction: float, seconds_left: float | None = None) -> None:
         nonlocal tenths
+        if seconds_left is None and fraction:
+            seconds_left = (time.monotonic() - started) * (1 - fraction) / fraction
         minutes, seconds = divmod(round(seconds_left or 0), 60)
         left = "" if seconds_left is None else f"{minutes}:{seconds:02} left"
         if console.is_terminal:

@@ -1,0 +1,73 @@
+import io
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import every_kind
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+import texgen
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(params=["gravel", "every octave", "triplanar"])
+def model(request):
+    if request.param == "gravel":
+        return texgen.load("gravel")
+    return every_kind(2 if request.param == "triplanar" else 3)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    chromium = shutil.which("chromium")
+    assert chromium, "Chromium is missing: run `make test-engines`."
+    flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)
+
+
+class Tab:
+    """A page that remembers its errors."""
+
+    def __init__(self, page, address):
+        self.page, self.address, self.errors = page, address, []
+        page.set_default_timeout(180_000)
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", lambda m: self.errors.append(m.text) if m.type == "error" else None)
+
+    def run(self, script, arguments):
+        """Call the default export of a module in pages/, and return what it resolves to."""
+        self.page.goto(f"{self.address}/pages/index.html")
+        call = f"async (arguments_) => (await import('./{script}')).default(arguments_)"
+        result = self.page.evaluate(call, arguments)
+        assert not self.errors
+        return result
+
+    def canvas(self):
+        picture = Image.open(io.BytesIO(self.page.locator("canvas").screenshot()))
+        assert not self.errors
+        return np.asarray(picture.convert("RGB"), float)
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def tab(browser, tmp_path):
+    """A tab on a local server for tmp_path, with the engines linked into it."""
+    for folder in ("pages", "node_modules"):
+        (tmp_path / folder).symlink_to(HERE / folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        page = browser.new_page(viewport={"width": 720, "height": 480}, reduced_motion="reduce")
+        yield Tab(page, f"http://127.0.0.1:{server.server_port}")
+        page.close()
+        server.shutdown()

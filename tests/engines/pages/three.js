@@ -1,0 +1,38 @@
+import * as THREE from "three";
+import { GLTFLoader } from "/node_modules/three/examples/jsm/loaders/GLTFLoader.js";
+import { readPixels } from "./pixels.js";
+
+/** Draws each of `objects` in turn: a .glb, or a list of textures for one material. */
+export default async function ({ objects, scale, offset, seed }) {
+  const renderer = new THREE.WebGLRenderer({ canvas });
+  const camera = new THREE.OrthographicCamera(-0.5, 0.5, 0.5, -0.5, -5, 5);
+  // Away from the origin, so that a texture in world or view space would show.
+  const stage = new THREE.Group().add(camera);
+  stage.position.set(3, 1, 2);
+  stage.rotation.set(0.3, 0.8, 0);
+  const scene = new THREE.Scene().add(stage, new THREE.AmbientLight(0xffffff, Math.PI));
+
+  const pictures = [];
+  for (const source of objects) {
+    let object;
+    if (Array.isArray(source)) {
+      const material = new THREE.MeshPhysicalMaterial({ specularIntensity: 0 });
+      for (const module of source) {
+        (await import(module)).applyTexture(material, { scale, offset }).seed.value = seed;
+      }
+      object = new THREE.Mesh(new THREE.PlaneGeometry(), material);
+    } else {
+      object = (await new GLTFLoader().loadAsync(source)).scene;
+      object.traverse((part) => {
+        if (part.isMesh) part.material = new THREE.MeshBasicMaterial({ map: part.material.map });
+      });
+      object.scale.setScalar(0.25);
+      object.position.set(-0.5, -0.5, 0);
+    }
+    stage.add(object);
+    renderer.render(scene, camera);
+    pictures.push(readPixels(canvas));
+    stage.remove(object);
+  }
+  return pictures;
+}

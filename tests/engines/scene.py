@@ -1,0 +1,26 @@
+"""What every engine draws: a unit square that fills the picture, and what it must look like."""
+
+import numpy as np
+
+SIDE = 128
+SCALE, OFFSET, SEED = 1.5, (0.3, -0.7, 0.21), 123457
+
+
+def square_colours(model, scale=SCALE, offset=OFFSET, seed=SEED):
+    """8-bit sRGB of the square from -0.5 to 0.5 at z = 0, top row first."""
+    ticks = (np.arange(SIDE) + 0.5) / SIDE - 0.5
+    x, y = np.meshgrid(ticks, -ticks)
+    points = np.stack([x, y, 0 * x], -1).reshape(-1, 3) * scale + offset
+    return model.sample(points, seed).reshape(SIDE, SIDE, 3) * 255
+
+
+def to_linear(levels):
+    srgb = levels / 255
+    return 255 * np.where(srgb < 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+
+
+def assert_matches(pixels, expected, levels=1.0):
+    """The parity contract: 99.9% of pixels within one level."""
+    error = np.abs(np.asarray(pixels, float) - expected).max(-1)
+    assert np.ptp(expected) > 20, "the reference is too flat to prove anything"
+    assert (error <= levels).mean() >= 0.999, np.quantile(error, [0.5, 0.99, 0.999])

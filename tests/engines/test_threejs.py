@@ -1,0 +1,36 @@
+from dataclasses import replace
+
+import numpy as np
+from helpers import write_two_islands
+from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours, to_linear
+
+import texgen
+
+
+def draw(tab, *objects):
+    job = {"objects": objects, "scale": SCALE, "offset": OFFSET, "seed": SEED}
+    return np.reshape(tab.run("three.js", job), (-1, SIDE, SIDE, 4))[..., :3]
+
+
+def test_the_material_matches_pytorch(tab, model, tmp_path):
+    texgen.export(replace(model, file_name="`${x}\n*/é\\.pt"), tmp_path / "a.js", "threejs")
+    assert_matches(draw(tab, ["/a.js"])[0], square_colours(model))
+
+
+def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):
+    terrazzo, rust = texgen.load("terrazzo"), texgen.load("rust")
+    texgen.export(terrazzo, tmp_path / "a.js", "threejs")
+    texgen.export(rust, tmp_path / "b.js", "threejs")
+    texgen.export(rust, tmp_path / "c.js", "threejs", name="rust")
+    first, second, both = draw(tab, ["/a.js"], ["/b.js"], ["/a.js", "/c.js"])
+    assert_matches(first, square_colours(terrazzo))
+    assert_matches(second, square_colours(rust))
+    product = to_linear(square_colours(terrazzo)) * to_linear(square_colours(rust)) / 255
+    assert_matches(both, np.interp(product, to_linear(np.arange(256)), np.arange(256)))
+
+
+def test_a_baked_glb_shows_the_texture(tab, tmp_path):
+    model, mesh = texgen.load("granite"), write_two_islands(tmp_path / "a.obj")
+    texgen.bake_mesh(model, mesh, tmp_path / "a.glb", size=1024, scale=0.05)
+    expected = square_colours(model, 0.05, (0, 0, 0.025), 0)
+    assert np.abs(draw(tab, "/a.glb")[0] - expected).mean() < expected.std((0, 1)).mean() / 10

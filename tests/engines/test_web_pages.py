@@ -1,0 +1,90 @@
+"""The essl, shadertoy and html targets, in WebGL 2."""
+
+from dataclasses import replace
+
+import numpy as np
+from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
+
+import texgen
+from texgen.exporter import shader_source
+
+SHADERTOY = """#version 300 es
+precision highp float;
+const vec3 iResolution = vec3({side}, {side}, 1);
+const float iTime = 0.0;
+const vec4 iMouse = vec4(0);
+{source}
+out vec4 pixel;
+void main() {{ mainImage(pixel, gl_FragCoord.xy); }}
+"""
+
+
+def draw(tab, fragment):
+    return np.reshape(tab.run("webgl.js", fragment), (SIDE, SIDE, 4))[..., :3]
+
+
+def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
+    """The cut face is flat, so it must be PyTorch's colours times one amount of light."""
+    height, width = pixels.shape[:2]
+    x, y = np.meshgrid(np.arange(width) + 0.5 - width / 2, height / 2 - 0.5 - np.arange(height))
+    back = np.array([np.sin(0.6) * np.cos(0.45), np.sin(0.45), np.cos(0.6) * np.cos(0.45)])
+    right = np.array([np.cos(0.6), 0, -np.sin(0.6)])
+    across = x[..., None] * right + y[..., None] * np.cross(back, right)
+    rays = across * 0.66 / min(height, width) - back
+    points = 3 * back + rays * ((cut - 3 * back.sum()) / rays.sum(2, keepdims=True))
+    face = np.abs(points).max(2) < 0.46
+    expected = model.sample(points[face] * scale, seed, normals=np.ones((face.sum(), 3))) * 255
+    light = pixels[face].sum() / expected.sum()
+    assert 0.7 < light < 1.1
+    # The browser's own sine is too coarse to put each ray on the same texel, hence a mean.
+    assert np.abs(pixels[face] - light * expected).mean() < expected.std(0).mean() / 10
+
+
+def test_essl_matches_pytorch(tab, model):
+    p = f"vec3(gl_FragCoord.xy / {SIDE}.0 - 0.5, 0) * {SCALE} + vec3{OFFSET}"
+    main = f"out vec4 pixel; void main() {{ pixel = vec4(texgen_color({p}, {SEED}u), 1); }}"
+    source = f"#version 300 es\n{shader_source(model, 'essl')}{main}"
+    assert_matches(draw(tab, source), square_colours(model))
+
+
+def test_shadertoy_runs_in_its_wrapper(tab, model):
+    source = SHADERTOY.format(side=SIDE, source=shader_source(model, "shadertoy"))
+    assert_shows_the_cut(draw(tab, source), model)
+
+
+def test_the_page_cuts_and_turns(tab, model, tmp_path):
+    requests, page = [], tab.page
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(texgen.export(model, tmp_path / "a.html", "html")[0].as_uri())
+    page.add_style_tag(content="canvas { position: fixed; top: 0; height: 300px }")
+    page.add_style_tag(content="form { margin-top: auto }")
+    assert_shows_the_cut(tab.canvas(), model)
+    for label, value in {"Cut": "-0.2", "Scale": "-1", "Seed": "4000000000"}.items():
+        page.get_by_label(label, exact=True).fill(value)
+    assert_shows_the_cut(tab.canvas(), model, 0.2, 0.5, 4_000_000_000)
+
+    def drag():
+        page.mouse.move(300, 150)
+        page.mouse.down()
+        page.mouse.move(380, 170)
+        page.mouse.up()
+
+    def spin():
+        page.locator("[name=spin]").check()
+        page.wait_for_timeout(1500)
+        page.locator("[name=spin]").uncheck()
+
+    for action in (drag, lambda: page.locator("select").select_option("ball"), spin):
+        before = tab.canvas()
+        action()
+        assert np.abs(tab.canvas() - before).mean() > 0.5
+    assert len(requests) == 1
+
+
+def test_a_file_name_stays_text(tab, tmp_path):
+    name = "<img src=x onerror=\"document.title='run'\"><!--<script>\n&amp;é"
+    model = replace(texgen.load("granite"), file_name=f"{name}.pt")
+    tab.page.goto(texgen.export(model, tmp_path / "a.html", "html")[0].as_uri())
+    assert tab.page.locator("h1").text_content() == name
+    assert tab.page.locator("img").count() == 0
+    assert tab.canvas().std() > 20

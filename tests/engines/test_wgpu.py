@@ -1,0 +1,95 @@
+"""WGSL, and HLSL compiled by glslang, run through Vulkan."""
+
+import re
+import subprocess
+
+import numpy as np
+import pytest
+import wgpu
+from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours, to_linear
+
+import texgen
+from texgen.exporter import shader_source
+
+VERTEX = """@vertex fn main(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
+    return vec4f(f32(i & 1u) * 4.0 - 1.0, f32(i >> 1u) * 4.0 - 1.0, 0.0, 1.0);
+}"""
+
+
+@pytest.fixture(scope="module")
+def device():
+    return wgpu.gpu.request_adapter_sync().request_device_sync()
+
+
+def draw(device, fragment):
+    size, kind = (SIDE, SIDE, 1), "rgba32float"
+    target = device.create_texture(size=size, format=kind, usage="RENDER_ATTACHMENT|COPY_SRC")
+    pipeline = device.create_render_pipeline(
+        layout="auto",
+        vertex={"module": device.create_shader_module(code=VERTEX), "entry_point": "main"},
+        fragment={
+            "module": device.create_shader_module(code=fragment),
+            "entry_point": "main",
+            "targets": [{"format": kind}],
+        },
+    )
+    encoder = device.create_command_encoder()
+    attachment = {"view": target.create_view(), "load_op": "clear", "store_op": "store"}
+    render = encoder.begin_render_pass(color_attachments=[attachment])
+    render.set_pipeline(pipeline)
+    render.draw(3)
+    render.end()
+    device.queue.submit([encoder.finish()])
+    data = device.queue.read_texture({"texture": target}, {"bytes_per_row": 16 * SIDE}, size)
+    return np.frombuffer(data, np.float32).reshape(SIDE, SIDE, 4)[..., :3] * 255
+
+
+def compile_hlsl(folder, source, body):
+    """`body` has the inputs of a material node, and returns a colour."""
+    (folder / "main.hlsl").write_text(f"""{source}
+        float3 node(float3 Position, float3 Normal, float Scale, float3 Offset, float Seed) {{
+            {body}
+        }}
+        float4 main(float4 pixel : SV_Position) : SV_Target {{
+            float3 p = float3(pixel.x / {SIDE} - 0.5, 0.5 - pixel.y / {SIDE}, 0);
+            return float4(node(p, float3(0, 0, 1), {SCALE}, float3{OFFSET}, {SEED}), 1);
+        }}""")
+    command = ["glslangValidator", "-D", "-V", "-S", "frag", "-e", "main", "main.hlsl"]
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+    return (folder / "frag.spv").read_bytes()
+
+
+def test_wgsl_matches_pytorch(device, model):
+    main = f"""@fragment fn main(@builtin(position) pixel: vec4f) -> @location(0) vec4f {{
+        let p = vec3f(pixel.x / {SIDE} - 0.5, 0.5 - pixel.y / {SIDE}, 0);
+        return vec4f(stone_color(p * {SCALE} + vec3f{OFFSET}, {SEED}u), 1);
+    }}"""
+    source = shader_source(model, "wgsl", "stone") + shader_source(model, "wgsl", "other")
+    assert_matches(draw(device, source + main), square_colours(model))
+
+
+def test_hlsl_matches_pytorch(device, model, tmp_path):
+    body = "return texgen_color(Position * Scale + Offset, uint(Seed));"
+    shader = compile_hlsl(tmp_path, shader_source(model, "hlsl"), body)
+    assert_matches(draw(device, shader), square_colours(model))
+
+
+@pytest.mark.parametrize("gamma", [False, True])
+def test_the_unity_function_suits_the_colour_space(device, model, tmp_path, gamma):
+    texgen.export(model, tmp_path / "stone.hlsl", "unity", name="Stone")
+    source = "#define UNITY_COLORSPACE_GAMMA\n" * gamma + '#include "stone.hlsl"\n' * 2
+    inputs = "Position, Normal" if model.dims == 2 else "Position"
+    body = f"float3 Out; Stone_float({inputs}, Scale, Offset, Seed, Out); return Out;"
+    expected = square_colours(model)
+    pixels = draw(device, compile_hlsl(tmp_path, source, body))
+    assert_matches(pixels, expected if gamma else to_linear(expected))
+
+
+def test_the_unreal_node_takes_centimetres_with_z_up(device, model, tmp_path):
+    source = texgen.export(model, tmp_path / "stone.ush", "unreal")[0].read_text()
+    assert "/Project/stone.ush" in source
+    body = "Position = Position.xzy * 100; Normal = Normal.xzy; Offset = Offset.xzy;"
+    body += re.search(r"//   Code +(.*)", source)[1]
+    pixels = draw(device, compile_hlsl(tmp_path, '#include "stone.ush"', body))
+    assert_matches(pixels, to_linear(square_colours(model)))

@@ -1,0 +1,147 @@
+"""Bakes a texture into a mesh's UVs, and writes the mesh with it as glTF."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from pathlib import Path
+
+import moderngl
+import numpy as np
+import trimesh
+from numpy.typing import NDArray
+from PIL import Image
+
+from texgen.errors import TexgenError
+from texgen.files import PathLike, check_output, replacing
+from texgen.gl import headless_context, set_uniforms
+from texgen.images import write_image
+from texgen.meshes import Mesh, read_mesh
+from texgen.model import Model
+from texgen.placement import Levels, Placement, check_range
+from texgen.templates import render
+from texgen.terminal import notify
+
+MAX_SIZE = 8192
+MAX_PADDING = 64
+TILE = 512
+OVERLAP_NOTICE = 1.05  # the triangles' area over the area that they cover
+ROUGHNESS = 0.7
+Mask = NDArray[np.bool_]
+
+
+def bake_mesh(
+    model: Model,
+    mesh: PathLike,
+    path: PathLike,
+    *,
+    size: int = 1024,
+    scale: float = 1.0,
+    offset: Sequence[float] = (0, 0, 0),
+    seed: int = 0,
+    fit: bool = True,
+    padding: int = 8,
+    on_progress: Callable[[float], None] = lambda fraction: None,
+    on_notice: Callable[[str], None] = notify,
+) -> list[Path]:
+    """Write `path` as a .png and as a .glb, and return both.
+
+    `scale` is photo widths along the mesh's longest side, or without `fit` in one of its units.
+    """
+    check_range("size", size, 1, MAX_SIZE)
+    check_range("padding", padding, 0, MAX_PADDING)
+    placement = Placement(model, scale, offset, seed)
+    picture_path, scene_path = _outputs(Path(path), Path(mesh))
+    source = read_mesh(mesh)
+    uvs = source.uvs
+    if uvs is None or not np.isfinite(uvs).all() or not (area := _uv_area(uvs)):
+        raise TexgenError(
+            f"{mesh} has no usable UVs on all its faces. Unwrap it, or use the shader, "
+            "which needs none."
+        )
+
+    levels, covered = np.zeros((size, size, 3), np.uint8), np.zeros((size, size), bool)
+    tiles = _unwrap(source.fitted() if fit else source, uvs, size)
+    for done, (tile, hit, positions, normals) in enumerate(tiles, 1):
+        covered[tile] = hit
+        levels[tile][hit] = placement.levels(positions, normals)
+        on_progress(done / len(range(0, size, TILE)) ** 2)
+    if area > OVERLAP_NOTICE * covered.mean():
+        on_notice(f"Warning: the UVs of {mesh} overlap or repeat, so some faces share colours.")
+    _pad(levels, covered, padding)
+
+    picture = Image.fromarray(levels[::-1])
+    write_image(picture_path, picture)
+    with replacing(scene_path) as file:
+        file.write(_glb(source, uvs, picture))
+    return [picture_path, scene_path]
+
+
+def _outputs(path: Path, mesh: Path) -> list[Path]:
+    if path.is_dir():
+        path /= f"{mesh.stem}-baked.png"
+    if path.suffix.lower() not in ("", ".png", ".glb"):
+        raise TexgenError(f"A mesh bakes to a .png and a .glb, not to {path}. Use either suffix.")
+    paths = [path.with_suffix(suffix) for suffix in (".png", ".glb")]
+    for output in paths:
+        check_output(output, mesh)
+    return paths
+
+
+def _uv_area(uvs: NDArray) -> float:
+    return float(np.abs(np.linalg.det(uvs[:, 1:] - uvs[:, :1])).sum() / 2)
+
+
+def _unwrap(
+    mesh: Mesh, uvs: NDArray, size: int
+) -> Iterator[tuple[tuple[slice, slice], Mask, NDArray, NDArray]]:
+    """For each tile of the texture: its covered texels, and the surface under them."""
+    wrapped = uvs - np.floor(uvs.min(1, keepdims=True))
+    corners = np.concatenate([wrapped, mesh.positions, mesh.normals], axis=2).astype(np.float32)
+    with headless_context() as context:
+        program = context.program(render("unwrap"), render("viewer/surface"))
+        triangles = context.vertex_array(
+            program, context.buffer(corners), "uv", "position", "normal"
+        )
+        layers = [context.texture((TILE, TILE), 4, dtype="f4") for _ in range(2)]
+        target = context.framebuffer(layers)
+        target.use()
+        for bottom, left in product(range(0, size, TILE), repeat=2):
+            set_uniforms(program, u_corner=(left / size, bottom / size), u_span=TILE / size)
+            target.clear()
+            # Corners and edges first: a sliver may miss the centre of every texel.
+            triangles.render(moderngl.POINTS, instances=4)
+            for context.wireframe in (True, False):
+                triangles.render(moderngl.TRIANGLES, instances=4)
+            stored = np.stack([np.frombuffer(layer.read(), np.float32) for layer in layers])
+            positions, normals = stored.reshape(2, TILE, TILE, 4)[:, : size - bottom, : size - left]
+            hit = positions[..., 3] > 0
+            tile = np.s_[bottom : bottom + TILE, left : left + TILE]
+            yield tile, hit, positions[hit, :3], normals[hit, :3]
+
+
+def _pad(levels: Levels, covered: Mask, texels: int) -> None:
+    """Extend the islands and fill the rest with their mean, so that filtering shows no seam."""
+    mean = levels.sum((0, 1), dtype=np.int64) / max(int(covered.sum()), 1)
+    for _, axis in product(range(texels), (0, 1)):
+        before = covered.copy()
+        for step in (1, -1):
+            fresh = np.nonzero(np.roll(before, step, axis) & ~covered)
+            neighbours = list(fresh)
+            neighbours[axis] = (fresh[axis] - step) % len(covered)
+            levels[fresh], covered[fresh] = levels[tuple(neighbours)], True
+    np.copyto(levels, mean.round().astype(np.uint8), where=~covered[..., None])
+
+
+def _glb(mesh: Mesh, uvs: NDArray, picture: Image.Image) -> bytes:
+    corners = np.concatenate([mesh.positions, mesh.normals, uvs], axis=2).reshape(-1, 8)
+    vertices, faces = np.unique(corners, axis=0, return_inverse=True)
+    material = trimesh.visual.material.PBRMaterial(
+        baseColorTexture=picture, metallicFactor=0.0, roughnessFactor=ROUGHNESS
+    )
+    textured = trimesh.Trimesh(
+        vertices[:, :3],
+        faces.reshape(-1, 3),
+        vertex_normals=vertices[:, 3:6],
+        visual=trimesh.visual.TextureVisuals(vertices[:, 6:], material),
+        process=False,
+    )
+    return trimesh.exchange.gltf.export_glb(trimesh.Scene(textured), include_normals=True)
