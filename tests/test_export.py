@@ -73,10 +73,10 @@ def test_bundled_shaders_are_small():
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_every_target_goes_into_a_folder_and_is_in_the_help(cli, tmp_path, target):
-    status, output, _ = cli("texgen", "export", "granite", "--target", target, "-o", tmp_path)
+    status, output, _ = cli("texgen", "export", "granite", "--target", target, "-o", "new/")
     assert status == 0
-    assert (tmp_path / f"granite{TARGETS[target]}").exists()
-    assert all(str(path) in output for path in tmp_path.iterdir())
+    assert (tmp_path / "new" / f"granite{TARGETS[target]}").exists()
+    assert all(path.name in output for path in (tmp_path / "new").iterdir())
     assert target in cli("texgen", "export", "--help")[1] or target == "fragment"
 
 

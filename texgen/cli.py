@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 import texgen
 from texgen.errors import TexgenError
-from texgen.files import check_output
+from texgen.files import check_output, names_folder
 from texgen.library import find_model
 from texgen.terminal import new_app, notify, progress_bar, run
 
@@ -82,7 +82,7 @@ def export(
         ),
     ] = None,
     output: Annotated[
-        Path | None, Option("--output", "-o", help="The file, or existing folder, for --target.")
+        str | None, Option("--output", "-o", help="The file, or folder/, for --target.")
     ] = None,
     name: Annotated[str, Option(help="The prefix of every symbol.")] = "texgen",
 ) -> None:
@@ -92,7 +92,7 @@ def export(
     loaded = texgen.load(model)
     for path, kind in ((glsl, "fragment"), (output, target)):
         if path and kind:
-            if not path.is_dir():
+            if not names_folder(path):
                 check_output(path, find_model(model))
             for written in texgen.export(loaded, path, kind, name=name):
                 print(f"Wrote {written}")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from texgen.codegen import function_source
 from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output, write_text
+from texgen.files import PathLike, check_output, names_folder, write_text
 from texgen.frozen import freeze
 from texgen.model import Model
 from texgen.syntax import LANGUAGES
@@ -21,15 +21,14 @@ TARGETS = {language: syntax.suffix for language, syntax in LANGUAGES.items()} | 
 def export(
     model: Model, path: PathLike, target: str = "fragment", *, name: str = "texgen"
 ) -> list[Path]:
-    """Write the shader to a file, or into an existing folder, and return the files written.
+    """Write the shader to a file, or into a folder, and return the files written.
 
     `fragment` is a complete GLSL 330 shader. `name` prefixes every symbol.
     """
     _check_target(target)
-    path = Path(path)
-    if path.is_dir():
-        path /= (Path(model.file_name).stem or name) + TARGETS[target]
-    files = _files(model, path, target, name)
+    if names_folder(path):
+        path = Path(path, (Path(model.file_name).stem or name) + TARGETS[target])
+    files = _files(model, Path(path), target, name)
     for file in files:
         check_output(file)
     for file, text in files.items():

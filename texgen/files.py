@@ -23,6 +23,11 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         temporary.replace(path)
 
 
+def names_folder(path: PathLike) -> bool:
+    """Whether it is a folder, or ends in a slash to ask for one."""
+    return Path(path).is_dir() or os.fspath(path).endswith(("/", os.sep))
+
+
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as file:
         file.write(text.encode())

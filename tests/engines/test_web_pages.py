@@ -36,7 +36,7 @@ def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
     expected = model.sample(points[face] * scale, seed, normals=np.ones((face.sum(), 3))) * 255
     light = pixels[face].sum() / expected.sum()
     assert 0.7 < light < 1.1
-    # The browser's own sine is too coarse to put each ray on the same texel, hence a mean.
+    # WebGL promises little about its sine, so rays may land slightly apart: hence a mean.
     assert np.abs(pixels[face] - light * expected).mean() < expected.std(0).mean() / 10
 
 
