@@ -31,3 +31,12 @@ def test_unusable_meshes_are_named(tmp_path, text, cause):
     (tmp_path / "a.obj").write_text(text)
     with pytest.raises(TexgenError, match=cause):
         read_mesh(tmp_path / "a.obj")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\n"), ("cp1252", "\r")]
+)
+def test_an_obj_opens_however_it_was_saved(tmp_path, encoding, newline):
+    text = "v 0 0 0\nv 1 0 0\nv 0 2 0\nv 9 9 9\n# café\nf 1 2 3\n"
+    (tmp_path / "a.obj").write_text(text, encoding, newline=newline)
+    assert read_mesh(tmp_path / "a.obj").positions.tolist() == [[[0, 0, 0], [1, 0, 0], [0, 2, 0]]]

@@ -1,6 +1,7 @@
-"""Writing files so that a failure never damages what was there."""
+"""Reads files as they were saved, and writes them so that a failure damages nothing."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -58,6 +59,17 @@ def _scratch(path: Path) -> Iterator[Path]:
         raise TexgenError(
             f"Cannot write {path}: {error.strerror or error}. Choose another place."
         ) from error
+
+
+def read_code(path: Path) -> str:
+    """Text in any common encoding and line ending, for formats whose syntax is ASCII."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise TexgenError(f"Cannot read {path}: {error.strerror}.") from error
+    # A legacy code page can only touch comments and names.
+    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    return re.sub(r"\r\n?", "\n", data.decode(encoding, "replace"))
 
 
 def existing_file(path: PathLike, what: str) -> Path:

@@ -1,5 +1,6 @@
 """The one reader of meshes."""
 
+import io
 import logging
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +10,7 @@ import trimesh
 from numpy.typing import NDArray
 
 from texgen.errors import TexgenError
-from texgen.files import PathLike, existing_file
+from texgen.files import PathLike, existing_file, read_code
 
 Array = NDArray[np.float64]
 # Where normals must be made, faces that turn further than this from their neighbours stay flat.
@@ -37,7 +38,10 @@ def read_mesh(path: PathLike) -> Mesh:
     """Every triangle in the file, with its node's transform applied."""
     path = existing_file(path, "mesh")
     try:
-        scene = trimesh.load_scene(path, process=False)
+        if path.suffix.lower() == ".obj":  # trimesh loses the line after a byte-order mark
+            scene = trimesh.load_scene(io.BytesIO(read_code(path).encode()), "obj", process=False)
+        else:
+            scene = trimesh.load_scene(path, process=False)
         placed = [scene.graph[node] for node in scene.graph.nodes_geometry]
         parts = [
             _triangles(scene.geometry[name], transform)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from texgen.errors import TexgenError
-from texgen.files import PathLike, existing_file
+from texgen.files import PathLike, existing_file, read_code
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,7 @@ class ShaderFile:
 
 def read_shader(path: PathLike) -> ShaderFile:
     path = existing_file(path, "shader")
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise TexgenError(f"Cannot read {path}: {error.strerror}.") from error
-    # Code is ASCII, so a legacy code page can only touch comments.
-    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    text = data.decode(encoding, "replace")
+    text = read_code(path)
     if "\0" in text:
         raise TexgenError(f"{path} is not a text file. Make a shader with `texgen export --glsl`.")
-    return ShaderFile(re.sub(r"\r\n?", "\n", text), str(path))
+    return ShaderFile(text, str(path))
