@@ -2,7 +2,9 @@ import torch
 from helpers import random_model, random_points
 
 from texgen.sampler import Layout
-from texgen.train.pruning import TOLERANCE, prune, shorten
+from texgen.train.pruning import prune, shorten
+
+TOLERANCE = 0.04
 
 
 def test_idle_octaves_and_units_go_and_the_texture_stays():
@@ -10,7 +12,7 @@ def test_idle_octaves_and_units_go_and_the_texture_stays():
     sampler = random_model(1, layout).sampler
     sampler.hidden[0].weight[:, 8:12] = sampler.skip[:, 8:12] = 0
     sampler.hidden[1].weight[:, [1, 4, 5, 9]] = 0
-    smaller = shorten(prune(sampler))
+    smaller = shorten(prune(sampler, TOLERANCE))
     assert smaller.layout.salts == (0, 1, 3)
     assert smaller.layout.widths[0] <= 8
 

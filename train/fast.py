@@ -38,6 +38,7 @@ class FastRecipe:
         device: torch.device,
     ) -> None:
         self.planes, self.dims, self.seed, self.device = planes, dims, seed, device
+        self.preset = preset
         # Everything random is drawn on the CPU, so every device starts from the same model.
         generator = Generator().manual_seed(seed)
         geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
@@ -67,7 +68,7 @@ class FastRecipe:
             raise FloatingPointError
         rate = min((index + 1) / WARM_UP_STEPS, 1, (1 - fraction) / DECAY_SHARE)
         for group in self.optimiser.param_groups:
-            group["lr"] = group["peak"] * rate
+            group["lr"] = group["peak"] * self.preset.rate_factor * rate
         self.optimiser.step()
 
     def slices(self, index: int) -> Tensor:
@@ -80,7 +81,7 @@ class FastRecipe:
 
     def sampler(self, finished: bool) -> NoiseSampler:
         sampler = self.model.snapshot()
-        return shorten(prune(sampler) if finished else sampler)
+        return shorten(prune(sampler, self.preset.pruning) if finished else sampler)
 
     def state_dict(self) -> dict[str, Any]:
         averages = {k: v for k, v in self.loss.state_dict().items() if not k.startswith("trunk.")}

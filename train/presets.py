@@ -10,10 +10,14 @@ class Preset:
     cell_periods: tuple[float, ...]
     widths: tuple[int, ...]
     seconds: float  # of training; the whole command takes some 10 s more
+    rate_factor: float = 1.0  # a long run at the full learning rate wears units away
+    pruning: float = 0.04  # how much it may change the colour, as an RMS share of its spread
 
 
 PRESETS = {
     "tiny": Preset((128, 22), (8, 3.2, 1.3), (28,), (16, 12), 160),
     "default": Preset((160, 22), (64, 10, 4.5, 2.2, 1.2), (100, 28, 11), (24, 24), 160),
-    "high": Preset((160, 22), (64, 12, 7, 4.2, 2.6, 1.6, 1.1), (100, 32, 14, 6), (32, 32), 600),
+    "high": Preset(
+        (160, 22), (64, 12, 7, 4.2, 2.6, 1.6, 1.1), (100, 32, 14, 6), (32, 32), 600, 0.45, 0.015
+    ),
 }

@@ -8,21 +8,19 @@ from torch import Tensor
 
 from texgen.sampler import CHANNELS, NoiseSampler
 
-# The whole of the pruning may change the colour by this much, as an RMS share of its spread.
-TOLERANCE = 0.04
 POINTS = 16384
 NETWORK_DECIMALS = 3
 COLOUR_DECIMALS = 4
 
 
 @torch.no_grad()
-def prune(sampler: NoiseSampler) -> NoiseSampler:
+def prune(sampler: NoiseSampler, tolerance: float) -> NoiseSampler:
     """Greedily drop the octave, or the four units, that the colour misses least."""
     generator = torch.Generator().manual_seed(0)
     points = torch.rand(POINTS, sampler.layout.dims, generator=generator) * 16
     features = sampler.features(points, 0)
     colours = sampler.colour(features).clamp(0, 1)
-    limit = TOLERANCE**2 * float(colours.var(1).mean())
+    limit = tolerance**2 * float(colours.var(1).mean())
     while True:
         trials = [
             (float((smaller.colour(kept).clamp(0, 1) - colours).square().mean()), smaller, kept)
