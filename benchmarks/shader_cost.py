@@ -12,9 +12,11 @@ from pathlib import Path
 import numpy as np
 
 import texgen
-from texgen.exporter import shader_source
-from texgen.gl import fullscreen, headless_context, set_uniforms
+from texgen.exporter import shader_file, shader_source
+from texgen.gl import bind_weights, fullscreen, headless_context, set_uniforms, upload_weights
 from texgen.shaderfile import ShaderFile
+
+os.environ["MESA_SHADER_CACHE_DISABLE"] = "true"
 
 SIDE = 768
 ROUNDS = 21
@@ -36,13 +38,15 @@ def seconds(action):
     return time.perf_counter() - start
 
 
-def prepare(context, label, source):
+def prepare(context, source, weights=None):
     """Return a function that draws one frame, and the time to the end of the first."""
     start = time.perf_counter()
-    triangle = fullscreen(context, ShaderFile(f"#version 330 core\n{source}{MAIN}", label))
+    shader = ShaderFile(f"#version 330 core\n{source}{MAIN}", "The shader", weights)
+    triangle, texture = fullscreen(context, shader), upload_weights(context, shader)
     set_uniforms(triangle.program, seed=7)
 
     def draw():
+        bind_weights(triangle.program, shader, texture)
         triangle.render()
         context.finish()
 
@@ -50,8 +54,29 @@ def prepare(context, label, source):
     return draw, time.perf_counter() - start
 
 
+def time_in_turns(actions, rounds=ROUNDS):
+    """Interleaved, so that a change in the machine's speed touches every row alike."""
+    return [{label: seconds(action) for label, action in actions.items()} for _ in range(rounds)]
+
+
+def relative_cost(rounds, label):
+    return statistics.median(times[label] / times[BASELINE] for times in rounds)
+
+
+def costs_and_compile_times(models, side=SIDE, rounds=ROUNDS):
+    """Two dictionaries with the keys of `models`."""
+    with headless_context() as context:
+        context.simple_framebuffer((1, 1)).use()  # so that the first draw is all compiling
+        prepared = {BASELINE: prepare(context, (SHADERS / "fbm.glsl").read_text())} | {
+            key: prepare(context, shader_source(model, "glsl"), shader_file(model).weights)
+            for key, model in models.items()
+        }
+        context.simple_framebuffer((side, side)).use()
+        times = time_in_turns({key: draw for key, (draw, _) in prepared.items()}, rounds)
+    return {k: relative_cost(times, k) for k in models}, {k: prepared[k][1] for k in models}
+
+
 def main(names):
-    os.environ["MESA_SHADER_CACHE_DISABLE"] = "true"
     models = {Path(name).stem: texgen.load(name) for name in names}
     sources = {
         BASELINE: (SHADERS / "fbm.glsl").read_text(),
@@ -65,17 +90,16 @@ def main(names):
         photo = context.texture((PHOTO_SIDE, PHOTO_SIDE), 4, random.bytes(4 * PHOTO_SIDE**2))
         photo.build_mipmaps()
         photo.use()
-        prepared = {label: prepare(context, label, source) for label, source in sources.items()}
+        prepared = {label: prepare(context, source) for label, source in sources.items()}
         actions = {label: draw for label, (draw, _) in prepared.items()}
         first, points = next(iter(models)), random.random((SIDE**2, 3), np.float32)
         actions[f"{first} in PyTorch"] = lambda: models[first].sample(points)
-        # Interleaved, so that a change in the machine's speed touches every row alike.
-        rounds = [{label: seconds(act) for label, act in actions.items()} for _ in range(ROUNDS)]
+        rounds = time_in_turns(actions)
 
     print("| Shader | Mpx/s | Cost, fBm = 1 | Compile, s | Source, KB |\n|---|---|---|---|---|")
     for label in actions:
         speed = SIDE**2 / statistics.median(times[label] for times in rounds) / 1e6
-        ratio = statistics.median(times[label] / times[BASELINE] for times in rounds)
+        ratio = relative_cost(rounds, label)
         build = " | "
         if label in sources:
             build = f"{prepared[label][1]:.2f} | {len(sources[label]) / 1000:.0f}"

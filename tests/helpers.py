@@ -1,15 +1,20 @@
 """Models, photos and commands for the tests."""
 
+import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import torch
 from PIL import Image
 
+import texgen
 from texgen.model import Model
 from texgen.sampler import OCTAVE_KINDS, Layout, NoiseSampler
+from texgen.styled import StyledSampler
+from texgen.train.designs import DESIGNS
 
 ROOT = Path(__file__).parent.parent
 GRAVEL = ROOT / "assets" / "exemplars" / "gravel.png"
@@ -40,7 +45,7 @@ def random_model(seed, layout=None):
 
 
 def every_kind(dims):
-    layout = Layout(("value", *OCTAVE_KINDS), (0, 1, 2, 3, 9), 1, (7, 5), dims)
+    layout = Layout(("value", *OCTAVE_KINDS), (0, 1, 2, 3, 9, 4, 5, 6), 1, (7, 5), dims)
     return random_model(dims, layout)
 
 
@@ -63,6 +68,11 @@ def succeed(program, *arguments, **options):
     return result
 
 
+def interrupt_at(step):
+    """An `on_progress` that presses Ctrl-C."""
+    return lambda progress: progress.step == step and signal.raise_signal(signal.SIGINT)
+
+
 def write_two_islands(path, u_shift=0):
     """The +z and +x faces of the cube from 0 to 4, each with a square of UVs to itself."""
     square = [(0, 0), (1, 0), (1, 1), (0, 1)]
@@ -72,3 +82,22 @@ def write_two_islands(path, u_shift=0):
         lines += [f"vt {u_shift + left + a * 3 / 8} {1 / 16 + b * 3 / 8}" for a, b in square]
     path.write_text("\n".join([*lines, "f 1/1 2/2 3/3 4/4", "f 5/5 6/6 7/7 8/8", ""]))
     return path
+
+
+def styled_model(seed, method="gramgan", dims=3, width=12, shared=0):
+    """Untrained, in the shape of a paper's network. The same `shared` gives the same space."""
+    design = replace(DESIGNS[method]["paper"], constant=5)
+    design = replace(design, widths=(width,) * len(design.widths))
+    layout = design.layout(dims, first_salt=100 * seed)
+    own, common = (torch.Generator().manual_seed(number) for number in (seed + 1000, shared))
+    weights = {}
+    for name, shape in layout.shapes().items():
+        generator = common if name.startswith(("weight", "bias")) else own
+        spread = {"transform": 12, "palette": 0.1, "tint": 0.03}.get(name, shape[-1] ** -0.5)
+        centre = {"gain": 1, "tint": 0.5}.get(name.split(".")[0], 0)
+        weights[name] = centre + spread * torch.randn(shape, generator=generator)
+    return Model(StyledSampler.of(layout, weights), file_name="styled.pt")
+
+
+def blend_model(method="gramgan", dims=3, width=12):
+    return texgen.blend(*(styled_model(seed, method, dims, width) for seed in (1, 2)), 0.3)

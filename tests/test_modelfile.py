@@ -3,14 +3,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 import torch
-from helpers import random_model, random_points
+from helpers import blend_model, every_kind, random_model, random_points, styled_model
 
 import texgen
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
 
-@pytest.mark.parametrize("name", ["v1-solid", "v1-surface"])
+@pytest.mark.parametrize(
+    "name", ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
+)
 def test_released_files_give_the_same_texture(name):
     model, saved = texgen.load(FIXTURES / f"{name}.pt"), np.load(FIXTURES / f"{name}.npz")
     colours = model.sample(saved["points"], int(saved["seed"]), normals=saved["normals"])
@@ -20,9 +22,9 @@ def test_released_files_give_the_same_texture(name):
 
 @pytest.mark.parametrize("case", range(6))
 def test_round_trip(tmp_path, case):
-    model, points = random_model(case), random_points(500)
+    model = [random_model(case), styled_model(case, "henzler"), blend_model()][case % 3]
+    points = random_points(500)
     texgen.save(model, tmp_path / "a.pt")
-    assert torch.load(tmp_path / "a.pt", weights_only=True)["version"] == 1
     assert np.array_equal(texgen.load(tmp_path / "a.pt").sample(points), model.sample(points))
 
 
@@ -42,6 +44,32 @@ def test_damaged_files_are_named(model_file, damage, cause):
     torch.save(content, model_file)
     with pytest.raises(texgen.TexgenError, match=cause):
         texgen.load(model_file)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: content["weights"].pop("1.tint"),
+        lambda content: content["weights"]["0.weight.1"].add_(1),
+        lambda content: content["layout"].update(mix=7.0),
+        lambda content: content["layout"]["ends"][0].update(bins=0),
+        lambda content: content["layout"]["ends"][0].update(kinds=("value; discard",)),
+        lambda content: content["layout"]["ends"][1].update(widths=(10**6,) * 5),
+    ],
+)
+def test_a_damaged_blend_is_named(tmp_path, damage):
+    texgen.save(blend_model(), tmp_path / "a.pt")
+    content = torch.load(tmp_path / "a.pt", weights_only=True)
+    damage(content)
+    torch.save(content, tmp_path / "a.pt")
+    with pytest.raises(texgen.TexgenError, match="damaged"):
+        texgen.load(tmp_path / "a.pt")
+
+
+def test_a_file_has_the_oldest_version_that_holds_it(tmp_path):
+    for model, version in ((texgen.load("granite"), 1), (every_kind(3), 2), (styled_model(0), 2)):
+        texgen.save(model, tmp_path / "a.pt")
+        assert torch.load(tmp_path / "a.pt", weights_only=True)["version"] == version
 
 
 def test_a_truncated_file_is_named(model_file):

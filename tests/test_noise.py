@@ -1,3 +1,5 @@
+from itertools import product
+
 import pytest
 import torch
 
@@ -6,6 +8,8 @@ from texgen import noise
 OCTAVES = {
     "value": lambda q: noise.value(q, 7),
     "cellular": lambda q: noise.cellular(q, 7),
+    "lerp": lambda q: noise.lerp(q, 7),
+    "gaussian": lambda q: noise.gaussian(q, 7),
     "wave": noise.wave,
     "tile": lambda q: noise.tile(q, 7, torch.tensor([0.5, 0.3]))[1:],  # joints along a row jump
 }
@@ -31,3 +35,26 @@ def test_gradient_matches_finite_differences(kind):
     for axis, step in enumerate(torch.eye(3)[:, :, None] * 1e-3):
         slope = (OCTAVES[kind](q + step) - OCTAVES[kind](q - step)).sum(0) / 2e-3
         assert (slope - q.grad[axis]).abs().quantile(0.9) < 0.02
+
+
+def test_gaussian_lattice_values_are_nearly_standard_normal():
+    cells = torch.cartesian_prod(*[torch.arange(-25.0, 25)] * 3).T
+    values = noise.gaussian(cells, 7)[0]
+    for level in torch.linspace(-3, 3, 13):
+        assert abs((values < level).float().mean() - torch.special.ndtr(level)) < 0.012
+    assert abs(values.std() - 1) < 0.01
+
+
+@pytest.mark.parametrize("kind", ["lerp", "gaussian"])
+def test_interpolation_is_trilinear(kind):
+    q = random_coordinates(3, 500)
+    expected = 0
+    for corner in product((0.0, 1.0), repeat=3):
+        at = q.floor() + torch.tensor(corner)[:, None]
+        expected = expected + OCTAVES[kind](at) * (1 - (q - at).abs()).prod(0)
+    assert torch.allclose(OCTAVES[kind](q), expected, atol=1e-4)
+
+
+def test_nearest_noise_holds_its_corner_over_the_cell():
+    q = random_coordinates(3, 500)
+    assert torch.allclose(noise.nearest(q, 7), noise.lerp(q.floor(), 7), atol=1e-6)

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import every_kind, random_model, random_points
+from helpers import blend_model, every_kind, random_model, random_points, styled_model
 
 import texgen
 from texgen.exporter import shader_source
@@ -28,6 +28,14 @@ def test_bundled_models_verify(name):
 
 def test_a_surface_model_verifies():
     assert texgen.verify(every_kind(2)).passed
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+@pytest.mark.parametrize("method", ["henzler", "gramgan"])
+def test_the_papers_samplers_and_their_blends_verify(method, dims):
+    for model in (styled_model(0, method, dims), blend_model(method, dims)):
+        assert model.sample(random_points(1000)).std(0).min() > 0.005
+        assert texgen.verify(model).passed
 
 
 def test_verify_fails_when_one_weight_changes(cli, model_file, shader_file):

@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers import BIN, GRAVEL, command, random_points
+from helpers import BIN, GRAVEL, command, interrupt_at, random_points
 from huggingface_hub import hf_hub_download
 from PIL import Image
 
@@ -32,13 +32,9 @@ def test_training_learns_the_photo(cli, photo, tmp_path):
 
 
 def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path):
-    def interrupt(progress):
-        if progress.step == 5:
-            signal.raise_signal(signal.SIGINT)
-
     options, steps = {"steps": 14, "preset": "tiny", "seed": 4}, []
     with pytest.raises(KeyboardInterrupt):
-        train(photo, tmp_path / "a.pt", on_progress=interrupt, **options)
+        train(photo, tmp_path / "a.pt", on_progress=interrupt_at(5), **options)
     assert texgen.load(tmp_path / "a.pt").info()["steps"] == 5
     resumed = train(photo, tmp_path / "a.pt", on_progress=lambda p: steps.append(p.step), **options)
     assert steps == list(range(6, 15))

@@ -4,11 +4,14 @@ import os
 import re
 import subprocess
 import time
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from helpers import BIN, KNOT
+from helpers import BIN, KNOT, blend_model
 from PIL import ImageGrab
+
+import texgen
 
 
 class Desktop:
@@ -25,7 +28,7 @@ class Desktop:
 
     def panes(self):
         """Without the labels at the top and the bottom."""
-        return np.hsplit(np.asarray(ImageGrab.grab(xdisplay=self.display), int)[40:-40], 2)
+        return np.hsplit(np.asarray(ImageGrab.grab(xdisplay=self.display), int)[40:-55], 2)
 
     def drag(self, button):
         self.xdotool("mousemove", 150, 200, "mousedown", button)
@@ -79,22 +82,41 @@ def desktop():
         server.terminate()
 
 
-@pytest.fixture
-def viewer(desktop, shader_file):
+@contextmanager
+def stopped_viewer(desktop, shader_file):
+    """Once it is seen to turn, it is stopped and reset."""
     arguments = [BIN / "texview", KNOT, "--shader", shader_file, "--size", "640x400"]
     with subprocess.Popen(arguments, env=desktop.env) as process:
+        try:
+            wait_for(lambda: re.search(r"[\d.]+ ms +\d+ fps", desktop.title()))
+            desktop.xdotool("search", "--name", "texview", "windowmove", 0, 0, "windowfocus")
+            desktop.xdotool("mousemove", 150, 200)
+            turning = desktop.panes()[0]
+            wait_for(lambda: differs(desktop.panes()[0], turning))
+            desktop.xdotool("key", "space", "r")
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.fixture
+def viewer(desktop, shader_file):
+    with stopped_viewer(desktop, shader_file) as process:
         yield process
-        process.kill()
+
+
+def test_a_blends_controls(desktop, tmp_path):
+    texgen.save(blend_model(), tmp_path / "styled.pt")
+    (shader,) = texgen.export(texgen.load(tmp_path / "styled.pt"), tmp_path / "out.frag")
+    with stopped_viewer(desktop, shader):
+        picture = desktop.settled()
+        for keys in (["period"] * 4, ["g"], ["comma"] * 20):
+            desktop.xdotool("key", *keys)
+            picture = desktop.settled(unlike=picture)
+        wait_for(lambda: "mix 0.00" in desktop.title())
 
 
 def test_every_control(desktop, viewer):
-    wait_for(lambda: re.search(r"[\d.]+ ms +\d+ fps", desktop.title()))
-    desktop.xdotool(
-        "search", "--name", "texview", "windowmove", 0, 0, "windowfocus", "mousemove", 150, 200
-    )
-    turning = desktop.panes()[0]
-    wait_for(lambda: differs(desktop.panes()[0], turning))
-    desktop.xdotool("key", "space", "r")
     picture = home = desktop.settled()
 
     for act in (

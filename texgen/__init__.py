@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from texgen.errors import TexgenError
 
 if TYPE_CHECKING:
+    from texgen.blending import blend, blend_strip
     from texgen.exporter import export
     from texgen.library import bundled_models
     from texgen.meshbake import bake_mesh
@@ -24,6 +25,8 @@ __all__ = [
     "TexgenError",
     "bake_mesh",
     "bake_volume",
+    "blend",
+    "blend_strip",
     "bundled_models",
     "export",
     "load",
@@ -37,6 +40,8 @@ _HOMES = {
     "Parity": "parity",
     "bake_mesh": "meshbake",
     "bake_volume": "volumebake",
+    "blend": "blending",
+    "blend_strip": "blending",
     "bundled_models": "library",
     "export": "exporter",
     "load": "modelfile",

@@ -4,13 +4,17 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from texgen.checks import check_choice
 from texgen.codegen import function_source
 from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output, names_folder, write_text
-from texgen.frozen import freeze
+from texgen.files import PathLike, check_output, names_folder, replacing
+from texgen.freezing import freeze
 from texgen.model import Model
+from texgen.shaderfile import ShaderFile
 from texgen.syntax import LANGUAGES
 from texgen.templates import render, template_names
+from texgen.terminal import notify
+from texgen.weighttexture import weight_texture
 
 # Each target's usual file suffix. An engine is the template targets/NAME.SUFFIX.j2.
 TARGETS = {language: syntax.suffix for language, syntax in LANGUAGES.items()} | {
@@ -19,48 +23,82 @@ TARGETS = {language: syntax.suffix for language, syntax in LANGUAGES.items()} | 
 
 
 def export(
-    model: Model, path: PathLike, target: str = "fragment", *, name: str = "texgen"
+    model: Model,
+    path: PathLike,
+    target: str = "fragment",
+    *,
+    name: str = "texgen",
+    on_notice: Callable[[str], None] = notify,
 ) -> list[Path]:
     """Write the shader to a file, or into a folder, and return the files written.
 
-    `fragment` is a complete GLSL 330 shader. `name` prefixes every symbol.
+    `fragment` is a complete GLSL 330 shader. `name` prefixes every symbol. A large network's
+    weights go into a second file, for a float texture.
     """
-    _check_target(target)
+    check_choice("target", target, TARGETS)
     if names_folder(path):
         path = Path(path, (Path(model.file_name).stem or name) + TARGETS[target])
     files = _files(model, Path(path), target, name)
     for file in files:
         check_output(file)
-    for file, text in files.items():
-        write_text(file, text)
+    for file, content in files.items():
+        with replacing(file) as opened:
+            opened.write(content)
+    if (weights := _weights_path(Path(path))) in files:
+        on_notice(
+            f"The network is too large to compile as literals, so its weights are a float texture, "
+            f"{weights}. `texgen distill` makes a real-time model that needs none."
+        )
     return list(files)
 
 
 def shader_source(model: Model, target: str = "fragment", name: str = "texgen") -> str:
     """The text of the target's main file."""
-    _check_target(target)
+    check_choice("target", target, TARGETS)
     path = Path("texture" + TARGETS[target])
-    return _files(model, path, target, name)[path]
+    return _files(model, path, target, name)[path].decode()
 
 
-def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, str]:
+def shader_file(model: Model) -> ShaderFile:
+    """A complete shader, as if it were exported and read back."""
+    path = Path("texture.frag")
+    files = _files(model, path, "fragment", "texgen")
+    return ShaderFile(files[path].decode(), "The export", files.get(_weights_path(path)))
+
+
+def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, bytes]:
     _check_name(name)
     frozen = freeze(model.sampler)
-    context = {"name": name, "dims": model.dims, "digest": model.digest}
-    includes = {}
+    context = {"name": name, "dims": model.dims, "digest": model.digest, "mix": frozen.mix}
+    others = {}
+    if texture := weight_texture(frozen):
+        if target not in (*LANGUAGES, "fragment"):
+            raise TexgenError(
+                f"This network ({frozen.multiply_adds} multiply-adds) is too large for the target "
+                f"{target}. Run `texgen distill` on it, or export it as {', '.join(LANGUAGES)}."
+            )
+        others[_weights_path(path)] = texture.data
 
     def function(language: str) -> str:
         s = LANGUAGES[language]
-        header = render("header", s=s, cost=frozen.cost, file_name=model.file_name, **context)
-        return f"{header}\n{s.preamble}{function_source(frozen, s, name)}"
+        header = render(
+            "header",
+            s=s,
+            cost=frozen.cost,
+            file_name=model.file_name,
+            texture=texture,
+            weights_name=_weights_path(path).name,
+            **context,
+        )
+        return f"{header}\n{s.preamble}{function_source(frozen, s, name, texture)}"
 
     def include_file(suffix: str, caller: Callable[[], str]) -> str:
         include = _include_path(path, suffix)
-        includes[include] = caller()
+        others[include] = caller().encode()
         return f'#include "{include.name}"\n'
 
     if target in LANGUAGES:
-        return {path: function(target)}
+        return {path: function(target).encode()} | others
     text = render(
         f"targets/{target}{TARGETS[target]}",
         function=function,
@@ -69,7 +107,11 @@ def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, str]:
         output_name=path.name,
         **context,
     )
-    return {path: text} | includes
+    return {path: text.encode()} | others
+
+
+def _weights_path(path: Path) -> Path:
+    return path.with_name(f"{path.name}.weights")
 
 
 def _include_path(path: Path, suffix: str) -> Path:
@@ -81,11 +123,6 @@ def _include_path(path: Path, suffix: str) -> Path:
             "Use letters, digits, spaces, dots and dashes."
         )
     return path.with_suffix(suffix)
-
-
-def _check_target(target: str) -> None:
-    if target not in TARGETS:
-        raise TexgenError(f"There is no target {target!r}. Choose from {', '.join(TARGETS)}.")
 
 
 def _check_name(name: str) -> None:

@@ -29,11 +29,6 @@ def names_folder(path: PathLike) -> bool:
     return Path(path).is_dir() or os.fspath(path).endswith(("/", os.sep))
 
 
-def write_text(path: PathLike, text: str) -> None:
-    with replacing(path) as file:
-        file.write(text.encode())
-
-
 def check_output(path: PathLike, *inputs: PathLike | None) -> None:
     """Fail before the work starts if `path` cannot be written, or is one of the inputs."""
     path = Path(path)

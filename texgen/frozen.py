@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from texgen.hashing import salt_word
-from texgen.sampler import NoiseSampler
-
-Array = NDArray[np.float32]
+Array = NDArray[np.floating]
 
 
 @dataclass(frozen=True)
@@ -19,8 +16,10 @@ class Octave:
     salt: int  # added to the hashed seed
     transform: Array
     offset: Array
-    warps: tuple[Array, ...]
-    bond: Array  # for tiles
+    channels: int  # that the layers take
+    warps: tuple[Array, ...] = ()
+    bond: Array | None = None  # for tiles
+    end: int | None = None  # which of a blend's two textures it belongs to
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,11 @@ class Layer:
     from_units: Array | None
     from_noise: Array | None
     bias: Array
-    slope: Array | None  # the output layer has none
+    slope: Array | None = None
+    tanh: bool = False  # in place of a slope
+    # In a blend, x also gets mix * mix_bias, and the result is scaled from gains[0] to gains[1].
+    mix_bias: Array | None = None
+    gains: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Frozen:
     dims: int
     octaves: tuple[Octave, ...]
     layers: tuple[Layer, ...]
+    mix: float | None = None  # a blend's own
+    independent: bool = False  # whether a blend's noises fade at constant variance
 
     @property
     def multiply_adds(self) -> int:
@@ -52,21 +57,6 @@ class Frozen:
         return f"{len(kinds)} octaves ({counts}) and {self.multiply_adds} multiply-adds"
 
 
-def freeze(sampler: NoiseSampler) -> Frozen:
-    layout = sampler.layout
-    weights = {name: value.numpy() for name, value in sampler.state_dict().items()}
-    octaves = []
-    for index, (kind, salt) in enumerate(zip(layout.kinds, layout.salts, strict=True)):
-        warps: tuple[Array, ...] = ()
-        if index >= layout.warp_count > 0:
-            warps = tuple(np.hsplit(weights["warp"][index - layout.warp_count], layout.warp_count))
-        transform, offset = weights["transform"][index], weights["offset"][index]
-        octaves.append(Octave(kind, salt_word(salt), transform, offset, warps, weights["bond"]))
-
-    layers = []
-    for index in range(len(layout.widths)):
-        weight, bias, slope = (weights[f"hidden.{index}.{n}"] for n in ("weight", "bias", "slope"))
-        from_units, from_noise = (weight, None) if index else (None, weight)
-        layers.append(Layer(from_units, from_noise, bias, slope.clip(max=1)))
-    layers.append(Layer(weights["output"], weights["skip"], weights["bias"], None))
-    return Frozen(layout.dims, tuple(octaves), tuple(layers))
+def padded(array: Array) -> Array:
+    """With zeros, to whole vec4s along every axis."""
+    return np.pad(array, [(0, -length % 4) for length in array.shape])

@@ -7,24 +7,13 @@ coordinates repeats after about 2^(32/3) cells.
 Tensors hold the bits as int32, whose arithmetic wraps exactly as a shader's uint does.
 """
 
-import operator
-
 import torch
 from torch import Tensor
-
-from texgen.errors import TexgenError
 
 AXIS_STEPS = (0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D)
 SCRAMBLE = 0x7FEB352D
 MIX = 0x846CA68B
 _WORD = 0xFFFFFFFF
-
-
-def check_seed(seed: int) -> int:
-    """Return the seed as a plain int, if a shader's uint can hold it."""
-    if not 0 <= operator.index(seed) <= _WORD:
-        raise TexgenError(f"The seed {seed} is out of range. Use 0 to {_WORD}.")
-    return int(seed)
 
 
 def _signed(word: int) -> int:

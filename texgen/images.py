@@ -34,6 +34,10 @@ def to_image(pixels: Pixels) -> Image.Image:
     return Image.fromarray((np.clip(pixels, 0, 1) * 255).round().astype(np.uint8))
 
 
+def names_image(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in Image.registered_extensions()
+
+
 def image_format(path: PathLike) -> str:
     """Pillow's name for the format that the file's extension asks for."""
     name = Image.registered_extensions().get(Path(path).suffix.lower())

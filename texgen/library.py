@@ -1,4 +1,4 @@
-"""The bundled models."""
+"""The bundled models and spaces."""
 
 import tomllib
 from dataclasses import dataclass
@@ -23,21 +23,33 @@ class BundledModel:
 
 def bundled_models() -> list[BundledModel]:
     """The models whose names work in place of a path."""
-    entries = tomllib.loads((_assets() / "library.toml").read_text(encoding="utf-8"))
-    return [BundledModel(name, **entry) for name, entry in entries.items()]
+    return _listed("library.toml")
 
 
-def find_model(path_or_name: PathLike) -> Path:
+def bundled_spaces() -> list[BundledModel]:
+    return _listed("spaces.toml")
+
+
+def find_model(path_or_name: PathLike, what: str = "model") -> Path:
     """An existing file wins over a bundled model of the same name."""
     path = Path(path_or_name)
     if path.is_file():
         return path
-    for model in bundled_models():
+    for model in bundled_models() + bundled_spaces():
         if model.name == str(path_or_name):
             return model.path
     raise TexgenError(
-        f"{path} is neither a model file nor a bundled model. Check the path, or see `texgen list`."
+        f"{path} is neither a file nor a bundled {what}. Check the path, or see `texgen list`."
     )
+
+
+def find_space(path_or_name: PathLike) -> Path:
+    return find_model(path_or_name, "space")
+
+
+def _listed(catalogue: str) -> list[BundledModel]:
+    entries = tomllib.loads((_assets() / catalogue).read_text(encoding="utf-8"))
+    return [BundledModel(name, **entry) for name, entry in entries.items()]
 
 
 def _assets() -> Path:

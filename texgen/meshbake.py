@@ -10,13 +10,14 @@ import trimesh
 from numpy.typing import NDArray
 from PIL import Image
 
+from texgen.checks import check_range
 from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output, replacing
+from texgen.files import PathLike, check_output, names_folder, replacing
 from texgen.gl import headless_context, set_uniforms
 from texgen.images import write_image
 from texgen.meshes import Mesh, read_mesh
 from texgen.model import Model
-from texgen.placement import Levels, Placement, check_range
+from texgen.placement import Levels, Placement
 from texgen.templates import render
 from texgen.terminal import notify
 
@@ -49,7 +50,7 @@ def bake_mesh(
     check_range("size", size, 1, MAX_SIZE)
     check_range("padding", padding, 0, MAX_PADDING)
     placement = Placement(model, scale, offset, seed)
-    picture_path, scene_path = _outputs(Path(path), Path(mesh))
+    picture_path, scene_path = _outputs(path, Path(mesh))
     source = read_mesh(mesh)
     uvs = source.uvs
     if uvs is None or not np.isfinite(uvs).all() or not (area := _uv_area(uvs)):
@@ -75,9 +76,8 @@ def bake_mesh(
     return [picture_path, scene_path]
 
 
-def _outputs(path: Path, mesh: Path) -> list[Path]:
-    if path.is_dir():
-        path /= f"{mesh.stem}-baked.png"
+def _outputs(place: PathLike, mesh: Path) -> list[Path]:
+    path = Path(place, f"{mesh.stem}-baked.png") if names_folder(place) else Path(place)
     if path.suffix.lower() not in ("", ".png", ".glb"):
         raise TexgenError(f"A mesh bakes to a .png and a .glb, not to {path}. Use either suffix.")
     paths = [path.with_suffix(suffix) for suffix in (".png", ".glb")]

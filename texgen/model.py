@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from torch import Tensor
 
 from texgen import triplanar
+from texgen.blended import BlendSampler
+from texgen.checks import check_range, check_seed
 from texgen.errors import TexgenError
-from texgen.frozen import freeze
-from texgen.hashing import check_seed
+from texgen.freezing import Sampler, freeze
 from texgen.planes import Planes
-from texgen.sampler import NoiseSampler
 
 # Points evaluated at once: few enough to stay in the processor's cache.
 CHUNK = 16384
@@ -26,32 +26,48 @@ MAX_SLICE_SIZE = 16384
 class Model:
     """Get one from `texgen.load` or `texgen.train.train`. Its fields are not public API."""
 
-    sampler: NoiseSampler
+    sampler: Sampler
     planes: Planes = field(default_factory=Planes)
     texels: int = 512  # in one unit: the exemplar's width as it was trained
     training: dict[str, Any] = field(default_factory=dict)
     file_name: str = ""
 
     @overload
-    def sample(self, points: Tensor, seed: int = 0, *, normals: Tensor | None = None) -> Tensor: ...
+    def sample(
+        self,
+        points: Tensor,
+        seed: int = 0,
+        *,
+        normals: Tensor | None = None,
+        mix: Tensor | float | None = None,
+    ) -> Tensor: ...
 
     @overload
     def sample(
-        self, points: ArrayLike, seed: int = 0, *, normals: ArrayLike | None = None
+        self,
+        points: ArrayLike,
+        seed: int = 0,
+        *,
+        normals: ArrayLike | None = None,
+        mix: ArrayLike | None = None,
     ) -> NDArray[np.float32]: ...
 
-    def sample(self, points: Any, seed: int = 0, *, normals: Any = None) -> Any:
+    def sample(self, points: Any, seed: int = 0, *, normals: Any = None, mix: Any = None) -> Any:
         """sRGB in [0, 1] at (N, 3) points: a tensor for a tensor, or else a NumPy array.
 
         A 2D model is projected along `normals`, or along z without them. A solid ignores them.
+        A blend takes a `mix` from 0 to 1, either one number or one for each point.
         """
         seed = check_seed(seed)
         rows = _rows(points, "points")
         normal_rows = None if normals is None else _rows(normals, "normals")
         if normal_rows is not None and len(normal_rows) != len(rows):
             raise TexgenError(f"There are {len(rows)} points but {len(normal_rows)} normals.")
+        mixes = None if mix is None else self._mixes(mix, len(rows))
 
         def colour(at: Tensor) -> Tensor:
+            if isinstance(self.sampler, BlendSampler) and mixes is not None:
+                return self.sampler(at[:, : self.dims], seed, at[:, -1]).clamp(0, 1)
             return self.sampler(at[:, : self.dims], seed).clamp(0, 1)
 
         colours = torch.empty(len(rows), 3, dtype=torch.float32)
@@ -59,8 +75,9 @@ class Model:
             for start in range(0, len(rows), CHUNK):
                 part = slice(start, start + CHUNK)
                 at = _finite(rows[part], "points")
+                at = at if mixes is None else torch.column_stack([at, mixes[part]])
                 if self.dims == 2 and normal_rows is not None:
-                    colours[part] = triplanar.blend(
+                    colours[part] = triplanar.project(
                         colour, at, _finite(normal_rows[part], "normals")
                     )
                 else:
@@ -70,8 +87,7 @@ class Model:
     def slice(self, size: int | None = None, seed: int = 0) -> NDArray[np.float32]:
         """The plane z = 0 as a (size, size, 3) picture, one pixel for each exemplar texel."""
         size = self.texels if size is None else size
-        if not 1 <= size <= MAX_SLICE_SIZE:
-            raise TexgenError(f"The size {size} is out of range. Use 1 to {MAX_SLICE_SIZE}.")
+        check_range("size", size, 1, MAX_SLICE_SIZE)
         ticks = (np.arange(size, dtype=np.float32) + 0.5) / self.texels
         picture = np.empty((size, size, 3), np.float32)
         band = max(1, 8 * CHUNK // size)
@@ -87,9 +103,10 @@ class Model:
             "digest": self.digest,
             "dims": self.dims,
             "cost": freeze(self.sampler).cost,
-            "layers": " x ".join(map(str, self.sampler.layout.widths)),
+            "layers": " x ".join(map(str, self.sampler.layout.widths)) or "none",
             "trained_on": str(self.planes) if self.dims == 3 else "the xy plane",
             "texels_per_unit": self.texels,
+            **({} if self.mix is None else {"mix": self.mix}),
             **self.training,
         }
 
@@ -99,12 +116,25 @@ class Model:
         return self.sampler.layout.dims
 
     @property
+    def mix(self) -> float | None:
+        """A blend's own mix. Other models have none."""
+        return self.sampler.mix if isinstance(self.sampler, BlendSampler) else None
+
+    @property
     def digest(self) -> str:
         """Identifies the texture: it covers the layout and the weights, and nothing else."""
         digest = hashlib.sha256(json.dumps(asdict(self.sampler.layout), sort_keys=True).encode())
         for _, tensor in sorted(self.sampler.state_dict().items()):
             digest.update(tensor.numpy().astype("<f4").tobytes())
         return digest.hexdigest()[:16]
+
+    def _mixes(self, mix: Any, count: int) -> Tensor:
+        if self.mix is None:
+            raise TexgenError("Only a blend takes a mix. Make one with `texgen space blend`.")
+        mixes = _finite(mix, "mixes")
+        if mixes.shape not in ((), (count,)):
+            raise TexgenError(f"The mix must be a number or ({count},), not {tuple(mixes.shape)}.")
+        return mixes.expand(count)
 
 
 def _rows(values: Any, what: str) -> Any:

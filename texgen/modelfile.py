@@ -2,21 +2,28 @@
 
 import io
 import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import torch
 
+from texgen.blended import BlendSampler
 from texgen.errors import TexgenError
 from texgen.files import PathLike, replacing
+from texgen.freezing import Sampler
 from texgen.library import find_model
 from texgen.model import Model
 from texgen.planes import FAMILIES, Planes
-from texgen.sampler import OCTAVE_KINDS, Layout, NoiseSampler
+from texgen.sampler import OCTAVE_KINDS, VERSION_1_KINDS, Layout, NoiseSampler
+from texgen.styled import StyledLayout, StyledSampler
 
 FORMAT = "texgen"
-VERSION = 1
+VERSION = 2
+KINDS = {NoiseSampler: "sampler", StyledSampler: "styled", BlendSampler: "blend"}
+SPACE_KIND = "space"
 
 
 def save(model: Model, path: PathLike) -> None:
@@ -25,8 +32,8 @@ def save(model: Model, path: PathLike) -> None:
         path,
         {
             "format": FORMAT,
-            "version": VERSION,
-            "kind": "sampler",
+            "version": 1 if _fits_version_1(model) else VERSION,
+            "kind": KINDS[type(model.sampler)],
             "layout": asdict(model.sampler.layout),
             "weights": dict(model.sampler.state_dict()),
             "planes": asdict(model.planes),
@@ -36,39 +43,86 @@ def save(model: Model, path: PathLike) -> None:
     )
 
 
+def _fits_version_1(model: Model) -> bool:
+    return (
+        isinstance(model.sampler, NoiseSampler)
+        and set(model.sampler.layout.kinds) <= set(VERSION_1_KINDS)
+        and "axes" not in model.planes.family
+    )
+
+
 def load(path_or_name: PathLike) -> Model:
     """Open a model file, or a bundled model by its name."""
     path = find_model(path_or_name)
+    with opened(path) as content:
+        if content["kind"] == SPACE_KIND:
+            raise TexgenError(
+                f"{path_or_name} is a texture space, not one texture. "
+                f"Make a model with `texgen space encode {path_or_name} photo.png -o model.pt`."
+            )
+        sampler, planes = _sampler(content), Planes(**content["planes"])
+        if planes.family not in FAMILIES or not content["texels"] > 0:
+            raise ValueError("its layout is invalid")
+        check_finite(sampler.state_dict().values())
+        return Model(sampler, planes, int(content["texels"]), dict(content["training"]), path.name)
+
+
+def is_space(path_or_name: PathLike) -> bool:
+    with opened(find_model(path_or_name)) as content:
+        return bool(content["kind"] == SPACE_KIND)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[dict[str, Any]]:
+    """The content of a file that this release knows. Errors in using it are reported as damage."""
     content = read_tensors(path)
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise TexgenError(f"{path} is not a texgen model. Make one with `texgen train`.")
     try:
-        if content["version"] > VERSION or content["kind"] != "sampler":
+        if content["version"] > VERSION or content["kind"] not in (*KINDS.values(), SPACE_KIND):
             raise TexgenError(
                 f"{path} needs a newer texgen (format version {content['version']}, "
                 f"kind {content['kind']!r}). Upgrade texgen."
             )
-        return _model(content, path.name)
-    except (KeyError, TypeError, ValueError, AttributeError, RuntimeError) as error:
+        yield content
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        RuntimeError,
+        ArithmeticError,
+    ) as error:
         cause = " ".join(str(error).split())[:120]
         raise TexgenError(f"{path} is damaged ({cause}). Restore it or train again.") from error
 
 
-def _model(content: dict[str, Any], file_name: str) -> Model:
-    layout, planes = Layout(**content["layout"]), Planes(**content["planes"])
+def check_finite(weights: Iterable[torch.Tensor]) -> None:
+    if not all(value.isfinite().all() for value in weights):
+        raise ValueError("its weights are not finite")
+
+
+def _sampler(content: dict[str, Any]) -> Sampler:
+    fields, weights = content["layout"], content["weights"]
+    if content["kind"] == "styled":
+        return StyledSampler.of(StyledLayout(**fields), weights)
+    if content["kind"] == "blend":
+        first, second = (
+            StyledSampler.of(
+                StyledLayout(**end), {n[2:]: w for n, w in weights.items() if n[0] == str(index)}
+            )
+            for index, end in enumerate(fields["ends"])
+        )
+        return BlendSampler((first, second), fields["mix"])
+    layout = Layout(**fields)
     if not (
         set(layout.kinds) <= set(OCTAVE_KINDS)
         and len(layout.salts) == len(layout.kinds) >= layout.warp_count >= 0
         and all(isinstance(salt, int) for salt in layout.salts)
         and layout.dims in (2, 3)
-        and planes.family in FAMILIES
-        and content["texels"] > 0
     ):
         raise ValueError("its layout is invalid")
-    sampler = NoiseSampler.of(layout, content["weights"])
-    if not all(value.isfinite().all() for value in sampler.state_dict().values()):
-        raise ValueError("its weights are not finite")
-    return Model(sampler, planes, int(content["texels"]), dict(content["training"]), file_name)
+    return NoiseSampler.of(layout, weights)
 
 
 def write_tensors(path: PathLike, content: dict[str, Any]) -> None:

@@ -1,6 +1,6 @@
 """The octave kinds. They are part of the model format, and mirrored in shaders/octaves.
 
-Each maps lattice coordinates (dims, N) to four continuous channels (4, N) of about unit range.
+Each maps lattice coordinates (dims, N) to up to four channels (4, N) of about unit range.
 Points run along the last axis so that every operation vectorises.
 """
 
@@ -17,6 +17,9 @@ CELL_REACH = 1.25
 # Per-cell values fade to zero over this fraction of a cell, so that borders have a gradient.
 CELL_EDGE = 1 / 8
 TILE_EDGE = 1 / 32
+# The sum of four uniform bytes.
+BYTE_SUM_MEAN = 510.0
+BYTE_SUM_SPREAD = math.sqrt((256**2 - 1) / 3)
 
 
 def value(q: Tensor, key: int) -> Tensor:
@@ -26,6 +29,26 @@ def value(q: Tensor, key: int) -> Tensor:
     fade = inside * inside * (3 - 2 * inside)
     corners = channels(hash_corners(cell.int(), key), 4)
     return _Multilinear.apply(corners, fade) * UNIT
+
+
+def lerp(q: Tensor, key: int, count: int = 4) -> Tensor:
+    """Uniform values at the lattice points, interpolated without smoothing."""
+    cell = q.detach().floor()
+    return _Multilinear.apply(channels(hash_corners(cell.int(), key), count), q - cell) * UNIT
+
+
+def nearest(q: Tensor, key: int, count: int = 4) -> Tensor:
+    """Uniform values that are constant in each cell."""
+    return channels(hash_cell(q.detach().floor().int(), key), count) * UNIT
+
+
+def gaussian(q: Tensor, key: int) -> Tensor:
+    """One channel, interpolated as `lerp` is. The hash's bytes add up to nearly N(0, 1)."""
+    cell = q.detach().floor()
+    words = hash_corners(cell.int(), key)
+    pairs = (words >> 8).bitwise_and_(0x00FF00FF).add_(words.bitwise_and_(0x00FF00FF))
+    sums = pairs.mul_(0x00010001).bitwise_right_shift_(16).float()
+    return (_Multilinear.apply(sums[None], q - cell) - BYTE_SUM_MEAN) / BYTE_SUM_SPREAD
 
 
 class _Multilinear(torch.autograd.Function):

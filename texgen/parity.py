@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from texgen.exporter import shader_source
+from texgen.exporter import shader_file
 from texgen.files import PathLike
 from texgen.gl import ShaderProbe, headless_context
 from texgen.model import Model
-from texgen.shaderfile import ShaderFile, read_shader
+from texgen.shaderfile import read_shader
 
 EXTENT = 2.0
 SEEDS = (0, 1, 0x9E3779B9, 0xFFFFFFFF)
@@ -33,7 +33,7 @@ class Parity:
 
 def verify(model: Model, shader: PathLike | None = None) -> Parity:
     """Run a GLSL file, or else a fresh export, at random points in a real GL context."""
-    file = read_shader(shader) if shader else ShaderFile(shader_source(model), "The export")
+    file = read_shader(shader) if shader else shader_file(model)
     generator = np.random.default_rng(0)
     errors = []
     with headless_context() as context:
@@ -43,8 +43,10 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
                 "f4"
             )
             normals = random if index % 2 else None
-            difference = probe(points, seed, normals) - model.sample(points, seed, normals=normals)
-            errors.append(np.abs(difference).max(axis=1) * 255)
+            varies = index > 1 and model.mix is not None
+            mix = generator.uniform(-0.1, 1.1, len(points)).astype("f4") if varies else None
+            expected = model.sample(points, seed, normals=normals, mix=mix)
+            errors.append(np.abs(probe(points, seed, normals, mix) - expected).max(axis=1) * 255)
         renderer = context.info["GL_RENDERER"]
     error = np.nan_to_num(np.concatenate(errors), nan=255, posinf=255)
     share = float((error <= 1).mean())

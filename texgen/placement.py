@@ -1,14 +1,13 @@
 """Where in the solid a bake is taken from."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from texgen.checks import check_positive, check_seed
 from texgen.errors import TexgenError
-from texgen.hashing import check_seed
 from texgen.model import Model
 
 Levels = NDArray[np.uint8]
@@ -25,8 +24,7 @@ class Placement:
 
     def __post_init__(self) -> None:
         check_seed(self.seed)
-        if not 0 < self.scale < math.inf:
-            raise TexgenError(f"The scale {self.scale} is out of range. Use a positive number.")
+        check_positive("The scale", self.scale)
         if len(self.offset) != 3 or not np.isfinite(self.offset).all():
             raise TexgenError(f"The offset {self.offset} is invalid. Use three finite numbers.")
 
@@ -35,8 +33,3 @@ class Placement:
         points = positions.reshape(-1, 3) * self.scale + np.asarray(self.offset)
         colours = self.model.sample(points, self.seed, normals=normals)
         return (colours * 255).round().astype(np.uint8).reshape(positions.shape)
-
-
-def check_range(what: str, value: int, lowest: int, highest: int) -> None:
-    if not lowest <= value <= highest:
-        raise TexgenError(f"The {what} {value} is out of range. Use {lowest} to {highest}.")

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-FAMILIES = ("any", "grain", "walls")
+FAMILIES = ("any", "grain", "walls", "axes", "grain axes")
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,7 @@ class Planes:
     """Every family includes the xy plane, with x to the right and y up.
 
     `any` is every plane, `grain` those that contain the grain, `walls` those that face x or z.
+    `axes` face x, y or z, and `grain axes` are the xy plane and its quarter turn about the grain.
     """
 
     family: str = "any"
@@ -20,8 +21,16 @@ class Planes:
     def grain_radians(self) -> float:
         return math.radians(self.grain_degrees)
 
+    @property
+    def grained(self) -> bool:
+        return self.family in ("grain", "grain axes")
+
     def __str__(self) -> str:
-        if self.family == "grain":
+        if self.grained:
             axis = {0: "x", 90: "y"}.get(round(self.grain_degrees))
-            return f"planes along the grain ({axis or f'{self.grain_degrees:.0f} degrees from x'})"
-        return "planes facing x or z" if self.family == "walls" else "any plane"
+            planes = "planes" if self.family == "grain" else "two planes"
+            return (
+                f"{planes} along the grain ({axis or f'{self.grain_degrees:.0f} degrees from x'})"
+            )
+        names = {"walls": "planes facing x or z", "axes": "planes facing x, y or z"}
+        return names.get(self.family, "any plane")

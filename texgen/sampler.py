@@ -11,7 +11,8 @@ from torch import Tensor, nn
 from texgen import noise
 from texgen.hashing import octave_keys
 
-OCTAVE_KINDS = ("value", "cellular", "wave", "tile")
+VERSION_1_KINDS = ("value", "cellular", "wave", "tile")
+OCTAVE_KINDS = (*VERSION_1_KINDS, "lerp", "nearest", "gaussian")
 CHANNELS = 4
 
 
@@ -104,6 +105,12 @@ class NoiseSampler(nn.Module):
                 return noise.cellular(q, key)
             case "wave":
                 return noise.wave(q)
+            case "lerp":
+                return noise.lerp(q, key)
+            case "nearest":
+                return noise.nearest(q, key)
+            case "gaussian":
+                return nn.functional.pad(noise.gaussian(q, key), (0, 0, 0, CHANNELS - 1))
             case _:
                 return noise.tile(q, key, self.bond)
 

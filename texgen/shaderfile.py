@@ -3,7 +3,8 @@
 import json
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file, read_code
@@ -13,6 +14,7 @@ from texgen.files import PathLike, existing_file, read_code
 class ShaderFile:
     source: str
     label: str  # what messages call it
+    weights: bytes | None = field(default=None, repr=False)  # a large network's texture
 
     @property
     def is_complete(self) -> bool:
@@ -40,13 +42,32 @@ class ShaderFile:
 
     @property
     def model_name(self) -> str | None:
-        with suppress(ValueError):
-            return json.loads(self._find(r'^// model: (".*")') or "null") or None
-        return None
+        return self._quoted("model")
+
+    @property
+    def weights_name(self) -> str | None:
+        return self._quoted("weights")
+
+    @property
+    def weights_size(self) -> tuple[int, int]:
+        width, height = (self._find(r'^// weights: ".*" (\d+x\d+)') or "0x0").split("x")
+        return int(width), int(height)
+
+    @property
+    def mix(self) -> float | None:
+        """A blend's own mix."""
+        if not self._find(r"^vec3 (\w+)_blend\(vec3 p, uint seed, float amount"):
+            return None
+        return float(self._find(r"^// mix: (\d+\.\d+(?:e-\d+)?)") or 0.5)
 
     @property
     def digest(self) -> str | None:
         return self._find(r"^// digest: (\w+)")
+
+    def _quoted(self, key: str) -> str | None:
+        with suppress(ValueError):
+            return json.loads(self._find(rf'^// {key}: (".*")') or "null") or None
+        return None
 
     def _find(self, pattern: str) -> str | None:
         match = re.search(pattern, self.source, re.MULTILINE)
@@ -58,4 +79,22 @@ def read_shader(path: PathLike) -> ShaderFile:
     text = read_code(path)
     if "\0" in text:
         raise TexgenError(f"{path} is not a text file. Make a shader with `texgen export --glsl`.")
-    return ShaderFile(text, str(path))
+    shader = ShaderFile(text, str(path))
+    if shader.weights_name is None:
+        return shader
+    weights = path.parent / Path(shader.weights_name).name
+    return replace(shader, weights=_read_weights(weights, shader))
+
+
+def _read_weights(path: Path, shader: ShaderFile) -> bytes:
+    width, height = shader.weights_size
+    try:
+        if 0 < path.stat().st_size == 16 * width * height:
+            return path.read_bytes()
+        cause = f"it is not {width}x{height} RGBA32F"
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+    raise TexgenError(
+        f"Cannot read the weights {str(path)!r} of {shader.label}: {cause}. "
+        "Keep the two files together, or export again."
+    )

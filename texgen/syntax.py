@@ -15,6 +15,9 @@ class Syntax:
     signature: str = "{type} {name}({parameters})"
     product: str = "{matrix} * {vector}"
     choice: str = "{condition} ? {yes} : {no}"
+    array: str = "vec4 {name}[{count}]"
+    texture: str = "uniform sampler2D {name};"
+    fetch: str = "texelFetch({name}, ivec2({x}, {y}), 0)"
     preamble: str = ""
     suffix: str = ".glsl"
 
@@ -58,12 +61,18 @@ def word(value: int) -> str:
 
 LANGUAGES = {
     "glsl": Syntax(),
-    "essl": Syntax(preamble="precision highp float;\nprecision highp int;\n\n"),
+    "essl": Syntax(
+        texture="uniform highp sampler2D {name};",
+        preamble="precision highp float;\nprecision highp int;\n\n",
+    ),
     "hlsl": Syntax(
         words={f"vec{n}": f"float{n}" for n in (2, 3, 4)}
         | {f"mat{n}": f"float{n}x{n}" for n in (2, 3, 4)}
         | {"ivec4": "int4", "mix": "lerp", "fract": "frac", "dFdx": "ddx", "dFdy": "ddy"},
         product="mul({vector}, {matrix})",  # its literals list rows, where GLSL's list columns
+        array="float4 {name}[{count}]",
+        texture="Texture2D<float4> {name};",
+        fetch="{name}.Load(int3({x}, {y}, 0))",
         suffix=".hlsl",
     ),
     "wgsl": Syntax(
@@ -75,6 +84,9 @@ LANGUAGES = {
         parameter="{name}: {type}",
         signature="fn {name}({parameters}) -> {type}",
         choice="select({no}, {yes}, {condition})",
+        array="var {name}: array<vec4f, {count}>",
+        texture="@group(0) @binding(0) var {name}: texture_2d<f32>;",
+        fetch="textureLoad({name}, vec2i({x}, {y}), 0)",
         suffix=".wgsl",
     ),
 }

@@ -11,14 +11,17 @@ THRESHOLD = 0.85
 PLANE_AXES = ([2, 1], [0, 2], [0, 1])
 
 
-def blend(colour: Callable[[Tensor], Tensor], points: Tensor, normals: Tensor) -> Tensor:
+def project(colour: Callable[[Tensor], Tensor], points: Tensor, normals: Tensor) -> Tensor:
+    """`colour` gets two of the points' first three columns, then any others."""
     size = normals.abs()
     size[:, 2] += 1e-30  # a zero normal means z
     weights = (size / size.amax(1, keepdim=True) - THRESHOLD).clamp(min=0)
     weights /= weights.sum(1, keepdim=True)
-    total = torch.zeros_like(points)
+    total = torch.zeros_like(normals)
     for weight, axes in zip(weights.T, PLANE_AXES, strict=True):
         used = weight > 0
         if used.any():
-            total[used] += weight[used, None] * colour(points[used][:, axes])
+            total[used] += weight[used, None] * colour(
+                points[used][:, [*axes, *range(3, points.shape[1])]]
+            )
     return total.clamp(0, 1)

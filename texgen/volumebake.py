@@ -9,10 +9,11 @@ import numpy as np
 import png
 from numpy.typing import NDArray
 
+from texgen.checks import check_range
 from texgen.errors import TexgenError
-from texgen.files import PathLike, replacing
+from texgen.files import PathLike, names_folder, replacing
 from texgen.model import CHUNK, Model
-from texgen.placement import Levels, Placement, check_range
+from texgen.placement import Levels, Placement
 from texgen.terminal import notify
 
 MAX_SIDE = 16384  # also the largest picture that engines import
@@ -34,14 +35,15 @@ def bake_volume(
 
     `scale` is the block's width in photo widths. By default a voxel is one texel of the photo.
     """
-    path, depth = Path(path), size if depth is None else depth
+    folder, path = names_folder(path), Path(path)
+    depth = size if depth is None else depth
     check_range("size", size, 1, MAX_SIDE)
     check_range("depth", depth, 1, MAX_SIDE)
     if model.dims == 2:
         raise TexgenError("A --dims 2 model has no volume. Use --mesh, or `texgen sample`.")
     placement = Placement(model, size / model.texels if scale is None else scale, offset, seed)
     block = _Block(placement, size, depth, on_progress)
-    match "" if path.is_dir() else path.suffix.lower():
+    match "" if folder else path.suffix.lower():
         case "":
             _write_slices(block, path)
         case ".png":

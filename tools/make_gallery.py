@@ -5,10 +5,9 @@ from pathlib import Path
 from PIL import Image
 
 import texgen
-from texgen.exporter import shader_source
+from texgen.exporter import shader_file
 from texgen.gl import headless_context
 from texgen.meshes import read_mesh
-from texgen.shaderfile import ShaderFile
 from texgen.train.sheets import sheet
 from texgen.viewer.camera import Camera
 from texgen.viewer.renderer import Renderer
@@ -26,7 +25,7 @@ def portrait(context, name):
     model = texgen.load(name)
     shape = "notched_cube" if model.planes.family != "any" else "knot"
     mesh = read_mesh(ROOT / "assets" / "meshes" / f"{shape}.obj").fitted()
-    renderer = Renderer(context, mesh, ShaderFile(shader_source(model), name), None)
+    renderer = Renderer(context, mesh, shader_file(model), None)
     state = ViewState(Camera.framing(mesh), scale=SCALE)
     picture = capture(renderer, (SIDE * OVERSAMPLING,) * 2, state, labels=False)
     return name, picture.resize((SIDE, SIDE), Image.Resampling.LANCZOS)

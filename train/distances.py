@@ -5,6 +5,7 @@ every variation larger than the slice. So each statistic is averaged over recent
 distance is taken from that average, and its gradient flows into the newest slices alone.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import torch
@@ -47,6 +48,11 @@ class FeatureDistance(nn.Module):
         self.weights = fixed(1 / (2 * (variances[:, None] + variances)))
         self.running_shift = RunningMean(torch.zeros_like(mean))
         self.running_moments = RunningMean(self.covariance)
+
+    @classmethod
+    def pooling(cls, batches: Sequence[tuple[Tensor, Tensor]]) -> "FeatureDistance":
+        """From the `moments` about zero of equal batches of the exemplar's crops."""
+        return cls(*(torch.stack(moment).mean(0).cpu() for moment in zip(*batches, strict=True)))
 
     def forward(self, features: Tensor) -> Tensor:
         shift, second = moments(features, self.mean)

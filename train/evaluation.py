@@ -1,7 +1,6 @@
 """Scores a model against its exemplar."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import torch
 from PIL import Image
@@ -45,9 +44,7 @@ def evaluate(
         check_output(sheet, exemplar)
     photo = _at_model_scale(exemplar, model)
     shape = tuple(photo.shape[1:])
-    distance = metrics.FrechetDistance(
-        load_trunk(RESNET50, Path(weights) if weights else None), photo
-    )
+    distance = metrics.FrechetDistance(load_trunk(RESNET50, weights), photo)
 
     generator = Generator().manual_seed(0)
     frames = random_frames(model.planes, model.dims, slices, generator)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from pathlib import Path
 
 import torch
 from PIL import Image
@@ -15,17 +16,23 @@ DEFAULT_RESOLUTION = 512
 MIN_SIDE = 64
 
 
-def read_exemplar(path: PathLike, resolution: int, on_notice: Callable[[str], None]) -> Tensor:
-    """sRGB (3, H, W), reduced so that its longer side is at most `resolution`."""
-    if resolution < MIN_SIDE:
-        raise TexgenError(f"The resolution {resolution} is too low. Use at least {MIN_SIDE}.")
+def read_exemplar(
+    path: PathLike, resolution: int, on_notice: Callable[[str], None], patch: int = 0
+) -> Tensor:
+    """sRGB (3, H, W), reduced so that its longer side is at most `resolution`.
+
+    Its shorter side has room for the method's `patch`.
+    """
+    least = max(patch, MIN_SIDE)
+    if resolution < least:
+        raise TexgenError(f"The resolution {resolution} is too low. Use at least {least}.")
     image = read_image(path)
-    if min(image.size) < MIN_SIDE:
+    if min(image.size) < least:
         raise TexgenError(
             f"{path} is {image.width}x{image.height}, too small to learn from. "
-            f"Use a photo of at least {MIN_SIDE} px each way."
+            f"Use a photo of at least {least} px each way."
         )
-    factor = max(resolution / max(image.size), MIN_SIDE / min(image.size))
+    factor = max(resolution / max(image.size), least / min(image.size))
     if factor < 1:
         width, height = (round(side * factor) for side in image.size)
         on_notice(
@@ -42,6 +49,10 @@ def as_tensor(image: Image.Image) -> Tensor:
 
 def as_image(tensor: Tensor) -> Image.Image:
     return to_image(tensor.permute(1, 2, 0).numpy())
+
+
+def photo_record(path: PathLike, exemplar: Tensor) -> dict[str, str]:
+    return {"photo": Path(path).name, "photo_digest": exemplar_digest(exemplar)}
 
 
 def exemplar_digest(exemplar: Tensor) -> str:

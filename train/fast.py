@@ -5,12 +5,12 @@ from typing import Any
 import torch
 from torch import Generator, Tensor
 
-from texgen.hashing import octave_keys
 from texgen.planes import Planes
 from texgen.sampler import NoiseSampler
 from texgen.train.devices import feature_dtype
 from texgen.train.geometry import Geometry
 from texgen.train.lattice import Lattice
+from texgen.train.loop import rate_share, step_seed
 from texgen.train.losses import SLICE_SIZE, TextureLoss
 from texgen.train.presets import Preset
 from texgen.train.pruning import prune, shorten
@@ -21,8 +21,6 @@ from texgen.train.trainable import Trainable
 
 NETWORK_RATE = 0.013
 GEOMETRY_RATE = 0.011
-WARM_UP_STEPS = 20
-DECAY_SHARE = 0.6
 
 
 class FastRecipe:
@@ -66,14 +64,13 @@ class FastRecipe:
         loss.backward()
         if not torch.nn.utils.clip_grad_norm_(self.model.parameters(), 1.0).isfinite():
             raise FloatingPointError
-        rate = min((index + 1) / WARM_UP_STEPS, 1, (1 - fraction) / DECAY_SHARE)
+        rate = rate_share(index, fraction)
         for group in self.optimiser.param_groups:
             group["lr"] = group["peak"] * self.preset.rate_factor * rate
         self.optimiser.step()
 
     def slices(self, index: int) -> Tensor:
-        """One step's pictures. They depend on its number alone, so a resumed run is unchanged."""
-        noise_seed = octave_keys(self.seed, [index])[0] % 2**32
+        noise_seed = step_seed(self.seed, index)
         generator, shape = Generator().manual_seed(noise_seed), (SLICE_SIZE, SLICE_SIZE)
         frames = random_frames(self.planes, self.dims, len(self.spacings), generator)
         points = slice_points(frames, self.spacings, shape, generator).to(self.device)

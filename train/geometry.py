@@ -14,7 +14,7 @@ from texgen.sampler import Layout
 from texgen.train.distances import fixed
 from texgen.train.lattice import Lattice
 from texgen.train.presets import Preset
-from texgen.train.slicing import random_rotations
+from texgen.train.slicing import grain_frame, random_rotations
 from texgen.train.spectrum import grain_stretch, spectral_peak
 
 RING_THRESHOLD = 0.07  # the share of power in evenly spaced lines, above which a grain has rings
@@ -51,12 +51,8 @@ class Geometry(nn.Module):
         grained = planes.family == "grain"
         peak_period, peak_share = spectral_peak(exemplar)
         ringed = grained and peak_share > RING_THRESHOLD
-        cells = [("cellular", period) for period in preset.cell_periods[: -1 if lattice else None]]
-        leading = [("value", period) for period in preset.warp_periods]
-        if ringed:
-            leading.append(("cellular", PITH_PERIOD))
-            del cells[0]
-        octaves = leading + [("value", period) for period in preset.value_periods] + cells
+        leading, values, cells = _starting_octaves(preset, ringed, tiled=lattice is not None)
+        octaves = leading + values + cells
         kinds, periods = zip(*octaves, strict=True)
         # The coarsest octave follows the photo's size; the finest stays at about one texel.
         self.periods = torch.tensor(periods) ** math.log(min(exemplar.shape[1:]), 512)
@@ -72,8 +68,7 @@ class Geometry(nn.Module):
         count, warps = len(octaves), len(leading)
         self.warp_penalty = GRAIN_WARP_PENALTY if grained else WARP_PENALTY
 
-        cos, sin = math.cos(planes.grain_radians), math.sin(planes.grain_radians)
-        self.frame = fixed(torch.tensor([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])[:dims, :dims])
+        self.frame = fixed(grain_frame(planes, dims))
         self.rotation = fixed(random_rotations(count, dims, generator))
         axes = STRETCH_AXES[planes.family] if dims == 3 else (-0.5, 0.5)
         self.stretch_axes = fixed(torch.tensor(axes))
@@ -83,7 +78,7 @@ class Geometry(nn.Module):
         if lattice:
             self.pattern = Tiles(lattice, self.texels, warps, dims)
         elif ringed:
-            self.pattern = Rings(exemplar, benders, dims, generator)
+            self.pattern = Rings(self.texels, peak_period, peak_share, benders, dims, generator)
             stretches[benders] = PITH_STRETCH * grain_stretch(exemplar, planes, self.pattern.period)
         self.start_log_periods = fixed(self.periods.log())
         self.coarseness = fixed((self.periods / self.periods.max()) ** 2)
@@ -119,6 +114,16 @@ class Geometry(nn.Module):
         return self.warp_penalty * strain + SHEAR_PENALTY * shear + DRIFT_PENALTY * drift
 
 
+def _starting_octaves(preset: Preset, ringed: bool, tiled: bool) -> list[list[tuple[str, float]]]:
+    """The kind and period of each warping octave, each other value octave, and each cellular."""
+    leading = [("value", period) for period in preset.warp_periods]
+    cells = [("cellular", period) for period in preset.cell_periods[: -1 if tiled else None]]
+    if ringed:
+        leading.append(("cellular", PITH_PERIOD))
+        del cells[0]
+    return [leading, [("value", period) for period in preset.value_periods], cells]
+
+
 class Rings(nn.Module):
     """Growth rings: two waves of the distance to the nearest pith, bent by the other warps.
 
@@ -128,13 +133,21 @@ class Rings(nn.Module):
 
     kinds: tuple[str, ...] = ("wave",)
 
-    def __init__(self, exemplar: Tensor, benders: int, dims: int, generator: Generator) -> None:
+    def __init__(
+        self,
+        texels: int,
+        period: float,
+        power_share: float,
+        benders: int,
+        dims: int,
+        generator: Generator,
+    ) -> None:
         super().__init__()
         around_pith = torch.zeros(dims, 1, dims)
         around_pith[:2, 0, 0] = torch.tensor([1, 0.4]) / 4  # that channel is 4 times the distance
         self.around_pith = fixed(around_pith)
-        self.period, self.power_share = spectral_peak(exemplar)
-        frequency = exemplar.shape[2] / (self.period * RING_CLOSENESS)
+        self.period, self.power_share = period, power_share
+        frequency = texels / (period * RING_CLOSENESS)
         self.log_frequency = nn.Parameter(torch.tensor(frequency).log())
         self.bend = nn.Parameter(torch.randn(dims, benders, dims, generator=generator) * 0.2)
 

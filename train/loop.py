@@ -9,10 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
+from texgen.checks import check_positive
 from texgen.errors import TexgenError
+from texgen.files import PathLike, check_output
+from texgen.hashing import octave_keys
 from texgen.modelfile import read_tensors, write_tensors
+from texgen.train.team import Team
 
 CHECKPOINT_SECONDS = 20.0
+WARM_UP_STEPS = 20
+DECAY_SHARE = 0.6
 
 
 class Recipe(Protocol):
@@ -40,70 +46,136 @@ class Budget:
     """A number of steps, or else of seconds."""
 
     steps: int | None
-    seconds: float
+    seconds: float = 0.0
+
+    def chosen(self, steps: int | None, seconds: float | None) -> "Budget":
+        """The user's budget, or else this one."""
+        if steps is not None and seconds is not None:
+            raise TexgenError(
+                "Both a number of steps and a time were given. Use --steps or --time."
+            )
+        for option, value in (("--steps", steps), ("--time", seconds)):
+            if value is not None:
+                check_positive(option, value)
+        return Budget(steps, seconds or 0.0) if steps or seconds else self
 
     def fraction(self, step: int, seconds: float) -> float:
         return min(1.0, step / self.steps if self.steps else seconds / self.seconds)
 
 
 @dataclass(frozen=True)
-class Checkpoint:
-    """Training state, kept apart from the model. `run` says which command it belongs to."""
+class Job:
+    """One run towards one file. `record` goes into it, and with `options` tells runs apart."""
 
-    path: Path
-    run: dict[str, Any]
+    output: Path
+    budget: Budget
+    record: dict[str, Any]
+    options: dict[str, Any]
+    team: Team
+    on_progress: Callable[[Progress], None]
+    on_notice: Callable[[str], None]
 
-    def save(self, recipe: Recipe, progress: Progress) -> None:
-        state = {"run": self.run, "progress": vars(progress), "recipe": recipe.state_dict()}
-        write_tensors(self.path, state)
+    def run(
+        self, recipe: Recipe, save: Callable[[dict[str, Any]], None], preview: Callable[[], None]
+    ) -> None:
+        """`save` gets the record, at each checkpoint and at the end. Ctrl-C is raised after."""
+        progress = self._restore(recipe)
+        saved_at = time.monotonic()
+        started = saved_at - progress.seconds
+        with _deferred_interrupt() as interrupted:
+            stopping = False
+            while progress.fraction < 1 and not stopping:
+                _take_step(recipe, progress)
+                seconds, stop = self.team.largest(time.monotonic() - started, interrupted.is_set())
+                step = progress.step + 1
+                progress = Progress(step, seconds, self.budget.fraction(step, seconds))
+                if self.team.leads:
+                    self.on_progress(progress)
+                stopping = bool(stop) or (self.team.size == 1 and interrupted.is_set())
+                if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
+                    self._save(recipe, progress, save)
+                    saved_at = time.monotonic()
+            self._save(recipe, progress, save)
+        if self.team.leads:
+            preview()
+            if progress.fraction == 1:
+                self._checkpoint.unlink()
+        if progress.fraction < 1:
+            self._notify(
+                f"Stopped at step {progress.step}. "
+                f"{self.output} is usable; the same command resumes."
+            )
+            raise KeyboardInterrupt
 
-    def restore(self, recipe: Recipe, on_notice: Callable[[str], None]) -> Progress:
-        if not self.path.exists():
-            return Progress()
+    @property
+    def _checkpoint(self) -> Path:
+        """Training state is kept apart from the model."""
+        return self.output.with_name(f"{self.output.name}.resume")
+
+    @property
+    def _identity(self) -> dict[str, Any]:
+        return self.record | self.options | vars(self.budget)
+
+    def _save(
+        self, recipe: Recipe, progress: Progress, save: Callable[[dict[str, Any]], None]
+    ) -> None:
+        if self.team.leads:
+            state = {"run": self._identity, "progress": vars(progress)}
+            write_tensors(self._checkpoint, state | {"recipe": recipe.state_dict()})
+            save(self.record | {"steps": progress.step, "finished": progress.fraction == 1})
+
+    def _restore(self, recipe: Recipe) -> Progress:
+        path = self._checkpoint
         try:
-            state = read_tensors(self.path)
-            if state["run"] != self.run:
-                on_notice(f"Starting afresh: {self.path} is from another photo or other options.")
+            found = self.team.leads and path.exists()
+            state = self.team.leaders(read_tensors(path) if found else None)
+            if state is None:
+                return Progress()
+            if state["run"] != self._identity:
+                self._notify(f"Starting afresh: {path} is from another photo or other options.")
                 return Progress()
             recipe.load_state_dict(state["recipe"])
             progress = Progress(**state["progress"])
         except (TexgenError, KeyError, TypeError, ValueError, RuntimeError) as error:
-            raise TexgenError(
-                f"Cannot resume from {self.path}. Delete it to start afresh."
-            ) from error
-        on_notice(f"Resuming from step {progress.step}.")
+            raise TexgenError(f"Cannot resume from {path}. Delete it to start afresh.") from error
+        self._notify(f"Resuming from step {progress.step}.")
         return progress
 
+    def _notify(self, message: str) -> None:
+        if self.team.leads:
+            self.on_notice(message)
 
-def run_loop(
-    recipe: Recipe,
-    budget: Budget,
-    checkpoint: Checkpoint,
-    progress: Progress,
-    save_model: Callable[[Progress], object],
-    on_progress: Callable[[Progress], None],
-) -> Progress:
-    """Train until the budget is spent or Ctrl-C is pressed. The caller saves the last model."""
-    saved_at = time.monotonic()
-    started = saved_at - progress.seconds
-    with _deferred_interrupt() as interrupted:
-        while progress.fraction < 1 and not interrupted.is_set():
-            try:
-                recipe.step(progress.step, progress.fraction)
-            except FloatingPointError as error:
-                raise TexgenError(
-                    f"Training diverged at step {progress.step}. The last saved model is kept; "
-                    "try another --seed."
-                ) from error
-            step, seconds = progress.step + 1, time.monotonic() - started
-            progress = Progress(step, seconds, budget.fraction(step, seconds))
-            on_progress(progress)
-            if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
-                checkpoint.save(recipe, progress)
-                save_model(progress)
-                saved_at = time.monotonic()
-        checkpoint.save(recipe, progress)
-    return progress
+
+def step_seed(seed: int, index: int) -> int:
+    """All that is random in a step comes from this, so a resumed run is unchanged."""
+    return octave_keys(seed, [index])[0] % 2**32
+
+
+def rate_share(index: int, fraction: float) -> float:
+    """Of the peak learning rate: a short rise, a level stretch and a long fall."""
+    return min((index + 1) / WARM_UP_STEPS, 1, (1 - fraction) / DECAY_SHARE)
+
+
+def preview_path(output: PathLike) -> Path:
+    """Where the preview of this model file is written."""
+    return Path(output).with_suffix(".preview.png")
+
+
+def check_outputs(output: PathLike, *inputs: PathLike | None) -> Path:
+    """Fail now if the file or its preview cannot be written."""
+    check_output(output, *inputs)
+    check_output(preview_path(output), *inputs)
+    return Path(output)
+
+
+def _take_step(recipe: Recipe, progress: Progress) -> None:
+    try:
+        recipe.step(progress.step, progress.fraction)
+    except FloatingPointError as error:
+        raise TexgenError(
+            f"Training diverged at step {progress.step}. The last saved model is kept; "
+            "try another --seed."
+        ) from error
 
 
 @contextmanager

@@ -94,10 +94,7 @@ class TextureLoss(nn.Module):
             [moments(x, torch.zeros(())) for x in self._features(batch, fine)]
             for batch in crops.split(16)
         ]
-        return nn.ModuleList(
-            FeatureDistance(*(torch.stack(moment).mean(0) for moment in zip(*layer, strict=True)))
-            for layer in zip(*batches, strict=True)
-        )
+        return nn.ModuleList(map(FeatureDistance.pooling, zip(*batches, strict=True)))
 
     def _white(self, images: Tensor) -> Tensor:
         return (self.whitening @ (images - self.mean).flatten(2)).view(images.shape)

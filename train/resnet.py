@@ -1,20 +1,14 @@
 """The first stages of pretrained ResNets, frozen, with batch norm folded into the convolutions."""
 
-import pickle
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 
 import torch
-from safetensors import SafetensorError
-from safetensors.torch import load_file
 from torch import Tensor, nn
 from torch.nn import functional
 
-from texgen.errors import TexgenError
-
-IMAGENET_MEAN = (0.485, 0.456, 0.406)
-IMAGENET_STD = (0.229, 0.224, 0.225)
-Weights = dict[str, Tensor]
+from texgen.files import PathLike
+from texgen.train.pretrained import ImageNetInput, Weights, load_pretrained
 
 
 @dataclass(frozen=True)
@@ -31,13 +25,9 @@ RESNET50 = Architecture("timm/resnet50.a1_in1k", (3, 4), (1, 3, 1))
 class Trunk(nn.Module):
     """Maps sRGB images (B, 3, H, W) to the activations within the stem and each stage."""
 
-    mean: Tensor
-    std: Tensor
-
     def __init__(self, architecture: Architecture, weights: Weights) -> None:
         super().__init__()
-        self.register_buffer("mean", torch.tensor(IMAGENET_MEAN)[:, None, None])
-        self.register_buffer("std", torch.tensor(IMAGENET_STD)[:, None, None])
+        self.input = ImageNetInput()
         self.stem = _folded(weights, "conv1", "bn1", kernel=7, stride=2)
         self.stages = nn.ModuleList()
         for stage, count in enumerate(architecture.blocks, 1):
@@ -55,8 +45,7 @@ class Trunk(nn.Module):
 
     def forward(self, images: Tensor, stages: int, fine: bool = False) -> list[list[Tensor]]:
         """With `fine`, the stem keeps every pixel and pools by averaging."""
-        x = ((images - self.mean) / self.std).to(self.stem.weight.dtype)
-        x = x.contiguous(memory_format=torch.channels_last)
+        x = self.input(images, self.stem.weight.dtype)
         x = functional.conv2d(x, self.stem.weight, self.stem.bias, 1 if fine else 2, 3).relu_()
         features = [[x]]
         x = functional.avg_pool2d(x, 2) if fine else functional.max_pool2d(x, 3, 2, 1)
@@ -101,36 +90,5 @@ def _folded(weights: Weights, conv: str, norm: str, kernel: int, stride: int) ->
     return layer
 
 
-def load_trunk(architecture: Architecture, file: Path | None = None) -> Trunk:
-    """Read the weights from a file, or else from Hugging Face or its cache."""
-    path = file or _download(architecture.repository)
-    if not path.is_file():
-        raise TexgenError(f"The feature weights {path} do not exist. Check --weights.")
-    try:
-        if path.suffix == ".safetensors":
-            return Trunk(architecture, load_file(path))
-        return Trunk(architecture, torch.load(path, map_location="cpu", weights_only=True))
-    except (KeyError, TypeError, EOFError, RuntimeError, SafetensorError, pickle.PickleError) as e:
-        raise TexgenError(
-            f"{path} does not hold the expected weights.\n{_advice(architecture.repository)}"
-        ) from e
-
-
-def _download(repository: str) -> Path:
-    from huggingface_hub import hf_hub_download, try_to_load_from_cache
-
-    cached = try_to_load_from_cache(repository, "model.safetensors")
-    if isinstance(cached, str):
-        return Path(cached)
-    try:
-        return Path(hf_hub_download(repository, "model.safetensors"))
-    except Exception as error:  # the type depends on the hub's HTTP client, which has changed
-        raise TexgenError(
-            f"Could not download the feature weights ({type(error).__name__}).\n"
-            + _advice(repository)
-        ) from error
-
-
-def _advice(repository: str) -> str:
-    url = f"https://huggingface.co/{repository}/resolve/main/model.safetensors"
-    return f"Fetch {url} and pass it as --weights FILE."
+def load_trunk(architecture: Architecture, file: PathLike | None = None) -> Trunk:
+    return load_pretrained(architecture.repository, file, partial(Trunk, architecture))

@@ -20,9 +20,14 @@ class Soap(torch.optim.Optimizer):
     `mobility` scales the steps of some parameters, element by element.
     """
 
-    def __init__(self, groups: list[dict[str, Any]], mobility: dict[Tensor, Tensor]) -> None:
+    def __init__(
+        self,
+        groups: list[dict[str, Any]],
+        mobility: dict[Tensor, Tensor],
+        betas: tuple[float, float] = BETAS,
+    ) -> None:
         super().__init__(groups, {"lr": 0.0, "rotate": True})
-        self.mobility = mobility
+        self.mobility, self.betas = mobility, betas
 
     @torch.no_grad()
     def step(self, closure: None = None) -> None:  # type: ignore[override]
@@ -30,19 +35,23 @@ class Soap(torch.optim.Optimizer):
             for parameter in group["params"]:
                 if parameter.grad is not None:
                     rotate = group["rotate"] and parameter.ndim == 2
-                    direction = _direction(self.state[parameter], parameter.grad, rotate)
+                    direction = _direction(
+                        self.state[parameter], parameter.grad, rotate, self.betas
+                    )
                     parameter.sub_(direction * self.mobility.get(parameter, 1), alpha=group["lr"])
 
 
-def _direction(state: dict[str, Any], grad: Tensor, rotate: bool) -> Tensor:
+def _direction(
+    state: dict[str, Any], grad: Tensor, rotate: bool, betas: tuple[float, float]
+) -> Tensor:
     if not state:
         state.update(count=0, mean=torch.zeros_like(grad), square=torch.zeros_like(grad))
     state["count"] += 1
-    mean = state["mean"].lerp_(grad, 1 - BETAS[0]) / (1 - BETAS[0] ** state["count"])
+    mean = state["mean"].lerp_(grad, 1 - betas[0]) / (1 - betas[0] ** state["count"])
     if rotate:
         left, right = _bases(state, grad)
         grad, mean = left.T @ grad @ right, left.T @ mean @ right
-    square = state["square"].lerp_(grad * grad, 1 - BETAS[1]) / (1 - BETAS[1] ** state["count"])
+    square = state["square"].lerp_(grad * grad, 1 - betas[1]) / (1 - betas[1] ** state["count"])
     direction = mean / (square.sqrt() + 1e-8)
     return left @ direction @ right.T if rotate else direction
 

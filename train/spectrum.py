@@ -56,7 +56,7 @@ def find_grain(image: Tensor) -> Planes:
 
 def grain_stretch(image: Tensor, planes: Planes, period: float) -> float:
     """How many times longer than wide the features of this size are, along the grain."""
-    if planes.family != "grain":
+    if not planes.grained:
         return 1.0
     turn = complex(math.cos(2 * planes.grain_radians), -math.sin(2 * planes.grain_radians))
     aligned = min(max((anisotropy(image, period) * turn).real, -0.5), 0.9)

@@ -103,13 +103,18 @@ class Trainable(nn.Module):
     def _start_at_random(self, generator: Generator) -> None:
         sampler = self.sampler
         sampler.offset.uniform_(generator=generator)
-        for layer in sampler.layers:
-            layer.weight.normal_(0, (2 / layer.weight.shape[1]) ** 0.5, generator=generator)
-            layer.bias.normal_(0, 0.1, generator=generator)
-            layer.slope.fill_(0.1)
-        sampler.layers[0].slope[::RIDGE_INTERVAL] = -1
-        for matrix in (sampler.output, sampler.skip):
-            matrix.normal_(0, 0.1, generator=generator)
+        randomise_network(sampler, generator)
         emphasis = self.geometry.emphasis.repeat_interleave(CHANNELS)
         for matrix in (sampler.layers[0].weight, sampler.skip):
             matrix[:, : len(emphasis)] *= emphasis / emphasis.square().mean().sqrt()
+
+
+@torch.no_grad()
+def randomise_network(sampler: NoiseSampler, generator: Generator) -> None:
+    for layer in sampler.layers:
+        layer.weight.normal_(0, (2 / layer.weight.shape[1]) ** 0.5, generator=generator)
+        layer.bias.normal_(0, 0.1, generator=generator)
+        layer.slope.fill_(0.1)
+    sampler.layers[0].slope[::RIDGE_INTERVAL] = -1
+    for matrix in (sampler.output, sampler.skip):
+        matrix.normal_(0, 0.1, generator=generator)

@@ -26,6 +26,10 @@ def texview(
     scale: Annotated[float, Option(help="Photo widths along the mesh's longest side.")] = 1.0,
     compare: Annotated[bool, Option(help="Show the PyTorch reference on the right.")] = True,
     difference: Annotated[bool, Option("--difference", help="Show the difference there.")] = False,
+    mix: Annotated[
+        float | None, Option(help="For a blend: 0 is one texture, 1 the other. [default: its own]")
+    ] = None,
+    sweep: Annotated[bool, Option(help="A blend's mix varies along the mesh.")] = True,
 ) -> None:
     """Show a texture's shader on a mesh, beside the PyTorch reference."""
     sides = re.fullmatch(r"(\d+)x(\d+)", size)
@@ -41,6 +45,8 @@ def texview(
         scale=scale,
         compare=compare,
         difference=difference,
+        mix=mix,
+        sweep=sweep,
     )
 
 

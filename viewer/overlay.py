@@ -12,6 +12,7 @@ KEY_HELP = (
     "drag: orbit    right drag: pan    scroll: zoom    [ ]: seed    - =: scale    "
     "D: difference    C: compare    space: spin    R: reset    Esc: quit"
 )
+BLEND_HELP = ", .: mix    G: sweep it across the mesh"
 
 
 class Overlay:
@@ -38,6 +39,8 @@ class Overlay:
             self._label(target, "reference", text, size[0] // 2 + self._margin, top)
         if keys:
             self._label(target, "keys", KEY_HELP, self._margin, self._margin)
+        if keys and state.mix is not None:
+            self._label(target, "blend keys", BLEND_HELP, self._margin, 3 * self._margin)
 
     def _label(self, target: moderngl.Framebuffer, slot: str, text: str, x: int, y: int) -> None:
         shown, texture = self._labels.get(slot, (None, None))

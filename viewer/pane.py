@@ -27,7 +27,7 @@ def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
     """Adapt a mesh shader, or a bare colour function. Its line numbers are kept."""
     source = with_version(shader.source)
     if not shader.is_complete:
-        source += "\n" + render("main", name=shader.name, dims=shader.dims)
+        source += "\n" + render("main", name=shader.name, dims=shader.dims, mix=shader.mix)
     inputs = [name for _, name in _INPUT.findall(source)]
     source = render("viewer/deferred", body=without_main(_INPUT.sub(r"\1", source)), inputs=inputs)
     triangle = fullscreen(context, ShaderFile(source, shader.label))
@@ -83,6 +83,8 @@ class Pane:
         self._normals.use(_NORMALS_UNIT)
         view = state.camera.view()
         set_uniforms(triangle.program, texview_view=view, u_seed=state.seed, u_scale=state.scale)
+        if ramp := state.ramp:
+            set_uniforms(triangle.program, u_amount=ramp.amount, u_gradient=ramp.gradient)
         self._render(triangle, ">")  # it lies on the far plane
         picture.depth_mask, picture.scissor = True, (0, 0, *self.size)
 
@@ -91,7 +93,7 @@ class Pane:
         positions = np.frombuffer(self._positions.read(), np.float32).reshape(height, width, 4)
         normals = np.frombuffer(self._normals.read(), np.float16).reshape(height, width, 4)
         matrix = state.camera.view_projection(width / height)
-        return Surface(positions, normals, matrix, state.seed, state.scale)
+        return Surface(positions, normals, matrix, state.seed, state.scale, state.ramp)
 
     def release(self) -> None:
         release(self._surface, self.left, self.right, self._depth, *self._textures)

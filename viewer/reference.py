@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from texgen.viewer.camera import Matrix
+from texgen.viewer.state import Ramp
 
 if TYPE_CHECKING:
     from texgen.model import Model
@@ -27,6 +28,12 @@ class Surface:
     view_projection: Matrix
     seed: int
     scale: float
+    ramp: Ramp | None
+
+    @property
+    def look(self) -> object:
+        """All that decides the colour at a place on the mesh."""
+        return self.seed, self.scale, self.ramp
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,7 @@ class Reference:
     def _refine(self, surface: Surface) -> None:
         # After a mere camera move, the old picture is reprojected, and looks better than a draft.
         old = self.picture.surface if self.picture else None
-        if old is None or (old.seed, old.scale) != (surface.seed, surface.scale):
+        if old is None or old.look != surface.look:
             self.picture = self._evaluate(surface, DRAFT_STRIDE)
         self.picture = self._evaluate(surface, 1)
 
@@ -79,5 +86,8 @@ class Reference:
             rows, columns = covered[start : start + POINTS_BETWEEN_STOPS].T
             normals = surface.normals[rows * stride, columns * stride, :3]
             points = pixels[rows, columns, :3]
-            pixels[rows, columns, :3] = self.model.sample(points, surface.seed, normals=normals)
+            ramp = surface.ramp if self.model.mix is not None else None
+            mix = ramp.amount + points @ np.array(ramp.gradient) if ramp else None
+            colours = self.model.sample(points, surface.seed, normals=normals, mix=mix)
+            pixels[rows, columns, :3] = colours
         return Picture(surface, pixels)

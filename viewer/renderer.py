@@ -6,7 +6,7 @@ from itertools import product
 import moderngl
 import numpy as np
 
-from texgen.gl import compile_program, fullscreen, set_uniforms
+from texgen.gl import bind_weights, compile_program, fullscreen, set_uniforms, upload_weights
 from texgen.meshes import Mesh
 from texgen.shaderfile import ShaderFile
 from texgen.templates import render
@@ -33,6 +33,7 @@ class Renderer:
         self._mesh = context.vertex_array(program, context.buffer(corners), "position", "normal")
         ends = np.stack([mesh.positions.min((0, 1)), mesh.positions.max((0, 1))], axis=1)
         self._bounds = np.array(list(product(*ends, [1.0])))
+        self._shader, self._weights = shader, upload_weights(context, shader)
         self._shaded = deferred_pass(context, shader)
         self._projected = deferred_pass(context, builtin_shader("reference"))
         self._copy = fullscreen(context, builtin_shader("copy"))
@@ -54,12 +55,13 @@ class Renderer:
         start = time.perf_counter()
         pane.draw_surface(self._mesh, state, to_read=reference is not None)
         box = pane.box_around(self._bounds, state)
+        bind_weights(self._shaded.program, self._shader, self._weights)
         pane.shade(pane.left, self._shaded, state, box)
         self.context.finish()
         self.shader_seconds = time.perf_counter() - start
 
         if reference:
-            wanted = (pane.size, state.camera, state.seed, state.scale)
+            wanted = (pane.size, state.camera, state.seed, state.scale, state.ramp)
             if wanted != self._requested and reference.idle:
                 reference.start(pane.read_surface(state))
                 self._requested = wanted

@@ -1,11 +1,11 @@
 """Gathers the mesh, the shader and its model, and shows them."""
 
-import math
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from texgen.checks import check_positive, check_range, check_seed
 from texgen.errors import TexgenError
 from texgen.files import PathLike, check_output
 from texgen.gl import headless_context
@@ -37,6 +37,8 @@ def view(
     scale: float = 1.0,
     compare: bool = True,
     difference: bool = False,
+    mix: float | None = None,
+    sweep: bool = True,
     on_notice: Callable[[str], None] = notify,
 ) -> None:
     """Open the window, or write one frame to `screenshot`, which needs no display.
@@ -49,7 +51,17 @@ def view(
         check_output(screenshot, mesh, shader, model)
     fitted = read_mesh(mesh).fitted()
     source, loaded = _shader_and_model(shader, model, compare, on_notice)
-    state = ViewState(Camera.framing(fitted), seed, scale, compare, difference)
+    long_axis = int((fitted.positions.max((0, 1)) - fitted.positions.min((0, 1))).argmax())
+    state = ViewState(
+        Camera.framing(fitted),
+        seed,
+        scale,
+        compare,
+        difference,
+        _mix(source, mix),
+        sweep,
+        long_axis,
+    )
 
     with ExitStack() as stack:
         reference = Reference(loaded) if loaded else None
@@ -70,10 +82,17 @@ def view(
 def _check_options(size: tuple[int, int], seed: int, scale: float) -> None:
     if not 16 <= min(size) <= max(size) <= MAX_SIDE:
         raise TexgenError(f"The size {size[0]}x{size[1]} is out of range. Use 16 to {MAX_SIDE}.")
-    if not 0 <= seed < 2**32:
-        raise TexgenError(f"The seed {seed} is out of range. Use 0 to {2**32 - 1}.")
-    if not 0 < scale < math.inf:
-        raise TexgenError(f"The scale {scale} is out of range. Use a positive number.")
+    check_seed(seed)
+    check_positive("The scale", scale)
+
+
+def _mix(shader: ShaderFile, mix: float | None) -> float | None:
+    if mix is None:
+        return shader.mix
+    if shader.mix is None:
+        raise TexgenError("Only a blend takes --mix. Make one with `texgen space blend`.")
+    check_range("mix", mix, 0, 1)
+    return mix
 
 
 def _shader_and_model(
@@ -84,10 +103,10 @@ def _shader_and_model(
             raise TexgenError(
                 "There is nothing to show. Pass --shader out.frag or --model granite."
             )
-        from texgen.exporter import shader_source
+        from texgen.exporter import shader_file
 
         exported = _load(model)
-        return ShaderFile(shader_source(exported), "The export"), exported
+        return shader_file(exported), exported
 
     source = read_shader(shader)
     if model is not None:

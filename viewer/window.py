@@ -21,6 +21,7 @@ from texgen.viewer.state import ViewState
 SPIN_HALF_TURNS_PER_SECOND = 0.1
 STATUS_SECONDS = 0.25
 SCALE_STEP = 2**0.25
+MIX_STEP = 0.05
 
 
 @contextmanager
@@ -87,6 +88,7 @@ class Window:
                     f"{statistics.median(frames) * 1000:.1f} ms    "
                     f"{len(frames) / (now - last_status):.0f} fps    "
                     f"seed {self.state.seed}    scale {self.state.scale:.2f}"
+                    + ("" if self.state.mix is None else f"    mix {self.state.mix:.2f}")
                 )
                 glfw.set_window_title(self.handle, f"texview    {self._status}")
                 frames, last_status = [], now
@@ -106,6 +108,11 @@ class Window:
                 self.state = replace(state, scale=state.scale * SCALE_STEP)
             case "-":
                 self.state = replace(state, scale=state.scale / SCALE_STEP)
+            case "," | "." as mark if state.mix is not None:
+                mix = state.mix + (MIX_STEP if mark == "." else -MIX_STEP)
+                self.state = replace(state, mix=min(max(mix, 0), 1))
+            case "g":
+                self.state = replace(state, sweep=not state.sweep)
             case "d":
                 # A reference that trails a turning mesh would show as a difference.
                 self.spinning = False

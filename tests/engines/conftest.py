@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import every_kind
+from helpers import blend_model, every_kind, styled_model
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -16,11 +16,18 @@ import texgen
 HERE = Path(__file__).parent
 
 
-@pytest.fixture(params=["gravel", "every octave", "triplanar"])
+@pytest.fixture(params=["gravel", "every octave", "triplanar", "henzler"])
 def model(request):
     if request.param == "gravel":
         return texgen.load("gravel")
+    if request.param == "henzler":
+        return styled_model(0, "henzler")
     return every_kind(2 if request.param == "triplanar" else 3)
+
+
+@pytest.fixture(params=[2, 3], ids=["triplanar", "solid"])
+def blend(request):
+    return blend_model(dims=request.param)
 
 
 @pytest.fixture(scope="session")

@@ -4,14 +4,16 @@ import numpy as np
 
 SIDE = 128
 SCALE, OFFSET, SEED = 1.5, (0.3, -0.7, 0.21), 123457
+AMOUNT, GRADIENT = 0.4, (0.9, 0.2, 0.0)  # of a blend's mix
 
 
-def square_colours(model, scale=SCALE, offset=OFFSET, seed=SEED):
+def square_colours(model, scale=SCALE, offset=OFFSET, seed=SEED, graded=False):
     """8-bit sRGB of the square from -0.5 to 0.5 at z = 0, top row first."""
     ticks = (np.arange(SIDE) + 0.5) / SIDE - 0.5
     x, y = np.meshgrid(ticks, -ticks)
     points = np.stack([x, y, 0 * x], -1).reshape(-1, 3) * scale + offset
-    return model.sample(points, seed).reshape(SIDE, SIDE, 3) * 255
+    mix = AMOUNT + points @ GRADIENT if graded else None
+    return model.sample(points, seed, mix=mix).reshape(SIDE, SIDE, 3) * 255
 
 
 def to_linear(levels):

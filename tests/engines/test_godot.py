@@ -3,7 +3,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
+from scene import AMOUNT, GRADIENT, OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
 
 import texgen
 
@@ -26,10 +26,19 @@ void fragment() { ALBEDO = texture(reference, UV).rgb; ROUGHNESS = 0.7; }
 
 
 def test_the_material_matches_pytorch(tab, model, tmp_path):
+    assert_godot_matches(tab, model, tmp_path)
+
+
+def test_a_blend_changes_across_the_mesh(tab, blend, tmp_path):
+    assert_godot_matches(tab, blend, tmp_path)
+
+
+def assert_godot_matches(tab, model, tmp_path):
     written = texgen.export(model, tmp_path / "my stone.gdshader", "godot", name="stone")
-    expected = square_colours(model)
+    expected = square_colours(model, graded=model.mix is not None)
     shaders = [f"materials/{written[0].name}", "reference.gdshader"]
     job = {"side": SIDE, "scale": SCALE, "offset": OFFSET, "seed": SEED, "shaders": shaders}
+    job |= {"amount": AMOUNT, "gradient": GRADIENT}
     files = {f"materials/{path.name}": path.read_text() for path in written} | {
         "project.godot": PROJECT,
         "main.tscn": SCENE,

@@ -2,19 +2,35 @@ from dataclasses import replace
 
 import numpy as np
 from helpers import write_two_islands
-from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours, to_linear
+from scene import (
+    AMOUNT,
+    GRADIENT,
+    OFFSET,
+    SCALE,
+    SEED,
+    SIDE,
+    assert_matches,
+    square_colours,
+    to_linear,
+)
 
 import texgen
 
 
 def draw(tab, *objects):
     job = {"objects": objects, "scale": SCALE, "offset": OFFSET, "seed": SEED}
+    job |= {"amount": AMOUNT, "gradient": GRADIENT}
     return np.reshape(tab.run("three.js", job), (-1, SIDE, SIDE, 4))[..., :3]
 
 
 def test_the_material_matches_pytorch(tab, model, tmp_path):
     texgen.export(replace(model, file_name="`${x}\n*/é\\.pt"), tmp_path / "a.js", "threejs")
     assert_matches(draw(tab, ["/a.js"])[0], square_colours(model))
+
+
+def test_a_blend_changes_across_the_mesh(tab, blend, tmp_path):
+    texgen.export(blend, tmp_path / "a.js", "threejs")
+    assert_matches(draw(tab, ["/a.js"])[0], square_colours(blend, graded=True))
 
 
 def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):

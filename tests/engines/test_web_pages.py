@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from helpers import styled_model
 from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
 
 import texgen
@@ -17,10 +18,14 @@ const vec4 iMouse = vec4(0);
 out vec4 pixel;
 void main() {{ mainImage(pixel, gl_FragCoord.xy); }}
 """
+POINT = f"vec3(gl_FragCoord.xy / {SIDE}.0 - 0.5, 0) * {SCALE} + vec3{OFFSET}"
+MAIN = f"out vec4 pixel; void main() {{ pixel = vec4(texgen_color({POINT}, {SEED}u), 1); }}"
 
 
-def draw(tab, fragment):
-    return np.reshape(tab.run("webgl.js", fragment), (SIDE, SIDE, 4))[..., :3]
+def draw(tab, fragment, weights=None):
+    return np.reshape(
+        tab.run("webgl.js", {"fragment": fragment, "weights": weights}), (SIDE, SIDE, 4)
+    )[..., :3]
 
 
 def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
@@ -40,10 +45,15 @@ def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
     assert np.abs(pixels[face] - light * expected).mean() < expected.std(0).mean() / 10
 
 
+def test_a_weights_texture_works_in_essl(tab, tmp_path):
+    model = styled_model(0, width=128)
+    source, weights = texgen.export(model, tmp_path / "a.glsl", "essl")
+    pixels = draw(tab, f"#version 300 es\n{source.read_text()}{MAIN}", f"/{weights.name}")
+    assert_matches(pixels, square_colours(model))
+
+
 def test_essl_matches_pytorch(tab, model):
-    p = f"vec3(gl_FragCoord.xy / {SIDE}.0 - 0.5, 0) * {SCALE} + vec3{OFFSET}"
-    main = f"out vec4 pixel; void main() {{ pixel = vec4(texgen_color({p}, {SEED}u), 1); }}"
-    source = f"#version 300 es\n{shader_source(model, 'essl')}{main}"
+    source = f"#version 300 es\n{shader_source(model, 'essl')}{MAIN}"
     assert_matches(draw(tab, source), square_colours(model))
 
 

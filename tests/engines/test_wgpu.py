@@ -6,7 +6,18 @@ import subprocess
 import numpy as np
 import pytest
 import wgpu
-from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours, to_linear
+from helpers import blend_model
+from scene import (
+    AMOUNT,
+    GRADIENT,
+    OFFSET,
+    SCALE,
+    SEED,
+    SIDE,
+    assert_matches,
+    square_colours,
+    to_linear,
+)
 
 import texgen
 from texgen.exporter import shader_source
@@ -14,6 +25,11 @@ from texgen.exporter import shader_source
 VERTEX = """@vertex fn main(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
     return vec4f(f32(i & 1u) * 4.0 - 1.0, f32(i >> 1u) * 4.0 - 1.0, 0.0, 1.0);
 }"""
+WGSL_MAIN = f"""@fragment fn main(@builtin(position) pixel: vec4f) -> @location(0) vec4f {{
+    let p = vec3f(pixel.x / {SIDE} - 0.5, 0.5 - pixel.y / {SIDE}, 0);
+    return vec4f(stone_color(p * {SCALE} + vec3f{OFFSET}, {SEED}u), 1);
+}}"""
+HLSL_BODY = "return texgen_color(Position * Scale + Offset, uint(Seed));"
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +37,18 @@ def device():
     return wgpu.gpu.request_adapter_sync().request_device_sync()
 
 
-def draw(device, fragment):
+def bind_weights(device, pipeline, path):
+    data = path.read_bytes()
+    size = (256, len(data) // (16 * 256), 1)
+    texture = device.create_texture(
+        size=size, format="rgba32float", usage="TEXTURE_BINDING|COPY_DST"
+    )
+    device.queue.write_texture({"texture": texture}, data, {"bytes_per_row": 16 * 256}, size)
+    entries = [{"binding": 0, "resource": texture.create_view()}]
+    return device.create_bind_group(layout=pipeline.get_bind_group_layout(0), entries=entries)
+
+
+def draw(device, fragment, weights=None):
     size, kind = (SIDE, SIDE, 1), "rgba32float"
     target = device.create_texture(size=size, format=kind, usage="RENDER_ATTACHMENT|COPY_SRC")
     pipeline = device.create_render_pipeline(
@@ -37,6 +64,8 @@ def draw(device, fragment):
     attachment = {"view": target.create_view(), "load_op": "clear", "store_op": "store"}
     render = encoder.begin_render_pass(color_attachments=[attachment])
     render.set_pipeline(pipeline)
+    if weights:
+        render.set_bind_group(0, bind_weights(device, pipeline, weights))
     render.draw(3)
     render.end()
     device.queue.submit([encoder.finish()])
@@ -54,24 +83,19 @@ def compile_hlsl(folder, source, body):
             float3 p = float3(pixel.x / {SIDE} - 0.5, 0.5 - pixel.y / {SIDE}, 0);
             return float4(node(p, float3(0, 0, 1), {SCALE}, float3{OFFSET}, {SEED}), 1);
         }}""")
-    command = ["glslangValidator", "-D", "-V", "-S", "frag", "-e", "main", "main.hlsl"]
+    command = ["glslangValidator", "-D", "-V", "-S", "frag", "-e", "main", "--amb", "main.hlsl"]
     result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
     return (folder / "frag.spv").read_bytes()
 
 
 def test_wgsl_matches_pytorch(device, model):
-    main = f"""@fragment fn main(@builtin(position) pixel: vec4f) -> @location(0) vec4f {{
-        let p = vec3f(pixel.x / {SIDE} - 0.5, 0.5 - pixel.y / {SIDE}, 0);
-        return vec4f(stone_color(p * {SCALE} + vec3f{OFFSET}, {SEED}u), 1);
-    }}"""
     source = shader_source(model, "wgsl", "stone") + shader_source(model, "wgsl", "other")
-    assert_matches(draw(device, source + main), square_colours(model))
+    assert_matches(draw(device, source + WGSL_MAIN), square_colours(model))
 
 
 def test_hlsl_matches_pytorch(device, model, tmp_path):
-    body = "return texgen_color(Position * Scale + Offset, uint(Seed));"
-    shader = compile_hlsl(tmp_path, shader_source(model, "hlsl"), body)
+    shader = compile_hlsl(tmp_path, shader_source(model, "hlsl"), HLSL_BODY)
     assert_matches(draw(device, shader), square_colours(model))
 
 
@@ -93,3 +117,27 @@ def test_the_unreal_node_takes_centimetres_with_z_up(device, model, tmp_path):
     body += re.search(r"//   Code +(.*)", source)[1]
     pixels = draw(device, compile_hlsl(tmp_path, '#include "stone.ush"', body))
     assert_matches(pixels, to_linear(square_colours(model)))
+
+
+def test_a_blend_takes_an_amount_in_unity_and_unreal(device, blend, tmp_path):
+    expected = to_linear(square_colours(blend, graded=True))
+    amount = f"float Amount = {AMOUNT} + dot(float3{GRADIENT}, Position * Scale + Offset);"
+    inputs = "Position, Normal" if blend.dims == 2 else "Position"
+    body = f"float3 Out; texgen_float({inputs}, Scale, Offset, Seed, Amount, Out); return Out;"
+    shader = compile_hlsl(tmp_path, shader_source(blend, "unity"), amount + body)
+    assert_matches(draw(device, shader), expected)
+
+    source = texgen.export(blend, tmp_path / "stone.ush", "unreal")[0].read_text()
+    body = "Position = Position.xzy * 100; Normal = Normal.xzy; Offset = Offset.xzy;"
+    body += re.search(r"//   Code +(.*)", source)[1]
+    shader = compile_hlsl(tmp_path, '#include "stone.ush"', amount + body)
+    assert_matches(draw(device, shader), expected)
+
+
+def test_a_weights_texture_works_in_wgsl_and_hlsl(device, tmp_path):
+    model = blend_model("henzler", width=64)
+    source, weights = texgen.export(model, tmp_path / "a.wgsl", "wgsl", name="stone")
+    assert_matches(draw(device, source.read_text() + WGSL_MAIN, weights), square_colours(model))
+    source, weights = texgen.export(model, tmp_path / "a.hlsl", "hlsl")
+    shader = compile_hlsl(tmp_path, source.read_text(), HLSL_BODY)
+    assert_matches(draw(device, shader, weights), square_colours(model))

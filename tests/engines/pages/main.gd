@@ -31,6 +31,8 @@ func _ready():
 		material.set_shader_parameter("stone_scale", job.scale)
 		material.set_shader_parameter("stone_offset", Vector3(job.offset[0], job.offset[1], job.offset[2]))
 		material.set_shader_parameter("stone_seed", int(job.seed))
+		material.set_shader_parameter("stone_amount", job.amount)
+		material.set_shader_parameter("stone_gradient", Vector3(job.gradient[0], job.gradient[1], job.gradient[2]))
 		var bytes = PackedByteArray(JSON.parse_string(FileAccess.get_file_as_string("res://reference.json")))
 		var reference = Image.create_from_data(job.side, job.side, false, Image.FORMAT_RGB8, bytes)
 		material.set_shader_parameter("reference", ImageTexture.create_from_image(reference))

@@ -3,7 +3,7 @@ import { GLTFLoader } from "/node_modules/three/examples/jsm/loaders/GLTFLoader.
 import { readPixels } from "./pixels.js";
 
 /** Draws each of `objects` in turn: a .glb, or a list of textures for one material. */
-export default async function ({ objects, scale, offset, seed }) {
+export default async function ({ objects, scale, offset, seed, amount, gradient }) {
   const renderer = new THREE.WebGLRenderer({ canvas });
   const camera = new THREE.OrthographicCamera(-0.5, 0.5, 0.5, -0.5, -5, 5);
   // Away from the origin, so that a texture in world or view space would show.
@@ -18,7 +18,9 @@ export default async function ({ objects, scale, offset, seed }) {
     if (Array.isArray(source)) {
       const material = new THREE.MeshPhysicalMaterial({ specularIntensity: 0 });
       for (const module of source) {
-        (await import(module)).applyTexture(material, { scale, offset }).seed.value = seed;
+        const uniforms = (await import(module)).applyTexture(material, { scale, offset });
+        uniforms.seed.value = seed;
+        if (uniforms.amount) [uniforms.amount.value, uniforms.gradient.value] = [amount, gradient];
       }
       object = new THREE.Mesh(new THREE.PlaneGeometry(), material);
     } else {

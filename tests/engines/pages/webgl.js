@@ -1,7 +1,7 @@
 import { readPixels } from "./pixels.js";
 
-/** Draws a fragment shader over the canvas. */
-export default function (fragment) {
+/** Draws a fragment shader over the canvas. `weights` is the address of its texture, if any. */
+export default async function ({ fragment, weights }) {
   const gl = canvas.getContext("webgl2");
   const program = gl.createProgram();
   const vertex = `#version 300 es
@@ -15,6 +15,13 @@ export default function (fragment) {
   }
   gl.linkProgram(program);
   gl.useProgram(program);
+  if (weights) {
+    const floats = new Float32Array(await (await fetch(weights)).arrayBuffer());
+    gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA32F, 256, floats.length / 1024, 0, gl.RGBA, gl.FLOAT, floats);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
+  }
   gl.drawArrays(gl.TRIANGLES, 0, 3);
   return readPixels(canvas);
 }

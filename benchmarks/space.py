@@ -1,0 +1,72 @@
+"""Scores a space on its held-out photos: other photos' codes, encoding and adaptation.
+
+    python benchmarks/space.py PHOTO_FOLDER [--space stone]
+
+Models and a comparison sheet go to out/space.
+"""
+
+import argparse
+import statistics
+import time
+from pathlib import Path
+
+from texgen.images import to_image
+from texgen.train import adapt, encode, evaluate
+from texgen.train.exemplar import DEFAULT_RESOLUTION, as_image, read_exemplar
+from texgen.train.sheets import sheet
+from texgen.train.space import load_space
+
+COLUMNS = ("Another's code", "Another's code, own colours", "Encoded", "Adapted")
+
+
+def candidates(space, options, name, photos):
+    """For each column, its models. The first two have one for each other photo."""
+    others = [(space.style_of(other), other) for key, other in photos.items() if key != name]
+    file, output = options.photos / name, options.out / f"{Path(name).stem}.pt"
+    start = time.perf_counter()
+    adapted = adapt(options.space, file, output, steps=options.steps, on_notice=lambda _: None)
+    seconds = time.perf_counter() - start
+    return seconds, [
+        [space.model(style, other) for style, other in others],
+        [space.model(style, photos[name]) for style, _ in others],
+        [encode(options.space, file)],
+        [adapted],
+    ]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("photos", type=Path, help="the folder that the space was trained on")
+    parser.add_argument("--space", default="stone")
+    parser.add_argument("--steps", type=int, help="of adaptation")
+    parser.add_argument("--out", type=Path, default=Path("out/space"))
+    options = parser.parse_args()
+
+    space = load_space(options.space)
+    photos = {
+        name: read_exemplar(options.photos / name, DEFAULT_RESOLUTION, print)
+        for name in space.training["held_out"]
+    }
+    print(f"| Photo | {' | '.join(COLUMNS)} | Adapting, s |\n" + "|---" * 6 + "|")
+    rows, pictures = [], []
+    for name, photo in photos.items():
+        seconds, columns = candidates(space, options, name, photos)
+        ratios = [
+            statistics.geometric_mean(
+                evaluate(model, options.photos / name, slices=8 // len(models)).ratio
+                for model in models
+            )
+            for models in columns
+        ]
+        rows.append(ratios)
+        cells = " | ".join(f"{ratio:.2f}" for ratio in ratios)
+        print(f"| {Path(name).stem} | {cells} | {seconds:.0f} |", flush=True)
+        slices = [to_image(models[0].slice()) for models in columns]
+        pictures.append([(Path(name).stem, as_image(photo)), *zip(COLUMNS, slices, strict=True)])
+    means = (statistics.geometric_mean(column) for column in zip(*rows, strict=True))
+    print(f"| Geometric mean | {' | '.join(f'{mean:.2f}' for mean in means)} | |")
+    sheet(pictures).save(options.out / "sheet.png")
+
+
+if __name__ == "__main__":
+    main()

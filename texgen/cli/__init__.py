@@ -1,0 +1,27 @@
+"""The texgen command. Each subcommand imports what it needs, so that --help is instant."""
+
+from texgen.cli import describing, outputs, spaces, training
+from texgen.terminal import new_app, run
+
+app = new_app(no_args_is_help=True)
+
+
+@app.callback()
+def root() -> None:
+    """Turn one photo of a material into an infinite 3D texture that ships as a small shader."""
+
+
+app.command()(training.train)
+app.command()(outputs.export)
+app.command()(outputs.sample)
+app.command()(outputs.bake)
+app.command()(describing.verify)
+app.command("eval")(describing.evaluate)
+app.command()(describing.info)
+app.command("list")(describing.list_models)
+app.command()(training.distill)
+app.add_typer(spaces.app, name="space")
+
+
+def main() -> None:
+    run(app, "texgen")

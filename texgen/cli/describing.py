@@ -1,0 +1,71 @@
+"""The subcommands that check or describe a model."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+import texgen
+from texgen.cli.options import JsonOption, ModelArgument, WeightsOption
+from texgen.cli.reporting import print_table
+from texgen.files import check_output
+from texgen.library import bundled_spaces, find_model
+from texgen.terminal import notify
+
+
+def verify(
+    model: ModelArgument,
+    shader: Annotated[Path | None, Option(help="A GLSL file. [default: a fresh export]")] = None,
+) -> None:
+    """Run the shader against PyTorch. Exits with 1 on a mismatch."""
+    parity = texgen.verify(texgen.load(model), shader)
+    print_table(
+        {
+            "renderer": parity.renderer,
+            "within 1/255": f"{parity.share_within_one_level:.3%} of {parity.points} points",
+            "mean error": f"{parity.mean_error:.4f}/255",
+            "max error": f"{parity.max_error:.4f}/255",
+            "result": "PASS" if parity.passed else "FAIL: 99.9% must be within 1/255",
+        }
+    )
+    raise Exit(0 if parity.passed else 1)
+
+
+def evaluate(
+    model: ModelArgument,
+    exemplar: Annotated[Path, Option(help="The photo that it was trained on.")],
+    sheet: Annotated[
+        Path | None, Option("--sheet", "-o", help="The comparison. [default: MODEL.eval.png]")
+    ] = None,
+    slices: Annotated[int, Option(help="How many to score, each under its own seed.")] = 8,
+    weights: WeightsOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Score a model against its photo, and write a comparison sheet."""
+    from texgen import train as training
+
+    loaded = texgen.load(model)
+    sheet = sheet or Path(model).with_suffix(".eval.png")
+    check_output(sheet, find_model(model))
+    scores = training.evaluate(loaded, exemplar, slices=slices, sheet=sheet, weights=weights)
+    print_table(asdict(scores), as_json)
+    notify(f"Wrote {sheet}")
+
+
+def info(model: ModelArgument, as_json: JsonOption = False) -> None:
+    """Describe a model or a space."""
+    from texgen.modelfile import is_space
+
+    if is_space(model):
+        from texgen.train.space import load_space
+
+        print_table(load_space(model).info(), as_json)
+    else:
+        print_table(texgen.load(model).info(), as_json)
+
+
+def list_models() -> None:
+    """List the bundled models and spaces."""
+    bundled = texgen.bundled_models() + bundled_spaces()
+    print_table({entry.name: f"{entry.description} ({entry.credit})" for entry in bundled})

@@ -1,0 +1,32 @@
+"""The arguments and options that several subcommands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ModelArgument = Annotated[str, Argument(help="A model file, or a name from `texgen list`.")]
+PhotoArgument = Annotated[Path, Argument(help="An evenly lit, head-on photo of the material.")]
+ModelOutput = Annotated[Path, Option("--output", "-o", help="The model file to write.")]
+SeedOption = Annotated[int, Option(help="Picks another piece of the material.")]
+JsonOption = Annotated[bool, Option("--json", help="Print JSON.")]
+
+StepsOption = Annotated[int | None, Option(help="Train for this many steps, repeatably.")]
+TimeOption = Annotated[float | None, Option(help="Train for this many seconds.")]
+TrainingSeedOption = Annotated[int, Option(help="Seeds the starting weights and the slices.")]
+GrainOption = Annotated[str, Option(help="The grain's direction: auto, none, x or y.")]
+DimsOption = Annotated[int, Option(help="3 for a solid, 2 for a triplanar surface.")]
+ResolutionOption = Annotated[int, Option(help="Larger photos are reduced to this.")]
+DeviceOption = Annotated[str, Option(help="auto, cpu, cuda or mps.")]
+WeightsOption = Annotated[
+    Path | None, Option(help="The feature network's weights, in place of a download.")
+]
+FeaturesOption = Annotated[
+    str | None, Option(help="For henzler: vgg19 or resnet18. [default: the preset's]")
+]
+AlphaOption = Annotated[
+    float | None, Option(help="For gramgan: the critic's weight. [default: the preset's]")
+]
+BetaOption = Annotated[
+    float | None, Option(help="For gramgan: the Gram loss's weight. [default: the preset's]")
+]

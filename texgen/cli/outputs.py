@@ -1,0 +1,107 @@
+"""The subcommands that write a model out as something else."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import texgen
+from texgen.cli.options import ModelArgument, SeedOption
+from texgen.errors import TexgenError
+from texgen.files import check_output, names_folder
+from texgen.library import find_model
+from texgen.terminal import progress_bar
+
+
+def export(
+    model: ModelArgument,
+    glsl: Annotated[Path | None, Option(help="Write a complete GLSL 330 shader here.")] = None,
+    target: Annotated[
+        str | None,
+        Option(
+            help="A language for the bare function: glsl, essl, hlsl or wgsl. "
+            "Or an engine: godot, threejs, unity, unreal, shadertoy or html."
+        ),
+    ] = None,
+    output: Annotated[
+        str | None, Option("--output", "-o", help="The file, or folder/, for --target.")
+    ] = None,
+    name: Annotated[str, Option(help="The prefix of every symbol.")] = "texgen",
+) -> None:
+    """Write a model as a shader."""
+    if bool(target) != bool(output) or not (glsl or target):
+        raise TexgenError("Say what to write: --glsl out.frag, or --target TARGET -o PATH.")
+    loaded = texgen.load(model)
+    for path, kind in ((glsl, "fragment"), (output, target)):
+        if path and kind:
+            if not names_folder(path):
+                check_output(path, find_model(model))
+            for written in texgen.export(loaded, path, kind, name=name):
+                print(f"Wrote {written}")
+
+
+def sample(
+    model: ModelArgument,
+    output: Annotated[Path, Option("--output", "-o", help="The picture to write.")],
+    size: Annotated[int | None, Option(help="In pixels. [default: the photo's width]")] = None,
+    seed: SeedOption = 0,
+) -> None:
+    """Write a slice, one pixel for each texel of the photo."""
+    from texgen.images import image_format, to_image, write_image
+
+    image_format(output)
+    check_output(output, find_model(model))
+    write_image(output, to_image(texgen.load(model).slice(size, seed)))
+    print(f"Wrote {output}")
+
+
+def bake(
+    model: ModelArgument,
+    output: Annotated[
+        str | None,
+        Option(
+            "--output",
+            "-o",
+            help="A folder for slices, .png for an atlas, .npy or .nrrd for a volume. "
+            "With --mesh, a .png and a .glb of this name. [default there: MESH-baked]",
+        ),
+    ] = None,
+    mesh: Annotated[Path | None, Option(help="Bake into this mesh's UVs.")] = None,
+    size: Annotated[
+        int | None, Option(help="Texels along a side. [default: 128, or 1024 with --mesh]")
+    ] = None,
+    depth: Annotated[int | None, Option(help="The number of slices. [default: the size]")] = None,
+    scale: Annotated[
+        float | None,
+        Option(
+            help="Photo widths across the volume, or along the mesh's longest side. "
+            "[default: the photo's own resolution, or 1 with --mesh]"
+        ),
+    ] = None,
+    offset: Annotated[
+        tuple[float, float, float], Option(help="Moves the texture, in photo widths.")
+    ] = (0, 0, 0),
+    seed: SeedOption = 0,
+    fit: Annotated[
+        bool, Option(help="--no-fit keeps the mesh's own units, as the engine shaders do.")
+    ] = True,
+    padding: Annotated[int, Option(help="Texels by which UV islands are extended.")] = 8,
+) -> None:
+    """Write a texture as slices, a 3D texture atlas, a volume, or a mesh's UV texture."""
+    if mesh and depth is not None:
+        raise TexgenError("A mesh has no --depth. Leave out one of --mesh and --depth.")
+    output = output or ("." if mesh else None)
+    if output is None:
+        raise TexgenError("Say what to write: -o slices, atlas.png, volume.npy or volume.nrrd.")
+    loaded = texgen.load(model)
+    if not names_folder(output):
+        check_output(output, find_model(model))
+    given = {"size": size, "depth": depth, "scale": scale, "offset": offset, "seed": seed}
+    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    with progress_bar("Baking") as show:
+        options["on_progress"] = show
+        if mesh:
+            written = texgen.bake_mesh(loaded, mesh, output, fit=fit, padding=padding, **options)
+        else:
+            written = [texgen.bake_volume(loaded, output, **options)]
+    print(f"Wrote {' and '.join(map(str, written))}")

@@ -1,0 +1,165 @@
+"""The `texgen space` subcommands."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import texgen
+from texgen.cli import options
+from texgen.cli.reporting import training_progress, wrote_with_preview
+from texgen.errors import TexgenError
+from texgen.files import check_output
+from texgen.terminal import new_app
+
+if TYPE_CHECKING:
+    from texgen import Model
+
+app = new_app(no_args_is_help=True)
+
+SpaceArgument = Annotated[str, Argument(help="A space's file, or the bundled one: stone.")]
+
+
+@app.callback()
+def root() -> None:
+    """Learn many materials at once; then encode, adapt and blend photos."""
+
+
+@app.command()
+def train(
+    folder: Annotated[Path, Argument(help="Photos of one kind of material.")],
+    output: Annotated[Path, Option("--output", "-o", help="The space's file to write.")],
+    method: Annotated[str, Option(help="gramgan or henzler.")] = "gramgan",
+    preset: Annotated[str, Option(help="default or paper.")] = "default",
+    steps: options.StepsOption = None,
+    time: options.TimeOption = None,
+    seed: options.TrainingSeedOption = 0,
+    hold_out: Annotated[int, Option(help="Leave this many photos out, to test on.")] = 0,
+    grain: Annotated[str, Option(help="The grain of all the photos: none, x or y.")] = "none",
+    dims: options.DimsOption = 3,
+    resolution: options.ResolutionOption = 512,
+    device: options.DeviceOption = "auto",
+    weights: options.WeightsOption = None,
+    features: options.FeaturesOption = None,
+    alpha: options.AlphaOption = None,
+    beta: options.BetaOption = None,
+) -> None:
+    """Learn a space from a folder. The same command resumes, and torchrun scales it."""
+    from texgen.train import train_space
+
+    with training_progress("Training") as show:
+        train_space(
+            folder,
+            output,
+            method=method,
+            preset=preset,
+            steps=steps,
+            seconds=time,
+            seed=seed,
+            hold_out=hold_out,
+            grain=grain,
+            dims=dims,
+            resolution=resolution,
+            device=device,
+            weights=weights,
+            features=features,
+            alpha=alpha,
+            beta=beta,
+            on_progress=show,
+        )
+    if os.environ.get("RANK", "0") == "0":
+        print(wrote_with_preview(output))
+
+
+@app.command()
+def encode(
+    space: SpaceArgument,
+    photo: options.PhotoArgument,
+    output: options.ModelOutput,
+    resolution: options.ResolutionOption = 512,
+) -> None:
+    """Make a model of a photo at once, with no training."""
+    from texgen import train as training
+
+    training.encode(space, photo, output, resolution=resolution)
+    print(wrote_with_preview(output))
+
+
+@app.command()
+def adapt(
+    space: SpaceArgument,
+    photo: options.PhotoArgument,
+    output: options.ModelOutput,
+    steps: options.StepsOption = None,
+    time: options.TimeOption = None,
+    seed: options.TrainingSeedOption = 0,
+    grain: options.GrainOption = "auto",
+    resolution: options.ResolutionOption = 512,
+    device: options.DeviceOption = "auto",
+    weights: options.WeightsOption = None,
+) -> None:
+    """Encode a photo, then tune the result to it briefly."""
+    from texgen import train as training
+
+    with training_progress("Adapting") as show:
+        training.adapt(
+            space,
+            photo,
+            output,
+            steps=steps,
+            seconds=time,
+            seed=seed,
+            grain=grain,
+            resolution=resolution,
+            device=device,
+            weights=weights,
+            on_progress=show,
+        )
+    print(wrote_with_preview(output))
+
+
+@app.command()
+def blend(
+    inputs: Annotated[
+        list[str],
+        Argument(
+            metavar="[SPACE] A B", help="Two models from one space, or a space and two photos."
+        ),
+    ],
+    output: Annotated[
+        Path,
+        Option("--output", "-o", help="A model, with its strip beside it; or a picture alone."),
+    ],
+    mix: Annotated[float, Option(help="Where a shader is given none: 0 is A, and 1 is B.")] = 0.5,
+    fixed: Annotated[
+        bool, Option("--fixed", help="Keep this mix alone, at the cost of one texture.")
+    ] = False,
+) -> None:
+    """Make a model that turns from one texture into another, and a strip picture of it."""
+    from texgen.images import names_image, to_image, write_image
+    from texgen.train import preview_path
+
+    strip = output if names_image(output) else preview_path(output)
+    for path in (output, strip):
+        check_output(path, *inputs)
+    first, second = _ends(inputs)
+    model = texgen.blend(first, second, mix, fixed=fixed)
+    write_image(strip, to_image(texgen.blend_strip(first, second, fixed=fixed)))
+    if strip != output:
+        texgen.save(model, output)
+    print(f"Wrote {output}" if strip == output else wrote_with_preview(output))
+
+
+def _ends(inputs: list[str]) -> list["Model"]:
+    from texgen import train as training
+    from texgen.images import names_image
+
+    space, ends = inputs[:-2], inputs[-2:]
+    if len(inputs) not in (2, 3) or (not space and any(map(names_image, ends))):
+        raise TexgenError(
+            "Give two models (a.pt b.pt), or a space and two photos (stone a.png b.png)."
+        )
+    return [
+        training.encode(space[0], end) if names_image(end) else texgen.load(end) for end in ends
+    ]

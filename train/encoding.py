@@ -1,0 +1,106 @@
+"""From a texture space and a photo to a saved model: at once, or by adaptation."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from torch import Tensor
+
+from texgen.checks import check_choice, check_seed
+from texgen.files import PathLike
+from texgen.images import write_image
+from texgen.library import find_space
+from texgen.model import Model
+from texgen.modelfile import save
+from texgen.terminal import notify
+from texgen.train.batches import Batches
+from texgen.train.devices import pick_device
+from texgen.train.exemplar import DEFAULT_RESOLUTION, photo_record, read_exemplar
+from texgen.train.loop import Budget, Job, Progress, check_outputs, preview_path
+from texgen.train.recipes import PaperRecipe, new_objective
+from texgen.train.run import fit_model
+from texgen.train.sheets import preview
+from texgen.train.space import Space, first_salt, load_space
+from texgen.train.structure import GRAINS, find_planes
+from texgen.train.styles import OwnStyle
+from texgen.train.team import Team
+
+ADAPTATION_STEPS = 500
+ADAPTATION_RATE = 0.03
+
+
+def encode(
+    space: PathLike,
+    photo: PathLike,
+    output: PathLike | None = None,
+    *,
+    resolution: int = DEFAULT_RESOLUTION,
+    on_notice: Callable[[str], None] = notify,
+) -> Model:
+    """The space's texture for a photo, with no training. `output` gets it, and a preview."""
+    opened = load_space(space)
+    exemplar = read_exemplar(photo, resolution, on_notice, opened.design.patch)
+    path = None if output is None else check_outputs(output, photo, find_space(space))
+    model = replace(
+        opened.model(opened.style_of(exemplar), exemplar),
+        training=_record(opened, space, photo, exemplar) | {"steps": 0, "finished": True},
+        file_name=path.name if path else "",
+    )
+    if path:
+        save(model, path)
+        write_image(preview_path(path), preview(model, exemplar))
+    return model
+
+
+def adapt(
+    space: PathLike,
+    photo: PathLike,
+    output: PathLike,
+    *,
+    steps: int | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    grain: str = "auto",
+    resolution: int = DEFAULT_RESOLUTION,
+    device: str = "auto",
+    weights: PathLike | None = None,
+    on_progress: Callable[[Progress], None] = lambda progress: None,
+    on_notice: Callable[[str], None] = notify,
+) -> Model:
+    """Encode a photo, then tune only the transforms, scales, biases and noise matrices.
+
+    The loss is the space's style loss, with its critic frozen. Ctrl-C works as in `train`.
+    """
+    check_choice("grain", grain, GRAINS)
+    budget = Budget(ADAPTATION_STEPS).chosen(steps, seconds)
+    seed, team, opened = check_seed(seed), Team(pick_device(device)), load_space(space)
+    painter, design, dims = opened.painter, opened.design, opened.painter.layout.dims
+    exemplar = read_exemplar(photo, resolution, on_notice, design.patch)
+    path = check_outputs(output, photo, find_space(space), weights)
+    planes = find_planes(exemplar, design.method, grain, dims, on_notice)
+
+    style = opened.style_of(exemplar)
+    palette = painter.fitted_palette(style, exemplar)
+    options = {"grain": grain, "start": opened.model(style, exemplar).digest}
+    painter.style = OwnStyle.adaptable(style, design.widths)
+    painter.layers.requires_grad_(False)
+    batches = Batches([exemplar], design, planes, dims, seed)
+    batches.palettes = [palette]
+    objective = new_objective(batches, opened.critics, weights, team, frozen=True)
+    recipe = PaperRecipe(painter, batches, objective, team, ADAPTATION_RATE)
+
+    record = _record(opened, space, photo, exemplar) | {"seed": seed}
+    return fit_model(
+        Job(path, budget, record, options, team, on_progress, on_notice),
+        recipe,
+        lambda _: recipe.sampler(first_salt(exemplar)),
+        planes,
+        exemplar,
+    )
+
+
+def _record(opened: Space, space: PathLike, photo: PathLike, exemplar: Tensor) -> dict[str, Any]:
+    return {"method": opened.design.method, "space": Path(space).name} | photo_record(
+        photo, exemplar
+    )

@@ -1,0 +1,127 @@
+"""One training step of the papers' methods: for a photo, for a space and for adaptation."""
+
+from dataclasses import replace
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from texgen.files import PathLike
+from texgen.planes import Planes
+from texgen.styled import StyledSampler
+from texgen.train.batches import Batches
+from texgen.train.critic import Critics
+from texgen.train.designs import Design
+from texgen.train.features import load_features
+from texgen.train.gramgan import BETAS, AdversarialObjective, CriticObjective
+from texgen.train.henzler import PairedGramObjective, PooledGramObjective
+from texgen.train.layers import seeded
+from texgen.train.loop import rate_share
+from texgen.train.objective import Objective
+from texgen.train.painter import Painter
+from texgen.train.soap import Soap
+from texgen.train.styles import OwnStyle
+from texgen.train.team import Team
+
+HENZLER_WEIGHT_DECAY = 1e-4
+OUTPUT_MOBILITY = 0.1
+TRANSFORM_MOBILITY = 0.15
+STYLE_MOBILITY = 0.3
+
+
+class PaperRecipe:
+    """Trains those of the painter's parameters that require a gradient."""
+
+    def __init__(
+        self,
+        painter: Painter,
+        batches: Batches,
+        objective: Objective,
+        team: Team,
+        rate: float | None = None,
+    ) -> None:
+        self.painter, self.batches, self.objective, self.team = painter, batches, objective, team
+        self.design, self.rate = painter.design, rate or painter.design.rate
+        self.shared = team.averaging(painter.to(team.device))
+        self.parameters = [p for p in painter.parameters() if p.requires_grad]
+        self.optimiser = self._optimiser()
+
+    def step(self, index: int, fraction: float) -> None:
+        batch = self.batches.draw(index * self.team.size + self.team.rank, self.team.device)
+        share = rate_share(index, fraction) if self.design.quick else 1.0
+        fake = self.shared(batch)
+        self.objective.learn(batch, fake.detach(), share)
+        self.optimiser.zero_grad()
+        self.objective.loss(batch, fake).backward(inputs=self.parameters)
+        limit = 1.0 if self.design.quick else torch.inf
+        if not torch.nn.utils.clip_grad_norm_(self.parameters, limit).isfinite():
+            raise FloatingPointError
+        self.optimiser.param_groups[0]["lr"] = self.rate * share
+        self.optimiser.step()
+
+    def sampler(self, first_salt: int = 0) -> StyledSampler:
+        """Of a painter with a style of its own, for one photo."""
+        (photo,), (palette,) = self.batches.photos, self.batches.palettes
+        return self.painter.sampler(self.painter.style(), palette, photo.shape[2], first_salt)
+
+    def state_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name).state_dict() for name in _SAVED}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        for name in _SAVED:
+            getattr(self, name).load_state_dict(state[name])
+
+    def _optimiser(self) -> torch.optim.Optimizer:
+        gramgan = self.design.method == "gramgan"
+        if not self.design.quick and gramgan:
+            return torch.optim.Adam(self.parameters, betas=BETAS)
+        if not self.design.quick:
+            return torch.optim.Adam(self.parameters, weight_decay=HENZLER_WEIGHT_DECAY)
+        shares = dict.fromkeys(self.painter.style.parameters(), STYLE_MOBILITY)
+        shares |= {
+            p: TRANSFORM_MOBILITY for n, p in self.painter.named_parameters() if "change" in n
+        }
+        if self.design.widths:
+            shares |= dict.fromkeys(self.painter.layers[-1].parameters(), OUTPUT_MOBILITY)
+        mobility: dict[Tensor, Tensor] = {p: p.new_tensor(share) for p, share in shares.items()}
+        # Momentum would chase a critic that has already moved on.
+        return Soap([{"params": self.parameters}], mobility, (0.5 if gramgan else 0.9, 0.99))
+
+
+_SAVED = ("painter", "objective", "optimiser")
+
+
+def single_recipe(
+    design: Design,
+    photo: Tensor,
+    planes: Planes,
+    dims: int,
+    weights: PathLike | None,
+    seed: int,
+    team: Team,
+) -> PaperRecipe:
+    with seeded(seed):
+        painter = Painter(design, dims, OwnStyle.untrained(design, dims), planes, photo)
+        critics = Critics(design) if design.critic else None
+    batches = Batches([photo], design, planes, dims, seed)
+    return PaperRecipe(painter, batches, new_objective(batches, critics, weights, team), team)
+
+
+def new_objective(
+    batches: Batches,
+    critics: Critics | None,
+    weights: PathLike | None,
+    team: Team,
+    frozen: bool = False,
+) -> Objective:
+    """With `frozen` it is the style loss alone, and the critics do not learn."""
+    design, one_photo = batches.design, len(batches.photos) == 1
+    if critics and frozen:
+        critics.to(team.device).requires_grad_(False)
+        return CriticObjective(replace(design, alpha=0.0, beta=1.0), critics, one_photo)
+    if critics:
+        return AdversarialObjective(design, critics.to(team.device), one_photo, team)
+    features = load_features(design.features, weights, team.device)
+    if design.quick and one_photo:
+        return PooledGramObjective(batches, features, team.device)
+    return PairedGramObjective(design, features)

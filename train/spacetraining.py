@@ -1,0 +1,133 @@
+"""From a folder of photos to a saved texture space."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import torch
+from PIL import Image
+from torch import Tensor
+
+from texgen.checks import check_choice, check_range, check_seed
+from texgen.errors import TexgenError
+from texgen.files import PathLike
+from texgen.images import to_image, write_image
+from texgen.terminal import notify
+from texgen.train.batches import Batches
+from texgen.train.designs import SPACE_DESIGNS, chosen_design
+from texgen.train.exemplar import DEFAULT_RESOLUTION, as_image, exemplar_digest, read_exemplar
+from texgen.train.layers import seeded
+from texgen.train.loop import Budget, Job, Progress, check_outputs, preview_path
+from texgen.train.recipes import PaperRecipe, new_objective
+from texgen.train.sheets import sheet
+from texgen.train.space import Space, load_space, save_space
+from texgen.train.structure import GRAINS, planes_of
+from texgen.train.team import joined_team
+
+PHOTO_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".tga", ".bmp")
+CALIBRATION_BATCHES = 48
+PREVIEW_PHOTOS = 6
+PREVIEW_SIDE = 256
+
+
+def train_space(
+    folder: PathLike,
+    output: PathLike,
+    *,
+    method: str = "gramgan",
+    preset: str = "default",
+    steps: int | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    hold_out: int = 0,
+    grain: str = "none",
+    dims: int = 3,
+    resolution: int = DEFAULT_RESOLUTION,
+    device: str = "auto",
+    weights: PathLike | None = None,
+    features: str | None = None,
+    alpha: float | None = None,
+    beta: float | None = None,
+    on_progress: Callable[[Progress], None] = lambda progress: None,
+    on_notice: Callable[[str], None] = notify,
+) -> None:
+    """Learn a space, and write it to `output` with a preview picture beside it.
+
+    `hold_out` photos, evenly spaced by name, are left out. Ctrl-C and resuming work as in `train`.
+    Under torchrun, each rank adds a batch to every step, and rank 0 writes the files.
+    """
+    design = chosen_design(SPACE_DESIGNS, method, preset, features, alpha, beta)
+    if design.beta == 0:
+        raise TexgenError("With --beta 0 nothing ties a texture to its photo. Use more than 0.")
+    grains = {name: planes for name, planes in GRAINS.items() if planes}
+    check_choice("grain for a space", grain, grains)
+    check_choice("number of dims", dims, (2, 3))
+    planes, seed = planes_of(method, grains[grain]), check_seed(seed)
+    budget = Budget(None, design.seconds).chosen(steps, seconds)
+    paths, held_out = split_photos(Path(folder), hold_out)
+
+    with joined_team(device) as team:
+        path = check_outputs(output, *paths, *held_out, weights) if team.leads else Path(output)
+        reductions: list[str] = []
+        photos = {
+            file.name: read_exemplar(file, resolution, reductions.append, design.patch)
+            for file in (*held_out, *paths)
+        }
+        if reductions and team.leads:
+            on_notice(f"Reducing {len(reductions)} photos to {resolution} px, by --resolution.")
+        trained_on = [photos[file.name] for file in paths]
+        digest = hashlib.sha256("".join(map(exemplar_digest, trained_on)).encode())
+        record = {
+            "method": method,
+            "preset": preset,
+            "photos": len(paths),
+            "photos_digest": digest.hexdigest()[:16],
+            "held_out": [file.name for file in held_out],
+            "seed": seed,
+        } | design.loss_record()
+
+        with seeded(seed):
+            space = Space.untrained(design, dims, planes)
+        batches = Batches(trained_on, design, planes, dims, seed)
+        samples = (batches.draw(n, torch.device("cpu")) for n in range(CALIBRATION_BATCHES))
+        if design.quick:
+            space.style.encoder.calibrate(batch.palette.whiten(batch.real) for batch in samples)
+        objective = new_objective(batches, space.critics, weights, team)
+        Job(path, budget, record, {"grain": grain, "dims": dims}, team, on_progress, on_notice).run(
+            PaperRecipe(space.painter, batches, objective, team),
+            lambda training: save_space(replace(space, training=training), path),
+            lambda: write_image(preview_path(path), _preview(load_space(path), photos)),
+        )
+
+
+def split_photos(folder: Path, hold_out: int) -> tuple[list[Path], list[Path]]:
+    """The photos to train on, and those held out."""
+    try:
+        files = sorted(folder.iterdir())
+    except OSError as error:
+        raise TexgenError(f"Cannot read the folder {folder}: {error.strerror}.") from error
+    paths = [
+        file
+        for file in files
+        if file.suffix.lower() in PHOTO_SUFFIXES
+        and not (file.name.startswith(".") or file.name.endswith((".preview.png", ".eval.png")))
+    ]
+    if len(paths) < 2:
+        raise TexgenError(
+            f"A space needs at least two photos, and {folder} has {len(paths)}. "
+            "For one, use `texgen train`."
+        )
+    check_range("number held out", hold_out, 0, len(paths) - 2)
+    held_out = [paths[(2 * index + 1) * len(paths) // (2 * hold_out)] for index in range(hold_out)]
+    return [path for path in paths if path not in held_out], held_out
+
+
+def _preview(space: Space, photos: dict[str, Tensor]) -> Image.Image:
+    top, bottom = [], []
+    for name, photo in list(photos.items())[:PREVIEW_PHOTOS]:
+        top.append((name, as_image(photo[:, :PREVIEW_SIDE, :PREVIEW_SIDE])))
+        caption = "encoded, held out" if name in space.training["held_out"] else "encoded"
+        model = space.model(space.style_of(photo), photo)
+        bottom.append((caption, to_image(model.slice(PREVIEW_SIDE))))
+    return sheet([top, bottom])
