@@ -17,6 +17,7 @@ class Batch:
     """S strides of each of B items. An item's patches come from one photo."""
 
     real: Tensor  # (S, B, 3, patch, patch)
+    photos: list[int]  # each item's, in order
     palette: Palette  # for each item
     points: Tensor  # (S * B, patch * patch, dims), in texels about the origin
     strides: Tensor  # (S * B,)
@@ -37,6 +38,7 @@ class Batches:
         design, seed = self.design, step_seed(self.seed, number)
         generator = Generator().manual_seed(seed)
         chosen = torch.randint(len(self.photos), (design.batch,), generator=generator).tolist()
+        chosen.sort()
         strides = torch.tensor([strides_for(design, self.photos[index]) for index in chosen]).T
         real = torch.stack(
             [
@@ -49,6 +51,7 @@ class Batches:
         frames = random_frames(self.planes, self.dims, len(real), generator)
         return Batch(
             real.unflatten(0, strides.shape).to(device),
+            chosen,
             Palette.stack([self.palettes[index] for index in chosen]).to(device),
             centred_points(frames, spacings, real.shape[2:]).to(device),
             spacings.to(device),

@@ -22,7 +22,7 @@ class Design:
     kinds: tuple[str, ...]
     channels: int
     octaves: int
-    periods: tuple[float, float]  # of the coarsest and the finest octave, at the start
+    periods: tuple[float, float]  # of the first and the last octave, at the start
     constant: int
     widths: tuple[int, ...]
     learns_transforms: bool = True
@@ -135,7 +135,7 @@ _GRAMGAN = replace(
     kinds=("lerp",),
     channels=4,
     octaves=8,
-    periods=(96, 1.5),
+    periods=(1.5, 96),
     constant=24,
     widths=(24,) * 5,
     encoder=(16, 32, 48),
@@ -166,11 +166,13 @@ DESIGNS = {
 }
 SPACE_DESIGNS = {
     "henzler": {
-        "default": replace(_HENZLER, patch=48, strides=(1, 4), batch=4, rate=0.02, seconds=780),
+        "default": replace(_HENZLER, strides=(1, 4), sparse_weight=0.5, seconds=780),
         "paper": replace(_HENZLER_PAPER, seconds=72 * HOUR),
     },
     "gramgan": {
-        "default": replace(_GRAMGAN, widths=(32,) * 5, batch=6, seconds=780),
+        "default": replace(
+            _GRAMGAN, widths=(32,) * 5, sparse_weight=0.3, batch=6, rate=0.015, seconds=780
+        ),
         "paper": replace(_GRAMGAN_PAPER, octaves=32, seconds=72 * HOUR),
     },
 }

@@ -12,6 +12,7 @@ from texgen.train.critic import Critics
 from texgen.train.designs import Design
 from texgen.train.gram import absolute_gram_error
 from texgen.train.objective import Objective
+from texgen.train.palette import Palette
 from texgen.train.team import Team
 
 BETAS = (0.5, 0.999)
@@ -28,8 +29,15 @@ class CriticObjective(Objective):
     def loss(self, batch: Batch, fake: Tensor) -> Tensor:
         return self.design.weighted_sum(self._losses(batch, fake))
 
+    def levels(self, palette: Palette, images: Tensor) -> list[list[Tensor]]:
+        """For each stride: the critic's features, and the colours themselves."""
+        rows = zip(
+            self.critics.each, self._seen(palette, images), palette.whiten(images), strict=True
+        )
+        return [[*critic(seen)[1], white] for critic, seen, white in rows]
+
     def _losses(self, batch: Batch, fake: Tensor) -> Iterator[Tensor]:
-        seen = self._seen(batch, batch.real), self._seen(batch, fake)
+        seen = self._seen(batch.palette, batch.real), self._seen(batch.palette, fake)
         for critic, real, ours in zip(self.critics.each, *seen, strict=True):
             with torch.no_grad():
                 wanted = critic(real)[1]
@@ -37,8 +45,8 @@ class CriticObjective(Objective):
             style = absolute_gram_error(wanted, levels, self.ranked)
             yield self.design.beta * style - self.design.alpha * scores.mean()
 
-    def _seen(self, batch: Batch, images: Tensor) -> Tensor:
-        white = batch.palette.whiten(images)
+    def _seen(self, palette: Palette, images: Tensor) -> Tensor:
+        white = palette.whiten(images)
         if not self.design.quick:
             return white
         # Photos have little power at high frequencies, and a young critic would not notice them.
@@ -56,7 +64,9 @@ class AdversarialObjective(CriticObjective):
 
     def learn(self, batch: Batch, fake: Tensor, rate_share: float) -> None:
         self.optimiser.zero_grad()
-        self.shared(self._seen(batch, batch.real), self._seen(batch, fake), batch.shares).backward()
+        self.shared(
+            self._seen(batch.palette, batch.real), self._seen(batch.palette, fake), batch.shares
+        ).backward()
         self.optimiser.param_groups[0]["lr"] = self.design.critic_rate * rate_share
         self.optimiser.step()
 

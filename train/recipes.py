@@ -14,19 +14,20 @@ from texgen.train.critic import Critics
 from texgen.train.designs import Design
 from texgen.train.features import load_features
 from texgen.train.gramgan import BETAS, AdversarialObjective, CriticObjective
-from texgen.train.henzler import PairedGramObjective, PooledGramObjective
+from texgen.train.henzler import GramObjective
 from texgen.train.layers import seeded
 from texgen.train.loop import rate_share
 from texgen.train.objective import Objective
 from texgen.train.painter import Painter
+from texgen.train.pooled import MOST_PHOTOS, PooledObjective
 from texgen.train.soap import Soap
 from texgen.train.styles import OwnStyle
 from texgen.train.team import Team
 
 HENZLER_WEIGHT_DECAY = 1e-4
+# In a short run, the share of each step that a parameter takes, by the last match in its name.
+MOBILITY = {"style": 0.3, "change": 0.15, "pyramid": 0.03}
 OUTPUT_MOBILITY = 0.1
-TRANSFORM_MOBILITY = 0.15
-STYLE_MOBILITY = 0.3
 
 
 class PaperRecipe:
@@ -77,13 +78,14 @@ class PaperRecipe:
             return torch.optim.Adam(self.parameters, betas=BETAS)
         if not self.design.quick:
             return torch.optim.Adam(self.parameters, weight_decay=HENZLER_WEIGHT_DECAY)
-        shares = dict.fromkeys(self.painter.style.parameters(), STYLE_MOBILITY)
-        shares |= {
-            p: TRANSFORM_MOBILITY for n, p in self.painter.named_parameters() if "change" in n
+        depth = len(self.design.widths)
+        output = {f"layers.{depth}": OUTPUT_MOBILITY} if depth else {}
+        mobility: dict[Tensor, Tensor] = {
+            parameter: parameter.new_tensor(share)
+            for part, share in (MOBILITY | output).items()
+            for name, parameter in self.painter.named_parameters()
+            if part in name
         }
-        if self.design.widths:
-            shares |= dict.fromkeys(self.painter.layers[-1].parameters(), OUTPUT_MOBILITY)
-        mobility: dict[Tensor, Tensor] = {p: p.new_tensor(share) for p, share in shares.items()}
         # Momentum would chase a critic that has already moved on.
         return Soap([{"params": self.parameters}], mobility, (0.5 if gramgan else 0.9, 0.99))
 
@@ -116,12 +118,13 @@ def new_objective(
 ) -> Objective:
     """With `frozen` it is the style loss alone, and the critics do not learn."""
     design, one_photo = batches.design, len(batches.photos) == 1
-    if critics and frozen:
-        critics.to(team.device).requires_grad_(False)
-        return CriticObjective(replace(design, alpha=0.0, beta=1.0), critics, one_photo)
-    if critics:
+    if critics and not frozen:
         return AdversarialObjective(design, critics.to(team.device), one_photo, team)
-    features = load_features(design.features, weights, team.device)
-    if design.quick and one_photo:
-        return PooledGramObjective(batches, features, team.device)
-    return PairedGramObjective(design, features)
+    objective: CriticObjective | GramObjective
+    if critics:
+        critics.to(team.device).requires_grad_(False)
+        objective = CriticObjective(replace(design, alpha=0.0, beta=1.0), critics, one_photo)
+    else:
+        objective = GramObjective(design, load_features(design.features, weights, team.device))
+    pools = design.quick and len(batches.photos) <= MOST_PHOTOS
+    return PooledObjective(batches, objective.levels, team.device) if pools else objective

@@ -35,7 +35,7 @@ def train_space(
     folder: PathLike,
     output: PathLike,
     *,
-    method: str = "gramgan",
+    method: str = "henzler",
     preset: str = "default",
     steps: int | None = None,
     seconds: float | None = None,

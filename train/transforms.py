@@ -20,8 +20,8 @@ class Transforms(nn.Module):
     def __init__(self, design: Design, dims: int, planes: Planes, photo: Tensor | None) -> None:
         super().__init__()
         self.quick = design.quick
-        coarsest, finest = map(math.log2, design.periods)
-        periods = torch.logspace(coarsest, finest, design.octaves, base=2)
+        first, last = map(math.log2, design.periods)
+        periods = torch.logspace(first, last, design.octaves, base=2)
         start = stretch = torch.eye(dims).repeat(design.octaves, 1, 1)
         if design.quick and design.learns_transforms:
             start = random_rotations(design.octaves, dims, torch.default_generator)

@@ -30,7 +30,7 @@ def root() -> None:
 def train(
     folder: Annotated[Path, Argument(help="Photos of one kind of material.")],
     output: Annotated[Path, Option("--output", "-o", help="The space's file to write.")],
-    method: Annotated[str, Option(help="gramgan or henzler.")] = "gramgan",
+    method: Annotated[str, Option(help="henzler or gramgan.")] = "henzler",
     preset: Annotated[str, Option(help="default or paper.")] = "default",
     steps: options.StepsOption = None,
     time: options.TimeOption = None,
