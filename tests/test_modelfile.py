@@ -3,9 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import torch
-from helpers import blend_model, every_kind, random_model, random_points, styled_model
+from helpers import GRAVEL, blend_model, every_kind, random_model, random_points, styled_model
 
 import texgen
+from texgen.train import encode
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -18,6 +19,12 @@ def test_released_files_give_the_same_texture(name):
     colours = model.sample(saved["points"], int(saved["seed"]), normals=saved["normals"])
     assert np.abs(colours - saved["colours"]).max() < 0.25 / 255
     assert model.digest == saved["digest"]
+
+
+@pytest.mark.parametrize("name", ["v2-space-henzler", "v2-space-gramgan"])
+def test_released_spaces_encode_to_the_same_texture(name):
+    model, saved = encode(FIXTURES / f"{name}.pt", GRAVEL), np.load(FIXTURES / f"{name}.npz")
+    assert np.abs(model.sample(saved["points"]) - saved["colours"]).max() < 0.25 / 255
 
 
 @pytest.mark.parametrize("case", range(6))

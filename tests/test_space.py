@@ -9,6 +9,7 @@ import pytest
 import torch
 from helpers import BIN, GRAVEL, interrupt_at, read_levels
 from PIL import Image, ImageFilter
+from torch.nn.utils import parameters_to_vector
 
 import texgen
 from texgen.train import adapt, encode, evaluate, train_space
@@ -96,11 +97,20 @@ def test_each_command_gives_an_ordinary_model(cli, space, photos, tmp_path):
     assert json.loads(cli("texgen", "info", space, "--json")[1])["steps"] == 80
 
 
-def test_the_bundled_space_encodes_offline(cli, photo, tmp_path):
+def test_the_bundled_space_encodes_a_photos_colours(cli, photo, tmp_path):
     assert "stone " in cli("texgen", "list")[1]
     assert len(load_space("stone").training["held_out"]) == 5
     assert cli("texgen", "space", "encode", "stone", photo, "-o", "a.pt")[0] == 0
     assert evaluate(texgen.load(tmp_path / "a.pt"), photo, slices=2).colour_error < 5
+
+
+def test_a_folder_too_large_to_pool_trains_on_pairs(photos, tmp_path, monkeypatch):
+    monkeypatch.setattr("texgen.train.recipes.MOST_PHOTOS", 1)
+    scores, photo = [], photos / "b coarse.png"
+    for steps in (1, 40):
+        train_space(photos, tmp_path / "a.pt", steps=steps)
+        scores.append(evaluate(encode(tmp_path / "a.pt", photo), photo, slices=2).frechet)
+    assert scores[1] < scores[0]
 
 
 def same_weights(first, second):
@@ -118,9 +128,18 @@ def test_a_resumed_space_equals_an_unbroken_one(photos, tmp_path):
 
 
 def test_two_ranks_train_stop_and_resume(photos, tmp_path):
-    def start(output):
+    def start(output, steps=30):
         launch = [BIN / "torchrun", "--standalone", "--local-addr=127.0.0.1", "--nproc-per-node=2"]
-        own = ["-m", "texgen", "space", "train", photos, "-o", tmp_path / output, "--steps", "30"]
+        own = [
+            "-m",
+            "texgen",
+            "space",
+            "train",
+            photos,
+            "-o",
+            tmp_path / output,
+            f"--steps={steps}",
+        ]
         return subprocess.Popen(
             [*launch, *own, "--method", "gramgan"],
             env=os.environ | {"GLOO_SOCKET_IFNAME": "lo"},
@@ -146,6 +165,14 @@ def test_two_ranks_train_stop_and_resume(photos, tmp_path):
     finish(start("b.pt"))
     assert same_weights(tmp_path / "a.pt", tmp_path / "b.pt")
     assert not list(tmp_path.glob("*.resume"))
+
+    # Rank 0 starts on the batch that a lone process does, so any difference is rank 1's gradient.
+    finish(start("two.pt", steps=1))
+    train_space(photos, tmp_path / "one.pt", method="gramgan", steps=1)
+    one, two = (load_space(tmp_path / name) for name in ("one.pt", "two.pt"))
+    for pair in ((one.painter, two.painter), (one.critics, two.critics)):
+        a, b = (parameters_to_vector(module.parameters()) for module in pair)
+        assert ((a - b).abs() > 1e-4).float().mean() > 0.05
 
 
 @pytest.mark.parametrize(
