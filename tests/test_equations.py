@@ -101,20 +101,20 @@ def test_gram_matrices_and_their_losses():
     zero = torch.zeros_like(FEATURES)
     assert gram.gram(FEATURES)[0].tolist() == [[2.5, 5.5], [5.5, 12.5]]
     squares = (2.5**2 + 2 * 5.5**2 + 12.5**2) / 4
-    assert gram.squared_gram_error([FEATURES] * 2, [zero] * 2) == pytest.approx(2 * squares)
-    assert gram.absolute_gram_error([FEATURES] * 2, [zero, FEATURES]) == pytest.approx(26 / 4 / 2)
+    assert gram.squared_gram_error([FEATURES] * 2, [zero] * 2).item() == pytest.approx(2 * squares)
+    assert gram.absolute_gram_error([FEATURES] * 2, [zero, FEATURES]).item() == pytest.approx(26 / 4 / 2)
 
 
 def test_the_ranked_loss_ignores_the_order_of_a_batch():
     real = [torch.cat([FEATURES, 2 * FEATURES])]
     swapped = [real[0].flip(0)]
-    assert gram.absolute_gram_error(real, swapped) == pytest.approx(3 * 26 / 4)
+    assert gram.absolute_gram_error(real, swapped).item() == pytest.approx(3 * 26 / 4)
     assert gram.absolute_gram_error(real, swapped, ranked=True) == 0
 
 
 def test_the_relative_loss_ignores_the_features_scale():
     errors = [gram.relative_gram_error([k * FEATURES], [k * FEATURES.flip(1)]) for k in (10, 1000)]
-    assert errors[0] == pytest.approx(errors[1], rel=1e-3)
+    assert errors[0].item() == pytest.approx(errors[1].item(), rel=1e-3)
     assert errors[0] > 100 * gram.relative_gram_error([FEATURES], [FEATURES.flip(3)])
 
 

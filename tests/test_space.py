@@ -39,7 +39,7 @@ def photos(tmp_path_factory):
 @pytest.fixture(scope="module", params=["gramgan", "henzler"])
 def space(request, photos, tmp_path_factory):
     path = tmp_path_factory.mktemp("space") / "space.pt"
-    train_space(photos, path, method=request.param, steps=80, hold_out=1)
+    train_space(photos, path, method=request.param, steps=200, hold_out=1)
     return path
 
 
@@ -94,7 +94,7 @@ def test_each_command_gives_an_ordinary_model(cli, space, photos, tmp_path):
     redness = (read_levels(tmp_path / "strip.png") @ [1, 0, -1]).mean(0)
     thirds = [part.mean() for part in np.array_split(redness, 3)]
     assert thirds[0] > 30 > abs(thirds[1]) and thirds[2] < -30
-    assert json.loads(cli("texgen", "info", space, "--json")[1])["steps"] == 80
+    assert json.loads(cli("texgen", "info", space, "--json")[1])["steps"] == 200
 
 
 def test_the_bundled_space_encodes_a_photos_colours(cli, photo, tmp_path):
@@ -172,7 +172,7 @@ def test_two_ranks_train_stop_and_resume(photos, tmp_path):
     one, two = (load_space(tmp_path / name) for name in ("one.pt", "two.pt"))
     for pair in ((one.painter, two.painter), (one.critics, two.critics)):
         a, b = (parameters_to_vector(module.parameters()) for module in pair)
-        assert ((a - b).abs() > 1e-4).float().mean() > 0.05
+        assert ((a - b).abs() > 1e-5).float().mean() > 0.05  # the least step is 2e-5
 
 
 @pytest.mark.parametrize(
