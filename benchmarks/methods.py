@@ -1,6 +1,6 @@
 """Every method and baseline at equal training time: quality, diversity and shader cost.
 
-    python benchmarks/methods.py PHOTO_FOLDER [NAME ...] [--seconds 160] [--reuse]
+    python benchmarks/methods.py PHOTO_FOLDER [NAME ...] [--seconds 120] [--reuse]
 
 Each run has one core to itself. Models and a comparison sheet go to out/methods.
 """
@@ -77,7 +77,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("photos", type=Path, help="a folder of NAME.png")
     parser.add_argument("names", nargs="*", default=["granite", "wood", "gravel"])
-    parser.add_argument("--seconds", type=float, default=160)
+    parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--features", choices=FEATURE_NETWORKS, default="resnet18")
     parser.add_argument("--out", type=Path, default=Path("out/methods"))
     parser.add_argument("--reuse", action="store_true", help="keep the models already in --out")

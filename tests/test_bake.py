@@ -100,6 +100,12 @@ def test_without_fitting_a_mesh_keeps_its_units(cli, model_file, tmp_path):
     assert abs(read_levels(tmp_path / "own.png") - read_levels(tmp_path / "a-baked.png")).max() <= 1
 
 
+def test_a_new_folder_gets_the_meshs_files(cli, model_file, tmp_path):
+    mesh = write_two_islands(tmp_path / "a.obj")
+    assert cli("texgen", "bake", model_file, "--mesh", mesh, "--size", 16, "-o", "new/")[0] == 0
+    assert {file.name for file in (tmp_path / "new").iterdir()} == {"a-baked.png", "a-baked.glb"}
+
+
 def test_overlapping_uvs_get_a_warning(tmp_path):
     mesh, notices = write_two_islands(tmp_path / "a.obj"), []
     texgen.bake_mesh(every_kind(3), mesh, tmp_path / "a", size=64, on_notice=notices.append)

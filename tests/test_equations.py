@@ -61,12 +61,12 @@ def test_henzlers_sampler_is_an_mlp_of_the_code_and_the_octaves():
         x = np.concatenate([w["constant"], octaves.ravel()])
         matrices = [
             np.hstack([w["weight.0"], w["noise.0"]]),
-            *(w[f"weight.{i}"] for i in (1, 2, 3)),
+            *(w[f"weight.{i}"] for i in range(1, 5)),
         ]
         for layer, matrix in enumerate(matrices):
             x = np.maximum(matrix @ x + w[f"bias.{layer}"], 0)
             x = w[f"gain.{layer}"] * x + w[f"shift.{layer}"]
-        wanted = w["palette"] @ np.tanh(w["weight.4"] @ x + w["bias.4"]) + w["tint"]
+        wanted = w["palette"] @ np.tanh(w["weight.5"] @ x + w["bias.5"]) + w["tint"]
         assert model.sample(point[None])[0] == pytest.approx(wanted.clip(0, 1), abs=1e-4)
 
 
@@ -102,7 +102,9 @@ def test_gram_matrices_and_their_losses():
     assert gram.gram(FEATURES)[0].tolist() == [[2.5, 5.5], [5.5, 12.5]]
     squares = (2.5**2 + 2 * 5.5**2 + 12.5**2) / 4
     assert gram.squared_gram_error([FEATURES] * 2, [zero] * 2).item() == pytest.approx(2 * squares)
-    assert gram.absolute_gram_error([FEATURES] * 2, [zero, FEATURES]).item() == pytest.approx(26 / 4 / 2)
+    assert gram.absolute_gram_error([FEATURES] * 2, [zero, FEATURES]).item() == pytest.approx(
+        26 / 4 / 2
+    )
 
 
 def test_the_ranked_loss_ignores_the_order_of_a_batch():
@@ -188,6 +190,9 @@ def test_the_paper_presets_have_the_published_sizes():
     convs = gramgan.critics.each[0].pyramid.layers
     assert [len(conv.bias) for conv in convs] == [32, 64, 128, 256, 256, 512, 512]
     assert [tuple(a.shape) for a in henzler.painter.noise] == [(128, 8 * 6)]
+    assert henzler.painter.layout.widths == (128,) * 5
+    table_4 = [864, 32_768, 131_072, 524_288, 1_048_576, 1_048_576, 32_768]
+    assert [w.numel() for w in henzler.style.encoder.parameters() if w.ndim > 1] == table_4
     assert henzler.painter.style.expand.extend.stored.shape == (64, 8)
 
 

@@ -3,6 +3,7 @@ import os
 import re
 import signal
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from torch.nn.utils import parameters_to_vector
 
 import texgen
 from texgen.train import adapt, encode, evaluate, train_space
+from texgen.train.designs import SPACE_DESIGNS
 from texgen.train.exemplar import read_exemplar
 from texgen.train.space import load_space
 
@@ -111,6 +113,20 @@ def test_a_folder_too_large_to_pool_trains_on_pairs(photos, tmp_path, monkeypatc
         train_space(photos, tmp_path / "a.pt", steps=steps)
         scores.append(evaluate(encode(tmp_path / "a.pt", photo), photo, slices=2).frechet)
     assert scores[1] < scores[0]
+
+
+@pytest.mark.parametrize("method", ["henzler", "gramgan"])
+def test_a_paper_space_trains_and_adapts(photo, tmp_path, monkeypatch, method):
+    presets = SPACE_DESIGNS[method]
+    monkeypatch.setitem(presets, "paper", replace(presets["paper"], batch=2))
+    monkeypatch.setattr("texgen.train.space.ENCODED_PATCHES_ALONG_A_SIDE", 2)
+    for turn in (0, 180):
+        Image.open(photo).rotate(turn).save(tmp_path / f"{turn}.png")
+    extra = {"features": "resnet18"} if method == "henzler" else {}
+    train_space(tmp_path, tmp_path / "space.pt", method=method, preset="paper", steps=1, **extra)
+    adapted = adapt(tmp_path / "space.pt", photo, tmp_path / "a.pt", steps=1)
+    assert adapted.digest != encode(tmp_path / "space.pt", photo).digest
+    assert texgen.verify(adapted).passed
 
 
 def same_weights(first, second):

@@ -28,6 +28,7 @@ from texgen.train.team import Team
 
 ADAPTATION_STEPS = 500
 ADAPTATION_RATE = 0.03
+PAPER_ADAPTATION_RATE = 0.003  # these presets have no warm-up, decay or clipping
 
 
 def encode(
@@ -88,7 +89,8 @@ def adapt(
     batches = Batches([exemplar], design, planes, dims, seed)
     batches.palettes = [palette]
     objective = new_objective(batches, opened.critics, weights, team, frozen=True)
-    recipe = PaperRecipe(painter, batches, objective, team, ADAPTATION_RATE)
+    rate = ADAPTATION_RATE if design.quick else PAPER_ADAPTATION_RATE
+    recipe = PaperRecipe(painter, batches, objective, team, rate)
 
     record = _record(opened, space, photo, exemplar) | {"seed": seed}
     return fit_model(

@@ -42,11 +42,10 @@ class Scaled(nn.Module):
 class Pyramid(nn.Module):
     """3x3 convolutions with average pooling between them. Returns every level's activations."""
 
-    def __init__(self, widths: tuple[int, ...], equalised: bool = True) -> None:
+    def __init__(self, widths: tuple[int, ...]) -> None:
         super().__init__()
         self.convs = nn.ModuleList(
-            Scaled(outputs, inputs, 3, 3, equalised=equalised)
-            for inputs, outputs in pairwise((3, *widths))
+            Scaled(outputs, inputs, 3, 3) for inputs, outputs in pairwise((3, *widths))
         )
 
     @property

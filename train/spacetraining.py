@@ -16,6 +16,7 @@ from texgen.images import to_image, write_image
 from texgen.terminal import notify
 from texgen.train.batches import Batches
 from texgen.train.designs import SPACE_DESIGNS, chosen_design
+from texgen.train.encoders import PoolingEncoder
 from texgen.train.exemplar import DEFAULT_RESOLUTION, as_image, exemplar_digest, read_exemplar
 from texgen.train.layers import seeded
 from texgen.train.loop import Budget, Job, Progress, check_outputs, preview_path
@@ -91,7 +92,7 @@ def train_space(
             space = Space.untrained(design, dims, planes)
         batches = Batches(trained_on, design, planes, dims, seed)
         samples = (batches.draw(n, torch.device("cpu")) for n in range(CALIBRATION_BATCHES))
-        if design.quick:
+        if design.quick and isinstance(space.style.encoder, PoolingEncoder):
             space.style.encoder.calibrate(batch.palette.whiten(batch.real) for batch in samples)
         objective = new_objective(batches, space.critics, weights, team)
         Job(path, budget, record, {"grain": grain, "dims": dims}, team, on_progress, on_notice).run(

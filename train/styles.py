@@ -4,19 +4,16 @@ A style is the part of a sampler's weights that differs between the textures of 
 module maps whitened patches (S, B, 3, H, W) to one, with `change` standing for the transforms.
 """
 
-from collections.abc import Iterable
-
 import torch
 from torch import Tensor, nn
 
 from texgen.train.designs import Design
-from texgen.train.layers import Pyramid, Scaled, activate
+from texgen.train.encoders import HenzlerEncoder, PoolingEncoder
+from texgen.train.layers import Scaled, activate
 
 Style = dict[str, Tensor]
 # A new space's textures start close to one another.
 HEAD_GAIN = 0.25
-LEAST_SPREAD = 0.05
-LEAST_ENERGY = 1e-3
 
 
 class OwnStyle(nn.Module):
@@ -45,33 +42,6 @@ class OwnStyle(nn.Module):
 
     def forward(self, patches: Tensor | None = None) -> Style:
         return {name.replace("_", "."): value for name, value in self.named_parameters()}
-
-
-class Encoder(nn.Module):
-    """Patches to a code (B, code), through each feature's mean and energy at every stride."""
-
-    def __init__(self, design: Design) -> None:
-        super().__init__()
-        self.pyramid = Pyramid(design.encoder, design.equalised)
-        inputs = 2 * sum(design.encoder) * len(design.strides)
-        self.centre, self.spread = nn.Buffer(torch.zeros(inputs)), nn.Buffer(torch.ones(inputs))
-        self.output = Scaled(design.code, inputs, gain=1, equalised=design.equalised)
-
-    def forward(self, patches: Tensor) -> Tensor:
-        return self.output((self._statistics(patches) - self.centre) / self.spread)
-
-    @torch.no_grad()
-    def calibrate(self, samples: Iterable[Tensor]) -> None:
-        """Most of a raw statistic is common to all photos, and would drown their differences."""
-        statistics = torch.cat([self._statistics(patches) for patches in samples])
-        self.centre.copy_(statistics.mean(0))
-        self.spread.copy_(statistics.std(0) + LEAST_SPREAD)
-
-    def _statistics(self, patches: Tensor) -> Tensor:
-        levels = self.pyramid(patches.flatten(0, 1))
-        energies = [(x.square().mean((2, 3)) + LEAST_ENERGY).log() for x in levels]
-        rows = torch.cat([x.mean((2, 3)) for x in levels] + energies, dim=1)
-        return torch.cat(rows.chunk(len(patches)), dim=1)
 
 
 class Translator(nn.Module):
@@ -121,7 +91,8 @@ class Modulator(nn.Module):
 class SpaceStyle(nn.Module):
     def __init__(self, design: Design, dims: int) -> None:
         super().__init__()
-        self.encoder = Encoder(design)
+        published = design.method == "henzler" and not design.quick
+        self.encoder = HenzlerEncoder(design) if published else PoolingEncoder(design)
         self.expand = (Modulator if design.method == "gramgan" else Translator)(design, dims)
 
     def forward(self, patches: Tensor) -> Style:
