@@ -20,7 +20,7 @@ METHODS = {"henzler": {"features": "resnet18"}, "gramgan": {}}
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("photo", type=Path)
-    parser.add_argument("--steps", type=int, default=10)
+    parser.add_argument("--steps", type=int, default=3)
     parser.add_argument("--out", type=Path, default=Path("out/paper_size"))
     options = parser.parse_args()
 
