@@ -29,7 +29,7 @@ demo: install
 
 test: install
 	@tools/system_packages.sh $(MESA) xvfb xdotool git
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 test-engines: install
 	@tools/system_packages.sh $(MESA) chromium glslang-tools mesa-vulkan-drivers libvulkan1

@@ -94,6 +94,8 @@ def styled_model(seed, method="gramgan", dims=3, width=12, shared=0):
     for name, shape in layout.shapes().items():
         generator = common if name.startswith(("weight", "bias")) else own
         spread = {"transform": 12, "palette": 0.1, "tint": 0.03}.get(name, shape[-1] ** -0.5)
+        if method == "henzler":  # its noise enters once, and has to outlast five ReLUs
+            spread *= {"noise": 16, "shift": 0.2, "palette": 1.5}.get(name.split(".")[0], 1)
         centre = {"gain": 1, "tint": 0.5}.get(name.split(".")[0], 0)
         weights[name] = centre + spread * torch.randn(shape, generator=generator)
     return Model(StyledSampler.of(layout, weights), file_name="styled.pt")

@@ -143,52 +143,59 @@ def test_a_resumed_space_equals_an_unbroken_one(photos, tmp_path):
     assert same_weights(tmp_path / "a.pt", tmp_path / "b.pt")
 
 
-def test_two_ranks_train_stop_and_resume(photos, tmp_path):
-    def start(output, steps=30):
-        launch = [BIN / "torchrun", "--standalone", "--local-addr=127.0.0.1", "--nproc-per-node=2"]
-        own = [
-            "-m",
-            "texgen",
-            "space",
-            "train",
-            photos,
-            "-o",
-            tmp_path / output,
-            f"--steps={steps}",
-        ]
-        return subprocess.Popen(
-            [*launch, *own, "--method", "gramgan"],
-            env=os.environ | {"GLOO_SOCKET_IFNAME": "lo"},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        )
+def two_ranks(program, photos, output, steps):
+    launch = [BIN / "torchrun", "--standalone", "--local-addr=127.0.0.1", "--nproc-per-node=2"]
+    options = ["-o", output, f"--steps={steps}", "--method=gramgan"]
+    return subprocess.Popen(
+        [*launch, *program, "space", "train", photos, *options],
+        env=os.environ | {"GLOO_SOCKET_IFNAME": "lo"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
 
-    def finish(process):
-        output = process.communicate(timeout=300)[0]
-        assert process.returncode == 0, output
-        return output
 
-    with start("a.pt") as process:
+def finish(process):
+    output = process.communicate(timeout=300)[0]
+    assert process.returncode == 0, output
+    return output
+
+
+# The command, but each rank writes out its last batch and its weights.
+WATCHED = """
+import sys, torch
+from texgen.cli import main
+from texgen.train.recipes import PaperRecipe
+
+def watch(frame, event, _):
+    if event == "return" and frame.f_code is PaperRecipe.step.__code__:
+        recipe, batch = frame.f_locals["self"], frame.f_locals["batch"]
+        weights = [*recipe.painter.parameters(), *recipe.objective.critics.parameters()]
+        torch.save((batch.real, weights), f"{__file__}.{recipe.team.rank}")
+
+sys.setprofile(watch)
+main()
+"""
+
+
+def test_two_ranks_share_their_gradients_and_stop_and_resume(photos, tmp_path):
+    with two_ranks(["-m", "texgen"], photos, tmp_path / "a.pt", 30) as process:
         next(line for line in process.stdout if "left" in line)
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=120)[0].count("the same command resumes") == 1
     stopped_at = load_space(tmp_path / "a.pt").training["steps"]
     assert 0 < stopped_at < 30
-    output = finish(start("a.pt"))
+    output = finish(two_ranks(["-m", "texgen"], photos, tmp_path / "a.pt", 30))
     assert re.findall(r"Resuming from step (\d+)", output) == [str(stopped_at)]
     assert output.count("Wrote") == 1
-    finish(start("b.pt"))
+
+    (tmp_path / "watched.py").write_text(WATCHED)
+    finish(two_ranks([tmp_path / "watched.py"], photos, tmp_path / "b.pt", 30))
     assert same_weights(tmp_path / "a.pt", tmp_path / "b.pt")
     assert not list(tmp_path.glob("*.resume"))
-
-    # Rank 0 starts on the batch that a lone process does, so any difference is rank 1's gradient.
-    finish(start("two.pt", steps=1))
-    train_space(photos, tmp_path / "one.pt", method="gramgan", steps=1)
-    one, two = (load_space(tmp_path / name) for name in ("one.pt", "two.pt"))
-    for pair in ((one.painter, two.painter), (one.critics, two.critics)):
-        a, b = (parameters_to_vector(module.parameters()) for module in pair)
-        assert ((a - b).abs() > 1e-5).float().mean() > 0.05  # the least step is 2e-5
+    batches, weights = zip(*(torch.load(tmp_path / f"watched.py.{r}") for r in (0, 1)), strict=True)
+    assert not torch.equal(*batches)
+    assert torch.equal(*map(parameters_to_vector, weights))
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,12 @@ def hash_corners(cell: Tensor, key: int) -> Tensor:
     return mix_(sum_over_corners([_axis_word(end, axis, key) for axis, end in enumerate(ends)]))
 
 
+def hash_boxes(ticks: list[Tensor], key: int) -> Tensor:
+    """`hash_cell` of boxes: their z, y and x coordinates, each (N, length), to (N, z, y, x)."""
+    z, y, x = (_axis_word(axis, 2 - index, key) for index, axis in enumerate(ticks))
+    return mix_((z[:, :, None] + y[:, None])[..., None] + x[:, None, None])
+
+
 def sum_over_corners(per_axis: list[Tensor]) -> Tensor:
     """Add one (2, N) term for each axis into (2^dims, N), with x varying fastest."""
     total = per_axis[0]
