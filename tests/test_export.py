@@ -7,7 +7,7 @@ from helpers import every_kind, random_model, random_points
 
 import texgen
 from texgen.exporter import TARGETS, shader_source
-from texgen.gl import ShaderProbe
+from texgen.probe import ShaderProbe
 from texgen.shaderfile import ShaderFile
 from texgen.syntax import number
 

@@ -5,7 +5,7 @@ import pytest
 import torch
 
 from texgen import hashing
-from texgen.gl import ShaderProbe
+from texgen.probe import ShaderProbe
 from texgen.shaderfile import ShaderFile
 from texgen.syntax import LANGUAGES
 from texgen.templates import render

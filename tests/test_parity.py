@@ -6,7 +6,7 @@ from helpers import blend_model, every_kind, random_model, random_points, styled
 
 import texgen
 from texgen.exporter import shader_source
-from texgen.gl import ShaderProbe
+from texgen.probe import ShaderProbe
 from texgen.shaderfile import ShaderFile
 
 

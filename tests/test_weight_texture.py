@@ -5,7 +5,7 @@ from helpers import KNOT, blend_model, random_model, random_points, read_levels,
 import texgen
 from texgen import weighttexture
 from texgen.exporter import shader_file
-from texgen.gl import ShaderProbe
+from texgen.probe import ShaderProbe
 from texgen.sampler import Layout
 
 LARGE = {

@@ -12,6 +12,7 @@ from texgen.errors import TexgenError
 if TYPE_CHECKING:
     from texgen.blending import blend, blend_strip
     from texgen.exporter import export
+    from texgen.importing import import_checkpoint
     from texgen.library import bundled_models
     from texgen.meshbake import bake_mesh
     from texgen.model import Model
@@ -29,6 +30,7 @@ __all__ = [
     "blend_strip",
     "bundled_models",
     "export",
+    "import_checkpoint",
     "load",
     "save",
     "verify",
@@ -44,6 +46,7 @@ _HOMES = {
     "blend_strip": "blending",
     "bundled_models": "library",
     "export": "exporter",
+    "import_checkpoint": "importing",
     "load": "modelfile",
     "save": "modelfile",
     "verify": "parity",

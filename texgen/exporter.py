@@ -6,10 +6,13 @@ from pathlib import Path
 
 from texgen.checks import check_choice
 from texgen.codegen import function_source
+from texgen.convolutional import ConvSampler
 from texgen.errors import TexgenError
 from texgen.files import PathLike, check_output, names_folder, replacing
 from texgen.freezing import freeze
+from texgen.manifest import TABLE_STEPS
 from texgen.model import Model
+from texgen.passes import compile_passes, mean_colour
 from texgen.shaderfile import ShaderFile
 from texgen.syntax import LANGUAGES
 from texgen.templates import render, template_names
@@ -33,7 +36,7 @@ def export(
     """Write the shader to a file, or into a folder, and return the files written.
 
     `fragment` is a complete GLSL 330 shader. `name` prefixes every symbol. A large network's
-    weights go into a second file, for a float texture.
+    weights go into a second file, for a float texture. A conv model's passes go into a folder.
     """
     check_choice("target", target, TARGETS)
     if names_folder(path):
@@ -49,6 +52,11 @@ def export(
             f"The network is too large to compile as literals, so its weights are a float texture, "
             f"{weights}. `texgen distill` makes a real-time model that needs none."
         )
+    if model.has_voxels:
+        on_notice(
+            f"A conv model reads bricks of voxels, which the passes in {_passes_path(Path(path))} "
+            "make. texview runs them; docs/bricks.md says how an engine does."
+        )
     return list(files)
 
 
@@ -63,11 +71,16 @@ def shader_file(model: Model) -> ShaderFile:
     """A complete shader, as if it were exported and read back."""
     path = Path("texture.frag")
     files = _files(model, path, "fragment", "texgen")
-    return ShaderFile(files[path].decode(), "The export", files.get(_weights_path(path)))
+    passes = None
+    if isinstance(model.sampler, ConvSampler):
+        passes = compile_passes(model.sampler, model.digest, model.texels)
+    return ShaderFile(files[path].decode(), "The export", files.get(_weights_path(path)), passes)
 
 
 def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, bytes]:
     _check_name(name)
+    if isinstance(model.sampler, ConvSampler):
+        return _conv_files(model, model.sampler, path, target, name)
     frozen = freeze(model.sampler)
     context = {"name": name, "dims": model.dims, "digest": model.digest, "mix": frozen.mix}
     others = {}
@@ -108,6 +121,35 @@ def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, bytes
         **context,
     )
     return {path: text.encode()} | others
+
+
+def _conv_files(
+    model: Model, sampler: ConvSampler, path: Path, target: str, name: str
+) -> dict[Path, bytes]:
+    if target not in ("fragment", "glsl"):
+        raise TexgenError(
+            f"A conv model needs GL 3.3 passes, which the target {target} cannot run. Use --glsl, "
+            "`texgen bake` it, or train with --method conv-small, which suits every target."
+        )
+    folder = _passes_path(path)
+    text = render(
+        "bricks/lookup",
+        s=LANGUAGES["glsl"],
+        name=name,
+        model=model,
+        passes_name=folder.name,
+        steps=TABLE_STEPS,
+        mean=mean_colour(sampler),
+    )
+    if target == "fragment":
+        context = {"name": name, "dims": 3, "mix": None}
+        text = render("targets/fragment.frag", function=lambda _, text=text: text, **context)
+    passes = compile_passes(sampler, model.digest, model.texels).files()
+    return {path: text.encode()} | {folder / file: content for file, content in passes.items()}
+
+
+def _passes_path(path: Path) -> Path:
+    return path.with_name(f"{path.name}.passes")
 
 
 def _weights_path(path: Path) -> Path:

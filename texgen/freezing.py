@@ -29,7 +29,8 @@ def _freeze_plain(sampler: NoiseSampler) -> Frozen:
             warps = tuple(np.hsplit(weights["warp"][index - layout.warp_count], layout.warp_count))
         place = weights["transform"][index], weights["offset"][index]
         channels = 1 if kind == "gaussian" else CHANNELS
-        octaves.append(Octave(kind, salt_word(salt), *place, channels, warps, weights["bond"]))
+        own = weights["bond"], weights["kernel"][index] if kind == "conv" else None
+        octaves.append(Octave(kind, salt_word(salt), *place, channels, warps, *own))
     live = np.concatenate([np.arange(CHANNELS) < octave.channels for octave in octaves])
 
     layers = []

@@ -19,6 +19,7 @@ class Octave:
     channels: int  # that the layers take
     warps: tuple[Array, ...] = ()
     bond: Array | None = None  # for tiles
+    kernel: Array | None = None  # for convolutions: (channels, taps, noise channels)
     end: int | None = None  # which of a blend's two textures it belongs to
 
 
@@ -46,7 +47,7 @@ class Frozen:
 
     @property
     def multiply_adds(self) -> int:
-        """Of the dense layers, for one point."""
+        """Of the dense layers alone, for one point."""
         matrices = [m for layer in self.layers for m in (layer.from_units, layer.from_noise)]
         return sum(int(np.count_nonzero(matrix)) for matrix in matrices if matrix is not None)
 
@@ -54,7 +55,8 @@ class Frozen:
     def cost(self) -> str:
         kinds = [octave.kind for octave in self.octaves]
         counts = ", ".join(f"{kinds.count(kind)} {kind}" for kind in dict.fromkeys(kinds))
-        return f"{len(kinds)} octaves ({counts}) and {self.multiply_adds} multiply-adds"
+        taps = sum(octave.kernel.size for octave in self.octaves if octave.kernel is not None)
+        return f"{len(kinds)} octaves ({counts}) and {self.multiply_adds + taps} multiply-adds"
 
 
 def padded(array: Array) -> Array:

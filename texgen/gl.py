@@ -1,22 +1,18 @@
-"""OpenGL without a window: contexts, compiling, and running a shader at given points."""
+"""OpenGL without a window: contexts, programs and their inputs."""
 
-import math
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import moderngl
 import numpy as np
-from numpy.typing import NDArray
 
 from texgen.errors import TexgenError
 from texgen.shaderfile import ShaderFile
 from texgen.templates import render
 
-Rows = NDArray[np.float32]
 WEIGHTS_UNIT = 13
 GL_ADVICE = "Update the graphics driver, or on Linux install Mesa (libegl1 libgl1 libgl1-mesa-dri)."
 
@@ -81,7 +77,7 @@ def set_uniforms(program: moderngl.Program, **values: object) -> None:
         if not isinstance(uniform := program.get(name, None), moderngl.Uniform):
             continue
         if isinstance(value, np.ndarray):
-            uniform.write(value.astype(np.float32).tobytes())
+            uniform.write(value.astype(np.int32 if value.dtype.kind == "i" else np.float32).tobytes())
         else:
             uniform.value = value
 
@@ -98,12 +94,16 @@ def fullscreen(context: moderngl.Context, shader: ShaderFile) -> moderngl.Vertex
     return triangle
 
 
-def upload_weights(context: moderngl.Context, shader: ShaderFile) -> moderngl.Texture | None:
-    if shader.weights is None:
-        return None
-    texture = context.texture(shader.weights_size, 4, shader.weights, dtype="f4")
+def float_texture(
+    context: moderngl.Context, size: tuple[int, int], data: bytes | None = None
+) -> moderngl.Texture:
+    texture = context.texture(size, 4, data, dtype="f4")
     texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
     return texture
+
+
+def upload_weights(context: moderngl.Context, shader: ShaderFile) -> moderngl.Texture | None:
+    return float_texture(context, shader.weights_size, shader.weights) if shader.weights else None
 
 
 def bind_weights(
@@ -112,52 +112,3 @@ def bind_weights(
     if weights is not None:
         weights.use(WEIGHTS_UNIT)
         set_uniforms(program, **{f"{shader.name}_weights": WEIGHTS_UNIT})
-
-
-class ShaderProbe:
-    """Calls a shader's colour function at any points, one for each pixel."""
-
-    def __init__(self, context: moderngl.Context, shader: ShaderFile) -> None:
-        self.context, self.shader = context, shader
-        self._weights = upload_weights(context, shader)
-        self._triangles: dict[tuple[int, bool], moderngl.VertexArray] = {}
-
-    def __call__(
-        self, points: Rows, seed: int, normals: Rows | None = None, mix: Rows | None = None
-    ) -> Rows:
-        projects = normals is not None and self.shader.dims == 2
-        triangle = self._triangle(2 if projects else 3, mix is not None)
-        side = 2 * math.ceil(math.sqrt(len(points)) / 2)
-        inputs = np.column_stack([points, points[:, 0] if mix is None else mix])
-        textures = [
-            self.context.texture(
-                (side, side), rows.shape[1], np.resize(rows, (side**2, rows.shape[1])), dtype="f4"
-            )
-            for rows in (inputs, points if normals is None else normals)
-        ]
-        for unit, texture in enumerate(textures):
-            texture.use(unit)
-        bind_weights(triangle.program, self.shader, self._weights)
-        colours = self.context.renderbuffer((side, side), 4, dtype="f4")
-        target = self.context.framebuffer(colours)
-        target.use()
-        set_uniforms(triangle.program, probe_points=0, probe_normals=1, probe_seed=seed)
-        triangle.render()
-        result = np.frombuffer(target.read(components=3, dtype="f4"), np.float32)
-        release(*textures, target, colours)
-        return result.reshape(-1, 3)[: len(points)]
-
-    def _triangle(self, dims: int, mixes: bool) -> moderngl.VertexArray:
-        """A program for each of the shader's functions, since each inlines the whole network."""
-        if (dims, mixes) not in self._triangles:
-            shader = self.shader
-            source = render(
-                "probe",
-                body=without_main(with_version(shader.source)),
-                shader=shader,
-                name=shader.name,
-                dims=dims,
-                mix=shader.mix if mixes else None,
-            )
-            self._triangles[dims, mixes] = fullscreen(self.context, replace(shader, source=source))
-        return self._triangles[dims, mixes]

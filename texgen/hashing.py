@@ -58,9 +58,9 @@ def hash_cell(cell: Tensor, key: int) -> Tensor:
     return mix_(words)
 
 
-def hash_corners(cell: Tensor, key: int) -> Tensor:
-    """`hash_cell` of each cell's corners: (dims, N) to (2^dims, N), with x varying fastest."""
-    ends = torch.stack([cell, cell + 1], dim=1)
+def hash_corners(cell: Tensor, key: int, side: int = 2) -> Tensor:
+    """`hash_cell` of a block from each cell: (dims, N) to (side^dims, N), x varying fastest."""
+    ends = torch.stack([cell + step for step in range(side)], dim=1)
     return mix_(sum_over_corners([_axis_word(end, axis, key) for axis, end in enumerate(ends)]))
 
 
@@ -71,7 +71,7 @@ def hash_boxes(ticks: list[Tensor], key: int) -> Tensor:
 
 
 def sum_over_corners(per_axis: list[Tensor]) -> Tensor:
-    """Add one (2, N) term for each axis into (2^dims, N), with x varying fastest."""
+    """Add one (side, N) term for each axis into (side^dims, N), with x varying fastest."""
     total = per_axis[0]
     for term in per_axis[1:]:
         total = (term[:, None] + total).flatten(0, 1)

@@ -11,18 +11,19 @@ from typing import Any
 import torch
 
 from texgen.blended import BlendSampler
+from texgen.convolutional import ConvLayout, ConvSampler
 from texgen.errors import TexgenError
 from texgen.files import PathLike, replacing
 from texgen.freezing import Sampler
 from texgen.library import find_model
 from texgen.model import Model
-from texgen.planes import FAMILIES, Planes
+from texgen.planes import Planes
 from texgen.sampler import OCTAVE_KINDS, VERSION_1_KINDS, Layout, NoiseSampler
 from texgen.styled import StyledLayout, StyledSampler
 
 FORMAT = "texgen"
 VERSION = 2
-KINDS = {NoiseSampler: "sampler", StyledSampler: "styled", BlendSampler: "blend"}
+KINDS = {NoiseSampler: "sampler", StyledSampler: "styled", BlendSampler: "blend", ConvSampler: "conv"}
 SPACE_KIND = "space"
 
 
@@ -36,7 +37,7 @@ def save(model: Model, path: PathLike) -> None:
             "kind": KINDS[type(model.sampler)],
             "layout": asdict(model.sampler.layout),
             "weights": dict(model.sampler.state_dict()),
-            "planes": asdict(model.planes),
+            "planes": {k: v for k, v in asdict(model.planes).items() if v != ()},
             "texels": model.texels,
             "training": model.training,
         },
@@ -47,7 +48,7 @@ def _fits_version_1(model: Model) -> bool:
     return (
         isinstance(model.sampler, NoiseSampler)
         and set(model.sampler.layout.kinds) <= set(VERSION_1_KINDS)
-        and "axes" not in model.planes.family
+        and model.planes.family in ("any", "grain", "walls")
     )
 
 
@@ -61,7 +62,7 @@ def load(path_or_name: PathLike) -> Model:
                 f"Make a model with `texgen space encode {path_or_name} photo.png -o model.pt`."
             )
         sampler, planes = _sampler(content), Planes(**content["planes"])
-        if planes.family not in FAMILIES or not content["texels"] > 0:
+        if not content["texels"] > 0:
             raise ValueError("its layout is invalid")
         check_finite(sampler.state_dict().values())
         return Model(sampler, planes, int(content["texels"]), dict(content["training"]), path.name)
@@ -102,8 +103,10 @@ def check_finite(weights: Iterable[torch.Tensor]) -> None:
         raise ValueError("its weights are not finite")
 
 
-def _sampler(content: dict[str, Any]) -> Sampler:
+def _sampler(content: dict[str, Any]) -> Sampler | ConvSampler:
     fields, weights = content["layout"], content["weights"]
+    if content["kind"] == "conv":
+        return ConvSampler.of(ConvLayout(**fields), weights)
     if content["kind"] == "styled":
         return StyledSampler.of(StyledLayout(**fields), weights)
     if content["kind"] == "blend":

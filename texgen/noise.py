@@ -17,6 +17,7 @@ CELL_REACH = 1.25
 # Per-cell values fade to zero over this fraction of a cell, so that borders have a gradient.
 CELL_EDGE = 1 / 8
 TILE_EDGE = 1 / 32
+CONV_INPUTS = 2  # channels of noise
 # The sum of four uniform bytes.
 BYTE_SUM_MEAN = 510.0
 BYTE_SUM_SPREAD = math.sqrt((256**2 - 1) / 3)
@@ -49,6 +50,23 @@ def gaussian(q: Tensor, key: int) -> Tensor:
     pairs = (words >> 8).bitwise_and_(0x00FF00FF).add_(words.bitwise_and_(0x00FF00FF))
     sums = pairs.mul_(0x00010001).bitwise_right_shift_(16).float()
     return (_Multilinear.apply(sums[None], q - cell) - BYTE_SUM_MEAN) / BYTE_SUM_SPREAD
+
+
+def conv(q: Tensor, key: int, kernel: Tensor) -> Tensor:
+    """A 3 x 3 x 3 convolution of value noise. `kernel` is (4, taps, CONV_INPUTS).
+
+    Its taps are half a cell apart, so that together they touch only 3 x 3 x 3 lattice points.
+    """
+    cell = (q.detach() + 0.5).floor()
+    values = channels(hash_corners(cell.int() - 1, key, 3), CONV_INPUTS)
+    for axis, offset in enumerate(q - cell):
+        parts = torch.stack([offset + 0.5, offset.clamp(min=0), (-offset).clamp(min=0)])
+        outer, ahead, behind = parts * parts * (3 - 2 * parts)
+        low, middle, high = values.view(-1, 3, 3**axis, len(offset)).unbind(1)
+        down, up = low - middle, high - middle
+        centre = middle.addcmul(up, ahead).addcmul_(down, behind)
+        values = torch.stack([middle.addcmul(down, 1 - outer), centre, middle.addcmul(up, outer)], 1)
+    return (kernel.mT.flatten(1) * UNIT) @ values.flatten(0, 2)
 
 
 class _Multilinear(torch.autograd.Function):

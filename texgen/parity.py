@@ -6,13 +6,16 @@ import numpy as np
 
 from texgen.exporter import shader_file
 from texgen.files import PathLike
-from texgen.gl import ShaderProbe, headless_context
+from texgen.gl import headless_context
+from texgen.manifest import BRICK
 from texgen.model import Model
+from texgen.probe import Rows, ShaderProbe
 from texgen.shaderfile import read_shader
 
 EXTENT = 2.0
 SEEDS = (0, 1, 0x9E3779B9, 0xFFFFFFFF)
 POINTS_PER_SEED = 160**2
+CLUSTERS_PER_SEED = 3
 REQUIRED_SHARE = 0.999
 
 
@@ -42,6 +45,8 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
             points, random = generator.uniform(-EXTENT, EXTENT, (2, POINTS_PER_SEED, 3)).astype(
                 "f4"
             )
+            if file.passes or model.has_voxels:
+                points = _clustered(points, (file.passes or model).texels)
             normals = random if index % 2 else None
             varies = index > 1 and model.mix is not None
             mix = generator.uniform(-0.1, 1.1, len(points)).astype("f4") if varies else None
@@ -51,3 +56,9 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
     error = np.nan_to_num(np.concatenate(errors), nan=255, posinf=255)
     share = float((error <= 1).mean())
     return Parity(len(error), share, float(error.mean()), float(error.max()), renderer)
+
+
+def _clustered(points: Rows, texels: int) -> Rows:
+    """Into a few cubes that straddle bricks. Scattered, each point would cost a whole brick."""
+    centres = points[np.arange(len(points)) % CLUSTERS_PER_SEED]
+    return (centres + points[::-1] * (BRICK / 2 / EXTENT / texels)).astype("f4")

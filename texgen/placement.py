@@ -1,5 +1,6 @@
 """Where in the solid a bake is taken from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -32,4 +33,18 @@ class Placement:
         """8-bit sRGB at (..., 3) positions."""
         points = positions.reshape(-1, 3) * self.scale + np.asarray(self.offset)
         colours = self.model.sample(points, self.seed, normals=normals)
-        return (colours * 255).round().astype(np.uint8).reshape(positions.shape)
+        return _rounded(colours).reshape(positions.shape)
+
+    def box(self, first: Sequence[int], size: Sequence[int], per_unit: int) -> Levels:
+        """The same, indexed [z, y, x], on a grid with `per_unit` cells in a unit of position."""
+        texels = self.model.texels
+        origin = np.asarray(self.offset) * texels + first
+        on_voxels = math.isclose(self.scale * texels, per_unit) and np.abs(origin - origin.round()).max() < 1e-6
+        if on_voxels:
+            return _rounded(self.model.block([round(v) for v in origin], size, self.seed))
+        cells = np.moveaxis(np.indices(size[::-1])[::-1], 0, -1) + first
+        return self.levels((cells + 0.5) / per_unit)
+
+
+def _rounded(colours: NDArray) -> Levels:
+    return (colours * 255).round().astype(np.uint8)

@@ -12,7 +12,7 @@ from texgen import noise
 from texgen.hashing import octave_keys
 
 VERSION_1_KINDS = ("value", "cellular", "wave", "tile")
-OCTAVE_KINDS = (*VERSION_1_KINDS, "lerp", "nearest", "gaussian")
+OCTAVE_KINDS = (*VERSION_1_KINDS, "lerp", "nearest", "gaussian", "conv")
 CHANNELS = 4
 
 
@@ -40,6 +40,8 @@ class NoiseSampler(nn.Module):
         self.offset = nn.Parameter(torch.zeros(count, dims))
         self.warp = nn.Parameter(torch.zeros(count - warps, dims, warps * dims))
         self.register_buffer("bond", torch.zeros(2))
+        if "conv" in layout.kinds:  # one for each octave, so that they are numbered alike
+            self.kernel = nn.Parameter(torch.zeros(count, CHANNELS, 3**dims, noise.CONV_INPUTS))
         sizes = (count * CHANNELS, *layout.widths)
         self.hidden = nn.ModuleList(Dense(*pair) for pair in pairwise(sizes))
         self.output = nn.Parameter(torch.zeros(3, sizes[-1]))
@@ -111,6 +113,8 @@ class NoiseSampler(nn.Module):
                 return noise.nearest(q, key)
             case "gaussian":
                 return nn.functional.pad(noise.gaussian(q, key), (0, 0, 0, CHANNELS - 1))
+            case "conv":
+                return noise.conv(q, key, self.kernel[index])
             case _:
                 return noise.tile(q, key, self.bond)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file, read_code
+from texgen.manifest import Passes, read_passes
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class ShaderFile:
     source: str
     label: str  # what messages call it
     weights: bytes | None = field(default=None, repr=False)  # a large network's texture
+    passes: Passes | None = field(default=None, repr=False)  # a conv model's
 
     @property
     def is_complete(self) -> bool:
@@ -49,6 +51,10 @@ class ShaderFile:
         return self._quoted("weights")
 
     @property
+    def passes_name(self) -> str | None:
+        return self._quoted("passes")
+
+    @property
     def weights_size(self) -> tuple[int, int]:
         width, height = (self._find(r'^// weights: ".*" (\d+x\d+)') or "0x0").split("x")
         return int(width), int(height)
@@ -80,6 +86,9 @@ def read_shader(path: PathLike) -> ShaderFile:
     if "\0" in text:
         raise TexgenError(f"{path} is not a text file. Make a shader with `texgen export --glsl`.")
     shader = ShaderFile(text, str(path))
+    if shader.passes_name is not None:
+        folder = path.parent / Path(shader.passes_name).name
+        return replace(shader, passes=read_passes(folder, shader.digest, shader.label))
     if shader.weights_name is None:
         return shader
     weights = path.parent / Path(shader.weights_name).name

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import png
 from numpy.typing import NDArray
 
 from texgen.checks import check_range
+from texgen.convolutional import TILE
 from texgen.errors import TexgenError
 from texgen.files import PathLike, names_folder, replacing
 from texgen.model import CHUNK, Model
@@ -17,6 +19,8 @@ from texgen.placement import Levels, Placement
 from texgen.terminal import notify
 
 MAX_SIDE = 16384  # also the largest picture that engines import
+SLAB_VOXELS = 2**26
+SLAB_DEPTH = 64
 
 
 def bake_volume(
@@ -68,22 +72,43 @@ class _Block:
     depth: int
     on_progress: Callable[[float], None]
     voxels_done: int = 0
+    held: range = range(0)  # the slices in the slab
+    slab: Levels = field(init=False)
 
     def rows(self, slices: range, downwards: bool) -> Iterator[Levels]:
         """Each row of these slices, laid side by side."""
+        if self.placement.model.has_voxels:
+            slab = self._slab(slices)[:, :: -1 if downwards else 1]
+            yield from (slab[:, y].ravel() for y in range(self.size))
+            return
         x, z = np.tile(np.arange(self.size), len(slices)), np.repeat(slices, self.size)
         heights: NDArray = np.arange(self.size)[:: -1 if downwards else 1, None]
         band = max(1, 4 * CHUNK // len(x))
         for start in range(0, self.size, band):
             voxels = np.stack(np.broadcast_arrays(x, heights[start : start + band], z), axis=-1)
             levels = self.placement.levels((voxels + 0.5) / self.size)
-            self.voxels_done += levels.size // 3
-            self.on_progress(self.voxels_done / (self.size**2 * self.depth))
+            self._count(levels)
             yield from levels.reshape(len(levels), -1)
 
     def volume_rows(self) -> Iterator[bytes]:
         for z in range(self.depth):
             yield from (row.tobytes() for row in self.rows(range(z, z + 1), downwards=False))
+
+    def _slab(self, slices: range) -> Levels:
+        """A conv model's voxels share their work, so the next few slices are made with these."""
+        if slices[-1] not in self.held:
+            count = len(slices) * max(min(SLAB_VOXELS // self.size**2, SLAB_DEPTH) // len(slices), 1)
+            self.held = range(slices.start, min(slices.start + count, self.depth))
+            self.slab = np.empty((len(self.held), self.size, self.size, 3), np.uint8)
+            for y, x in product(range(0, self.size, TILE), repeat=2):
+                tile = self.slab[:, y : y + TILE, x : x + TILE]
+                tile[:] = self.placement.box((x, y, slices.start), tile.shape[2::-1], self.size)
+                self._count(tile)
+        return self.slab[slices.start - self.held.start :][: len(slices)]
+
+    def _count(self, levels: Levels) -> None:
+        self.voxels_done += levels.size // 3
+        self.on_progress(self.voxels_done / (self.size**2 * self.depth))
 
 
 def _write_picture(block: _Block, path: Path, grid: list[range]) -> None:

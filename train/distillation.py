@@ -8,8 +8,10 @@ import torch
 from torch import Generator, Tensor
 
 from texgen.checks import check_choice, check_seed
+from texgen.convolutional import ConvSampler
+from texgen.errors import TexgenError
 from texgen.files import PathLike
-from texgen.freezing import Sampler, freeze
+from texgen.freezing import Sampler
 from texgen.images import to_image, write_image
 from texgen.model import Model
 from texgen.modelfile import load, save
@@ -39,6 +41,7 @@ POINTS = 2**18
 BATCH = 4096
 RATE = 0.01
 REPORT_SIDE = 384
+OCTAVE_WEIGHTS = ("transform", "offset", "warp", "bond", "kernel")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,11 @@ class Losses:
 
 class DistillationRecipe:
     def __init__(self, teacher: Model, preset: Preset, seed: int) -> None:
+        if isinstance(teacher.sampler, ConvSampler):
+            raise TexgenError(
+                "A conv model has no octaves for a small network to read. "
+                "Train its photo with --method conv-small, or use `texgen bake`."
+            )
         self.preset, self.seed = preset, seed
         generator = Generator().manual_seed(seed)
         self.student = _with_octaves_of(teacher.sampler, preset.widths)
@@ -142,8 +150,8 @@ def _losses(teacher: Model, student: Model) -> Losses:
     error = (after - before).square().mean().clamp(min=1e-10)
     spectra = [metrics.spectrum_error_db(a[None], b) for a, b in zip(after, before, strict=True)]
     return Losses(
-        freeze(teacher.sampler).cost,
-        freeze(student.sampler).cost,
+        teacher.cost,
+        student.cost,
         float(-10 * error.log10()),
         float(1 - error / before.var((0, 2, 3)).mean().clamp(min=1e-6)),
         sum(spectra) / len(spectra),
@@ -154,15 +162,15 @@ def _losses(teacher: Model, student: Model) -> Losses:
 def _with_octaves_of(teacher: Sampler, widths: tuple[int, ...]) -> NoiseSampler:
     if isinstance(teacher, NoiseSampler):
         layout = replace(teacher.layout, widths=widths)
-        octaves = {n: getattr(teacher, n) for n in ("transform", "offset", "warp", "bond")}
+        octaves = {n: v for n, v in teacher.state_dict().items() if n in OCTAVE_WEIGHTS}
     else:
         kinds, salts, transforms, offsets = zip(*teacher.fields(), strict=True)
         layout = Layout(kinds, salts, 0, widths, teacher.layout.dims)
         octaves = {"transform": torch.stack(transforms), "offset": torch.stack(offsets)}
     student = NoiseSampler(layout)
     student.load_state_dict(octaves, strict=False)
-    for fixed in (student.transform, student.offset, student.warp):
-        fixed.requires_grad_(False)
+    for name, parameter in student.named_parameters():
+        parameter.requires_grad_(name not in OCTAVE_WEIGHTS)
     return student
 
 

@@ -40,6 +40,7 @@ class FastRecipe:
         # Everything random is drawn on the CPU, so every device starts from the same model.
         generator = Generator().manual_seed(seed)
         geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
+        geometry.requires_grad_(not preset.conv_periods or bool(__import__("os").environ.get("GEO")))
         self.model = Trainable(exemplar, geometry, generator)
         if lattice:
             self.model.fit_mean_tile(lattice, generator)

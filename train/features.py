@@ -1,8 +1,7 @@
-"""The pretrained networks whose Gram matrices Henzler's loss compares."""
+"""The pretrained networks whose Gram matrices the papers' losses compare."""
 
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
 
 from texgen.files import PathLike
 from texgen.train.devices import feature_dtype
@@ -19,8 +18,9 @@ VGG19_WIDTHS = (64, 128, 256, 512, 512)
 class Vgg19(nn.Module):
     """Maps sRGB images (B, 3, H, W) to the activations relu1_1, relu2_1, ... relu5_1."""
 
-    def __init__(self, weights: Weights, dtype: torch.dtype) -> None:
+    def __init__(self, weights: Weights, dtype: torch.dtype, averages: bool = False) -> None:
         super().__init__()
+        self.pool = nn.AvgPool2d(2) if averages else nn.MaxPool2d(2)
         self.input, self.dtype = ImageNetInput(), dtype
         self.blocks = nn.ModuleList()
         inputs = 3
@@ -38,7 +38,7 @@ class Vgg19(nn.Module):
     def forward(self, images: Tensor) -> list[Tensor]:
         x, features = self.input(images, self.dtype), []
         for depth, block in enumerate(self.blocks):
-            x = functional.max_pool2d(x, 2) if depth else x
+            x = self.pool(x) if depth else x
             for index, conv in enumerate(block.children()):
                 x = conv(x).relu_()
                 features += [] if index else [x]
@@ -58,8 +58,9 @@ class ResNet18(nn.Module):
         return [activations for stage in stages for activations in stage]
 
 
-def load_features(name: str, file: PathLike | None, device: torch.device) -> nn.Module:
+def load_features(name: str, file: PathLike | None, device: torch.device, averages: bool = False) -> nn.Module:
+    """With `averages`, VGG-19 pools by the mean in place of the maximum."""
     dtype = feature_dtype(device)
     if name == "vgg19":
-        return load_pretrained(VGG19_REPOSITORY, file, lambda w: Vgg19(w, dtype)).to(device)
+        return load_pretrained(VGG19_REPOSITORY, file, lambda w: Vgg19(w, dtype, averages)).to(device)
     return ResNet18(load_trunk(RESNET18, file), dtype).to(device)

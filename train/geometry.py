@@ -50,7 +50,7 @@ class Geometry(nn.Module):
         super().__init__()
         grained = planes.family == "grain"
         peak_period, peak_share = spectral_peak(exemplar)
-        ringed = grained and peak_share > RING_THRESHOLD
+        ringed = grained and peak_share > RING_THRESHOLD and bool(preset.cell_periods)
         leading, values, cells = _starting_octaves(preset, ringed, tiled=lattice is not None)
         octaves = leading + values + cells
         kinds, periods = zip(*octaves, strict=True)
@@ -60,7 +60,7 @@ class Geometry(nn.Module):
         # Stones and chips of one size make a peak. The nearest cells take that size, and a head
         # start, or value noise would imitate them with blobs.
         self.emphasis = torch.ones(len(octaves))
-        if peak_share > CELL_THRESHOLD and not (grained or lattice):
+        if peak_share > CELL_THRESHOLD and cells and not (grained or lattice):
             misfits = (self.periods[-len(cells) :] / (CELLS_PER_PEAK * peak_period)).log().abs()
             nearest = int(misfits.argmin()) - len(cells)
             self.periods[nearest] = CELLS_PER_PEAK * peak_period
@@ -121,7 +121,8 @@ def _starting_octaves(preset: Preset, ringed: bool, tiled: bool) -> list[list[tu
     if ringed:
         leading.append(("cellular", PITH_PERIOD))
         del cells[0]
-    return [leading, [("value", period) for period in preset.value_periods], cells]
+    values = [("value", period) for period in preset.value_periods]
+    return [leading, values + [("conv", period) for period in preset.conv_periods], cells]
 
 
 class Rings(nn.Module):

@@ -44,12 +44,17 @@ class TextureLoss(nn.Module):
     """Takes one slice (3, SLICE_SIZE, SLICE_SIZE) for each of `strides`."""
 
     def __init__(
-        self, exemplar: Tensor, trunk: Trunk, directions: int, generator: Generator
+        self,
+        exemplar: Tensor,
+        trunk: Trunk,
+        directions: int,
+        generator: Generator,
+        scales: list[Scale] | None = None,
     ) -> None:
         """`directions` is how many the spectrum tells apart: 1 where slices turn freely."""
         super().__init__()
         self.trunk = trunk
-        self.scales = scales_for(exemplar)
+        self.scales = scales or scales_for(exemplar)
         self.strides = [scale.stride for scale in self.scales for _ in range(scale.slices)]
         colours = exemplar.flatten(1)
         variances, basis = torch.linalg.eigh(colours.cov())

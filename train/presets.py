@@ -1,4 +1,4 @@
-"""The sizes of the `fast` method. Periods are in texels of a 512 px photo."""
+"""The sizes of the methods `fast` and `conv-small`. Periods are in texels of a 512 px photo."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,7 @@ class Preset:
     seconds: float  # of training; the whole command takes some 10 s more
     rate_factor: float = 1.0  # a long run at the full learning rate wears units away
     pruning: float = 0.04  # how much it may change the colour, as an RMS share of its spread
+    conv_periods: tuple[float, ...] = ()
 
 
 PRESETS = {
@@ -20,4 +21,7 @@ PRESETS = {
     "high": Preset(
         (160, 22), (64, 12, 7, 4.2, 2.6, 1.6, 1.1), (100, 32, 14, 6), (32, 32), 600, 0.45, 0.015
     ),
+}
+CONV_SMALL_PRESETS = {
+    "default": Preset((), (), (), (24, 24), 420, conv_periods=(110, 48, 24, 12, 6, 3, 1.5)),
 }

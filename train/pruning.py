@@ -39,14 +39,14 @@ def shorten(sampler: NoiseSampler) -> NoiseSampler:
     for name, value in weights.items():
         if name.startswith("hidden"):
             weights[name] = value.round(decimals=NETWORK_DECIMALS)
-        elif name in ("output", "skip", "bias", "warp", "offset"):
+        elif name in ("output", "skip", "bias", "warp", "offset", "kernel"):
             weights[name] = value.round(decimals=COLOUR_DECIMALS)
     return NoiseSampler.of(sampler.layout, weights)
 
 
 def _smaller(sampler: NoiseSampler, features: Tensor) -> Iterator[tuple[NoiseSampler, Tensor]]:
     layout = sampler.layout
-    for octave in range(layout.warp_count, len(layout.kinds)):
+    for octave in range(layout.warp_count, len(layout.kinds) * (len(layout.kinds) > 1)):
         yield _without_octave(sampler, features, octave)
     units = features
     for depth, layer in enumerate(sampler.hidden):
@@ -64,10 +64,12 @@ def _without_octave(
         weights[bias] = weights[bias] + weights[matrix][:, ~kept] @ features[~kept].mean(1)
         weights[matrix] = weights[matrix][:, kept]
     others = kept[::CHANNELS]
-    for name in ("transform", "offset", "warp"):
+    for name in weights.keys() & {"transform", "offset", "warp", "kernel"}:
         weights[name] = weights[name][others[-len(weights[name]) :]]
     kinds = layout.kinds[:octave] + layout.kinds[octave + 1 :]
     salts = layout.salts[:octave] + layout.salts[octave + 1 :]
+    if "conv" not in kinds:
+        weights.pop("kernel", None)
     return NoiseSampler.of(replace(layout, kinds=kinds, salts=salts), weights), features[kept]
 
 

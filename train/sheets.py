@@ -21,6 +21,8 @@ def cut(
 ) -> Tensor:
     """A picture (3, *shape) of a plane at a random place, one pixel for each texel."""
     points = slice_points(frame[None], torch.tensor([1 / model.texels]), shape, generator)[0]
+    if model.has_voxels:  # between their centres a cut is a blur of what was trained
+        points += (0.5 - points[0] * model.texels % 1) / model.texels
     colours = model.sample(torch.nn.functional.pad(points, (0, 3 - model.dims)), seed)
     return (colours.T.reshape(3, *shape) * 255).round() / 255
 
@@ -51,7 +53,8 @@ def preview(model: Model, exemplar: Tensor) -> Image.Image:
     """The exemplar, two slices and a cut cube."""
     generator = Generator().manual_seed(0)
     shape = (min(exemplar.shape[1], 512), min(exemplar.shape[2], 512))
-    frames = [torch.eye(model.dims)[:2], *random_frames(model.planes, model.dims, 1, generator)]
+    first = torch.tensor(model.planes.frames[0])[:, : model.dims].float()
+    frames = [first, random_frames(model.planes, model.dims, 2, generator)[1]]
     front, other = (as_image(cut(model, f, shape, s, generator)) for s, f in enumerate(frames))
     photo = as_image(exemplar[:, : shape[0], : shape[1]])
     return sheet(

@@ -7,11 +7,11 @@ from itertools import product
 import torch
 from torch import Generator, Tensor
 
-from texgen.planes import Planes
+from texgen.planes import AXES, Planes
 
 # Slices are centred within this many units of the origin.
 SPREAD = 8.0
-AXIS_PLANES = torch.tensor([[0, 1], [2, 1], [0, 2]])
+AXIS_PLANES = torch.tensor([AXES[axis] for axis in "zxy"])
 
 
 def slice_points(
@@ -37,6 +37,8 @@ def random_frames(planes: Planes, dims: int, count: int, generator: Generator) -
     front = torch.eye(dims)[:2].expand(count, 2, dims)
     if dims == 2:
         return front
+    if planes.views:
+        return torch.tensor(planes.frames).float()[torch.arange(count) % len(planes.views)]
     if planes.family == "axes":
         return torch.eye(3)[AXIS_PLANES[torch.randint(3, (count,), generator=generator)]]
     if planes.family == "walls":

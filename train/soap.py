@@ -15,7 +15,8 @@ BASIS_INTERVAL = 10
 
 
 class Soap(torch.optim.Optimizer):
-    """Parameters that are not matrices, or whose group sets `rotate` to False, get plain Adam.
+    """A 3D kernel has a third basis, for its taps. Other parameters that are not matrices, or
+    whose group sets `rotate` to False, get plain Adam.
 
     `mobility` scales the steps of some parameters, element by element.
     """
@@ -34,10 +35,11 @@ class Soap(torch.optim.Optimizer):
         for group in self.param_groups:
             for parameter in group["params"]:
                 if parameter.grad is not None:
-                    rotate = group["rotate"] and parameter.ndim == 2
-                    direction = _direction(
-                        self.state[parameter], parameter.grad, rotate, self.betas
-                    )
+                    kernel = parameter.ndim == 5
+                    grad = parameter.grad.flatten(2).squeeze(2) if kernel else parameter.grad
+                    rotate = group["rotate"] and (kernel or grad.ndim == 2)
+                    direction = _direction(self.state[parameter], grad, rotate, self.betas)
+                    direction = direction.view(parameter.shape)
                     parameter.sub_(direction * self.mobility.get(parameter, 1), alpha=group["lr"])
 
 
@@ -48,24 +50,31 @@ def _direction(
         state.update(count=0, mean=torch.zeros_like(grad), square=torch.zeros_like(grad))
     state["count"] += 1
     mean = state["mean"].lerp_(grad, 1 - betas[0]) / (1 - betas[0] ** state["count"])
-    if rotate:
-        left, right = _bases(state, grad)
-        grad, mean = left.T @ grad @ right, left.T @ mean @ right
+    bases = _bases(state, grad) if rotate else []
+    grad, mean = _turned(grad, bases), _turned(mean, bases)
     square = state["square"].lerp_(grad * grad, 1 - betas[1]) / (1 - betas[1] ** state["count"])
-    direction = mean / (square.sqrt() + 1e-8)
-    return left @ direction @ right.T if rotate else direction
+    return _turned(mean / (square.sqrt() + 1e-8), [basis.T for basis in bases])
 
 
-def _bases(state: dict[str, Any], grad: Tensor) -> tuple[Tensor, Tensor]:
-    for side, outer in (("rows", grad @ grad.T), ("columns", grad.T @ grad)):
-        state[side] = state.get(side, outer).lerp(outer, 1 - BASIS_MEMORY)
+def _turned(tensor: Tensor, bases: list[Tensor]) -> Tensor:
+    """Into one basis for each axis. Each product moves the first axis to the end."""
+    for basis in bases:
+        tensor = (tensor.flatten(1).T @ basis).view(*tensor.shape[1:], -1)
+    return tensor
+
+
+def _bases(state: dict[str, Any], grad: Tensor) -> list[Tensor]:
+    unfolded = (grad.movedim(axis, 0).flatten(1) for axis in range(grad.ndim))
+    newest = [rows @ rows.T for rows in unfolded]
+    pairs = zip(state.get("products", newest), newest, strict=True)
+    state["products"] = [old.lerp(new, 1 - BASIS_MEMORY) for old, new in pairs]
     if state["count"] % BASIS_INTERVAL == 1:
-        left, right = (_eigenvectors(state[side]) for side in ("rows", "columns"))
-        if "left" in state:  # carry the second moments over to the new bases
-            turn_left, turn_right = left.T @ state["left"], state["right"].T @ right
-            state["square"] = turn_left.square() @ state["square"] @ turn_right.square()
-        state.update(left=left, right=right)
-    return state["left"], state["right"]
+        bases = [_eigenvectors(product) for product in state["products"]]
+        if "bases" in state:  # carry the second moments over to the new bases
+            turns = [(old.T @ new).square() for old, new in zip(state["bases"], bases, strict=True)]
+            state["square"] = _turned(state["square"], turns)
+        state["bases"] = bases
+    return state["bases"]
 
 
 def _eigenvectors(matrix: Tensor) -> Tensor:

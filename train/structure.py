@@ -13,14 +13,14 @@ GRAINS = {"auto": None, "none": Planes(), "x": Planes("grain", 0.0), "y": Planes
 
 
 def find_structure(
-    exemplar: Tensor, grain: str, dims: int, on_notice: Callable[[str], None]
+    exemplar: Tensor, method: str, grain: str, dims: int, on_notice: Callable[[str], None]
 ) -> tuple[Planes, Lattice | None]:
-    """For the `fast` method, which also learns regular patterns."""
-    if GRAINS[grain] is None and (lattice := find_lattice(exemplar)):
+    """Only the `fast` method gets a lattice, to learn a regular pattern."""
+    if method == "fast" and GRAINS[grain] is None and (lattice := find_lattice(exemplar)):
         advice = " For curved or slanted surfaces, train it with --dims 2." if dims == 3 else ""
         on_notice(f"Found a regular pattern.{advice}")
         return Planes("walls"), lattice
-    return find_planes(exemplar, "fast", grain, dims, on_notice), None
+    return find_planes(exemplar, method, grain, dims, on_notice), None
 
 
 def find_planes(
@@ -29,7 +29,7 @@ def find_planes(
     planes = planes_of(method, GRAINS[grain] or find_grain(exemplar))
     if GRAINS[grain] is None and method != "fast" and find_lattice(exemplar):
         on_notice("Found a regular pattern, which only `texgen train --method fast` can learn.")
-    if GRAINS[grain] is None and dims == 3:
+    if GRAINS[grain] is None and dims == 3 and method != "conv":
         on_notice(f"Training on {planes}.")
     return planes
 

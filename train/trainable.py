@@ -1,5 +1,7 @@
 """A sampler under training, and the weights that it starts from."""
 
+from functools import reduce
+
 import torch
 from torch import Generator, Tensor, nn
 
@@ -13,6 +15,8 @@ from texgen.train.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
 # At the full rate the output layer silences most units before they have learned anything.
 OUTPUT_MOBILITY = 0.05
 SKIP_MOBILITY = 0.5
+KERNEL_MOBILITY = float(__import__("os").environ.get("KM",0.1))
+BAND_GAIN = 2.0
 RING_GAIN = 4.0
 TILE_FIT_STEPS = 200
 
@@ -84,6 +88,8 @@ class Trainable(nn.Module):
             output: torch.full_like(output, OUTPUT_MOBILITY),
             skip: torch.full_like(skip, SKIP_MOBILITY),
         }
+        if "conv" in self.sampler.layout.kinds:
+            shares[self.sampler.kernel] = output.new_tensor(KERNEL_MOBILITY)
         if not isinstance(self.geometry.pattern, Tiles):
             shares |= vein_mobility(self.sampler)
             shares[output][:, :VEINS] = 1
@@ -104,9 +110,18 @@ class Trainable(nn.Module):
         sampler = self.sampler
         sampler.offset.uniform_(generator=generator)
         randomise_network(sampler, generator)
+        if "conv" in sampler.layout.kinds:
+            sampler.kernel.copy_(_starting_kernel(sampler.layout.dims))
         emphasis = self.geometry.emphasis.repeat_interleave(CHANNELS)
         for matrix in (sampler.layers[0].weight, sampler.skip):
             matrix[:, : len(emphasis)] *= emphasis / emphasis.square().mean().sqrt()
+
+
+def _starting_kernel(dims: int) -> Tensor:
+    """Each noise's detail, then each noise blurred, which hides its lattice."""
+    blur = reduce(torch.kron, [torch.tensor([0.25, 0.5, 0.25])] * dims)
+    detail = BAND_GAIN * (torch.eye(len(blur))[len(blur) // 2] - blur)
+    return (torch.stack([detail, 1.4 * blur])[:, None, :, None] * torch.eye(2)[:, None]).flatten(0, 1)
 
 
 @torch.no_grad()

@@ -20,12 +20,13 @@ _RIDGES = slice(0, VEINS * RIDGE_INTERVAL, RIDGE_INTERVAL)
 def wire_veins(sampler: NoiseSampler, periods: Tensor, whitened: Tensor) -> None:
     """They take the colour that the exemplar is skewed towards: faint where it has no veins."""
     kinds = sampler.layout.kinds
-    is_value = torch.tensor([kind == "value" for kind in kinds[: len(periods)]])
+    is_value = torch.tensor([kind in ("value", "conv") for kind in kinds[: len(periods)]])
     fields = torch.zeros(VEINS, len(kinds), CHANNELS)
     for vein, longest in enumerate(periods[is_value].topk(2).values):
         amplitudes = (periods / longest) ** 0.9 * (periods <= longest) * is_value
         fields[vein, : len(periods), CHANNELS - 1 - vein] = 3 * amplitudes
-    fields[2, kinds.index("cellular"), 1] = 1.5
+    if "cellular" in kinds:
+        fields[2, kinds.index("cellular"), 1] = 1.5
 
     first, second, *later = sampler.layers
     first.weight[_RIDGES] = fields.flatten(1)

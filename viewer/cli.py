@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from texgen.brickcache import DEFAULT_MEGABYTES
 from texgen.errors import TexgenError
 from texgen.terminal import new_app, run
 from texgen.viewer.session import view
@@ -30,6 +31,7 @@ def texview(
         float | None, Option(help="For a blend: 0 is one texture, 1 the other. [default: its own]")
     ] = None,
     sweep: Annotated[bool, Option(help="A blend's mix varies along the mesh.")] = True,
+    cache: Annotated[float, Option(help="Megabytes for a conv model's bricks.")] = DEFAULT_MEGABYTES,
 ) -> None:
     """Show a texture's shader on a mesh, beside the PyTorch reference."""
     sides = re.fullmatch(r"(\d+)x(\d+)", size)
@@ -47,6 +49,7 @@ def texview(
         difference=difference,
         mix=mix,
         sweep=sweep,
+        cache=cache,
     )
 
 

@@ -20,7 +20,7 @@ BACKGROUND = (0.13, 0.14, 0.16, 1.0)
 Size = tuple[int, int]
 Box = tuple[int, int, int, int]
 _INPUT = re.compile(r"\bin\s+(vec3\s+(v_position|v_normal|v_view_normal)\s*;)")
-_POSITIONS_UNIT, _NORMALS_UNIT = 14, 15
+POSITIONS_UNIT, _NORMALS_UNIT = 14, 15
 
 
 def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.VertexArray:
@@ -31,7 +31,7 @@ def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
     inputs = [name for _, name in _INPUT.findall(source)]
     source = render("viewer/deferred", body=without_main(_INPUT.sub(r"\1", source)), inputs=inputs)
     triangle = fullscreen(context, ShaderFile(source, shader.label))
-    set_uniforms(triangle.program, texview_positions=_POSITIONS_UNIT, texview_normals=_NORMALS_UNIT)
+    set_uniforms(triangle.program, texview_positions=POSITIONS_UNIT, texview_normals=_NORMALS_UNIT)
     return triangle
 
 
@@ -79,7 +79,7 @@ class Pane:
     ) -> None:
         picture.depth_mask, picture.scissor = False, box
         picture.use()
-        self._positions.use(_POSITIONS_UNIT)
+        self._positions.use(POSITIONS_UNIT)
         self._normals.use(_NORMALS_UNIT)
         view = state.camera.view()
         set_uniforms(triangle.program, texview_view=view, u_seed=state.seed, u_scale=state.scale)

@@ -1,15 +1,19 @@
 """Draws the shader pane, and the reference pane beside it."""
 
 import time
+from collections.abc import Callable
 from itertools import product
 
 import moderngl
 import numpy as np
 
+from texgen.brickcache import DEFAULT_MEGABYTES
 from texgen.gl import bind_weights, compile_program, fullscreen, set_uniforms, upload_weights
 from texgen.meshes import Mesh
 from texgen.shaderfile import ShaderFile
 from texgen.templates import render
+from texgen.terminal import notify
+from texgen.viewer.bricks import VisibleBricks
 from texgen.viewer.pane import BACKGROUND, Pane, Size, deferred_pass
 from texgen.viewer.reference import Picture, Reference
 from texgen.viewer.state import ViewState
@@ -23,7 +27,13 @@ def builtin_shader(name: str) -> ShaderFile:
 
 class Renderer:
     def __init__(
-        self, context: moderngl.Context, mesh: Mesh, shader: ShaderFile, reference: Reference | None
+        self,
+        context: moderngl.Context,
+        mesh: Mesh,
+        shader: ShaderFile,
+        reference: Reference | None,
+        cache_megabytes: float = DEFAULT_MEGABYTES,
+        on_notice: Callable[[str], None] = notify,
     ) -> None:
         self.context = context
         self.reference = reference
@@ -35,6 +45,9 @@ class Renderer:
         self._bounds = np.array(list(product(*ends, [1.0])))
         self._shader, self._weights = shader, upload_weights(context, shader)
         self._shaded = deferred_pass(context, shader)
+        self.bricks = None
+        if shader.passes:
+            self.bricks = VisibleBricks(context, shader, cache_megabytes, on_notice)
         self._projected = deferred_pass(context, builtin_shader("reference"))
         self._copy = fullscreen(context, builtin_shader("copy"))
         self._difference = fullscreen(context, builtin_shader("difference"))
@@ -55,6 +68,9 @@ class Renderer:
         start = time.perf_counter()
         pane.draw_surface(self._mesh, state, to_read=reference is not None)
         box = pane.box_around(self._bounds, state)
+        if self.bricks:
+            self.bricks.update(pane, self._mesh, state, box)
+            self.bricks.cache.bind(self._shaded.program, self._shader.name)
         bind_weights(self._shaded.program, self._shader, self._weights)
         pane.shade(pane.left, self._shaded, state, box)
         self.context.finish()

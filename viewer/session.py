@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from texgen.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
 from texgen.checks import check_positive, check_range, check_seed
 from texgen.errors import TexgenError
 from texgen.files import PathLike, check_output
@@ -39,13 +40,16 @@ def view(
     difference: bool = False,
     mix: float | None = None,
     sweep: bool = True,
+    cache: float = DEFAULT_MEGABYTES,
     on_notice: Callable[[str], None] = notify,
 ) -> None:
     """Open the window, or write one frame to `screenshot`, which needs no display.
 
     Give a shader, a model or both. A shader's header leads to its model; a model is exported.
+    `cache` limits a conv model's bricks, in megabytes.
     """
     _check_options(size, seed, scale)
+    check_range("cache size", cache, 1, MAX_MEGABYTES)
     if screenshot:
         image_format(screenshot)
         check_output(screenshot, mesh, shader, model)
@@ -69,14 +73,13 @@ def view(
             stack.callback(reference.close)
         if screenshot:
             context = stack.enter_context(headless_context())
-            write_image(
-                screenshot, capture(Renderer(context, fitted, source, reference), size, state)
-            )
+            renderer = Renderer(context, fitted, source, reference, cache, on_notice)
+            write_image(screenshot, capture(renderer, size, state))
         else:
             from texgen.viewer.window import Window, open_window
 
             handle, context = stack.enter_context(open_window(size))
-            Window(handle, Renderer(context, fitted, source, reference), state).run()
+            Window(handle, Renderer(context, fitted, source, reference, cache, on_notice), state).run()
 
 
 def _check_options(size: tuple[int, int], seed: int, scale: float) -> None:

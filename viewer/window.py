@@ -20,6 +20,7 @@ from texgen.viewer.state import ViewState
 
 SPIN_HALF_TURNS_PER_SECOND = 0.1
 STATUS_SECONDS = 0.25
+BRICK_SECONDS_A_FRAME = 0.1
 SCALE_STEP = 2**0.25
 MIX_STEP = 0.05
 
@@ -52,6 +53,8 @@ class Window:
         self.renderer = renderer
         self.state = self._home = state
         self.spinning = True
+        if renderer.bricks:
+            renderer.bricks.seconds_a_frame = BRICK_SECONDS_A_FRAME
         self._status = ""
         self._overlay = Overlay(renderer.context, glfw.get_window_content_scale(handle)[0])
         self._cursor = glfw.get_cursor_pos(handle)
@@ -89,9 +92,14 @@ class Window:
                     f"{len(frames) / (now - last_status):.0f} fps    "
                     f"seed {self.state.seed}    scale {self.state.scale:.2f}"
                     + ("" if self.state.mix is None else f"    mix {self.state.mix:.2f}")
+                    + self._brick_status()
                 )
                 glfw.set_window_title(self.handle, f"texview    {self._status}")
                 frames, last_status = [], now
+
+    def _brick_status(self) -> str:
+        bricks = self.renderer.bricks
+        return f"    {len(bricks.cache)} bricks, {bricks.waiting} to make" if bricks else ""
 
     def _on_key(self, handle: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
         if key == glfw.KEY_ESCAPE:

@@ -20,6 +20,7 @@ app.command("eval")(describing.evaluate)
 app.command()(describing.info)
 app.command("list")(describing.list_models)
 app.command()(training.distill)
+app.command("import")(training.import_checkpoint)
 app.add_typer(spaces.app, name="space")
 
 

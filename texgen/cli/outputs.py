@@ -36,7 +36,9 @@ def export(
         if path and kind:
             if not names_folder(path):
                 check_output(path, find_model(model))
-            for written in texgen.export(loaded, path, kind, name=name):
+            main, *others = texgen.export(loaded, path, kind, name=name)
+            folded = (file if file.parent == main.parent else file.parent for file in others)
+            for written in dict.fromkeys([main, *folded]):
                 print(f"Wrote {written}")
 
 

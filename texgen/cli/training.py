@@ -1,13 +1,15 @@
 """The subcommands that make one model."""
 
 from dataclasses import asdict
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 import texgen
 from texgen.cli import options
 from texgen.cli.reporting import print_table, training_progress, wrote_with_preview
+from texgen.errors import TexgenError
 from texgen.files import check_output
 from texgen.library import find_model
 from texgen.terminal import notify
@@ -16,9 +18,9 @@ from texgen.terminal import notify
 def train(
     photo: options.PhotoArgument,
     output: options.ModelOutput,
-    method: Annotated[str, Option(help="fast, henzler or gramgan.")] = "fast",
+    method: Annotated[str, Option(help="fast, henzler, gramgan, conv or conv-small.")] = "fast",
     preset: Annotated[
-        str, Option(help="For fast: tiny, default or high. For the others: default or paper.")
+        str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
     ] = "default",
     steps: options.StepsOption = None,
     time: options.TimeOption = None,
@@ -31,6 +33,22 @@ def train(
     features: options.FeaturesOption = None,
     alpha: options.AlphaOption = None,
     beta: options.BetaOption = None,
+    axes: Annotated[
+        str | None, Option(help="For conv: the axes that slices face, like xz. [default: by grain]")
+    ] = None,
+    axis_photo: Annotated[
+        list[str] | None, Option(metavar="AXIS=PHOTO", help="For conv: an axis's own photo.")
+    ] = None,
+    turn: Annotated[
+        list[str] | None,
+        Option(metavar="AXIS=DEGREES", help="For conv: turns that axis's photo anticlockwise."),
+    ] = None,
+    match_histograms: Annotated[
+        bool, Option("--match-histograms", help="For conv: axis photos get the main one's colours.")
+    ] = False,
+    search_turns: Annotated[
+        bool, Option("--search-turns", help="For conv: try the turns briefly, and keep the best.")
+    ] = False,
 ) -> None:
     """Learn a texture from a photo. Ctrl-C leaves a usable model; the same command resumes."""
     from texgen import train as training
@@ -52,9 +70,38 @@ def train(
             features=features,
             alpha=alpha,
             beta=beta,
+            axes=axes,
+            axis_photos=_by_axis(axis_photo, "--axis-photo", "x=side.png", str),
+            turns=_by_axis(turn, "--turn", "x=90", int),
+            match_histograms=match_histograms,
+            search_turns=search_turns,
             on_progress=show,
         )
     print(wrote_with_preview(output))
+
+
+def _by_axis(given: list[str] | None, option: str, example: str, kind: type) -> dict[str, Any]:
+    values = {}
+    for text in given or []:
+        try:
+            axis, value = text.split("=", 1)
+            values[axis] = kind(value)
+        except ValueError:
+            raise TexgenError(f"Cannot read {option} {text}. Write it like {example}.") from None
+    if len(values) < len(given or []):
+        raise TexgenError(f"{option} names one axis twice. Leave one out.")
+    return values
+
+
+def import_checkpoint(
+    checkpoint: Annotated[Path, Argument(help="A params.pytorch from SolidTextureNets.")],
+    output: options.ModelOutput,
+    texels: Annotated[int, Option(help="The width of the photo that it was trained on.")] = 128,
+) -> None:
+    """Convert a checkpoint of Gutierrez et al. into a conv model."""
+    check_output(output, checkpoint)
+    texgen.save(texgen.import_checkpoint(checkpoint, texels=texels), output)
+    print(f"Wrote {output}")
 
 
 def distill(
