@@ -1,13 +1,18 @@
 """A 128^3 block of a conv model, beside a plain layer-by-layer evaluation of the same network.
 
+Then the memory that `texgen bake` takes for 512^3.
+
 python benchmarks/conv_blocks.py params.pytorch
 """
 
+import resource
 import statistics
+import subprocess
 import sys
+import tempfile
 
 import torch
-from shader_cost import time_in_turns
+from shader_cost import seconds, time_in_turns
 
 import texgen
 from texgen.train.convpaper import PlainGenerator
@@ -16,8 +21,17 @@ SIDE = 128
 ROUNDS = 5
 
 
+def bake_memory(checkpoint):
+    with tempfile.TemporaryDirectory() as folder:
+        texgen.save(texgen.import_checkpoint(checkpoint), f"{folder}/model.pt")
+        bake = [sys.executable, "-m", "texgen", "bake", "model.pt", "-o", "a.npy", "--size", "512"]
+        taken = seconds(lambda: subprocess.run(bake, cwd=folder, check=True, capture_output=True))
+    gigabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9
+    print(f"Baking 512^3: {taken:.0f} s, {gigabytes:.2f} GB at most")
+
+
 @torch.no_grad()
-def main(checkpoint):
+def block_speed(checkpoint):
     model, plain = texgen.import_checkpoint(checkpoint), PlainGenerator().eval()
     plain.load_state_dict(torch.load(checkpoint, map_location="cpu", weights_only=True))
     origin = torch.zeros(3, dtype=torch.long)
@@ -35,4 +49,5 @@ def main(checkpoint):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    bake_memory(sys.argv[1])  # first, since a child counts its parent's memory at the fork
+    block_speed(sys.argv[1])

@@ -28,6 +28,8 @@ ROWS = {
     "fast": ("fast", "default"),
     "henzler": ("henzler", "default"),
     "gramgan": ("gramgan", "default"),
+    "conv": ("conv", "default"),
+    "conv-small": ("conv-small", "default"),
     "no-transform": ("henzler", "no-transform"),
     "perlin-transformed": ("henzler", "perlin-transformed"),
     "perlin": ("henzler", "perlin"),

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import texgen
+from texgen.brickcache import BrickCache
 from texgen.exporter import shader_file, shader_source
 from texgen.gl import bind_weights, fullscreen, headless_context, set_uniforms, upload_weights
 from texgen.shaderfile import ShaderFile
@@ -38,8 +39,20 @@ def seconds(action):
     return time.perf_counter() - start
 
 
-def prepare(context, source, weights=None):
+def filled_cache(context, passes):
+    """With every brick that MAIN's plane touches."""
+    cache, (u, v) = (
+        BrickCache(context, passes),
+        (np.indices((SIDE, SIDE)).reshape(2, -1) + 0.5) / SIDE,
+    )
+    cache.fill(np.column_stack([u, v, 0.3 * u + 0.2 * v]).astype("f4"))
+    return cache
+
+
+def prepare(context, source, weights=None, passes=None):
     """Return a function that draws one frame, and the time to the end of the first."""
+    target, cache = context.fbo, passes and filled_cache(context, passes)
+    target.use()
     start = time.perf_counter()
     shader = ShaderFile(f"#version 330 core\n{source}{MAIN}", "The shader", weights)
     triangle, texture = fullscreen(context, shader), upload_weights(context, shader)
@@ -47,6 +60,8 @@ def prepare(context, source, weights=None):
 
     def draw():
         bind_weights(triangle.program, shader, texture)
+        if cache:
+            cache.bind(triangle.program, "texgen")
         triangle.render()
         context.finish()
 
@@ -67,10 +82,12 @@ def costs_and_compile_times(models, side=SIDE, rounds=ROUNDS):
     """Two dictionaries with the keys of `models`."""
     with headless_context() as context:
         context.simple_framebuffer((1, 1)).use()  # so that the first draw is all compiling
-        prepared = {BASELINE: prepare(context, (SHADERS / "fbm.glsl").read_text())} | {
-            key: prepare(context, shader_source(model, "glsl"), shader_file(model).weights)
-            for key, model in models.items()
-        }
+        prepared = {BASELINE: prepare(context, (SHADERS / "fbm.glsl").read_text())}
+        for key, model in models.items():
+            file = shader_file(model)
+            prepared[key] = prepare(
+                context, shader_source(model, "glsl"), file.weights, file.passes
+            )
         context.simple_framebuffer((side, side)).use()
         times = time_in_turns({key: draw for key, (draw, _) in prepared.items()}, rounds)
     return {k: relative_cost(times, k) for k in models}, {k: prepared[k][1] for k in models}

@@ -3,6 +3,7 @@
 xvfb-run -s "-screen 0 1280x720x24" python benchmarks/viewer_speed.py MESH [MODEL]
 """
 
+import math
 import statistics
 import sys
 import time
@@ -12,7 +13,8 @@ from pathlib import Path
 import glfw
 
 import texgen
-from texgen.exporter import shader_source
+from texgen.brickcache import BRICK_BYTES
+from texgen.exporter import shader_file
 from texgen.meshes import read_mesh
 from texgen.shaderfile import ShaderFile
 from texgen.viewer.camera import Camera
@@ -23,23 +25,41 @@ from texgen.viewer.window import Window, open_window
 FRAMES = 120
 
 
+def make_bricks(window, views):
+    """A conv model's first turn fills its cache."""
+    bricks, start = window.renderer.bricks, time.perf_counter()
+    bricks.seconds_a_frame = math.inf
+    for window.state in views:
+        window.draw_frame()
+    count, seconds = len(bricks.cache), time.perf_counter() - start
+    print(
+        f"The first turn made {count} bricks, {count * BRICK_BYTES / 1e6:.0f} MB, in {seconds:.0f} s"
+    )
+
+
 def main(mesh_path, model="granite"):
     mesh = read_mesh(mesh_path).fitted()
-    sources = {
-        "fBm": (Path(__file__).parent / "shaders" / "fbm.glsl").read_text(),
-        model: shader_source(texgen.load(model)),
+    shaders = {
+        "fBm": ShaderFile((Path(__file__).parent / "shaders" / "fbm.glsl").read_text(), "fBm"),
+        model: shader_file(texgen.load(model)),
     }
     state = ViewState(Camera.framing(mesh))
     with open_window((1280, 720)) as (handle, context):
         glfw.show_window(handle)
         windows = {
-            label: Window(handle, Renderer(context, mesh, ShaderFile(source, label), None), state)
-            for label, source in sources.items()
+            label: Window(handle, Renderer(context, mesh, shader, None), state)
+            for label, shader in shaders.items()
         }
+        views = [
+            replace(state, camera=state.camera.orbited(2 * frame / FRAMES, 0))
+            for frame in range(FRAMES)
+        ]
+        if windows[model].renderer.bricks:
+            make_bricks(windows[model], views)
         times = {label: [] for label in windows}
-        for frame in range(FRAMES):
+        for view in views:
             for label, window in windows.items():
-                window.state = replace(state, camera=state.camera.orbited(2 * frame / FRAMES, 0))
+                window.state = view
                 start = time.perf_counter()
                 window.draw_frame()
                 times[label].append(time.perf_counter() - start)

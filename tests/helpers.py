@@ -11,6 +11,7 @@ import torch
 from PIL import Image
 
 import texgen
+from texgen.convolutional import ConvLayout, ConvSampler
 from texgen.model import Model
 from texgen.sampler import OCTAVE_KINDS, Layout, NoiseSampler
 from texgen.styled import StyledSampler
@@ -20,6 +21,7 @@ ROOT = Path(__file__).parent.parent
 GRAVEL = ROOT / "assets" / "exemplars" / "gravel.png"
 KNOT = ROOT / "assets" / "meshes" / "knot.obj"
 BIN = Path(sys.executable).parent
+SMALL_CONV = ConvLayout(3, (((3, 4),),) * 3, (((3, 6), (1, 5)), ((3, 4), (3, 4))))
 
 
 def random_layout(seed):
@@ -45,8 +47,35 @@ def random_model(seed, layout=None):
 
 
 def every_kind(dims):
-    layout = Layout(("value", *OCTAVE_KINDS), (0, 1, 2, 3, 9, 4, 5, 6), 1, (7, 5), dims)
+    layout = Layout(("value", *OCTAVE_KINDS), (0, 1, 2, 3, 9, 4, 5, 6, 7), 1, (7, 5), dims)
     return random_model(dims, layout)
+
+
+def random_conv_layout(seed):
+    random = np.random.default_rng(seed)
+
+    def block(first_kernels):
+        kernels = [random.choice(first_kernels), *random.choice([1, 3], random.integers(3))]
+        return tuple((int(kernel), int(random.integers(2, 10))) for kernel in kernels)
+
+    scales = 1 + seed % 7
+    branches = tuple(block([1, 3]) for _ in range(scales))
+    return ConvLayout(1 + seed % 4, branches, tuple(block([3]) for _ in range(scales - 1)))
+
+
+def conv_model(seed, layout=SMALL_CONV, texels=32):
+    """Untrained, with colours that spread over the range."""
+    sampler = ConvSampler(layout).requires_grad_(False)
+    generator = torch.Generator().manual_seed(seed)
+    for name, value in sampler.state_dict().items():
+        spread = 0.1 if name.endswith("bias") else 0.3
+        fan_in = value[0].numel()
+        value.normal_(0, (2 / fan_in) ** 0.5 if value.ndim > 1 else spread, generator=generator)
+    colours = sampler(torch.zeros(1, 3).long(), (8, 8, 8), sampler.noise(0)).flatten(0, 3)
+    gain = 0.15 / colours.std(0)
+    sampler.output.mul_(gain[:, None])
+    sampler.bias.sub_(colours.mean(0)).mul_(gain).add_(0.5)
+    return Model(sampler, texels=texels, file_name="conv.pt")
 
 
 def random_points(count, seed=0):

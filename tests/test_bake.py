@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import trimesh
-from helpers import KNOT, every_kind, read_levels, write_two_islands
+from helpers import KNOT, conv_model, every_kind, read_levels, write_two_islands
 
 import texgen
 
@@ -39,6 +39,19 @@ def test_slices_and_the_atlas_are_upright_and_in_order(cli, model_file, tmp_path
     assert abs(read_levels(tmp_path / "a.png") - expected).max() <= 1
 
 
+@pytest.mark.parametrize(("scale", "start"), [(70 / 32, -0.5), (1.3, 0.01)], ids=["on", "between"])
+def test_conv_slabs_join_up_on_and_between_voxels(tmp_path, scale, start):
+    model, options = conv_model(0), {"size": 70, "depth": 72, "scale": scale, "seed": 5}
+    for name in ("a.npy", "a.png"):
+        texgen.bake_volume(model, tmp_path / name, offset=(start, 0, 1), **options)
+    voxels = np.indices((72, 70, 70))[::-1].reshape(3, -1).T
+    expected = model.sample((voxels + 0.5) / 70 * scale + (start, 0, 1), 5) * 255
+    volume = np.load(tmp_path / "a.npy")
+    assert abs(volume.reshape(-1, 3) - expected).max() < 0.51
+    atlas = np.vstack([np.hstack(row) for row in np.split(volume[:, ::-1], 8)])
+    assert abs(read_levels(tmp_path / "a.png") - atlas).max() <= 1
+
+
 def test_slices_of_two_bakes_are_not_mixed(tmp_path):
     texgen.bake_volume(every_kind(3), tmp_path, size=4)
     before = (tmp_path / "slice_0000.png").read_bytes()
@@ -55,6 +68,14 @@ def test_an_interrupted_bake_keeps_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         texgen.bake_volume(every_kind(3), tmp_path / "a.npy", on_progress=interrupt)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_conv_bake_holds_one_slab(tmp_path):
+    tracemalloc.start()
+    texgen.bake_volume(conv_model(0), tmp_path / "a.npy", size=64, depth=1536)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < (tmp_path / "a.npy").stat().st_size / 2
 
 
 @pytest.mark.parametrize("name", ["a.npy", "a.png"])

@@ -3,17 +3,25 @@ from pathlib import Path
 import numpy as np
 import pytest
 import torch
-from helpers import GRAVEL, blend_model, every_kind, random_model, random_points, styled_model
+from helpers import (
+    GRAVEL,
+    blend_model,
+    conv_model,
+    every_kind,
+    random_model,
+    random_points,
+    styled_model,
+)
 
 import texgen
 from texgen.train import encode
 
 FIXTURES = Path(__file__).parent / "fixtures"
+RELEASED = ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
+RELEASED += ["v2-conv", "v2-conv-small"]
 
 
-@pytest.mark.parametrize(
-    "name", ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
-)
+@pytest.mark.parametrize("name", RELEASED)
 def test_released_files_give_the_same_texture(name):
     model, saved = texgen.load(FIXTURES / f"{name}.pt"), np.load(FIXTURES / f"{name}.npz")
     colours = model.sample(saved["points"], int(saved["seed"]), normals=saved["normals"])
@@ -27,9 +35,11 @@ def test_released_spaces_encode_to_the_same_texture(name):
     assert np.abs(model.sample(saved["points"]) - saved["colours"]).max() < 0.25 / 255
 
 
-@pytest.mark.parametrize("case", range(6))
+@pytest.mark.parametrize("case", range(8))
 def test_round_trip(tmp_path, case):
-    model = [random_model(case), styled_model(case, "henzler"), blend_model()][case % 3]
+    model = [random_model(case), styled_model(case, "henzler"), blend_model(), conv_model(case)][
+        case % 4
+    ]
     points = random_points(500)
     texgen.save(model, tmp_path / "a.pt")
     assert np.array_equal(texgen.load(tmp_path / "a.pt").sample(points), model.sample(points))
@@ -66,6 +76,24 @@ def test_damaged_files_are_named(model_file, damage, cause):
 )
 def test_a_damaged_blend_is_named(tmp_path, damage):
     texgen.save(blend_model(), tmp_path / "a.pt")
+    content = torch.load(tmp_path / "a.pt", weights_only=True)
+    damage(content)
+    torch.save(content, tmp_path / "a.pt")
+    with pytest.raises(texgen.TexgenError, match="damaged"):
+        texgen.load(tmp_path / "a.pt")
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: content["weights"].pop("merges.0.1.slope"),
+        lambda content: content["layout"].update(merges=()),
+        lambda content: content["layout"].update(branches=(((3, 10**6),),) * 3),
+        lambda content: content["planes"].update(family="views", views=(("w", 0),)),
+    ],
+)
+def test_a_damaged_conv_model_is_named(tmp_path, damage):
+    texgen.save(conv_model(0), tmp_path / "a.pt")
     content = torch.load(tmp_path / "a.pt", weights_only=True)
     damage(content)
     torch.save(content, tmp_path / "a.pt")

@@ -5,7 +5,9 @@ import torch
 
 from texgen import noise
 
+KERNEL = torch.randn(4, 27, 2, generator=torch.Generator().manual_seed(0)) / 8
 OCTAVES = {
+    "conv": lambda q: noise.conv(q + 0.5, 7, KERNEL[:, : 3 ** len(q)]),
     "value": lambda q: noise.value(q, 7),
     "cellular": lambda q: noise.cellular(q, 7),
     "lerp": lambda q: noise.lerp(q, 7),
@@ -53,6 +55,14 @@ def test_interpolation_is_trilinear(kind):
         at = q.floor() + torch.tensor(corner)[:, None]
         expected = expected + OCTAVES[kind](at) * (1 - (q - at).abs()).prod(0)
     assert torch.allclose(OCTAVES[kind](q), expected, atol=1e-4)
+
+
+def test_a_conv_octave_convolves_value_noise_at_taps_half_a_cell_apart():
+    q, expected = random_coordinates(3, 500), 0
+    for tap, step in enumerate(product((-0.5, 0, 0.5), repeat=3)):
+        inputs = noise.value(q + torch.tensor(step[::-1])[:, None], 7)[:2]
+        expected = expected + KERNEL[:, tap] @ inputs
+    assert torch.allclose(noise.conv(q, 7, KERNEL), expected, atol=1e-4)
 
 
 def test_nearest_noise_holds_its_corner_over_the_cell():

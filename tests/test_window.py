@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from helpers import BIN, KNOT, blend_model
+from helpers import BIN, KNOT, blend_model, conv_model
 from PIL import ImageGrab
 
 import texgen
@@ -114,6 +114,17 @@ def test_a_blends_controls(desktop, tmp_path):
             desktop.xdotool("key", *keys)
             picture = desktop.settled(unlike=picture)
         wait_for(lambda: "mix 0.00" in desktop.title())
+
+
+def test_bricks_follow_the_camera_and_the_seed(desktop, tmp_path):
+    texgen.save(conv_model(0), tmp_path / "conv.pt")
+    shader, *_ = texgen.export(conv_model(0), tmp_path / "out.frag")
+    with stopped_viewer(desktop, shader):
+        picture = desktop.settled()
+        for act in (lambda: desktop.drag(1), lambda: desktop.xdotool("key", "bracketright")):
+            act()
+            picture = desktop.settled(unlike=picture)
+        wait_for(lambda: re.search(r"[1-9]\d* bricks, 0 to make", desktop.title()))
 
 
 def test_every_control(desktop, viewer):
