@@ -77,7 +77,9 @@ def set_uniforms(program: moderngl.Program, **values: object) -> None:
         if not isinstance(uniform := program.get(name, None), moderngl.Uniform):
             continue
         if isinstance(value, np.ndarray):
-            uniform.write(value.astype(np.int32 if value.dtype.kind == "i" else np.float32).tobytes())
+            uniform.write(
+                value.astype(np.int32 if value.dtype.kind == "i" else np.float32).tobytes()
+            )
         else:
             uniform.value = value
 

@@ -23,7 +23,12 @@ from texgen.styled import StyledLayout, StyledSampler
 
 FORMAT = "texgen"
 VERSION = 2
-KINDS = {NoiseSampler: "sampler", StyledSampler: "styled", BlendSampler: "blend", ConvSampler: "conv"}
+KINDS = {
+    NoiseSampler: "sampler",
+    StyledSampler: "styled",
+    BlendSampler: "blend",
+    ConvSampler: "conv",
+}
 SPACE_KIND = "space"
 
 

@@ -65,7 +65,9 @@ def conv(q: Tensor, key: int, kernel: Tensor) -> Tensor:
         low, middle, high = values.view(-1, 3, 3**axis, len(offset)).unbind(1)
         down, up = low - middle, high - middle
         centre = middle.addcmul(up, ahead).addcmul_(down, behind)
-        values = torch.stack([middle.addcmul(down, 1 - outer), centre, middle.addcmul(up, outer)], 1)
+        values = torch.stack(
+            [middle.addcmul(down, 1 - outer), centre, middle.addcmul(up, outer)], 1
+        )
     return (kernel.mT.flatten(1) * UNIT) @ values.flatten(0, 2)
 
 

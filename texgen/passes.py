@@ -48,10 +48,14 @@ class Volume:
 def compile_passes(sampler: ConvSampler, digest: str, texels: int) -> Passes:
     compiler = _Compiler(sampler)
     features = compiler.scale(Box(0, 0, STORED))
-    compiler.layer(features, None, sampler.output[..., None, None, None], sampler.bias, torch.ones(3))
+    compiler.layer(
+        features, None, sampler.output[..., None, None, None], sampler.bias, torch.ones(3)
+    )
     context = {"batch": BATCH, "brick": BRICK, "width": WEIGHTS_WIDTH}
     sources = {
-        "noise.frag": render("bricks/noise", s=LANGUAGES["glsl"], hashing=hashing, noise=noise, **context),
+        "noise.frag": render(
+            "bricks/noise", s=LANGUAGES["glsl"], hashing=hashing, noise=noise, **context
+        ),
         "layer.frag": render("bricks/layer", merges=False, **context),
         "merge.frag": render("bricks/layer", merges=True, **context),
     }

@@ -39,7 +39,10 @@ class Placement:
         """The same, indexed [z, y, x], on a grid with `per_unit` cells in a unit of position."""
         texels = self.model.texels
         origin = np.asarray(self.offset) * texels + first
-        on_voxels = math.isclose(self.scale * texels, per_unit) and np.abs(origin - origin.round()).max() < 1e-6
+        on_voxels = (
+            math.isclose(self.scale * texels, per_unit)
+            and np.abs(origin - origin.round()).max() < 1e-6
+        )
         if on_voxels:
             return _rounded(self.model.block([round(v) for v in origin], size, self.seed))
         cells = np.moveaxis(np.indices(size[::-1])[::-1], 0, -1) + first

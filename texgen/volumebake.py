@@ -97,7 +97,9 @@ class _Block:
     def _slab(self, slices: range) -> Levels:
         """A conv model's voxels share their work, so the next few slices are made with these."""
         if slices[-1] not in self.held:
-            count = len(slices) * max(min(SLAB_VOXELS // self.size**2, SLAB_DEPTH) // len(slices), 1)
+            count = len(slices) * max(
+                min(SLAB_VOXELS // self.size**2, SLAB_DEPTH) // len(slices), 1
+            )
             self.held = range(slices.start, min(slices.start + count, self.depth))
             self.slab = np.empty((len(self.held), self.size, self.size, 3), np.uint8)
             for y, x in product(range(0, self.size, TILE), repeat=2):

@@ -62,7 +62,9 @@ def convolve_doubled(coarser: Tensor, weight: Tensor, ticks: list[Tensor]) -> Te
     strides = zip(local, (8 * height * width, 8 * width, 8), (4, 2, 1), strict=True)
     z, y, x = ((axis >> 1) * stride + (axis & 1) * bit for axis, stride, bit in strides)
     z = z + torch.arange(len(z))[:, None] * (8 * depth * height * width)
-    return _rows(parities.unflatten(-1, (8, -1)), (z[:, :, None] + y[:, None])[..., None] + x[:, None, None])
+    return _rows(
+        parities.unflatten(-1, (8, -1)), (z[:, :, None] + y[:, None])[..., None] + x[:, None, None]
+    )
 
 
 def parity_kernels(weight: Tensor) -> Tensor:

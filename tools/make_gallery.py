@@ -16,7 +16,7 @@ from texgen.viewer.state import ViewState
 
 ROOT = Path(__file__).parent.parent
 SIDE = 300
-COLUMNS = 5
+COLUMNS = 4
 OVERSAMPLING = 3
 SCALE = 0.6
 

@@ -80,7 +80,9 @@ def best_turns(
         chosen = dict(zip(free, turns, strict=True))
         turned = [replace(view, turn=chosen.get(view.axis, view.turn)) for view in views]
         loss = _trial_loss(QuickConvRecipe(turned, trunk, seed, device))
-        on_notice(f"Tried {' '.join(f'--turn {a}={t}' for a, t in chosen.items())}: loss {loss:.3f}")
+        on_notice(
+            f"Tried {' '.join(f'--turn {a}={t}' for a, t in chosen.items())}: loss {loss:.3f}"
+        )
         trials.append((loss, turned))
     return min(trials, key=lambda trial: trial[0])[1]
 

@@ -1,7 +1,5 @@
 """The default preset of `conv`: a lighter generator, trained on the `fast` method's loss."""
 
-import os
-from copy import deepcopy
 from typing import Any
 
 import torch
@@ -9,6 +7,7 @@ from torch import Generator, Tensor, nn
 
 from texgen.convolutional import Conv, ConvLayout, ConvSampler
 from texgen.train.devices import feature_dtype
+from texgen.train.distances import RunningMean
 from texgen.train.loop import rate_share, step_seed
 from texgen.train.losses import SLICE_SIZE, Scale, TextureLoss
 from texgen.train.palette import Palette
@@ -16,16 +15,25 @@ from texgen.train.resnet import Trunk
 from texgen.train.soap import Soap
 from texgen.train.views import View
 
-E = lambda k, d: type(d)(os.environ.get(k, d))
-W = E("W", 16)
-_FINE, _COARSE = ((3, W), (1, W), (1, W))[:E("D", 2)], ((3, W), (3, W))
-LAYOUT = ConvLayout(4, (((1, 4),),) + (((3, 4),),) * 4 + (((3, 8),),), (_FINE,) * E("F", 2) + (_COARSE,) * (5 - E("F", 2)))
-SECONDS = 780
-RATE = E("R", 0.05)
-OUTPUT_MOBILITY = E("OM", 0.1)
-SIDE = E("SIDE", 128)
-SLOPE = E("SLOPE", 0.5)
-ROUGHNESS = E("RO", 0.1)
+_FINE_MERGE, _COARSE_MERGE = ((3, 16), (1, 16)), ((3, 16), (3, 16))
+LAYOUT = ConvLayout(
+    noise_channels=4,
+    branches=(((1, 4),), *[((3, 4),)] * 5, ((3, 8),)),
+    merges=(_FINE_MERGE,) * 2 + (_COARSE_MERGE,) * 4,
+)
+SECONDS = 600
+SIDE = 128
+SPARSE_WEIGHT = 0.6
+RATE = 0.12
+# Momentum and the loss's running means both lag. With more of either, the colours swing.
+BETAS = (0.4, 0.99)
+NEWEST_SHARE = 0.25
+OUTPUT_MOBILITY = 0.1
+BIAS_MOBILITY = 0.2
+SLOPE = 0.2
+RIDGE_INTERVAL = 4  # every fourth channel starts as an absolute value, which draws edges
+ROUGHNESS = 0.1
+OUTPUT_GAIN = 0.7
 
 
 class QuickConvRecipe:
@@ -42,7 +50,7 @@ class QuickConvRecipe:
             parameter: parameter.new_tensor(_mobility(name, parameter))
             for name, parameter in self.network.named_parameters()
         }
-        self.optimiser = Soap([{"params": list(self.network.parameters())}], mobility, (E("B1", 0.9), 0.99))
+        self.optimiser = Soap([{"params": list(self.network.parameters())}], mobility, BETAS)
 
     def step(self, index: int, fraction: float) -> None:
         view, loss_of = self.views[index % len(self.views)], self.losses[index % len(self.views)]
@@ -93,19 +101,21 @@ def _patches(picture: Tensor) -> Tensor:
 
 
 def _losses(views: list[View], trunk: Trunk, generator: Generator) -> nn.ModuleList:
-    """Views of one photo share its statistics, but each keeps its own running means."""
+    """One for each view. Views of the same photo share theirs, so that it lags less."""
     made: dict[Tensor, TextureLoss] = {}
-    for photo in {view.photo: None for view in views}:
+    for photo in dict.fromkeys(view.photo for view in views):
         stride = _side(photo) // SLICE_SIZE
-        scales = [Scale(1, stride, 1.0), Scale(stride, 1, E("SW", 0.6))]
+        scales = [Scale(1, stride, 1.0), Scale(stride, 1, SPARSE_WEIGHT)]
         made[photo] = TextureLoss(photo, trunk, 8, generator, scales)
-    if E("SH", 0): return nn.ModuleList(made[view.photo] for view in views)
-    return nn.ModuleList(deepcopy(made[view.photo], {id(trunk): trunk}) for view in views)
+        for module in made[photo].modules():
+            if isinstance(module, RunningMean):
+                module.newest_share = NEWEST_SHARE
+    return nn.ModuleList(made[view.photo] for view in views)
 
 
 def _mobility(name: str, parameter: Tensor) -> float:
-    share = parameter[0].numel() ** -0.5 if parameter.ndim > 1 else E("BM", 0.2)
-    return share * (OUTPUT_MOBILITY if name in ("output", "bias") else 1) * (E("KM", 1.0) if parameter.shape[-1] == 3 and parameter.ndim == 5 else 1)
+    share = parameter[0].numel() ** -0.5 if parameter.ndim > 1 else BIAS_MOBILITY
+    return share * (OUTPUT_MOBILITY if name in ("output", "bias") else 1)
 
 
 @torch.no_grad()
@@ -119,8 +129,8 @@ def _started(network: ConvSampler, generator: Generator) -> ConvSampler:
             weight = mixing[..., None, None, None] * blur
             layer.weight.normal_(0, ROUGHNESS * weight.std(), generator=generator).add_(weight)
             layer.slope.fill_(SLOPE)
-            if E("RID", 0): layer.slope[::E("RID", 0)] = -1
-    nn.init.orthogonal_(network.output, E("OG", 0.7), generator=generator)
+            layer.slope[::RIDGE_INTERVAL] = -1
+    nn.init.orthogonal_(network.output, OUTPUT_GAIN, generator=generator)
 
     def standardise(layer: nn.Module, inputs: tuple[Tensor, ...]) -> None:
         assert isinstance(layer, Conv)

@@ -76,7 +76,10 @@ class Design:
         )
 
 
-MISPLACED_OPTIONS = "--features is for --method henzler, or conv's paper preset; --alpha and --beta are for gramgan."
+MISPLACED_OPTIONS = (
+    "--features is for --method henzler, or conv's paper preset; "
+    "--alpha and --beta are for gramgan."
+)
 HOUR = 3600.0
 _CRITIC = (32, 64, 128, 256, 256, 512, 512)
 

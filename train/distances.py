@@ -25,9 +25,10 @@ class RunningMean(nn.Module):
     def __init__(self, start: Tensor) -> None:
         super().__init__()
         self.mean = nn.Buffer(start.clone())
+        self.newest_share = NEWEST_SHARE
 
     def forward(self, newest: Tensor) -> Tensor:
-        self.mean.lerp_(newest.detach(), NEWEST_SHARE)
+        self.mean.lerp_(newest.detach(), self.newest_share)
         return self.mean + (newest - newest.detach())
 
 

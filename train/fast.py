@@ -40,7 +40,7 @@ class FastRecipe:
         # Everything random is drawn on the CPU, so every device starts from the same model.
         generator = Generator().manual_seed(seed)
         geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
-        geometry.requires_grad_(not preset.conv_periods or bool(__import__("os").environ.get("GEO")))
+        geometry.requires_grad_(not preset.conv_periods)  # there, the kernels learn in its place
         self.model = Trainable(exemplar, geometry, generator)
         if lattice:
             self.model.fit_mean_tile(lattice, generator)
@@ -57,6 +57,7 @@ class FastRecipe:
                 {"params": geometry.parameters(), "peak": GEOMETRY_RATE, "rotate": False},
             ],
             self.model.mobility(),
+            (preset.momentum, 0.99),
         )
 
     def step(self, index: int, fraction: float) -> None:

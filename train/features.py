@@ -58,9 +58,13 @@ class ResNet18(nn.Module):
         return [activations for stage in stages for activations in stage]
 
 
-def load_features(name: str, file: PathLike | None, device: torch.device, averages: bool = False) -> nn.Module:
+def load_features(
+    name: str, file: PathLike | None, device: torch.device, averages: bool = False
+) -> nn.Module:
     """With `averages`, VGG-19 pools by the mean in place of the maximum."""
     dtype = feature_dtype(device)
     if name == "vgg19":
-        return load_pretrained(VGG19_REPOSITORY, file, lambda w: Vgg19(w, dtype, averages)).to(device)
+        return load_pretrained(VGG19_REPOSITORY, file, lambda w: Vgg19(w, dtype, averages)).to(
+            device
+        )
     return ResNet18(load_trunk(RESNET18, file), dtype).to(device)

@@ -13,6 +13,7 @@ class Preset:
     rate_factor: float = 1.0  # a long run at the full learning rate wears units away
     pruning: float = 0.04  # how much it may change the colour, as an RMS share of its spread
     conv_periods: tuple[float, ...] = ()
+    momentum: float = 0.9
 
 
 PRESETS = {
@@ -23,5 +24,7 @@ PRESETS = {
     ),
 }
 CONV_SMALL_PRESETS = {
-    "default": Preset((), (), (), (24, 24), 420, conv_periods=(110, 48, 24, 12, 6, 3, 1.5)),
+    "default": Preset(
+        (), (), (), (24, 24), 300, conv_periods=(110, 48, 24, 12, 6, 3, 1.5), momentum=0.5
+    ),
 }

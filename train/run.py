@@ -60,7 +60,7 @@ def train(
     """Learn a texture, and write it to `output` with a preview picture beside it.
 
     `features` is for the method `henzler` and the paper preset of `conv`. `alpha` and `beta` are
-    for `gramgan`. The options from `axes` to `search_turns` are for `conv`, and their keys are axes.
+    for `gramgan`. The options from `axes` to `search_turns` are for `conv`. Their keys are axes.
     On Ctrl-C it saves both files and raises KeyboardInterrupt; the same call then resumes.
     """
     check_choice("method", method, METHODS)
@@ -95,12 +95,18 @@ def train(
         return fit_model(job, recipe, lambda _: recipe.sampler(), planes, exemplar)
     trunk = load_trunk(RESNET18, weights)
     planes, lattice = find_structure(exemplar, method, grain, dims, on_notice)
-    fast = FastRecipe(exemplar, planes, lattice, dims, SIZES[method][preset], trunk, seed, team.device)
+    fast = FastRecipe(
+        exemplar, planes, lattice, dims, SIZES[method][preset], trunk, seed, team.device
+    )
     return fit_model(job, fast, fast.sampler, planes, exemplar)
 
 
 def fit_model(
-    job: Job, recipe: Recipe, sampler: Callable[[bool], Sampler | ConvSampler], planes: Planes, exemplar: Tensor
+    job: Job,
+    recipe: Recipe,
+    sampler: Callable[[bool], Sampler | ConvSampler],
+    planes: Planes,
+    exemplar: Tensor,
 ) -> Model:
     """`sampler` is told whether the run has finished."""
     path = job.output

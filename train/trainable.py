@@ -15,7 +15,7 @@ from texgen.train.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
 # At the full rate the output layer silences most units before they have learned anything.
 OUTPUT_MOBILITY = 0.05
 SKIP_MOBILITY = 0.5
-KERNEL_MOBILITY = float(__import__("os").environ.get("KM",0.1))
+KERNEL_MOBILITY = 0.4
 BAND_GAIN = 2.0
 RING_GAIN = 4.0
 TILE_FIT_STEPS = 200
@@ -121,7 +121,9 @@ def _starting_kernel(dims: int) -> Tensor:
     """Each noise's detail, then each noise blurred, which hides its lattice."""
     blur = reduce(torch.kron, [torch.tensor([0.25, 0.5, 0.25])] * dims)
     detail = BAND_GAIN * (torch.eye(len(blur))[len(blur) // 2] - blur)
-    return (torch.stack([detail, 1.4 * blur])[:, None, :, None] * torch.eye(2)[:, None]).flatten(0, 1)
+    return (torch.stack([detail, 1.4 * blur])[:, None, :, None] * torch.eye(2)[:, None]).flatten(
+        0, 1
+    )
 
 
 @torch.no_grad()

@@ -31,7 +31,9 @@ def texview(
         float | None, Option(help="For a blend: 0 is one texture, 1 the other. [default: its own]")
     ] = None,
     sweep: Annotated[bool, Option(help="A blend's mix varies along the mesh.")] = True,
-    cache: Annotated[float, Option(help="Megabytes for a conv model's bricks.")] = DEFAULT_MEGABYTES,
+    cache: Annotated[
+        float, Option(help="Megabytes for a conv model's bricks.")
+    ] = DEFAULT_MEGABYTES,
 ) -> None:
     """Show a texture's shader on a mesh, beside the PyTorch reference."""
     sides = re.fullmatch(r"(\d+)x(\d+)", size)

@@ -79,7 +79,9 @@ def view(
             from texgen.viewer.window import Window, open_window
 
             handle, context = stack.enter_context(open_window(size))
-            Window(handle, Renderer(context, fitted, source, reference, cache, on_notice), state).run()
+            Window(
+                handle, Renderer(context, fitted, source, reference, cache, on_notice), state
+            ).run()
 
 
 def _check_options(size: tuple[int, int], seed: int, scale: float) -> None:

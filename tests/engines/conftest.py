@@ -16,10 +16,10 @@ import texgen
 HERE = Path(__file__).parent
 
 
-@pytest.fixture(params=["gravel", "every octave", "triplanar", "henzler"])
+@pytest.fixture(params=["gravel", "granite_brown", "every octave", "triplanar", "henzler"])
 def model(request):
-    if request.param == "gravel":
-        return texgen.load("gravel")
+    if request.param in ("gravel", "granite_brown"):
+        return texgen.load(request.param)
     if request.param == "henzler":
         return styled_model(0, "henzler")
     return every_kind(2 if request.param == "triplanar" else 3)

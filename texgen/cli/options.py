@@ -22,7 +22,8 @@ WeightsOption = Annotated[
     Path | None, Option(help="The feature network's weights, in place of a download.")
 ]
 FeaturesOption = Annotated[
-    str | None, Option(help="For henzler, and conv's paper preset: vgg19 or resnet18. [default: the preset's]")
+    str | None,
+    Option(help="For henzler, and conv's paper preset: vgg19 or resnet18. [default: the preset's]"),
 ]
 AlphaOption = Annotated[
     float | None, Option(help="For gramgan: the critic's weight. [default: the preset's]")
