@@ -9,7 +9,7 @@ from helpers import KNOT, conv_model, random_conv_layout, random_points, read_le
 import texgen
 from texgen.brickcache import BrickCache
 from texgen.brickmaker import BrickMaker
-from texgen.exporter import shader_file
+from texgen.exporter import TARGETS, shader_file
 from texgen.probe import ShaderProbe
 
 
@@ -85,7 +85,7 @@ def test_a_view_that_outgrows_the_cache_warns(cli, exported):
     assert "Raise --cache" in errors
 
 
-@pytest.mark.parametrize("target", sorted(set(texgen.TARGETS) - {"glsl", "fragment"}))
+@pytest.mark.parametrize("target", sorted(set(TARGETS) - {"glsl", "fragment"}))
 def test_a_target_without_passes_points_to_the_alternatives(tmp_path, target):
     with pytest.raises(texgen.TexgenError, match=r"bake.*conv-small"):
         texgen.export(conv_model(0), f"{tmp_path}/out/", target)

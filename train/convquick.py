@@ -1,5 +1,6 @@
 """The default preset of `conv`: a lighter generator, trained on the `fast` method's loss."""
 
+from copy import deepcopy
 from typing import Any
 
 import torch
@@ -24,10 +25,10 @@ LAYOUT = ConvLayout(
 SECONDS = 600
 SIDE = 128
 SPARSE_WEIGHT = 0.6
-RATE = 0.12
+RATE = 0.06
 # Momentum and the loss's running means both lag. With more of either, the colours swing.
 BETAS = (0.4, 0.99)
-NEWEST_SHARE = 0.25
+NEWEST_SHARE = 0.35
 OUTPUT_MOBILITY = 0.1
 BIAS_MOBILITY = 0.2
 SLOPE = 0.2
@@ -101,7 +102,7 @@ def _patches(picture: Tensor) -> Tensor:
 
 
 def _losses(views: list[View], trunk: Trunk, generator: Generator) -> nn.ModuleList:
-    """One for each view. Views of the same photo share theirs, so that it lags less."""
+    """One for each view. With shared running means, two views' faults would cancel."""
     made: dict[Tensor, TextureLoss] = {}
     for photo in dict.fromkeys(view.photo for view in views):
         stride = _side(photo) // SLICE_SIZE
@@ -110,7 +111,7 @@ def _losses(views: list[View], trunk: Trunk, generator: Generator) -> nn.ModuleL
         for module in made[photo].modules():
             if isinstance(module, RunningMean):
                 module.newest_share = NEWEST_SHARE
-    return nn.ModuleList(made[view.photo] for view in views)
+    return nn.ModuleList(deepcopy(made[view.photo], {id(trunk): trunk}) for view in views)
 
 
 def _mobility(name: str, parameter: Tensor) -> float:
