@@ -32,9 +32,7 @@ def make_bricks(window, views):
     for window.state in views:
         window.draw_frame()
     count, seconds = len(bricks.cache), time.perf_counter() - start
-    print(
-        f"The first turn made {count} bricks, {count * BRICK_BYTES / 1e6:.0f} MB, in {seconds:.0f} s"
-    )
+    print(f"The first turn: {count} bricks, {count * BRICK_BYTES / 1e6:.0f} MB, {seconds:.0f} s")
 
 
 def main(mesh_path, model="granite"):

@@ -40,7 +40,7 @@ class BrickMaker:
         return [target.read(components=4, attachment=index) for index in range(len(bricks))]
 
     def _set_inputs(self, one: Pass, program: moderngl.Program) -> None:
-        units = {}
+        units: dict[str, int] = {}
         for prefix, source in one.inputs.items():
             for index, texture in enumerate(self._textures[source]):
                 units[f"{prefix}{index}"] = len(units) + 1

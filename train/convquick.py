@@ -128,7 +128,9 @@ def _started(network: ConvSampler, generator: Generator) -> ConvSampler:
             blur = blur[:, None, None] * blur[:, None] * blur
             mixing = nn.init.orthogonal_(torch.empty(layer.weight.shape[:2]), generator=generator)
             weight = mixing[..., None, None, None] * blur
-            layer.weight.normal_(0, ROUGHNESS * weight.std(), generator=generator).add_(weight)
+            layer.weight.normal_(0, ROUGHNESS * float(weight.std()), generator=generator).add_(
+                weight
+            )
             layer.slope.fill_(SLOPE)
             layer.slope[::RIDGE_INTERVAL] = -1
     nn.init.orthogonal_(network.output, OUTPUT_GAIN, generator=generator)
