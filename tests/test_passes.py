@@ -9,6 +9,7 @@ from helpers import KNOT, conv_model, random_conv_layout, random_points, read_le
 import texgen
 from texgen.brickcache import BrickCache
 from texgen.brickmaker import BrickMaker
+from texgen.convolutional import ConvLayout
 from texgen.exporter import TARGETS, shader_file
 from texgen.probe import ShaderProbe
 
@@ -119,6 +120,12 @@ def test_damaged_passes_are_named(cli, exported, damage, cause):
     status, _, errors = cli("texgen", "verify", "conv.pt", "--shader", exported[0])
     assert status == 2
     assert cause in errors
+
+
+def test_bricks_that_collide_in_the_table_are_found(context):
+    model, points = conv_model(0, ConvLayout(3, (((1, 4),),), ()), 512), random_points(1500)
+    drawn = ShaderProbe(context, shader_file(model))(points, 0)
+    assert np.abs(drawn - model.sample(points)).max() < 1 / 255
 
 
 def test_points_on_the_borders_of_bricks_find_one(context):

@@ -71,7 +71,15 @@ def read_passes(folder: Path, digest: str | None, label: str) -> Passes:
         sources = {one.shader: read_code(folder / Path(one.shader).name) for one in passes}
         weights = (folder / WEIGHTS).read_bytes()
         return Passes(content["digest"], int(content["texels"]), passes, sources, weights)
-    except (TexgenError, OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+    except (
+        TexgenError,
+        OSError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        OverflowError,
+    ) as error:
         cause = f"the manifest has no {error}" if isinstance(error, KeyError) else str(error)
         raise TexgenError(
             f"Cannot use the passes of {label}: {cause.rstrip('.')}. "
