@@ -1,8 +1,6 @@
 """Reads the checkpoints of Gutierrez et al.'s SolidTextureNets, and folds their batch norms."""
 
-import warnings
 from collections.abc import Mapping
-from pathlib import Path
 from pickle import UnpicklingError
 
 import torch
@@ -13,7 +11,7 @@ from texgen.convolutional import Block, ConvLayout, ConvSampler
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file
 from texgen.model import MAX_SLICE_SIZE, Model
-from texgen.modelfile import FORMAT, check_finite
+from texgen.modelfile import FORMAT, check_finite, read_tensors
 from texgen.planes import Planes
 
 Weights = Mapping[str, Tensor]
@@ -31,7 +29,7 @@ def import_checkpoint(path: PathLike, *, texels: int = 128) -> Model:
     """
     check_range("number of texels", texels, 1, MAX_SLICE_SIZE)
     path = existing_file(path, "checkpoint")
-    state = _read(path)
+    state = read_tensors(path, _refusal)
     if isinstance(state, dict) and state.get("format") == FORMAT:
         raise TexgenError(f"{path} is a texgen file already. Use it as it is.")
     try:
@@ -96,15 +94,7 @@ def _norm(state: Weights, name: str) -> tuple[Tensor, Tensor]:
     return gain, state[f"{name}.bias"] - gain * state[f"{name}.running_mean"]
 
 
-def _read(path: Path) -> Weights:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return torch.load(path, map_location="cpu", weights_only=True)
-    except PermissionError as error:
-        raise TexgenError(f"Cannot read {path}: {error.strerror}.") from error
-    except Exception as error:  # the unpickler raises nearly any type on foreign bytes
-        code = isinstance(error, UnpicklingError) and "GLOBAL" in str(error)
-        cause = "holds pickled code, which is never run" if code else "is no checkpoint, or is cut"
-        raise TexgenError(
-            f"{path} {cause}. Pass a file from torch.save(generator.state_dict(), ...)."
-        ) from error
+def _refusal(error: Exception) -> str:
+    code = isinstance(error, UnpicklingError) and "GLOBAL" in str(error)
+    cause = "holds pickled code, which is never run" if code else "is no checkpoint, or is cut"
+    return f"{cause}. Pass a file from torch.save(generator.state_dict(), ...)."

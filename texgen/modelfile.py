@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -30,6 +30,7 @@ KINDS = {
     ConvSampler: "conv",
 }
 SPACE_KIND = "space"
+UNREADABLE = "is not a texgen file, or is cut short. Restore it or train again."
 
 
 def save(model: Model, path: PathLike) -> None:
@@ -141,13 +142,12 @@ def write_tensors(path: PathLike, content: dict[str, Any]) -> None:
         file.write(encoded.getbuffer())
 
 
-def read_tensors(path: Path) -> Any:
+def read_tensors(path: Path, refusal: Callable[[Exception], str] = lambda _: UNREADABLE) -> Any:
+    """`refusal` words the message, after the path, for bytes that do not load."""
     try:
         with warnings.catch_warnings(action="ignore"):
             return torch.load(path, map_location="cpu", weights_only=True)
     except PermissionError as error:
         raise TexgenError(f"Cannot read {path}: {error.strerror}.") from error
     except Exception as error:  # the unpickler raises nearly any type on foreign bytes
-        raise TexgenError(
-            f"{path} is not a texgen file, or is cut short. Restore it or train again."
-        ) from error
+        raise TexgenError(f"{path} {refusal(error)}") from error
