@@ -20,6 +20,7 @@ from texgen.convolutional import FARTHEST_VOXEL, ConvSampler
 from texgen.errors import TexgenError
 from texgen.freezing import Sampler, freeze
 from texgen.planes import Planes
+from texgen.tiled import TileSampler
 
 # Points evaluated at once: few enough to stay in the processor's cache.
 CHUNK = 16384
@@ -32,7 +33,7 @@ MAX_BLOCK_VOXELS = 2**30
 class Model:
     """Get one from `texgen.load` or `texgen.train.train`. Its fields are not public API."""
 
-    sampler: Sampler | ConvSampler
+    sampler: Sampler | ConvSampler | TileSampler
     planes: Planes = field(default_factory=Planes)
     texels: int = 512  # in one unit: the exemplar's width as it was trained
     training: dict[str, Any] = field(default_factory=dict)
@@ -152,7 +153,7 @@ class Model:
         if isinstance(self.sampler, ConvSampler):
             scales, products = self.sampler.layout.scales, self.sampler.multiply_adds
             return f"{scales} scales and {products} multiply-adds for each voxel"
-        return freeze(self.sampler).cost
+        return (self.sampler if isinstance(self.sampler, TileSampler) else freeze(self.sampler)).cost
 
     @property
     def mix(self) -> float | None:

@@ -19,17 +19,20 @@ from texgen.library import find_model
 from texgen.model import Model
 from texgen.planes import Planes
 from texgen.sampler import OCTAVE_KINDS, VERSION_1_KINDS, Layout, NoiseSampler
+from texgen.stacks import Stack
 from texgen.styled import StyledLayout, StyledSampler
+from texgen.tiled import TileLayout, TileSampler
 
 FORMAT = "texgen"
-VERSION = 2
+VERSION = 3
 KINDS = {
     NoiseSampler: "sampler",
     StyledSampler: "styled",
     BlendSampler: "blend",
     ConvSampler: "conv",
+    TileSampler: "tile",
 }
-SPACE_KIND = "space"
+SPACE_KIND, SPACE_VERSION = "space", 2
 UNREADABLE = "is not a texgen file, or is cut short. Restore it or train again."
 
 
@@ -39,23 +42,27 @@ def save(model: Model, path: PathLike) -> None:
         path,
         {
             "format": FORMAT,
-            "version": 1 if _fits_version_1(model) else VERSION,
+            "version": _oldest_version(model),
             "kind": KINDS[type(model.sampler)],
             "layout": asdict(model.sampler.layout),
             "weights": dict(model.sampler.state_dict()),
             "planes": {k: v for k, v in asdict(model.planes).items() if v != ()},
             "texels": model.texels,
             "training": model.training,
+            **({"maker": model.sampler.maker} if isinstance(model.sampler, TileSampler) else {}),
         },
     )
 
 
-def _fits_version_1(model: Model) -> bool:
-    return (
+def _oldest_version(model: Model) -> int:
+    if isinstance(model.sampler, TileSampler):
+        return 3
+    fits_first = (
         isinstance(model.sampler, NoiseSampler)
         and set(model.sampler.layout.kinds) <= set(VERSION_1_KINDS)
         and model.planes.family in ("any", "grain", "walls")
     )
+    return 1 if fits_first else 2
 
 
 def load(path_or_name: PathLike) -> Model:
@@ -109,8 +116,13 @@ def check_finite(weights: Iterable[torch.Tensor]) -> None:
         raise ValueError("its weights are not finite")
 
 
-def _sampler(content: dict[str, Any]) -> Sampler | ConvSampler:
+def _sampler(content: dict[str, Any]) -> Sampler | ConvSampler | TileSampler:
     fields, weights = content["layout"], content["weights"]
+    if content["kind"] == "tile":
+        tile = TileLayout(**fields)
+        if tile.texels != content["texels"]:
+            raise ValueError("its layout is invalid")
+        return TileSampler(Stack.of(weights, tile.convention), int(tile.texels), content["maker"])
     if content["kind"] == "conv":
         return ConvSampler.of(ConvLayout(**fields), weights)
     if content["kind"] == "styled":

@@ -11,14 +11,18 @@ THRESHOLD = 0.85
 PLANE_AXES = ([2, 1], [0, 2], [0, 1])
 
 
-def project(colour: Callable[[Tensor], Tensor], points: Tensor, normals: Tensor) -> Tensor:
-    """`colour` gets two of the points' first three columns, then any others."""
+def weights(normals: Tensor) -> Tensor:
+    """(N, 3): each axis's share."""
     size = normals.abs()
     size[:, 2] += 1e-30  # a zero normal means z
-    weights = (size / size.amax(1, keepdim=True) - THRESHOLD).clamp(min=0)
-    weights /= weights.sum(1, keepdim=True)
+    shares = (size / size.amax(1, keepdim=True) - THRESHOLD).clamp(min=0)
+    return shares / shares.sum(1, keepdim=True)
+
+
+def project(colour: Callable[[Tensor], Tensor], points: Tensor, normals: Tensor) -> Tensor:
+    """`colour` gets two of the points' first three columns, then any others."""
     total = torch.zeros_like(normals)
-    for weight, axes in zip(weights.T, PLANE_AXES, strict=True):
+    for weight, axes in zip(weights(normals).T, PLANE_AXES, strict=True):
         used = weight > 0
         if used.any():
             total[used] += weight[used, None] * colour(

@@ -1,4 +1,4 @@
-"""Learns a texture from a photo or a space from many, and scores the result."""
+"""Learns a texture from a photo or a space from many, makes tiles, and scores the result."""
 
 from texgen.train.distillation import Losses, distill
 from texgen.train.encoding import adapt, encode
@@ -6,6 +6,7 @@ from texgen.train.evaluation import Scores, evaluate
 from texgen.train.loop import Progress, preview_path
 from texgen.train.run import train
 from texgen.train.spacetraining import train_space
+from texgen.train.tiling.run import tile
 
 __all__ = [
     "Losses",
@@ -16,6 +17,7 @@ __all__ = [
     "encode",
     "evaluate",
     "preview_path",
+    "tile",
     "train",
     "train_space",
 ]

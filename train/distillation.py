@@ -17,6 +17,7 @@ from texgen.model import Model
 from texgen.modelfile import load, save
 from texgen.sampler import Layout, NoiseSampler
 from texgen.terminal import notify
+from texgen.tiled import TileSampler
 from texgen.train import metrics
 from texgen.train.loop import (
     Budget,
@@ -63,6 +64,8 @@ class DistillationRecipe:
                 "A conv model has no octaves for a small network to read. "
                 "Train its photo with --method conv-small, or use `texgen bake`."
             )
+        if isinstance(teacher.sampler, TileSampler):
+            raise TexgenError("A tile model is real-time already. Use `texgen export`.")
         self.preset, self.seed = preset, seed
         generator = Generator().manual_seed(seed)
         self.student = _with_octaves_of(teacher.sampler, preset.widths)

@@ -23,24 +23,31 @@ def read_exemplar(
 
     Its shorter side has room for the method's `patch`.
     """
-    least = max(patch, MIN_SIDE)
-    if resolution < least:
-        raise TexgenError(f"The resolution {resolution} is too low. Use at least {least}.")
     image = read_image(path)
-    if min(image.size) < least:
-        raise TexgenError(
-            f"{path} is {image.width}x{image.height}, too small to learn from. "
-            f"Use a photo of at least {least} px each way."
-        )
-    factor = max(resolution / max(image.size), least / min(image.size))
-    if factor < 1:
-        width, height = (round(side * factor) for side in image.size)
+    width, height = reduced_size(path, image.size, resolution, max(patch, MIN_SIDE))
+    if (width, height) != image.size:
         on_notice(
             f"Reducing the photo from {image.width}x{image.height} to {width}x{height}. "
             "--resolution changes that."
         )
         image = image.resize((width, height), Image.Resampling.LANCZOS)
     return as_tensor(image)
+
+
+def reduced_size(
+    path: PathLike, size: tuple[int, int], resolution: int, least: int
+) -> tuple[int, int]:
+    """Width and height: the longer at most `resolution`, unless the shorter would pass `least`."""
+    width, height = size
+    if resolution < least:
+        raise TexgenError(f"The resolution {resolution} is too low. Use at least {least}.")
+    if min(size) < least:
+        raise TexgenError(
+            f"{path} is {width}x{height}, too small to learn from. "
+            f"Use a photo of at least {least} px each way."
+        )
+    factor = min(max(resolution / max(size), least / min(size)), 1)
+    return round(width * factor), round(height * factor)
 
 
 def as_tensor(image: Image.Image) -> Tensor:

@@ -17,6 +17,7 @@ from texgen.modelfile import read_tensors, write_tensors
 from texgen.train.team import Team
 
 CHECKPOINT_SECONDS = 20.0
+CHECKPOINT_SHARE = 0.1  # of the time at most, where saving is slow
 WARM_UP_STEPS = 20
 DECAY_SHARE = 0.6
 
@@ -80,8 +81,7 @@ class Job:
     ) -> None:
         """`save` gets the record, at each checkpoint and at the end. Ctrl-C is raised after."""
         progress = self._restore(recipe)
-        saved_at = time.monotonic()
-        started = saved_at - progress.seconds
+        started, due = time.monotonic() - progress.seconds, time.monotonic() + CHECKPOINT_SECONDS
         with _deferred_interrupt() as interrupted:
             stopping = False
             while progress.fraction < 1 and not stopping:
@@ -92,9 +92,9 @@ class Job:
                 if self.team.leads:
                     self.on_progress(progress)
                 stopping = bool(stop) or (self.team.size == 1 and interrupted.is_set())
-                if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
+                if (now := time.monotonic()) > due and progress.fraction < 1:
                     self._save(recipe, progress, save)
-                    saved_at = time.monotonic()
+                    due = now + max(CHECKPOINT_SECONDS, (time.monotonic() - now) / CHECKPOINT_SHARE)
             self._save(recipe, progress, save)
         if self.team.leads:
             preview()

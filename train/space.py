@@ -10,7 +10,7 @@ from texgen.errors import TexgenError
 from texgen.files import PathLike
 from texgen.library import find_space
 from texgen.model import Model
-from texgen.modelfile import FORMAT, SPACE_KIND, VERSION, check_finite, opened, write_tensors
+from texgen.modelfile import FORMAT, SPACE_KIND, SPACE_VERSION, check_finite, opened, write_tensors
 from texgen.planes import FAMILIES, Planes
 from texgen.train.batches import palette_for, strides_for
 from texgen.train.critic import Critics
@@ -84,7 +84,7 @@ def save_space(space: Space, path: PathLike) -> None:
         path,
         {
             "format": FORMAT,
-            "version": VERSION,
+            "version": SPACE_VERSION,
             "kind": SPACE_KIND,
             "design": asdict(space.design),
             "dims": space.painter.layout.dims,

@@ -1,6 +1,6 @@
 """The texgen command. Each subcommand imports what it needs, so that --help is instant."""
 
-from texgen.cli import describing, outputs, spaces, training
+from texgen.cli import describing, outputs, spaces, tiles, training
 from texgen.terminal import new_app, run
 
 app = new_app(no_args_is_help=True)
@@ -19,6 +19,7 @@ app.command()(describing.verify)
 app.command("eval")(describing.evaluate)
 app.command()(describing.info)
 app.command("list")(describing.list_models)
+app.command()(tiles.tile)
 app.command()(training.distill)
 app.command("import")(training.import_checkpoint)
 app.add_typer(spaces.app, name="space")

@@ -1,9 +1,11 @@
 """The arguments and options that several subcommands take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from texgen.errors import TexgenError
 
 ModelArgument = Annotated[str, Argument(help="A model file, or a name from `texgen list`.")]
 PhotoArgument = Annotated[Path, Argument(help="An evenly lit, head-on photo of the material.")]
@@ -31,3 +33,18 @@ AlphaOption = Annotated[
 BetaOption = Annotated[
     float | None, Option(help="For gramgan: the Gram loss's weight. [default: the preset's]")
 ]
+
+
+def by_key(given: list[str] | None, option: str, example: str, kind: type) -> dict[str, Any]:
+    """The values of a repeated KEY=VALUE option."""
+    values = {}
+    for text in given or []:
+        try:
+            key, written = text.split("=", 1)
+            value = kind(written)
+        except ValueError:
+            raise TexgenError(f"Cannot read {option} {text}. Write it like {example}.") from None
+        if key in values:
+            raise TexgenError(f"{option} names {key} twice. Leave one out.")
+        values[key] = value
+    return values

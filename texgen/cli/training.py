@@ -2,14 +2,13 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 import texgen
 from texgen.cli import options
 from texgen.cli.reporting import print_table, training_progress, wrote_with_preview
-from texgen.errors import TexgenError
 from texgen.files import check_output
 from texgen.library import find_model
 from texgen.terminal import notify
@@ -71,26 +70,13 @@ def train(
             alpha=alpha,
             beta=beta,
             axes=axes,
-            axis_photos=_by_axis(axis_photo, "--axis-photo", "x=side.png", str),
-            turns=_by_axis(turn, "--turn", "x=90", int),
+            axis_photos=options.by_key(axis_photo, "--axis-photo", "x=side.png", str),
+            turns=options.by_key(turn, "--turn", "x=90", int),
             match_histograms=match_histograms,
             search_turns=search_turns,
             on_progress=show,
         )
     print(wrote_with_preview(output))
-
-
-def _by_axis(given: list[str] | None, option: str, example: str, kind: type) -> dict[str, Any]:
-    values = {}
-    for text in given or []:
-        try:
-            axis, value = text.split("=", 1)
-            values[axis] = kind(value)
-        except ValueError:
-            raise TexgenError(f"Cannot read {option} {text}. Write it like {example}.") from None
-    if len(values) < len(given or []):
-        raise TexgenError(f"{option} names one axis twice. Leave one out.")
-    return values
 
 
 def import_checkpoint(

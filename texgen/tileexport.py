@@ -1,0 +1,37 @@
+"""Writes a tile model as a triplanar shader and the maps that it reads."""
+
+from pathlib import Path
+
+from texgen import tiled, triplanar
+from texgen.errors import TexgenError
+from texgen.maps import png_bytes
+from texgen.model import Model
+from texgen.shaderfile import SHADED_MAPS
+from texgen.templates import render
+
+TEMPLATES = {
+    "fragment": "tiles/fragment",
+    "glsl": "tiles/function",
+    "godot": "tiles/godot",
+    "threejs": "tiles/threejs",
+}
+
+
+def tile_files(
+    model: Model, sampler: tiled.TileSampler, path: Path, target: str, name: str
+) -> dict[Path, bytes]:
+    if target not in TEMPLATES:
+        raise TexgenError(
+            f"A tile model exports with --glsl, or as glsl, godot or threejs, not as {target}. "
+            "Elsewhere, use the maps that `texgen tile` wrote as ordinary textures."
+        )
+    stack = sampler.stack
+    maps = {role: f"{path.name}.{role}.png" for role in SHADED_MAPS if role in stack.maps}
+    context = {"name": name, "model": model, "tile": sampler, "maps": maps}
+    context |= {"tiled": tiled, "triplanar": triplanar, "shader_name": path.name}
+    files = {path: render(TEMPLATES[target], **context).encode()}
+    if target == "godot":
+        if path.suffix != ".gdshader":
+            raise TexgenError(f"Godot would not load {path} as a shader. End it in .gdshader.")
+        files[path.with_suffix(".tres")] = render("tiles/godot_material", **context).encode()
+    return files | {path.with_name(file): png_bytes(stack.maps[role]) for role, file in maps.items()}

@@ -1,0 +1,1 @@
+"""Tileable material stacks, after Rodriguez-Pardo and Garces, "SeamlessGAN"."""
