@@ -58,6 +58,13 @@ class ResNet18(nn.Module):
         return [activations for stage in stages for activations in stage]
 
 
+class ShallowResNet18(ResNet18):
+    """Only the stem and the first stage, at their usual stride."""
+
+    def forward(self, images: Tensor) -> list[Tensor]:
+        return [stage[-1] for stage in self.trunk(images, 1)]
+
+
 def load_features(
     name: str, file: PathLike | None, device: torch.device, averages: bool = False
 ) -> nn.Module:
@@ -67,4 +74,5 @@ def load_features(
         return load_pretrained(VGG19_REPOSITORY, file, lambda w: Vgg19(w, dtype, averages)).to(
             device
         )
-    return ResNet18(load_trunk(RESNET18, file), dtype).to(device)
+    network = ShallowResNet18 if name == "shallow" else ResNet18
+    return network(load_trunk(RESNET18, file), dtype).to(device)

@@ -30,7 +30,7 @@ def tile(
     device: options.DeviceOption = "auto",
     weights: options.WeightsOption = None,
     features: Annotated[
-        str | None, Option(help="For the style loss: vgg19 or resnet18. [default: the preset's]")
+        str | None, Option(help="For the paper preset: vgg19 or resnet18. [default: vgg19]")
     ] = None,
 ) -> None:
     """Make a material's maps tile. Ctrl-C leaves a usable tile; the same command resumes."""

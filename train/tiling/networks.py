@@ -167,8 +167,7 @@ def _doubling(inputs: int, outputs: int) -> nn.Sequential:
 
 
 def _normed(conv: nn.Conv2d | nn.ConvTranspose2d, slope: float = 0.0) -> nn.Sequential:
-    # A group for each channel is instance norm, by a kernel that keeps the faster memory layout.
-    norm = nn.GroupNorm(conv.out_channels, conv.out_channels)
+    norm = nn.InstanceNorm2d(conv.out_channels, affine=True)
     return nn.Sequential(conv, norm, nn.LeakyReLU(slope) if slope else nn.ReLU())
 
 

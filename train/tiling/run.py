@@ -61,8 +61,10 @@ def tile(
         if training != (None, "default", None, None, DEFAULT_RESOLUTION, None, None):
             raise TexgenError(f"{source} is trained. It takes only --count, --seed and --device.")
         return _more_tiles(Path(source), output, count, seed, team.device, on_notice)
+    if features and preset != "paper":
+        raise TexgenError("--features is for --preset paper.")
+    check_choice("feature network", features or "vgg19", FEATURE_NETWORKS)
     features = features or chosen.features
-    check_choice("feature network", features, FEATURE_NETWORKS)
     budget = chosen.budget.chosen(steps, seconds)
     files = map_files(source, maps or {}, on_notice)
     stack, first = read_stack(files), next(iter(files.values()))
