@@ -14,7 +14,7 @@ import numpy as np
 import texgen
 from texgen.brickcache import BrickCache
 from texgen.exporter import shader_file, shader_source
-from texgen.gl import bind_weights, fullscreen, headless_context, set_uniforms, upload_weights
+from texgen.gl import ShaderTextures, fullscreen, headless_context, set_uniforms
 from texgen.shaderfile import ShaderFile
 
 os.environ["MESA_SHADER_CACHE_DISABLE"] = "true"
@@ -55,11 +55,11 @@ def prepare(context, source, weights=None, passes=None):
     target.use()
     start = time.perf_counter()
     shader = ShaderFile(f"#version 330 core\n{source}{MAIN}", "The shader", weights)
-    triangle, texture = fullscreen(context, shader), upload_weights(context, shader)
+    triangle, textures = fullscreen(context, shader), ShaderTextures(context, shader)
     set_uniforms(triangle.program, seed=7)
 
     def draw():
-        bind_weights(triangle.program, shader, texture)
+        textures.bind(triangle.program)
         if cache:
             cache.bind(triangle.program, "texgen")
         triangle.render()

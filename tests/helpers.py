@@ -14,7 +14,9 @@ import texgen
 from texgen.convolutional import ConvLayout, ConvSampler
 from texgen.model import Model
 from texgen.sampler import OCTAVE_KINDS, Layout, NoiseSampler
+from texgen.stacks import Stack
 from texgen.styled import StyledSampler
+from texgen.tiled import TileSampler
 from texgen.train.designs import DESIGNS
 
 ROOT = Path(__file__).parent.parent
@@ -132,3 +134,21 @@ def styled_model(seed, method="gramgan", dims=3, width=12, shared=0):
 
 def blend_model(method="gramgan", dims=3, width=12):
     return texgen.blend(*(styled_model(seed, method, dims, width) for seed in (1, 2)), 0.3)
+
+
+def tile_model(maps=("albedo", "normal", "roughness"), convention="opengl"):
+    """Smooth, lopsided and not square, with every map unlike the others."""
+    y, x = np.indices((48, 80)) / np.reshape([48, 80], (2, 1, 1)) * 2 * np.pi
+
+    def wave(phase):
+        return np.sin(x + phase) * np.cos(2 * y + phase**2) / 2 + np.sin(3 * x + y + phase) / 2
+
+    made = {}
+    for index, name in enumerate(maps):
+        count = 3 if name in ("albedo", "normal") else 1
+        values = np.dstack([wave(3 * index + channel) for channel in range(count)]) * 0.45
+        if name == "normal":
+            values[..., 2] = np.sqrt(1 - (values[..., :2] ** 2).sum(2))
+            values *= [0.5, 0.5 if convention == "opengl" else -0.5, 0.5]
+        made[name] = ((values + 0.5) * 255).round().astype(np.uint8)
+    return Model(TileSampler(Stack(made, convention), 96), texels=96, file_name="tile.pt")

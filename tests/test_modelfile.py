@@ -18,7 +18,7 @@ from texgen.train import encode
 
 FIXTURES = Path(__file__).parent / "fixtures"
 RELEASED = ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
-RELEASED += ["v2-conv", "v2-conv-small"]
+RELEASED += ["v2-conv", "v2-conv-small", "v3-tile"]
 
 
 @pytest.mark.parametrize("name", RELEASED)

@@ -17,6 +17,8 @@ from texgen.shaderfile import ShaderFile
 from texgen.syntax import LANGUAGES
 from texgen.templates import render, template_names
 from texgen.terminal import notify
+from texgen.tiled import TileSampler
+from texgen.tileexport import shaded_maps, tile_files
 from texgen.weighttexture import weight_texture
 
 # Each target's usual file suffix. An engine is the template targets/NAME.SUFFIX.j2.
@@ -37,6 +39,7 @@ def export(
 
     `fragment` is a complete GLSL 330 shader. `name` prefixes every symbol. A large network's
     weights go into a second file, for a float texture. A conv model's passes go into a folder.
+    A tile's maps go beside its shader.
     """
     check_choice("target", target, TARGETS)
     if names_folder(path):
@@ -74,13 +77,17 @@ def shader_file(model: Model) -> ShaderFile:
     passes = None
     if isinstance(model.sampler, ConvSampler):
         passes = compile_passes(model.sampler, model.digest, model.texels)
-    return ShaderFile(files[path].decode(), "The export", files.get(_weights_path(path)), passes)
+    maps = shaded_maps(model.sampler) if isinstance(model.sampler, TileSampler) else {}
+    weights = files.get(_weights_path(path))
+    return ShaderFile(files[path].decode(), "The export", weights, passes, maps)
 
 
 def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, bytes]:
     _check_name(name)
     if isinstance(model.sampler, ConvSampler):
         return _conv_files(model, model.sampler, path, target, name)
+    if isinstance(model.sampler, TileSampler):
+        return tile_files(model, model.sampler, path, target, name)
     frozen = freeze(model.sampler)
     context = {"name": name, "dims": model.dims, "digest": model.digest, "mix": frozen.mix}
     others = {}

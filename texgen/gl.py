@@ -10,10 +10,11 @@ import moderngl
 import numpy as np
 
 from texgen.errors import TexgenError
+from texgen.maps import Map, as_rgb, top_level
 from texgen.shaderfile import ShaderFile
 from texgen.templates import render
 
-WEIGHTS_UNIT = 13
+FIRST_SHADER_UNIT = 2
 GL_ADVICE = "Update the graphics driver, or on Linux install Mesa (libegl1 libgl1 libgl1-mesa-dri)."
 
 
@@ -104,13 +105,27 @@ def float_texture(
     return texture
 
 
-def upload_weights(context: moderngl.Context, shader: ShaderFile) -> moderngl.Texture | None:
-    return float_texture(context, shader.weights_size, shader.weights) if shader.weights else None
+class ShaderTextures:
+    """What an exported shader reads: a large network's weights, or a tile's maps."""
+
+    def __init__(self, context: moderngl.Context, shader: ShaderFile) -> None:
+        self._textures = {
+            f"{shader.name}_{role}_map": _map_texture(context, levels)
+            for role, levels in shader.maps.items()
+        }
+        if shader.weights:
+            weights = float_texture(context, shader.weights_size, shader.weights)
+            self._textures[f"{shader.name}_weights"] = weights
+
+    def bind(self, program: moderngl.Program) -> None:
+        for unit, (name, texture) in enumerate(self._textures.items(), FIRST_SHADER_UNIT):
+            texture.use(unit)
+            set_uniforms(program, **{name: unit})
 
 
-def bind_weights(
-    program: moderngl.Program, shader: ShaderFile, weights: moderngl.Texture | None
-) -> None:
-    if weights is not None:
-        weights.use(WEIGHTS_UNIT)
-        set_uniforms(program, **{f"{shader.name}_weights": WEIGHTS_UNIT})
+def _map_texture(context: moderngl.Context, levels: Map) -> moderngl.Texture:
+    """At 16 bits, since drivers may filter an 8-bit texture with 8-bit weights. It repeats."""
+    wide = as_rgb(levels).astype(np.uint16) * np.uint16(65535 // top_level(levels))
+    texture = context.texture(levels.shape[1::-1], 3, wide.tobytes(), dtype="nu2")
+    texture.filter = (moderngl.LINEAR, moderngl.LINEAR)
+    return texture

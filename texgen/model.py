@@ -66,10 +66,7 @@ class Model:
         A blend takes a `mix` from 0 to 1, either one number or one for each point.
         """
         seed = check_seed(seed)
-        rows = _rows(points, "points")
-        normal_rows = None if normals is None else _rows(normals, "normals")
-        if normal_rows is not None and len(normal_rows) != len(rows):
-            raise TexgenError(f"There are {len(rows)} points but {len(normal_rows)} normals.")
+        rows, normal_rows = _paired(points, normals)
         mixes = None if mix is None else self._mixes(mix, len(rows))
 
         def colour(at: Tensor) -> Tensor:
@@ -93,6 +90,14 @@ class Model:
                 else:
                     colours[part] = colour(at)
         return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
+
+    def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> NDArray[np.float32]:
+        """A surface's (N, 3) normals at unit length, bent by a tile's normal map if it has one."""
+        at, unit = (_finite(rows, "points and normals") for rows in _paired(points, normals))
+        unit = torch.nn.functional.normalize(unit)
+        if isinstance(self.sampler, TileSampler) and self.has_normal_map:
+            return self.sampler.bumped(at, unit, check_seed(seed)).numpy()
+        return unit.numpy()
 
     def slice(self, size: int | None = None, seed: int = 0) -> NDArray[np.float32]:
         """A (size, size, 3) picture, one pixel for each exemplar texel.
@@ -149,11 +154,17 @@ class Model:
         return isinstance(self.sampler, ConvSampler)
 
     @property
+    def has_normal_map(self) -> bool:
+        return isinstance(self.sampler, TileSampler) and "normal" in self.sampler.stack.maps
+
+    @property
     def cost(self) -> str:
         if isinstance(self.sampler, ConvSampler):
             scales, products = self.sampler.layout.scales, self.sampler.multiply_adds
             return f"{scales} scales and {products} multiply-adds for each voxel"
-        return (self.sampler if isinstance(self.sampler, TileSampler) else freeze(self.sampler)).cost
+        return (
+            self.sampler if isinstance(self.sampler, TileSampler) else freeze(self.sampler)
+        ).cost
 
     @property
     def mix(self) -> float | None:
@@ -188,6 +199,14 @@ def _box(origin: Sequence[int], size: Sequence[int]) -> tuple[list[int], list[in
         check_range("size", side, 1, MAX_SLICE_SIZE)
     check_range("number of voxels", math.prod(size), 1, MAX_BLOCK_VOXELS)
     return [z, y, x], [depth, height, width]
+
+
+def _paired(points: Any, normals: Any) -> tuple[Any, Any]:
+    rows = _rows(points, "points")
+    normal_rows = None if normals is None else _rows(normals, "normals")
+    if normal_rows is not None and len(normal_rows) != len(rows):
+        raise TexgenError(f"There are {len(rows)} points but {len(normal_rows)} normals.")
+    return rows, normal_rows
 
 
 def _rows(values: Any, what: str) -> Any:

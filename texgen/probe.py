@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 
 from texgen.brickcache import BrickCache
 from texgen.gl import (
-    bind_weights,
+    ShaderTextures,
     fullscreen,
     release,
     set_uniforms,
-    upload_weights,
     with_version,
     without_main,
 )
@@ -28,7 +27,7 @@ class ShaderProbe:
 
     def __init__(self, context: moderngl.Context, shader: ShaderFile) -> None:
         self.context, self.shader = context, shader
-        self._weights = upload_weights(context, shader)
+        self._textures = ShaderTextures(context, shader)
         self._cache = BrickCache(context, shader.passes) if shader.passes else None
         self._triangles: dict[tuple[int, bool], moderngl.VertexArray] = {}
 
@@ -51,7 +50,7 @@ class ShaderProbe:
         ]
         for unit, texture in enumerate(textures):
             texture.use(unit)
-        bind_weights(triangle.program, self.shader, self._weights)
+        self._textures.bind(triangle.program)
         colours = self.context.renderbuffer((side, side), 4, dtype="f4")
         target = self.context.framebuffer(colours)
         target.use()

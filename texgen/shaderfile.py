@@ -9,6 +9,9 @@ from pathlib import Path
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file, read_code
 from texgen.manifest import Passes, read_passes
+from texgen.maps import Map, read_map
+
+SHADED_MAPS = ("albedo", "normal", "roughness", "metalness", "ao")
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class ShaderFile:
     label: str  # what messages call it
     weights: bytes | None = field(default=None, repr=False)  # a large network's texture
     passes: Passes | None = field(default=None, repr=False)  # a conv model's
+    maps: dict[str, Map] = field(default_factory=dict, repr=False)  # a tile's
 
     @property
     def is_complete(self) -> bool:
@@ -55,6 +59,10 @@ class ShaderFile:
         return self._quoted("passes")
 
     @property
+    def map_names(self) -> dict[str, str]:
+        return {role: name for role in SHADED_MAPS if (name := self._quoted(role))}
+
+    @property
     def weights_size(self) -> tuple[int, int]:
         width, height = (self._find(r'^// weights: ".*" (\d+x\d+)') or "0x0").split("x")
         return int(width), int(height)
@@ -89,6 +97,10 @@ def read_shader(path: PathLike) -> ShaderFile:
     if shader.passes_name is not None:
         folder = path.parent / Path(shader.passes_name).name
         return replace(shader, passes=read_passes(folder, shader.digest, shader.label))
+    if names := shader.map_names:
+        files = {role: path.parent / Path(name).name for role, name in names.items()}
+        maps = {role: read_map(file, f"shader's {role} map") for role, file in files.items()}
+        return replace(shader, maps=maps)
     if shader.weights_name is None:
         return shader
     weights = path.parent / Path(shader.weights_name).name

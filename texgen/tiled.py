@@ -75,9 +75,6 @@ class TileSampler:
 
     def bumped(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
         """The unit normals of a surface, bent by the normal map."""
-        normals = functional.normalize(normals)
-        if "normal" not in self.stack.maps:
-            return normals
         lean = torch.zeros_like(points)
         for weight, axes in zip(triplanar.weights(normals).T, triplanar.PLANE_AXES, strict=True):
             stored = self.read("normal", points[:, axes], seed)[:, :2] * 2 - 1

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from texgen import tiled, triplanar
 from texgen.errors import TexgenError
-from texgen.maps import png_bytes
+from texgen.maps import Map, png_bytes
 from texgen.model import Model
 from texgen.shaderfile import SHADED_MAPS
 from texgen.templates import render
@@ -17,6 +17,10 @@ TEMPLATES = {
 }
 
 
+def shaded_maps(sampler: tiled.TileSampler) -> dict[str, Map]:
+    return {role: levels for role, levels in sampler.stack.maps.items() if role in SHADED_MAPS}
+
+
 def tile_files(
     model: Model, sampler: tiled.TileSampler, path: Path, target: str, name: str
 ) -> dict[Path, bytes]:
@@ -25,8 +29,8 @@ def tile_files(
             f"A tile model exports with --glsl, or as glsl, godot or threejs, not as {target}. "
             "Elsewhere, use the maps that `texgen tile` wrote as ordinary textures."
         )
-    stack = sampler.stack
-    maps = {role: f"{path.name}.{role}.png" for role in SHADED_MAPS if role in stack.maps}
+    levels = shaded_maps(sampler)
+    maps = {role: f"{path.name}.{role}.png" for role in levels}
     context = {"name": name, "model": model, "tile": sampler, "maps": maps}
     context |= {"tiled": tiled, "triplanar": triplanar, "shader_name": path.name}
     files = {path: render(TEMPLATES[target], **context).encode()}
@@ -34,4 +38,4 @@ def tile_files(
         if path.suffix != ".gdshader":
             raise TexgenError(f"Godot would not load {path} as a shader. End it in .gdshader.")
         files[path.with_suffix(".tres")] = render("tiles/godot_material", **context).encode()
-    return files | {path.with_name(file): png_bytes(stack.maps[role]) for role, file in maps.items()}
+    return files | {path.with_name(file): png_bytes(levels[role]) for role, file in maps.items()}

@@ -27,7 +27,8 @@ def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
     """Adapt a mesh shader, or a bare colour function. Its line numbers are kept."""
     source = with_version(shader.source)
     if not shader.is_complete:
-        source += "\n" + render("main", name=shader.name, dims=shader.dims, mix=shader.mix)
+        kind = {"dims": shader.dims, "mix": shader.mix, "bumps": "normal" in shader.maps}
+        source += "\n" + render("main", name=shader.name, **kind)
     inputs = [name for _, name in _INPUT.findall(source)]
     source = render("viewer/deferred", body=without_main(_INPUT.sub(r"\1", source)), inputs=inputs)
     triangle = fullscreen(context, ShaderFile(source, shader.label))
@@ -83,6 +84,7 @@ class Pane:
         self._normals.use(_NORMALS_UNIT)
         view = state.camera.view()
         set_uniforms(triangle.program, texview_view=view, u_seed=state.seed, u_scale=state.scale)
+        set_uniforms(triangle.program, u_normal_matrix=view[:3, :3])
         if ramp := state.ramp:
             set_uniforms(triangle.program, u_amount=ramp.amount, u_gradient=ramp.gradient)
         self._render(triangle, ">")  # it lies on the far plane

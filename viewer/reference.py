@@ -40,6 +40,7 @@ class Surface:
 class Picture:
     surface: Surface
     pixels: Image  # unlit sRGB, then the depth
+    bends: Image  # what a normal map adds to the normal; without one, a single zero
 
 
 class Reference:
@@ -79,6 +80,7 @@ class Reference:
 
     def _evaluate(self, surface: Surface, stride: int) -> Picture:
         pixels = surface.positions[::stride, ::stride].copy()
+        bends = np.zeros_like(pixels if self.model.has_normal_map else pixels[:1, :1])
         covered = np.argwhere(pixels[..., 3] > 0)
         for start in range(0, len(covered), POINTS_BETWEEN_STOPS):
             if self._closing.is_set():
@@ -90,4 +92,7 @@ class Reference:
             mix = ramp.amount + points @ np.array(ramp.gradient) if ramp else None
             colours = self.model.sample(points, surface.seed, normals=normals, mix=mix)
             pixels[rows, columns, :3] = colours
-        return Picture(surface, pixels)
+            if self.model.has_normal_map:
+                bent = self.model.bumped(points, normals, surface.seed)
+                bends[rows, columns, :3] = bent - normals
+        return Picture(surface, pixels, bends)

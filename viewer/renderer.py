@@ -8,7 +8,14 @@ import moderngl
 import numpy as np
 
 from texgen.brickcache import DEFAULT_MEGABYTES
-from texgen.gl import bind_weights, compile_program, fullscreen, set_uniforms, upload_weights
+from texgen.gl import (
+    ShaderTextures,
+    compile_program,
+    float_texture,
+    fullscreen,
+    release,
+    set_uniforms,
+)
 from texgen.meshes import Mesh
 from texgen.shaderfile import ShaderFile
 from texgen.templates import render
@@ -43,7 +50,7 @@ class Renderer:
         self._mesh = context.vertex_array(program, context.buffer(corners), "position", "normal")
         ends = np.stack([mesh.positions.min((0, 1)), mesh.positions.max((0, 1))], axis=1)
         self._bounds = np.array(list(product(*ends, [1.0])))
-        self._shader, self._weights = shader, upload_weights(context, shader)
+        self._shader, self._textures = shader, ShaderTextures(context, shader)
         self._shaded = deferred_pass(context, shader)
         self.bricks = None
         if shader.passes:
@@ -55,7 +62,8 @@ class Renderer:
         self._pane = Pane(context, (1, 1))
         self._requested: object = None
         self._shown: Picture | None = None
-        self._picture = context.texture((1, 1), 4, bytes(16), dtype="f4")
+        self._picture, self._bends = (float_texture(context, (1, 1), bytes(16)) for _ in range(2))
+        set_uniforms(self._projected.program, u_bends=1)
 
     def compares(self, state: ViewState) -> bool:
         return self.reference is not None and state.compare
@@ -71,7 +79,7 @@ class Renderer:
         if self.bricks:
             self.bricks.update(pane, self._mesh, state, box)
             self.bricks.cache.bind(self._shaded.program, self._shader.name)
-        bind_weights(self._shaded.program, self._shader, self._weights)
+        self._textures.bind(self._shaded.program)
         pane.shade(pane.left, self._shaded, state, box)
         self.context.finish()
         self.shader_seconds = time.perf_counter() - start
@@ -104,11 +112,13 @@ class Renderer:
 
     def _bind(self, picture: Picture | None) -> None:
         if picture is not None and picture is not self._shown:
-            self._picture.release()
-            size = picture.pixels.shape[1::-1]
-            self._picture = self.context.texture(size, 4, picture.pixels, dtype="f4")
-            self._picture.filter = (moderngl.NEAREST, moderngl.NEAREST)
+            release(self._picture, self._bends)
+            self._picture, self._bends = (
+                float_texture(self.context, image.shape[1::-1], image.tobytes())
+                for image in (picture.pixels, picture.bends)
+            )
             matrix = picture.surface.view_projection
             set_uniforms(self._projected.program, u_picture_view_projection=matrix)
             self._shown = picture
         self._picture.use(0)
+        self._bends.use(1)

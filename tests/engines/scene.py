@@ -5,13 +5,23 @@ import numpy as np
 SIDE = 128
 SCALE, OFFSET, SEED = 1.5, (0.3, -0.7, 0.21), 123457
 AMOUNT, GRADIENT = 0.4, (0.9, 0.2, 0.0)  # of a blend's mix
+LIGHT = (-0.6, 0.48, 0.64)  # towards it, in the square's space
+
+
+def square_points(scale=SCALE, offset=OFFSET):
+    """The square from -0.5 to 0.5 at z = 0, top row first."""
+    ticks = (np.arange(SIDE) + 0.5) / SIDE - 0.5
+    x, y = np.meshgrid(ticks, -ticks)
+    return np.stack([x, y, 0 * x], -1).reshape(-1, 3) * scale + offset
+
+
+def square_normals(model):
+    return model.bumped(square_points(), [[0, 0, 1]] * SIDE**2, SEED).reshape(SIDE, SIDE, 3)
 
 
 def square_colours(model, scale=SCALE, offset=OFFSET, seed=SEED, graded=False):
-    """8-bit sRGB of the square from -0.5 to 0.5 at z = 0, top row first."""
-    ticks = (np.arange(SIDE) + 0.5) / SIDE - 0.5
-    x, y = np.meshgrid(ticks, -ticks)
-    points = np.stack([x, y, 0 * x], -1).reshape(-1, 3) * scale + offset
+    """8-bit sRGB."""
+    points = square_points(scale, offset)
     mix = AMOUNT + points @ GRADIENT if graded else None
     return model.sample(points, seed, mix=mix).reshape(SIDE, SIDE, 3) * 255
 
@@ -19,6 +29,10 @@ def square_colours(model, scale=SCALE, offset=OFFSET, seed=SEED, graded=False):
 def to_linear(levels):
     srgb = levels / 255
     return 255 * np.where(srgb < 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+
+
+def to_srgb(linear):
+    return np.interp(linear, to_linear(np.arange(256)), np.arange(256))
 
 
 def assert_matches(pixels, expected, levels=1.0):

@@ -3,9 +3,24 @@ import json
 from pathlib import Path
 
 import numpy as np
-from scene import AMOUNT, GRADIENT, OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
+import torch
+from helpers import tile_model
+from scene import (
+    AMOUNT,
+    GRADIENT,
+    LIGHT,
+    OFFSET,
+    SCALE,
+    SEED,
+    SIDE,
+    assert_matches,
+    square_colours,
+    square_normals,
+    square_points,
+)
 
 import texgen
+from texgen.maps import png_bytes
 
 PROJECT = """config_version=5
 [application]
@@ -23,6 +38,17 @@ REFERENCE = """shader_type spatial;
 uniform sampler2D reference : source_color, filter_nearest;
 void fragment() { ALBEDO = texture(reference, UV).rgb; ROUGHNESS = 0.7; }
 """
+# The camera faces the square, so its object space is view space.
+LIT_REFERENCE = """shader_type spatial;
+uniform sampler2D reference : source_color, filter_nearest;
+uniform sampler2D normals : filter_nearest;
+uniform sampler2D roughness : filter_nearest;
+void fragment() {
+    ALBEDO = texture(reference, UV).rgb;
+    NORMAL = normalize(texture(normals, UV).rgb * 2.0 - 1.0);
+    ROUGHNESS = texture(roughness, UV).r;
+}
+"""
 
 
 def test_the_material_matches_pytorch(tab, model, tmp_path):
@@ -33,24 +59,45 @@ def test_a_blend_changes_across_the_mesh(tab, blend, tmp_path):
     assert_godot_matches(tab, blend, tmp_path)
 
 
+def test_a_tile_material_has_its_maps_connected(tab, tmp_path):
+    model = tile_model(convention="directx")
+    written = texgen.export(model, tmp_path / "my wall é.gdshader", "godot", name="stone")
+    roughness = model.sampler.read("roughness", torch.tensor(square_points()[:, :2]), SEED)
+    references = {
+        "reference": square_colours(model),
+        "normals": (square_normals(model) + 1) * 127.5,
+        "roughness": roughness.numpy().reshape(SIDE, SIDE, 3) * 255,
+    }
+    material = written[0].with_suffix(".tres")
+    assert_matches(*draw(tab, material, written, LIT_REFERENCE, references, LIGHT), levels=2)
+
+
 def assert_godot_matches(tab, model, tmp_path):
     written = texgen.export(model, tmp_path / "my stone.gdshader", "godot", name="stone")
     expected = square_colours(model, graded=model.mix is not None)
-    shaders = [f"materials/{written[0].name}", "reference.gdshader"]
+    ours, reference = draw(tab, written[0], written, REFERENCE, {"reference": expected})
+    assert_matches(ours, reference)
+    assert np.abs(ours - expected).mean() < 2
+
+
+def draw(tab, material, written, reference_shader, references, light=None):
+    """The material's picture, then that of the shader which reads the `references`."""
+    shaders = [f"materials/{material.name}", "reference.gdshader"]
     job = {"side": SIDE, "scale": SCALE, "offset": OFFSET, "seed": SEED, "shaders": shaders}
-    job |= {"amount": AMOUNT, "gradient": GRADIENT}
-    files = {f"materials/{path.name}": path.read_text() for path in written} | {
+    job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light, "references": list(references)}
+    texts = {
         "project.godot": PROJECT,
         "main.tscn": SCENE,
         ".godot/global_script_class_cache.cfg": "list=[]",
         "main.gd": (Path(__file__).parent / "pages" / "main.gd").read_text(),
         "job.json": json.dumps(job),
-        "reference.gdshader": REFERENCE,
-        "reference.json": json.dumps(expected.round().astype(int).ravel().tolist()),
+        "reference.gdshader": reference_shader,
     }
-    ours, reference = (
-        np.frombuffer(base64.b64decode(picture), np.uint8).reshape(SIDE, SIDE, 3)
-        for picture in tab.run("godot.js", files)
-    )
-    assert_matches(ours, reference.astype(float))
-    assert np.abs(ours - expected).mean() < 2
+    files = {name: text.encode() for name, text in texts.items()}
+    files |= {f"materials/{path.name}": path.read_bytes() for path in written}
+    files |= {f"{n}.png": png_bytes(x.round().astype(np.uint8)) for n, x in references.items()}
+    encoded = {name: base64.b64encode(content).decode() for name, content in files.items()}
+    return [
+        np.frombuffer(base64.b64decode(picture), np.uint8).reshape(SIDE, SIDE, 3).astype(float)
+        for picture in tab.run("godot.js", encoded)
+    ]

@@ -1,25 +1,28 @@
 from dataclasses import replace
 
 import numpy as np
-from helpers import write_two_islands
+from helpers import tile_model, write_two_islands
 from scene import (
     AMOUNT,
     GRADIENT,
+    LIGHT,
     OFFSET,
     SCALE,
     SEED,
     SIDE,
     assert_matches,
     square_colours,
+    square_normals,
     to_linear,
+    to_srgb,
 )
 
 import texgen
 
 
-def draw(tab, *objects):
+def draw(tab, *objects, light=None):
     job = {"objects": objects, "scale": SCALE, "offset": OFFSET, "seed": SEED}
-    job |= {"amount": AMOUNT, "gradient": GRADIENT}
+    job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light}
     return np.reshape(tab.run("three.js", job), (-1, SIDE, SIDE, 4))[..., :3]
 
 
@@ -33,6 +36,14 @@ def test_a_blend_changes_across_the_mesh(tab, blend, tmp_path):
     assert_matches(draw(tab, ["/a.js"])[0], square_colours(blend, graded=True))
 
 
+def test_a_tile_is_lit_through_its_normal_map(tab, tmp_path):
+    model = tile_model()
+    texgen.export(model, tmp_path / "wall é.js", "threejs")
+    assert_matches(draw(tab, ["/wall é.js"])[0], square_colours(model), levels=2)
+    lit = to_linear(square_colours(model)) * (square_normals(model) @ LIGHT)[..., None]
+    assert_matches(draw(tab, ["/wall é.js"], light=LIGHT)[0], to_srgb(lit), levels=2)
+
+
 def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):
     terrazzo, rust = texgen.load("terrazzo"), texgen.load("rust")
     texgen.export(terrazzo, tmp_path / "a.js", "threejs")
@@ -42,7 +53,7 @@ def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):
     assert_matches(first, square_colours(terrazzo))
     assert_matches(second, square_colours(rust))
     product = to_linear(square_colours(terrazzo)) * to_linear(square_colours(rust)) / 255
-    assert_matches(both, np.interp(product, to_linear(np.arange(256)), np.arange(256)))
+    assert_matches(both, to_srgb(product))
 
 
 def test_a_baked_glb_shows_the_texture(tab, tmp_path):

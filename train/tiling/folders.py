@@ -23,7 +23,9 @@ def checked_folders(
 ) -> list[Path]:
     """The first tile goes into the folder itself, and each other one into a numbered one there."""
     folder = Path(output)
-    if folder.is_file() or (not folder.exists() and (folder.suffix == ".pt" or names_image(folder))):
+    if folder.is_file() or (
+        not folder.exists() and (folder.suffix == ".pt" or names_image(folder))
+    ):
         raise TexgenError(f"A tile is several files, so {folder} cannot hold it. Use -o FOLDER.")
     folders = [folder, *(folder / str(number) for number in range(2, count + 1))]
     for name in (MODEL, PREVIEW, *(f"{name}.png" for name in maps)):

@@ -61,7 +61,9 @@ class Maker:
     def stack(self) -> Tensor:
         """(C, *size), map after map."""
         parts = (self.source.values(name)[None] for name in self.source.maps)
-        reduced = [functional.interpolate(x, self.size, mode="bilinear", antialias=True) for x in parts]
+        reduced = [
+            functional.interpolate(x, self.size, mode="bilinear", antialias=True) for x in parts
+        ]
         return torch.cat(reduced, 1)[0].contiguous()
 
     @cached_property

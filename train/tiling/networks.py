@@ -79,7 +79,9 @@ class Discriminator(nn.Module):
     def __init__(self, shape: Shape) -> None:
         super().__init__()
         self.standardise = Standardise(sum(shape.channels))
-        factors, strides = ((1, 2, 2, 2), (2, 2, 1, 1)) if shape.skips else ((1, 2, 4, 8), (2, 2, 2, 1))
+        factors, strides = (
+            ((1, 2, 2, 2), (2, 2, 1, 1)) if shape.skips else ((1, 2, 4, 8), (2, 2, 2, 1))
+        )
         widths = (sum(shape.channels), *(shape.width * factor for factor in factors))
         self.layers = nn.Sequential()
         for (inputs, outputs), stride in zip(pairwise(widths), strides, strict=True):

@@ -52,7 +52,9 @@ class TileRecipe:
     def generator_loss(self, example: Example) -> Tensor:
         """The adversarial loss is on the stack. The L1 and style losses are summed over maps."""
         preset, channels = self.preset, self.maker.source.channels
-        adversarial = _mean(functional.softplus(-self.networks.discriminator(example.fake)), example)
+        adversarial = _mean(
+            functional.softplus(-self.networks.discriminator(example.fake)), example
+        )
         errors = (example.fake - example.target).abs().split(channels, 1)
         real, fake = (self.features(_pictures(x, channels)) for x in (example.real, example.fake))
         style = (relative_gram_error if preset.skips else squared_gram_error)(real, fake)
@@ -113,4 +115,6 @@ def _mean(losses: Tensor, example: Example) -> Tensor:
 def _pictures(stack: Tensor, channels: tuple[int, ...]) -> Tensor:
     """(maps, 3, H, W)."""
     parts = stack.split(channels, 1)
-    return torch.cat([x[:, :3] if x.shape[1] > 2 else x[:, :1].expand(-1, 3, -1, -1) for x in parts])
+    return torch.cat(
+        [x[:, :3] if x.shape[1] > 2 else x[:, :1].expand(-1, 3, -1, -1) for x in parts]
+    )

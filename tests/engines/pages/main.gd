@@ -1,7 +1,18 @@
 extends Node
-# Draws a square with each shader that job.json lists, and prints the pictures.
+# Draws a square with each shader or material that job.json lists, and prints the pictures.
+
+# Stands in for the editor's import.
+class PngLoader extends ResourceFormatLoader:
+	func _get_recognized_extensions(): return PackedStringArray(["png"])
+	func _handles_type(_type): return true
+	func _get_resource_type(_path): return "ImageTexture"
+	func _load(path, _original, _threads, _cache):
+		var image = Image.new()
+		image.load_png_from_buffer(FileAccess.get_file_as_bytes(path))
+		return ImageTexture.create_from_image(image)
 
 func _ready():
+	ResourceLoader.add_resource_format_loader(PngLoader.new(), true)
 	var job = JSON.parse_string(FileAccess.get_file_as_string("res://job.json"))
 	var viewport = SubViewport.new()
 	viewport.size = Vector2i(job.side, job.side)
@@ -23,19 +34,26 @@ func _ready():
 	camera.environment.ambient_light_color = Color.WHITE
 	camera.environment.reflected_light_source = Environment.REFLECTION_SOURCE_DISABLED
 	square.add_child(camera)
+	if job.light:
+		camera.environment.ambient_light_color = Color(0.2, 0.2, 0.2)
+		var light = DirectionalLight3D.new()
+		light.basis = Basis.looking_at(-Vector3(job.light[0], job.light[1], job.light[2]))
+		square.add_child(light)
 
 	var pictures = []
 	for file in job.shaders:
-		var material = ShaderMaterial.new()
-		material.shader = load("res://" + file)
+		var material = load("res://" + file)
+		if material is Shader:
+			var shader = material
+			material = ShaderMaterial.new()
+			material.shader = shader
 		material.set_shader_parameter("stone_scale", job.scale)
 		material.set_shader_parameter("stone_offset", Vector3(job.offset[0], job.offset[1], job.offset[2]))
 		material.set_shader_parameter("stone_seed", int(job.seed))
 		material.set_shader_parameter("stone_amount", job.amount)
 		material.set_shader_parameter("stone_gradient", Vector3(job.gradient[0], job.gradient[1], job.gradient[2]))
-		var bytes = PackedByteArray(JSON.parse_string(FileAccess.get_file_as_string("res://reference.json")))
-		var reference = Image.create_from_data(job.side, job.side, false, Image.FORMAT_RGB8, bytes)
-		material.set_shader_parameter("reference", ImageTexture.create_from_image(reference))
+		for reference in job.references:
+			material.set_shader_parameter(reference, load("res://" + reference + ".png"))
 		square.material_override = material
 		for frame in 3:
 			await RenderingServer.frame_post_draw

@@ -3,14 +3,16 @@ import { GLTFLoader } from "/node_modules/three/examples/jsm/loaders/GLTFLoader.
 import { readPixels } from "./pixels.js";
 
 /** Draws each of `objects` in turn: a .glb, or a list of textures for one material. */
-export default async function ({ objects, scale, offset, seed, amount, gradient }) {
+export default async function ({ objects, scale, offset, seed, amount, gradient, light }) {
   const renderer = new THREE.WebGLRenderer({ canvas });
   const camera = new THREE.OrthographicCamera(-0.5, 0.5, 0.5, -0.5, -5, 5);
   // Away from the origin, so that a texture in world or view space would show.
   const stage = new THREE.Group().add(camera);
   stage.position.set(3, 1, 2);
   stage.rotation.set(0.3, 0.8, 0);
-  const scene = new THREE.Scene().add(stage, new THREE.AmbientLight(0xffffff, Math.PI));
+  const lamp = new THREE[light ? "DirectionalLight" : "AmbientLight"](0xffffff, Math.PI);
+  if (light) Object.assign(lamp, { target: stage }).position.fromArray(light);
+  const scene = new THREE.Scene().add(stage.add(lamp));
 
   const pictures = [];
   for (const source of objects) {
@@ -18,7 +20,9 @@ export default async function ({ objects, scale, offset, seed, amount, gradient 
     if (Array.isArray(source)) {
       const material = new THREE.MeshPhysicalMaterial({ specularIntensity: 0 });
       for (const module of source) {
-        const uniforms = (await import(module)).applyTexture(material, { scale, offset });
+        const { applyTexture, loaded } = await import(module);
+        const uniforms = applyTexture(material, { scale, offset });
+        await loaded;
         uniforms.seed.value = seed;
         if (uniforms.amount) [uniforms.amount.value, uniforms.gradient.value] = [amount, gradient];
       }
