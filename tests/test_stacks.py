@@ -65,6 +65,15 @@ def test_the_normals_convention_is_found_from_their_slopes(tmp_path, convention)
     assert stack_in(write_wall(tmp_path, maps)).convention == convention
 
 
+def test_normals_whose_slopes_say_nothing_count_as_opengl_unless_named(tmp_path):
+    for seed in range(4):
+        slopes = np.random.default_rng(seed).uniform(0.4, 0.6, (150, 200, 2))
+        folder = write_wall(tmp_path, wall() | {"normal": np.dstack([slopes, np.ones((150, 200))])})
+        assert stack_in(folder).convention == "opengl"
+    (folder / "normal.png").rename(folder / "normal_dx.png")
+    assert stack_in(folder).convention == "directx"
+
+
 def test_normals_without_blue_are_completed(tmp_path):
     maps = wall()
     stack = stack_in(write_wall(tmp_path, maps | {"normal": maps["normal"] * [1, 1, 0]}))

@@ -52,7 +52,7 @@ def _levels(path: Path) -> Map:
         wide_colour = ";16" in _raw_mode(opened) and opened.mode in ("RGB", "RGBA")
         image = ImageOps.exif_transpose(opened)
     if wide_colour:
-        return np.asarray(image).astype(np.uint16) << 8 | _low_bytes(path)
+        return np.asarray(image, np.uint16) * np.uint16(256) + _low_bytes(path)
     if image.mode == "F" or image.mode.startswith("I"):
         values = np.asarray(image, np.float64) * (65535 if image.mode == "F" else 1)
         if not 0 <= values.min() <= values.max() <= 65535:

@@ -18,6 +18,7 @@ from texgen.maps import Map, as_rgb, read_map, top_level
 
 MAP_NAME = re.compile(r"(?!preview$)[a-z][a-z0-9_]{0,31}")
 MAX_SIDE = 8192
+SURE_CORRELATION = 0.2  # a painted map may have no surface behind it, and then says nothing
 
 
 @dataclass(frozen=True)
@@ -141,5 +142,6 @@ def _convention(normals: Map) -> str:
     x, y = (normals[:1024, :1024, channel].astype(np.float32) for channel in (0, 1))
     if min(x.shape) < 2:
         return "opengl"
-    agreement = (np.gradient(x, axis=0) * np.gradient(y, axis=1)).mean()
-    return "directx" if agreement > 0 else "opengl"
+    down, across = np.gradient(x, axis=0), np.gradient(y, axis=1)
+    flipped = (down * across).mean() > SURE_CORRELATION * down.std() * across.std()
+    return "directx" if flipped else "opengl"

@@ -1,6 +1,7 @@
 """Carries a crop and a change from the networks' resolution to the source's."""
 
 import math
+from functools import partial
 
 import numpy as np
 import torch
@@ -22,7 +23,7 @@ def enlarged_crop(crop: Crop, size: tuple[int, int], source: Stack) -> Crop:
         reach = math.ceil(scale) if scale > 1 else 0
         lengths = range(length - reach, min(length + reach, side - start - overlap) + 1)
         nearby = [Span(start, length, overlap) for length in lengths]
-        spans.append(min(nearby, key=lambda span, axis=axis: _difference(source, axis, span)))
+        spans.append(min(nearby, key=partial(_difference, source, axis)))
     return Crop(*spans)
 
 

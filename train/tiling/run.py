@@ -73,7 +73,10 @@ def tile(
     if (height, width) != stack.size and not chosen.skips:
         on_notice(f"Reducing the maps to {width}x{height}. --resolution changes that.")
     if stack.convention == "directx":
-        on_notice(f"{files['normal']} has DirectX normals, with green down. They stay so.")
+        on_notice(
+            f"{files['normal']} has DirectX normals, with green down, and they stay so. "
+            "If that is wrong, end its name in normal_gl."
+        )
 
     with seeded(seed):
         maker = Maker.untrained(stack, (height, width), chosen.width, chosen.skips, team.device)
