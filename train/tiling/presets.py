@@ -16,10 +16,9 @@ class Preset:
     rate: float
     l1_weight: float
     style_weight: float
-    adversarial_weight: float = 1.0
 
 
 PRESETS = {
-    "default": Preset(96, 64, 16, True, "shallow", Budget(None, 160), 1e-3, 1, 3),
+    "default": Preset(96, 64, 16, True, "shallow", Budget(None, 120), 1e-3, 1, 3),
     "paper": Preset(128, 256, 64, False, "vgg19", Budget(50_000), 2e-4, 10, 1),
 }

@@ -59,7 +59,7 @@ class TileRecipe:
         real, fake = (self.features(_pictures(x, channels)) for x in (example.real, example.fake))
         style = (relative_gram_error if preset.skips else squared_gram_error)(real, fake)
         return (
-            preset.adversarial_weight * adversarial
+            adversarial
             + preset.l1_weight * sum(error.mean() for error in errors)
             + preset.style_weight * style * len(channels)
         )
