@@ -74,6 +74,14 @@ def test_normals_whose_slopes_say_nothing_count_as_opengl_unless_named(tmp_path)
     assert stack_in(folder).convention == "directx"
 
 
+def test_a_16_bit_tiff_in_planes_is_refused(tmp_path):
+    path = tmp_path / "normal.tif"
+    Image.new("RGB", (8, 8)).save(path, tiffinfo={284: 2})
+    path.write_bytes(path.read_bytes().replace(b"\x08\0" * 3, b"\x10\0" * 3) + bytes(400))
+    with pytest.raises(texgen.TexgenError, match="not interleaved"):
+        read_map(path)
+
+
 def test_normals_without_blue_are_completed(tmp_path):
     maps = wall()
     stack = stack_in(write_wall(tmp_path, maps | {"normal": maps["normal"] * [1, 1, 0]}))

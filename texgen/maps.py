@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import png
 from numpy.typing import NDArray
-from PIL import Image, ImageFile, ImageOps
+from PIL import ExifTags, Image, ImageFile, ImageOps
 
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file
@@ -49,6 +49,8 @@ def as_rgb(levels: Map) -> Map:
 
 def _levels(path: Path) -> Map:
     with Image.open(path) as opened:
+        if _has_wide_planes(opened):
+            raise ValueError("it stores 16-bit channels one after another, not interleaved")
         wide_colour = ";16" in _raw_mode(opened) and opened.mode in ("RGB", "RGBA")
         image = ImageOps.exif_transpose(opened)
     if wide_colour:
@@ -77,6 +79,13 @@ def _low_bytes(path: Path) -> NDArray[np.uint8]:
         ]
         pixels = np.asarray(ImageOps.exif_transpose(opened))
     return pixels[..., [1, 1, 1, 3]] if bands == "LA" else pixels
+
+
+def _has_wide_planes(image: ImageFile.ImageFile) -> bool:
+    """Pillow misreads such a TIFF without complaint."""
+    tags = getattr(image, "tag_v2", {})
+    bits = tags.get(ExifTags.Base.BitsPerSample, ())
+    return tags.get(ExifTags.Base.PlanarConfiguration) == 2 and len(bits) > 1 and max(bits) > 8
 
 
 def _raw_mode(image: ImageFile.ImageFile) -> str:

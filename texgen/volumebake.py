@@ -44,7 +44,7 @@ def bake_volume(
     check_range("size", size, 1, MAX_SIDE)
     check_range("depth", depth, 1, MAX_SIDE)
     if model.dims == 2:
-        raise TexgenError("A --dims 2 model has no volume. Use --mesh, or `texgen sample`.")
+        raise TexgenError("A tile or 2D model has no volume. Use --mesh, or `texgen sample`.")
     placement = Placement(model, size / model.texels if scale is None else scale, offset, seed)
     block = _Block(placement, size, depth, on_progress)
     match "" if folder else path.suffix.lower():
