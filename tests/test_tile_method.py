@@ -43,6 +43,13 @@ def test_a_tile_is_the_centre_of_the_decoded_tiled_latent():
     assert (tile[..., 1] - tile[..., 0]).abs().mean() > 1e-3
 
 
+def test_the_papers_generator_leaves_no_mark_where_its_latent_wraps(maker):
+    stripes = maker.stack[None, :, :40, :1].expand(-1, -1, -1, 48)
+    tile = maker.networks.generator.tile(stripes)
+    # Its decoders repeat every four texels.
+    assert torch.allclose(tile, tile.roll(4, 3), atol=1e-4)
+
+
 def test_the_losses_have_the_papers_weights(maker):
     recipe = TileRecipe(maker, PRESETS["paper"], lambda pictures: [pictures], 0)
     with seeded(0):

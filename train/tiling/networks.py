@@ -1,6 +1,7 @@
 """The generator and the discriminator. Stacks are (B, C, H, W) in [0, 1], map after map."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import torch
@@ -37,9 +38,12 @@ class Generator(nn.Module):
         super().__init__()
         self.shape, width = shape, shape.width
         self.standardise = Standardise(sum(shape.channels))
+        # Zeros mark the latent's border. Tiling puts that across the middle, where a generator
+        # without skips would draw it as a line.
+        conv = partial(nn.Conv2d, padding_mode="zeros" if shape.skips else "reflect")
         self.encoder = nn.Sequential(
-            *_normed(nn.Conv2d(sum(shape.channels), width, 7, padding=3)),
-            *_normed(nn.Conv2d(width, 2 * width, 3, 2, 1)),
+            *_normed(conv(sum(shape.channels), width, 7, padding=3)),
+            *_normed(conv(width, 2 * width, 3, 2, 1)),
         )
         self.blocks = nn.Sequential(*(_Block(2 * width) for _ in range(BLOCKS)))
         decoder = _SkipDecoder if shape.skips else _Decoder
