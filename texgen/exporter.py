@@ -123,6 +123,7 @@ def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, bytes
         f"targets/{target}{TARGETS[target]}",
         function=function,
         include_file=include_file,
+        maps={},
         title=Path(model.file_name).stem or name,
         output_name=path.name,
         **context,
