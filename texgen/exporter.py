@@ -18,7 +18,7 @@ from texgen.syntax import LANGUAGES
 from texgen.templates import render, template_names
 from texgen.terminal import notify
 from texgen.tiled import TileSampler
-from texgen.tileexport import shaded_maps, tile_files
+from texgen.tileexport import encoded_maps, shaded_maps, tile_files
 from texgen.weighttexture import weight_texture
 
 # Each target's usual file suffix. An engine is the template targets/NAME.SUFFIX.j2.
@@ -45,6 +45,8 @@ def export(
     if names_folder(path):
         path = Path(path, (Path(model.file_name).stem or name) + TARGETS[target])
     files = _files(model, Path(path), target, name)
+    if isinstance(model.sampler, TileSampler):
+        files |= encoded_maps(model.sampler, Path(path))
     for file in files:
         check_output(file)
     for file, content in files.items():

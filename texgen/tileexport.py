@@ -29,8 +29,7 @@ def tile_files(
             f"A tile model exports with --glsl, or as glsl, godot or threejs, not as {target}. "
             "Elsewhere, use the maps that `texgen tile` wrote as ordinary textures."
         )
-    levels = shaded_maps(sampler)
-    maps = {role: f"{path.name}.{role}.png" for role in levels}
+    maps = {role: _map_path(path, role).name for role in shaded_maps(sampler)}
     context = {"name": name, "model": model, "tile": sampler, "maps": maps}
     context |= {"tiled": tiled, "triplanar": triplanar, "shader_name": path.name}
     context |= {"dims": model.dims, "digest": model.digest, "mix": None}
@@ -39,4 +38,13 @@ def tile_files(
         if path.suffix != ".gdshader":
             raise TexgenError(f"Godot would not load {path} as a shader. End it in .gdshader.")
         files[path.with_suffix(".tres")] = render("tiles/godot_material", **context).encode()
-    return files | {path.with_name(file): png_bytes(levels[role]) for role, file in maps.items()}
+    return files
+
+
+def encoded_maps(sampler: tiled.TileSampler, path: Path) -> dict[Path, bytes]:
+    """Apart from the shader's text, since large maps take seconds to encode."""
+    return {_map_path(path, role): png_bytes(x) for role, x in shaded_maps(sampler).items()}
+
+
+def _map_path(path: Path, role: str) -> Path:
+    return path.with_name(f"{path.name}.{role}.png")
