@@ -15,12 +15,13 @@ if TYPE_CHECKING:
     from texgen.importing import import_checkpoint
     from texgen.library import bundled_models
     from texgen.meshbake import bake_mesh
-    from texgen.model import Model
+    from texgen.model import Material, Model
     from texgen.modelfile import load, save
     from texgen.parity import Parity, verify
     from texgen.volumebake import bake_volume
 
 __all__ = [
+    "Material",
     "Model",
     "Parity",
     "TexgenError",
@@ -38,6 +39,7 @@ __all__ = [
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
 _HOMES = {
+    "Material": "model",
     "Model": "model",
     "Parity": "parity",
     "bake_mesh": "meshbake",

@@ -17,8 +17,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from texgen.boxes import cover
-from texgen.hashing import channels, hash_boxes, octave_keys
-from texgen.noise import UNIT
+from texgen.hashing import UNIT, channels, hash_boxes, octave_keys
 from texgen.volumes import box_ticks, convolve, convolve_doubled, gather, halved
 
 Block = tuple[tuple[int, int], ...]  # each layer's kernel side and width

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from texgen.checks import check_choice
-from texgen.codegen import function_source
+from texgen.codegen import entries, function_source
 from texgen.convolutional import ConvSampler
 from texgen.errors import TexgenError
 from texgen.files import PathLike, check_output, names_folder, replacing
@@ -92,6 +92,7 @@ def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, bytes
         return tile_files(model, model.sampler, path, target, name)
     frozen = freeze(model.sampler)
     context = {"name": name, "dims": model.dims, "digest": model.digest, "mix": frozen.mix}
+    context |= {"filters": True, "has_material": frozen.relief is not None}
     others = {}
     if texture := weight_texture(frozen):
         if target not in (*LANGUAGES, "fragment"):
@@ -107,12 +108,14 @@ def _files(model: Model, path: Path, target: str, name: str) -> dict[Path, bytes
             "header",
             s=s,
             cost=frozen.cost,
+            entries=entries(frozen),
             file_name=model.file_name,
             texture=texture,
             weights_name=_weights_path(path).name,
             **context,
         )
-        return f"{header}\n{s.preamble}{function_source(frozen, s, name, texture)}"
+        body = function_source(frozen, model.filter, model.texels, s, name, texture)
+        return f"{header}\n{s.preamble}{body}"
 
     def include_file(suffix: str, caller: Callable[[], str]) -> str:
         include = _include_path(path, suffix)
@@ -152,7 +155,7 @@ def _conv_files(
         mean=mean_colour(sampler),
     )
     if target == "fragment":
-        context = {"name": name, "dims": 3, "mix": None}
+        context = ShaderFile(text, "The export").traits
         text = render("targets/fragment.frag", function=lambda _, text=text: text, **context)
     passes = compile_passes(sampler, model.digest, model.texels).files()
     return {path: text.encode()} | {folder / file: content for file, content in passes.items()}

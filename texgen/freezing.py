@@ -7,7 +7,7 @@ import numpy as np
 from texgen.blended import BlendSampler
 from texgen.frozen import Array, Frozen, Layer, Octave
 from texgen.hashing import salt_word
-from texgen.sampler import CHANNELS, NoiseSampler
+from texgen.sampler import CHANNELS, MaterialLayout, NoiseSampler
 from texgen.styled import StyledLayout, StyledSampler
 
 Sampler = NoiseSampler | StyledSampler | BlendSampler
@@ -39,7 +39,8 @@ def _freeze_plain(sampler: NoiseSampler) -> Frozen:
         from_units, from_noise = (weight, None) if index else (None, weight[:, live])
         layers.append(Layer(from_units, from_noise, bias, slope.clip(max=1)))
     layers.append(Layer(weights["output"], weights["skip"][:, live], weights["bias"]))
-    return Frozen(layout.dims, tuple(octaves), tuple(layers))
+    relief = layout.relief if isinstance(layout, MaterialLayout) else None
+    return Frozen(layout.dims, tuple(octaves), tuple(layers), relief=relief)
 
 
 def _freeze_styled(sampler: StyledSampler) -> Frozen:

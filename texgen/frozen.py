@@ -44,6 +44,7 @@ class Frozen:
     layers: tuple[Layer, ...]
     mix: float | None = None  # a blend's own
     independent: bool = False  # whether a blend's noises fade at constant variance
+    relief: float | None = None  # a material's: its roughness and height follow the colour
 
     @property
     def multiply_adds(self) -> int:

@@ -13,10 +13,11 @@ from torch import Tensor
 AXIS_STEPS = (0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D)
 SCRAMBLE = 0x7FEB352D
 MIX = 0x846CA68B
+UNIT = 2.0**-31  # scales `channels` to [-1, 1)
 _WORD = 0xFFFFFFFF
 
 
-def _signed(word: int) -> int:
+def signed(word: int) -> int:
     return ((word & _WORD) ^ 0x80000000) - 0x80000000
 
 
@@ -27,27 +28,31 @@ def _xorshift_(words: Tensor, bits: int) -> Tensor:
 
 def scramble_(words: Tensor) -> Tensor:
     """First round, in place."""
-    return _xorshift_(words, 15).mul_(_signed(SCRAMBLE))
+    return _xorshift_(words, 15).mul_(signed(SCRAMBLE))
 
 
 def mix_(words: Tensor) -> Tensor:
     """Second round, in place."""
-    return _xorshift_(_xorshift_(words, 16).mul_(_signed(MIX)), 16)
+    return _xorshift_(_xorshift_(words, 16).mul_(signed(MIX)), 16)
 
 
 def salt_word(salt: int) -> int:
     """The unsigned word that sets one octave's noise apart from the others'."""
-    return int(mix_(scramble_(torch.tensor(_signed((salt + 1) * AXIS_STEPS[0])).int()))) & _WORD
+    return int(mix_(scramble_(torch.tensor(signed((salt + 1) * AXIS_STEPS[0])).int()))) & _WORD
+
+
+def seed_key(seed: int) -> int:
+    return int(mix_(scramble_(torch.tensor(signed(seed)).int())))
 
 
 def octave_keys(seed: int, salts: list[int]) -> list[int]:
     """One signed key for each octave under this seed."""
-    base = int(mix_(scramble_(torch.tensor(_signed(seed)).int())))
-    return [_signed(base + salt_word(salt)) for salt in salts]
+    base = seed_key(seed)
+    return [signed(base + salt_word(salt)) for salt in salts]
 
 
 def _axis_word(coordinate: Tensor, axis: int, key: int) -> Tensor:
-    return scramble_((coordinate * _signed(AXIS_STEPS[axis])).add_(key))
+    return scramble_((coordinate * signed(AXIS_STEPS[axis])).add_(key))
 
 
 def hash_cell(cell: Tensor, key: int) -> Tensor:

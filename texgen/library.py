@@ -18,7 +18,7 @@ class BundledModel:
 
     @property
     def path(self) -> Path:
-        return _assets() / "models" / f"{self.name}.pt"
+        return asset_path(f"models/{self.name}.pt")
 
 
 def bundled_models() -> list[BundledModel]:
@@ -48,9 +48,9 @@ def find_space(path_or_name: PathLike) -> Path:
 
 
 def _listed(catalogue: str) -> list[BundledModel]:
-    entries = tomllib.loads((_assets() / catalogue).read_text(encoding="utf-8"))
+    entries = tomllib.loads(asset_path(catalogue).read_text(encoding="utf-8"))
     return [BundledModel(name, **entry) for name, entry in entries.items()]
 
 
-def _assets() -> Path:
-    return Path(str(files("texgen.assets")))
+def asset_path(name: str) -> Path:
+    return Path(str(files("texgen.assets")), name)

@@ -97,7 +97,7 @@ def _unwrap(
     wrapped = uvs - np.floor(uvs.min(1, keepdims=True))
     corners = np.concatenate([wrapped, mesh.positions, mesh.normals], axis=2).astype(np.float32)
     with headless_context() as context:
-        program = context.program(render("unwrap"), render("viewer/surface"))
+        program = context.program(render("unwrap"), render("viewer/surface", name="texgen"))
         triangles = context.vertex_array(
             program, context.buffer(corners), "uv", "position", "normal"
         )

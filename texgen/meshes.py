@@ -64,6 +64,10 @@ def read_mesh(path: PathLike) -> Mesh:
     return Mesh(positions, normals, np.concatenate(uvs) if len(uvs) == len(parts) else None)
 
 
+def from_trimesh(geometry: trimesh.Trimesh) -> Mesh:
+    return _triangles(geometry, np.eye(4))
+
+
 def _triangles(geometry: Any, transform: Array) -> Mesh:
     faces = geometry.faces if np.linalg.det(transform) >= 0 else geometry.faces[:, ::-1]
     positions = trimesh.transform_points(geometry.vertices, transform)[faces]

@@ -1,25 +1,30 @@
 """A trained texture."""
 
+import builtins
 import hashlib
 import json
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, overload
+from functools import cached_property
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 import torch
 from numpy.typing import ArrayLike, NDArray
 from torch import Tensor
 
-from texgen import triplanar
 from texgen.blended import BlendSampler
 from texgen.checks import check_range, check_seed
 from texgen.convolutional import FARTHEST_VOXEL, ConvSampler
 from texgen.errors import TexgenError
+from texgen.evaluator import Evaluator
+from texgen.filtering import Filter, plain_filter
 from texgen.freezing import Sampler, freeze
 from texgen.planes import Planes
+from texgen.sampler import MaterialLayout
+from texgen.sampling import Samples, as_rows, in_chunks
 from texgen.tiled import TileSampler
 
 # Points evaluated at once: few enough to stay in the processor's cache.
@@ -27,6 +32,15 @@ CHUNK = 16384
 VOXEL_CHUNK = 2**18  # for a conv model, whose neighbouring points share their work
 MAX_SLICE_SIZE = 16384
 MAX_BLOCK_VOXELS = 2**30
+
+
+class Material(NamedTuple):
+    """A row for each point. All but the normal lie in [0, 1]."""
+
+    albedo: NDArray[np.float32]  # (N, 3), sRGB
+    roughness: NDArray[np.float32]
+    height: NDArray[np.float32]
+    normal: NDArray[np.float32]  # (N, 3), of unit length, in the space of the points
 
 
 @dataclass(frozen=True)
@@ -38,6 +52,7 @@ class Model:
     texels: int = 512  # in one unit: the exemplar's width as it was trained
     training: dict[str, Any] = field(default_factory=dict)
     file_name: str = ""
+    fitted_filter: Filter | None = None
 
     @overload
     def sample(
@@ -47,6 +62,7 @@ class Model:
         *,
         normals: Tensor | None = None,
         mix: Tensor | float | None = None,
+        footprint: Tensor | float = 0.0,
     ) -> Tensor: ...
 
     @overload
@@ -57,47 +73,51 @@ class Model:
         *,
         normals: ArrayLike | None = None,
         mix: ArrayLike | None = None,
+        footprint: ArrayLike = 0.0,
     ) -> NDArray[np.float32]: ...
 
-    def sample(self, points: Any, seed: int = 0, *, normals: Any = None, mix: Any = None) -> Any:
+    def sample(
+        self,
+        points: Any,
+        seed: int = 0,
+        *,
+        normals: Any = None,
+        mix: Any = None,
+        footprint: Any = 0.0,
+    ) -> Any:
         """sRGB in [0, 1] at (N, 3) points: a tensor for a tensor, or else a NumPy array.
 
-        A 2D model is projected along `normals`, or along z without them. A solid ignores them.
-        A blend takes a `mix` from 0 to 1, either one number or one for each point.
+        With a `footprint`, the width of a pixel in the points' units, it approximates the mean over
+        that pixel. A blend takes a `mix` from 0 to 1. Each is one number, or one for each point.
+        A 2D model is projected along `normals`, or along z without them. To a solid they matter
+        only with a footprint.
         """
-        seed = check_seed(seed)
-        rows, normal_rows = _paired(points, normals)
-        mixes = None if mix is None else self._mixes(mix, len(rows))
-
-        def colour(at: Tensor) -> Tensor:
-            if isinstance(self.sampler, ConvSampler):
-                return self.sampler.interpolate(at * self.texels, seed)
-            if isinstance(self.sampler, BlendSampler) and mixes is not None:
-                return self.sampler(at[:, : self.dims], seed, at[:, -1]).clamp(0, 1)
-            return self.sampler(at[:, : self.dims], seed).clamp(0, 1)
-
-        colours = torch.empty(len(rows), 3, dtype=torch.float32)
-        chunk = VOXEL_CHUNK if self.has_voxels else CHUNK
-        with torch.no_grad():
-            for start in range(0, len(rows), chunk):
-                part = slice(start, start + chunk)
-                at = _finite(rows[part], "points")
-                at = at if mixes is None else torch.column_stack([at, mixes[part]])
-                if self.dims == 2 and normal_rows is not None:
-                    colours[part] = triplanar.project(
-                        colour, at, _finite(normal_rows[part], "normals")
-                    )
-                else:
-                    colours[part] = colour(at)
+        colours = torch.empty(len(as_rows(points, "points")), 3, dtype=torch.float32)
+        for part, samples in self._chunks(points, normals, mix, footprint):
+            colours[part] = self._evaluator.values(samples, check_seed(seed))[:, :3]
         return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
 
+    def material(
+        self,
+        points: ArrayLike,
+        normals: ArrayLike,
+        seed: int = 0,
+        *,
+        mix: ArrayLike | None = None,
+        footprint: ArrayLike = 0.0,
+    ) -> Material:
+        """All that lights a surface with these (N, 3) points and normals. Options are as above.
+
+        A model that lacks a part gives a roughness of 0.7, a height of 0.5 or the plain normal.
+        """
+        made = np.empty((len(as_rows(normals, "normals")), 8), np.float32)
+        for part, samples in self._chunks(points, normals, mix, footprint):
+            made[part] = self._evaluator.material(samples, check_seed(seed)).numpy()
+        return Material(made[:, :3], made[:, 3], made[:, 4], made[:, 5:])
+
     def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> NDArray[np.float32]:
-        """A surface's (N, 3) normals at unit length, bent by a tile's normal map if it has one."""
-        at, unit = (_finite(rows, "points and normals") for rows in _paired(points, normals))
-        unit = torch.nn.functional.normalize(unit)
-        if isinstance(self.sampler, TileSampler) and self.has_normal_map:
-            return self.sampler.bumped(at, unit, check_seed(seed)).numpy()
-        return unit.numpy()
+        """The normal of `material`."""
+        return self.material(points, normals, seed).normal
 
     def slice(self, size: int | None = None, seed: int = 0) -> NDArray[np.float32]:
         """A (size, size, 3) picture, one pixel for each exemplar texel.
@@ -140,6 +160,8 @@ class Model:
             "trained_on": str(self.planes) if self.dims == 3 else "the xy plane",
             "texels_per_unit": self.texels,
             **({} if self.mix is None else {"mix": self.mix}),
+            **({} if self.relief is None else {"relief": self.relief}),
+            **({"filter": "fitted" if self.fitted_filter else "plain"} if self.filters else {}),
             **self.training,
         }
 
@@ -154,8 +176,15 @@ class Model:
         return isinstance(self.sampler, ConvSampler)
 
     @property
-    def has_normal_map(self) -> bool:
-        return isinstance(self.sampler, TileSampler) and "normal" in self.sampler.stack.maps
+    def filters(self) -> bool:
+        """Whether it takes a footprint."""
+        return isinstance(self.sampler, Sampler)
+
+    @property
+    def relief(self) -> float | None:
+        """The units between a material's heights 0 and 1. Other models have none."""
+        layout = self.sampler.layout
+        return layout.relief if isinstance(layout, MaterialLayout) else None
 
     @property
     def cost(self) -> str:
@@ -179,13 +208,25 @@ class Model:
             digest.update(tensor.numpy().astype("<f4").tobytes())
         return digest.hexdigest()[:16]
 
-    def _mixes(self, mix: Any, count: int) -> Tensor:
-        if self.mix is None:
-            raise TexgenError("Only a blend takes a mix. Make one with `texgen space blend`.")
-        mixes = _finite(mix, "mixes")
-        if mixes.shape not in ((), (count,)):
-            raise TexgenError(f"The mix must be a number or ({count},), not {tuple(mixes.shape)}.")
-        return mixes.expand(count)
+    @cached_property
+    def filter(self) -> Filter:
+        """A point sampler's: the one that training fitted, or else a plain one."""
+        assert isinstance(self.sampler, Sampler)
+        return self.fitted_filter or plain_filter(freeze(self.sampler), self.texels)
+
+    @property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.sampler, self.texels, lambda: self.filter)
+
+    def _chunks(self, *arrays: Any) -> Iterator[tuple[builtins.slice, Samples]]:
+        for part, samples in in_chunks(VOXEL_CHUNK if self.has_voxels else CHUNK, *arrays):
+            if samples.mixes is not None and self.mix is None:
+                raise TexgenError("Only a blend takes a mix. Make one with `texgen space blend`.")
+            if samples.footprints is not None and not self.filters:
+                raise TexgenError(
+                    "A conv model or a tile takes no footprint. Leave it out, and average samples."
+                )
+            yield part, samples
 
 
 def _box(origin: Sequence[int], size: Sequence[int]) -> tuple[list[int], list[int]]:
@@ -199,29 +240,3 @@ def _box(origin: Sequence[int], size: Sequence[int]) -> tuple[list[int], list[in
         check_range("size", side, 1, MAX_SLICE_SIZE)
     check_range("number of voxels", math.prod(size), 1, MAX_BLOCK_VOXELS)
     return [z, y, x], [depth, height, width]
-
-
-def _paired(points: Any, normals: Any) -> tuple[Any, Any]:
-    rows = _rows(points, "points")
-    normal_rows = None if normals is None else _rows(normals, "normals")
-    if normal_rows is not None and len(normal_rows) != len(rows):
-        raise TexgenError(f"There are {len(rows)} points but {len(normal_rows)} normals.")
-    return rows, normal_rows
-
-
-def _rows(values: Any, what: str) -> Any:
-    try:
-        rows = values if isinstance(values, Tensor) else np.asarray(values)
-    except ValueError as error:
-        raise TexgenError(f"The {what} must have the shape (N, 3): {error}") from error
-    if rows.ndim != 2 or rows.shape[1] != 3:
-        raise TexgenError(f"The {what} must have the shape (N, 3), not {tuple(rows.shape)}.")
-    return rows
-
-
-def _finite(rows: Any, what: str) -> Tensor:
-    tensor = rows if isinstance(rows, Tensor) else torch.from_numpy(np.array(rows, np.float32))
-    tensor = tensor.to("cpu", torch.float32)
-    if not tensor.isfinite().all():
-        raise TexgenError(f"The {what} include NaN or infinity. Remove those rows.")
-    return tensor

@@ -14,17 +14,18 @@ from texgen.blended import BlendSampler
 from texgen.convolutional import ConvLayout, ConvSampler
 from texgen.errors import TexgenError
 from texgen.files import PathLike, replacing
-from texgen.freezing import Sampler
+from texgen.filtering import Filter
+from texgen.freezing import Sampler, freeze
 from texgen.library import find_model
 from texgen.model import Model
 from texgen.planes import Planes
-from texgen.sampler import OCTAVE_KINDS, VERSION_1_KINDS, Layout, NoiseSampler
+from texgen.sampler import OCTAVE_KINDS, VERSION_1_KINDS, Layout, MaterialLayout, NoiseSampler
 from texgen.stacks import Stack
 from texgen.styled import StyledLayout, StyledSampler
 from texgen.tiled import TileLayout, TileSampler
 
 FORMAT = "texgen"
-VERSION = 3
+VERSION = 4
 KINDS = {
     NoiseSampler: "sampler",
     StyledSampler: "styled",
@@ -32,6 +33,7 @@ KINDS = {
     ConvSampler: "conv",
     TileSampler: "tile",
 }
+MATERIAL_KIND = "material"
 SPACE_KIND, SPACE_VERSION = "space", 2
 UNREADABLE = "is not a texgen file, or is cut short. Restore it or train again."
 
@@ -43,18 +45,21 @@ def save(model: Model, path: PathLike) -> None:
         {
             "format": FORMAT,
             "version": _oldest_version(model),
-            "kind": KINDS[type(model.sampler)],
+            "kind": KINDS[type(model.sampler)] if model.relief is None else MATERIAL_KIND,
             "layout": asdict(model.sampler.layout),
             "weights": dict(model.sampler.state_dict()),
             "planes": {k: v for k, v in asdict(model.planes).items() if v != ()},
             "texels": model.texels,
             "training": model.training,
             **({"maker": model.sampler.maker} if isinstance(model.sampler, TileSampler) else {}),
+            **({"filter": dict(model.fitted_filter.weights)} if model.fitted_filter else {}),
         },
     )
 
 
 def _oldest_version(model: Model) -> int:
+    if model.fitted_filter or model.relief is not None:
+        return 4
     if isinstance(model.sampler, TileSampler):
         return 3
     fits_first = (
@@ -78,7 +83,12 @@ def load(path_or_name: PathLike) -> Model:
         if not content["texels"] > 0:
             raise ValueError("its layout is invalid")
         check_finite(sampler.state_dict().values())
-        return Model(sampler, planes, int(content["texels"]), dict(content["training"]), path.name)
+        fitted = None
+        if "filter" in content and isinstance(sampler, Sampler):
+            check_finite(content["filter"].values())
+            fitted = Filter.of(freeze(sampler), content["filter"])
+        record = dict(content["training"])
+        return Model(sampler, planes, int(content["texels"]), record, path.name, fitted)
 
 
 def is_space(path_or_name: PathLike) -> bool:
@@ -93,7 +103,8 @@ def opened(path: Path) -> Iterator[dict[str, Any]]:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise TexgenError(f"{path} is not a texgen model. Make one with `texgen train`.")
     try:
-        if content["version"] > VERSION or content["kind"] not in (*KINDS.values(), SPACE_KIND):
+        kinds = (*KINDS.values(), MATERIAL_KIND, SPACE_KIND)
+        if content["version"] > VERSION or content["kind"] not in kinds:
             raise TexgenError(
                 f"{path} needs a newer texgen (format version {content['version']}, "
                 f"kind {content['kind']!r}). Upgrade texgen."
@@ -135,12 +146,13 @@ def _sampler(content: dict[str, Any]) -> Sampler | ConvSampler | TileSampler:
             for index, end in enumerate(fields["ends"])
         )
         return BlendSampler((first, second), fields["mix"])
-    layout = Layout(**fields)
+    layout = (MaterialLayout if content["kind"] == MATERIAL_KIND else Layout)(**fields)
     if not (
         set(layout.kinds) <= set(OCTAVE_KINDS)
         and len(layout.salts) == len(layout.kinds) >= layout.warp_count >= 0
         and all(isinstance(salt, int) for salt in layout.salts)
         and layout.dims in (2, 3)
+        and 0 <= fields.get("relief", 0) < 1e6
     ):
         raise ValueError("its layout is invalid")
     return NoiseSampler.of(layout, weights)

@@ -9,13 +9,9 @@ import math
 import torch
 from torch import Tensor
 
-from texgen.hashing import channels, hash_cell, hash_corners, mix_, sum_over_corners
+from texgen.cells import Sites
+from texgen.hashing import UNIT, channels, hash_cell, hash_corners
 
-UNIT = 2.0**-31
-# A site's squared distance is at least this where it leaves the searched block of cells.
-CELL_REACH = 1.25
-# Per-cell values fade to zero over this fraction of a cell, so that borders have a gradient.
-CELL_EDGE = 1 / 8
 TILE_EDGE = 1 / 32
 CONV_INPUTS = 2  # channels of noise
 # The sum of four uniform bytes.
@@ -23,19 +19,48 @@ BYTE_SUM_MEAN = 510.0
 BYTE_SUM_SPREAD = math.sqrt((256**2 - 1) / 3)
 
 
-def value(q: Tensor, key: int) -> Tensor:
+def octave(
+    kind: str,
+    q: Tensor,
+    key: int,
+    bond: Tensor | None,
+    kernel: Tensor | None,
+    flat: Tensor | None = None,
+) -> Tensor:
+    """All four channels of any kind. `flat`, up to 1, evens out the weights of a cell's corners."""
+    match kind:
+        case "value":
+            return value(q, key, flat)
+        case "cellular":
+            return cellular(q, key)
+        case "wave":
+            return wave(q)
+        case "lerp":
+            return lerp(q, key, 4, flat)
+        case "nearest":
+            return nearest(q, key)
+        case "gaussian":
+            return torch.nn.functional.pad(gaussian(q, key, flat), (0, 0, 0, 3))
+        case "conv" if kernel is not None:
+            return conv(q, key, kernel)
+        case "tile" if bond is not None:
+            return tile(q, key, bond)
+    raise ValueError(f"cannot evaluate the octave {kind!r}")
+
+
+def value(q: Tensor, key: int, flat: Tensor | None = None) -> Tensor:
     """Four independent value noises, from the bytes of one hash."""
     cell = q.detach().floor()
     inside = q - cell
     fade = inside * inside * (3 - 2 * inside)
     corners = channels(hash_corners(cell.int(), key), 4)
-    return _Multilinear.apply(corners, fade) * UNIT
+    return _interpolate(corners, fade, flat) * UNIT
 
 
-def lerp(q: Tensor, key: int, count: int = 4) -> Tensor:
+def lerp(q: Tensor, key: int, count: int = 4, flat: Tensor | None = None) -> Tensor:
     """Uniform values at the lattice points, interpolated without smoothing."""
     cell = q.detach().floor()
-    return _Multilinear.apply(channels(hash_corners(cell.int(), key), count), q - cell) * UNIT
+    return _interpolate(channels(hash_corners(cell.int(), key), count), q - cell, flat) * UNIT
 
 
 def nearest(q: Tensor, key: int, count: int = 4) -> Tensor:
@@ -43,13 +68,13 @@ def nearest(q: Tensor, key: int, count: int = 4) -> Tensor:
     return channels(hash_cell(q.detach().floor().int(), key), count) * UNIT
 
 
-def gaussian(q: Tensor, key: int) -> Tensor:
+def gaussian(q: Tensor, key: int, flat: Tensor | None = None) -> Tensor:
     """One channel, interpolated as `lerp` is. The hash's bytes add up to nearly N(0, 1)."""
     cell = q.detach().floor()
     words = hash_corners(cell.int(), key)
     pairs = (words >> 8).bitwise_and_(0x00FF00FF).add_(words.bitwise_and_(0x00FF00FF))
     sums = pairs.mul_(0x00010001).bitwise_right_shift_(16).float()
-    return (_Multilinear.apply(sums[None], q - cell) - BYTE_SUM_MEAN) / BYTE_SUM_SPREAD
+    return (_interpolate(sums[None], q - cell, flat) - BYTE_SUM_MEAN) / BYTE_SUM_SPREAD
 
 
 def conv(q: Tensor, key: int, kernel: Tensor) -> Tensor:
@@ -69,6 +94,10 @@ def conv(q: Tensor, key: int, kernel: Tensor) -> Tensor:
             [middle.addcmul(down, 1 - outer), centre, middle.addcmul(up, outer)], 1
         )
     return (kernel.mT.flatten(1) * UNIT) @ values.flatten(0, 2)
+
+
+def _interpolate(corners: Tensor, fade: Tensor, flat: Tensor | None) -> Tensor:
+    return _Multilinear.apply(corners, fade if flat is None else fade + flat * (0.5 - fade))
 
 
 class _Multilinear(torch.autograd.Function):
@@ -101,41 +130,7 @@ def _collapse(corners: Tensor, fade: Tensor) -> Tensor:
 
 
 def cellular(q: Tensor, key: int) -> Tensor:
-    """Worley noise: nearest distance, border distance and two values for each cell.
-
-    Only the sites at the corners of the lattice cell are searched, 8 in place of 27. A penalty
-    that grows as the eighth power of the lattice offset retires each site before it leaves that
-    block, so no seam shows.
-    """
-    dims = len(q)
-    cell = q.detach().floor()
-    inside = q - cell
-    words = hash_corners(cell.int(), key)
-    corner_bits = torch.arange(2**dims, dtype=torch.int32, device=q.device)
-    axis_bits = torch.arange(dims, dtype=torch.int32, device=q.device)[:, None, None]
-
-    with torch.no_grad():
-        ends = torch.stack([inside, inside - 1], dim=1)
-        squared = sum_over_corners(list(ends.square().square_().square_()))
-        to_site = channels(words, dims).mul_(UNIT / 2).sub_(inside[:, None])
-        to_site += (corner_bits[:, None] >> axis_bits) & 1
-        for component in to_site:
-            squared.addcmul_(component, component)
-        # Positive floats order as their bits do. With the corner's number in the lowest bits,
-        # two minima replace a slow top-k.
-        ranks = squared.view(torch.int32).bitwise_and_(~7).bitwise_or_(corner_bits[:, None])
-        first = ranks.amin(0, keepdim=True)
-        second = ranks.scatter_(0, (first & 7).long(), 2**31 - 1).amin(0, keepdim=True)
-        nearest = torch.cat([first, second]) & 7
-
-    words = words.gather(0, nearest.long())
-    offset = inside[:, None] - ((nearest >> axis_bits) & 1)
-    to_site = channels(words, dims) * (UNIT / 2) - offset
-    fourth = (offset * offset) ** 2
-    distance = (to_site * to_site + fourth * fourth).sum(0).clamp(1e-12, CELL_REACH).sqrt()
-    border = distance[1] - distance[0]
-    own = channels(mix_(words[0].clone()), 2) * UNIT * (border / CELL_EDGE).clamp(max=1)
-    return torch.cat([torch.stack([4 * distance[0] - 2, 4 * border - 1]), own])
+    return Sites.nearest(q, key).channels()
 
 
 def wave(q: Tensor) -> Tensor:

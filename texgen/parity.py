@@ -1,6 +1,7 @@
 """Checks a shader against the PyTorch module that it came from."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ SEEDS = (0, 1, 0x9E3779B9, 0xFFFFFFFF)
 POINTS_PER_SEED = 160**2
 CLUSTERS_PER_SEED = 3
 REQUIRED_SHARE = 0.999
+FOOTPRINT_POWERS = (-12, -2)  # of two
+MATERIAL_SCALES = (1, 1, 1, 1, 0.5, 0.5, 0.5, 1)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,10 @@ class Parity:
 
 
 def verify(model: Model, shader: PathLike | None = None) -> Parity:
-    """Run a GLSL file, or else a fresh export, at random points in a real GL context."""
+    """Run a GLSL file, or else a fresh export, at random points in a real GL context.
+
+    Half of the points have a footprint, and a quarter check all of a material.
+    """
     file = read_shader(shader) if shader else shader_file(model)
     generator = np.random.default_rng(0)
     errors = []
@@ -47,11 +53,22 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
             )
             if file.passes or model.has_voxels:
                 points = _clustered(points, (file.passes or model).texels)
+            widths = None
+            if index > 1 and file.filters and model.filters:
+                widths = (2 ** generator.uniform(*FOOTPRINT_POWERS, len(points))).astype("f4")
             normals = random if index % 2 else None
-            varies = index > 1 and model.mix is not None
+            varies = index % 2 and model.mix is not None
             mix = generator.uniform(-0.1, 1.1, len(points)).astype("f4") if varies else None
-            expected = model.sample(points, seed, normals=normals, mix=mix)
-            errors.append(np.abs(probe(points, seed, normals, mix) - expected).max(axis=1) * 255)
+            options: dict[str, Any] = {"mix": mix, "footprint": 0 if widths is None else widths}
+            if normals is not None and widths is not None and file.has_material:
+                made = model.material(points, normals, seed, **options)
+                expected = np.column_stack([made.albedo, made.roughness, made.normal, made.height])
+                # A normal's parts span twice the range of the others.
+                error = (probe.material(points, seed, normals, widths) - expected) * MATERIAL_SCALES
+            else:
+                expected = model.sample(points, seed, normals=normals, **options)
+                error = probe(points, seed, normals, mix, widths) - expected
+            errors.append(np.abs(error).max(axis=1) * 255)
         renderer = context.info["GL_RENDERER"]
     error = np.nan_to_num(np.concatenate(errors), nan=255, posinf=255)
     share = float((error <= 1).mean())

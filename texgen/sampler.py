@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import cast
+from typing import ClassVar, cast
 
 import torch
 from torch import Tensor, nn
@@ -25,10 +25,19 @@ class Layout:
     warp_count: int  # this many leading octaves displace the rest
     widths: tuple[int, ...]
     dims: int = 3
+    outputs: ClassVar[int] = 3
+
+
+@dataclass(frozen=True)
+class MaterialLayout(Layout):
+    """Roughness and height follow the colour."""
+
+    relief: float = 0.0  # units between the heights 0 and 1
+    outputs: ClassVar[int] = 5
 
 
 class NoiseSampler(nn.Module):
-    """Maps points (..., N, dims) to sRGB (..., N, 3), not yet clamped."""
+    """Maps points (..., N, dims) to (..., N, outputs), sRGB first, not yet clamped."""
 
     bond: Tensor
 
@@ -44,9 +53,9 @@ class NoiseSampler(nn.Module):
             self.kernel = nn.Parameter(torch.zeros(count, CHANNELS, 3**dims, noise.CONV_INPUTS))
         sizes = (count * CHANNELS, *layout.widths)
         self.hidden = nn.ModuleList(Dense(*pair) for pair in pairwise(sizes))
-        self.output = nn.Parameter(torch.zeros(3, sizes[-1]))
-        self.skip = nn.Parameter(torch.zeros(3, sizes[0]))
-        self.bias = nn.Parameter(torch.zeros(3))
+        self.output = nn.Parameter(torch.zeros(layout.outputs, sizes[-1]))
+        self.skip = nn.Parameter(torch.zeros(layout.outputs, sizes[0]))
+        self.bias = nn.Parameter(torch.zeros(layout.outputs))
         self.eval()
 
     @classmethod
@@ -58,12 +67,18 @@ class NoiseSampler(nn.Module):
         sampler.load_state_dict(copies, assign=True)
         return sampler.requires_grad_(False)
 
+    def recoloured(self, matrix: Tensor, shift: Tensor) -> "NoiseSampler":
+        """A copy whose output is matrix @ this one's + shift."""
+        weights = self.state_dict()
+        weights |= {name: matrix @ weights[name] for name in ("output", "skip", "bias")}
+        return NoiseSampler.of(self.layout, weights | {"bias": weights["bias"] + shift})
+
     @property
     def layers(self) -> list["Dense"]:
         return cast(list[Dense], list(self.hidden))
 
     def forward(self, points: Tensor, seed: int) -> Tensor:
-        return self.colour(self.features(points, seed)).T.reshape(*points.shape[:-1], 3)
+        return self.colour(self.features(points, seed)).T.unflatten(0, points.shape[:-1])
 
     def features(self, points: Tensor, seed: int) -> Tensor:
         """Every octave's channels, as (octaves * 4, all points)."""
@@ -80,7 +95,7 @@ class NoiseSampler(nn.Module):
         return torch.cat(octaves)
 
     def colour(self, features: Tensor) -> Tensor:
-        """Run the network: (octaves * 4, N) to (3, N)."""
+        """Run the network: (octaves * 4, N) to (outputs, N)."""
         units = features
         for layer in self.hidden:
             units = layer(units)
@@ -100,23 +115,8 @@ class NoiseSampler(nn.Module):
         return q.unflatten(0, matrices.shape[:2]).unbind()
 
     def _octave(self, index: int, q: Tensor, key: int) -> Tensor:
-        match self.layout.kinds[index]:
-            case "value":
-                return noise.value(q, key)
-            case "cellular":
-                return noise.cellular(q, key)
-            case "wave":
-                return noise.wave(q)
-            case "lerp":
-                return noise.lerp(q, key)
-            case "nearest":
-                return noise.nearest(q, key)
-            case "gaussian":
-                return nn.functional.pad(noise.gaussian(q, key), (0, 0, 0, CHANNELS - 1))
-            case "conv":
-                return noise.conv(q, key, self.kernel[index])
-            case _:
-                return noise.tile(q, key, self.bond)
+        kind = self.layout.kinds[index]
+        return noise.octave(kind, q, key, self.bond, self.kernel[index] if kind == "conv" else None)
 
 
 class Dense(nn.Module):

@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file, read_code
@@ -40,6 +41,24 @@ class ShaderFile:
     @property
     def dims(self) -> int:
         return 2 if self._find(r"^vec3 (\w+)_surface\(") else 3
+
+    @property
+    def filters(self) -> bool:
+        return self._find(r"^vec3 (\w+)_surface_filtered\(") is not None
+
+    @property
+    def has_material(self) -> bool:
+        return self._find(r"^\w+_pbr (\w+)_material\(") is not None
+
+    @property
+    def has_roughness(self) -> bool:
+        return self.has_material or "roughness" in self.maps
+
+    @property
+    def traits(self) -> dict[str, Any]:
+        """What a template needs to know to call it."""
+        names = ("name", "dims", "mix", "maps", "filters", "has_material")
+        return {name: getattr(self, name) for name in names}
 
     @property
     def output(self) -> str | None:

@@ -18,6 +18,7 @@ from texgen.maps import Map, as_rgb, read_map, top_level
 
 MAP_NAME = re.compile(r"(?!preview$)[a-z][a-z0-9_]{0,31}")
 MAX_SIDE = 8192
+PLAIN_SURFACE = {"roughness": 0.7, "height": 0.5}  # in place of a missing map
 SURE_CORRELATION = 0.2  # a painted map may have no surface behind it, and then says nothing
 
 

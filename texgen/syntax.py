@@ -18,6 +18,8 @@ class Syntax:
     array: str = "vec4 {name}[{count}]"
     texture: str = "uniform sampler2D {name};"
     fetch: str = "texelFetch({name}, ivec2({x}, {y}), 0)"
+    member: str = "{type} {name};"
+    struct_end: str = ";"
     preamble: str = ""
     suffix: str = ".glsl"
 
@@ -87,6 +89,8 @@ LANGUAGES = {
         array="var {name}: array<vec4f, {count}>",
         texture="@group(0) @binding(0) var {name}: texture_2d<f32>;",
         fetch="textureLoad({name}, vec2i({x}, {y}), 0)",
+        member="{name}: {type},",
+        struct_end="",
         suffix=".wgsl",
     ),
 }

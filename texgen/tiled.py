@@ -10,7 +10,7 @@ from torch.nn import functional
 
 from texgen import triplanar
 from texgen.maps import as_rgb, top_level
-from texgen.stacks import Stack
+from texgen.stacks import PLAIN_SURFACE, Stack
 
 # A seed moves the tile by these shares of 2^32: the plastic number's, which spread most evenly.
 SEED_STEPS = (0xC13FA9A9, 0x91E10DA5)
@@ -73,8 +73,20 @@ class TileSampler:
             total += weights * as_rgb(levels[y % height, x % width][None])[0]
         return torch.from_numpy(total / top_level(levels)).float()
 
-    def bumped(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
-        """The unit normals of a surface, bent by the normal map."""
+    def surface(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
+        """(N, 5): roughness, height, and the unit normals bent by the normal map."""
+
+        def projected(name: str) -> Tensor:
+            if name not in self.stack.maps:
+                return torch.full((len(points), 1), PLAIN_SURFACE[name])
+            return triplanar.project(
+                lambda at, _: self.read(name, at, seed)[:, :1], points, normals, 1
+            )
+
+        bent = self._bumped(points, normals, seed) if "normal" in self.stack.maps else normals
+        return torch.cat([*map(projected, PLAIN_SURFACE), bent], 1)
+
+    def _bumped(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
         lean = torch.zeros_like(points)
         for weight, axes in zip(triplanar.weights(normals).T, triplanar.PLANE_AXES, strict=True):
             stored = self.read("normal", points[:, axes], seed)[:, :2] * 2 - 1

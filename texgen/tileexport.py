@@ -33,6 +33,7 @@ def tile_files(
     context = {"name": name, "model": model, "tile": sampler, "maps": maps}
     context |= {"tiled": tiled, "triplanar": triplanar, "shader_name": path.name}
     context |= {"dims": model.dims, "digest": model.digest, "mix": None}
+    context |= {"filters": False, "has_material": False}
     files = {path: render(TEMPLATES[target], **context).encode()}
     if target == "godot":
         if path.suffix != ".gdshader":

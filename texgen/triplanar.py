@@ -19,13 +19,13 @@ def weights(normals: Tensor) -> Tensor:
     return shares / shares.sum(1, keepdim=True)
 
 
-def project(colour: Callable[[Tensor], Tensor], points: Tensor, normals: Tensor) -> Tensor:
-    """`colour` gets two of the points' first three columns, then any others."""
-    total = torch.zeros_like(normals)
+def project(
+    plane: Callable[[Tensor, Tensor], Tensor], points: Tensor, normals: Tensor, outputs: int
+) -> Tensor:
+    """`plane` gets two coordinates of some of the points, and the mask that chose them."""
+    total = torch.zeros(len(points), outputs)
     for weight, axes in zip(weights(normals).T, PLANE_AXES, strict=True):
         used = weight > 0
         if used.any():
-            total[used] += weight[used, None] * colour(
-                points[used][:, [*axes, *range(3, points.shape[1])]]
-            )
+            total[used] += weight[used, None] * plane(points[used][:, axes], used)
     return total.clamp(0, 1)

@@ -87,12 +87,12 @@ class SpectrumDistance(nn.Module):
 
 
 class ColourDistance(nn.Module):
-    """Soft cumulative histograms of whitened colours (3, N), weighted towards their tails."""
+    """Soft cumulative histograms of whitened colours (C, N), weighted towards their tails."""
 
     def __init__(self, colours: Tensor, generator: Generator) -> None:
         super().__init__()
         drawn = colours[:, torch.randint(colours.shape[1], (32768,), generator=generator)]
-        directions = torch.randn(COLOUR_DIRECTIONS, 3, generator=generator)
+        directions = torch.randn(COLOUR_DIRECTIONS, len(colours), generator=generator)
         self.directions = fixed(nn.functional.normalize(directions))
         self.knots = fixed((self.directions @ drawn).quantile(torch.tensor(COLOUR_QUANTILES), 1).T)
         self.target = fixed(self._shares(drawn))

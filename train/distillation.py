@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import torch
-from torch import Generator, Tensor
+from torch import Generator
 
 from texgen.checks import check_choice, check_seed
 from texgen.convolutional import ConvSampler
@@ -19,6 +19,7 @@ from texgen.sampler import Layout, NoiseSampler
 from texgen.terminal import notify
 from texgen.tiled import TileSampler
 from texgen.train import metrics
+from texgen.train.filterfit import with_fitted_filter
 from texgen.train.loop import (
     Budget,
     Job,
@@ -64,8 +65,8 @@ class DistillationRecipe:
                 "A conv model has no octaves for a small network to read. "
                 "Train its photo with --method conv-small, or use `texgen bake`."
             )
-        if isinstance(teacher.sampler, TileSampler):
-            raise TexgenError("A tile model is real-time already. Use `texgen export`.")
+        if isinstance(teacher.sampler, TileSampler) or teacher.relief is not None:
+            raise TexgenError("A tile or a material is real-time already. Use `texgen export`.")
         self.preset, self.seed = preset, seed
         generator = Generator().manual_seed(seed)
         self.student = _with_octaves_of(teacher.sampler, preset.widths)
@@ -93,10 +94,10 @@ class DistillationRecipe:
 
     @torch.no_grad()
     def sampler(self, finished: bool) -> NoiseSampler:
-        student = _recoloured(self.student, self.palette.whitening.inverse(), self.palette.mean)
+        student = self.student.recoloured(self.palette.whitening.inverse(), self.palette.mean)
         # Least squares averages away what it cannot follow, and that contrast is put back.
         colours = student.colour(self.features[: POINTS // 4].T)
-        student = _recoloured(student, *colour_correction(colours, self.colours))
+        student = student.recoloured(*colour_correction(colours, self.colours))
         return shorten(prune(student, self.preset.pruning) if finished else student)
 
     def state_dict(self) -> dict[str, Any]:
@@ -131,7 +132,8 @@ def distill(
     record = {"method": "distill", "preset": preset, "source_digest": model.digest, "seed": seed}
 
     def save_student(training: dict[str, Any]) -> None:
-        save(replace(model, sampler=recipe.sampler(training["finished"]), training=training), path)
+        student = Model(recipe.sampler(training["finished"]), model.planes, model.texels, training)
+        save(with_fitted_filter(student), path)
 
     def preview() -> None:
         pair = (("original", model), ("distilled", load(path)))
@@ -175,9 +177,3 @@ def _with_octaves_of(teacher: Sampler, widths: tuple[int, ...]) -> NoiseSampler:
     for name, parameter in student.named_parameters():
         parameter.requires_grad_(name not in OCTAVE_WEIGHTS)
     return student
-
-
-def _recoloured(sampler: NoiseSampler, matrix: Tensor, shift: Tensor) -> NoiseSampler:
-    weights = sampler.state_dict()
-    weights |= {name: matrix @ weights[name] for name in ("output", "skip", "bias")}
-    return NoiseSampler.of(sampler.layout, weights | {"bias": weights["bias"] + shift})

@@ -12,6 +12,8 @@ from texgen.train.geometry import Geometry
 from texgen.train.lattice import Lattice
 from texgen.train.loop import rate_share, step_seed
 from texgen.train.losses import SLICE_SIZE, TextureLoss
+from texgen.train.materialloss import MaterialLoss
+from texgen.train.materials import MaterialExemplar
 from texgen.train.presets import Preset
 from texgen.train.pruning import prune, shorten
 from texgen.train.resnet import Trunk
@@ -21,6 +23,7 @@ from texgen.train.trainable import Trainable
 
 NETWORK_RATE = 0.013
 GEOMETRY_RATE = 0.011
+MATERIAL_PRUNING = 0.5  # a small error in a height is a large one in its slope
 
 
 class FastRecipe:
@@ -34,18 +37,21 @@ class FastRecipe:
         trunk: Trunk,
         seed: int,
         device: torch.device,
+        material: MaterialExemplar | None = None,
     ) -> None:
+        """With a `material`, the exemplar is its channels."""
         self.planes, self.dims, self.seed, self.device = planes, dims, seed, device
-        self.preset = preset
+        self.preset, self.material = preset, material
         # Everything random is drawn on the CPU, so every device starts from the same model.
         generator = Generator().manual_seed(seed)
         geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
         geometry.requires_grad_(not preset.conv_periods)  # there, the kernels learn in its place
-        self.model = Trainable(exemplar, geometry, generator)
+        self.model = Trainable(exemplar, geometry, generator, material.relief if material else None)
         if lattice:
             self.model.fit_mean_tile(lattice, generator)
         turns_freely = planes.family == "any" and dims == 3
-        self.loss = TextureLoss(exemplar, trunk, 1 if turns_freely else 8, generator)
+        loss = MaterialLoss if material else TextureLoss
+        self.loss = loss(exemplar, trunk, 1 if turns_freely else 8, generator)
         self.spacings = torch.tensor(self.loss.strides) / exemplar.shape[2]
 
         self.model.to(device)
@@ -80,10 +86,13 @@ class FastRecipe:
 
     def sampler(self, finished: bool) -> NoiseSampler:
         sampler = self.model.snapshot()
-        return shorten(prune(sampler, self.preset.pruning) if finished else sampler)
+        if finished:
+            share = MATERIAL_PRUNING if self.material else 1
+            sampler = prune(sampler, share * self.preset.pruning)
+        return shorten(self.material.restored(sampler) if self.material else sampler)
 
     def state_dict(self) -> dict[str, Any]:
-        averages = {k: v for k, v in self.loss.state_dict().items() if not k.startswith("trunk.")}
+        averages = {k: v for k, v in self.loss.state_dict().items() if "trunk." not in k}
         return {
             "model": self.model.state_dict(),
             "averages": averages,

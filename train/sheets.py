@@ -8,7 +8,7 @@ from torch import Generator, Tensor
 from texgen.images import to_image
 from texgen.model import Model
 from texgen.train.exemplar import as_image
-from texgen.train.slicing import random_frames, slice_points
+from texgen.train.slicing import centred_points, random_frames, slice_points
 
 BACKGROUND = (33, 36, 41)
 CAPTION_HEIGHT = 24
@@ -50,9 +50,11 @@ def cut_cube(model: Model, size: int) -> Image.Image:
 
 
 def preview(model: Model, exemplar: Tensor) -> Image.Image:
-    """The exemplar, two slices and a cut cube."""
+    """The exemplar, two slices and a cut cube. A material shows each of its maps."""
     generator = Generator().manual_seed(0)
     shape = (min(exemplar.shape[1], 512), min(exemplar.shape[2], 512))
+    if model.relief is not None:
+        return _material_preview(model, exemplar[:, : shape[0], : shape[1]], model.relief)
     first = torch.tensor(model.planes.frames[0])[:, : model.dims].float()
     frames = [first, random_frames(model.planes, model.dims, 2, generator)[1]]
     front, other = (as_image(cut(model, f, shape, s, generator)) for s, f in enumerate(frames))
@@ -63,6 +65,21 @@ def preview(model: Model, exemplar: Tensor) -> Image.Image:
             [("another slice", other), ("cut cube", cut_cube(model, max(shape)))],
         ]
     )
+
+
+def _material_preview(model: Model, maps: Tensor, relief: float) -> Image.Image:
+    size = maps.shape[1:]
+    points = centred_points(torch.eye(3)[None, :2], torch.tensor([1 / model.texels]), size)[0]
+    made = model.material(points.numpy(), [[0, 0, 1]] * len(points))
+    own = torch.from_numpy(np.column_stack(made[:3])).T.unflatten(1, size)
+    rows = []
+    for whose, (*albedo, roughness, height) in (("photo", maps), ("slice", own)):
+        down, right = torch.gradient(height * relief * model.texels)
+        normal = torch.nn.functional.normalize(torch.stack([-right, down, 1 + 0 * down]), dim=0)
+        pictures = (torch.stack(albedo), roughness, height, normal / 2 + 0.5)
+        named = zip(("albedo", "roughness", "height", "normal"), pictures, strict=True)
+        rows.append([(f"{whose}: {name}", as_image(x.expand(3, -1, -1))) for name, x in named])
+    return sheet(rows)
 
 
 def sheet(rows: list[Row]) -> Image.Image:

@@ -5,7 +5,7 @@ from functools import reduce
 import torch
 from torch import Generator, Tensor, nn
 
-from texgen.sampler import CHANNELS, NoiseSampler
+from texgen.sampler import CHANNELS, MaterialLayout, NoiseSampler
 from texgen.train.distances import fixed
 from texgen.train.geometry import Geometry, Rings, Tiles
 from texgen.train.lattice import Lattice
@@ -24,10 +24,14 @@ TILE_FIT_STEPS = 200
 class Trainable(nn.Module):
     """The octaves come from `geometry`; the network works in the exemplar's whitened colours."""
 
-    def __init__(self, exemplar: Tensor, geometry: Geometry, generator: Generator) -> None:
+    def __init__(
+        self, exemplar: Tensor, geometry: Geometry, generator: Generator, relief: float | None
+    ) -> None:
         super().__init__()
         self.geometry = geometry
-        self.sampler = sampler = NoiseSampler(geometry.layout).train()
+        layout = geometry.layout
+        layout = layout if relief is None else MaterialLayout(**vars(layout), relief=relief)
+        self.sampler = sampler = NoiseSampler(layout).train()
         for derived in (sampler.transform, sampler.offset, sampler.warp):
             derived.requires_grad_(False)
         colours = exemplar.flatten(1)

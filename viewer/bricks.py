@@ -1,6 +1,5 @@
 """Keeps a conv model's cache filled with the bricks that the visible surface touches."""
 
-import math
 from collections.abc import Callable
 
 import moderngl
@@ -10,6 +9,7 @@ from texgen.gl import fullscreen, set_uniforms, with_version, without_main
 from texgen.shaderfile import ShaderFile
 from texgen.templates import render
 from texgen.viewer.pane import POSITIONS_UNIT, Box, Pane
+from texgen.viewer.solid import Solid
 from texgen.viewer.state import ViewState
 
 
@@ -23,7 +23,6 @@ class VisibleBricks:
     ) -> None:
         assert shader.passes is not None
         self.cache = BrickCache(context, shader.passes, megabytes)
-        self.seconds_a_frame = math.inf
         self.waiting = 0  # bricks in view that are still to be made
         self._name, self._on_notice, self._warned = shader.name, on_notice, False
         body = without_main(with_version(shader.source))
@@ -32,7 +31,7 @@ class VisibleBricks:
         set_uniforms(self._missing.program, texview_positions=POSITIONS_UNIT)
         self._query = context.query(samples=True)
 
-    def update(self, pane: Pane, mesh: moderngl.VertexArray, state: ViewState, box: Box) -> None:
+    def update(self, pane: Pane, solid: Solid, state: ViewState, box: Box, seconds: float) -> None:
         """After the surface is drawn. Reading it back is slow, so a query asks first."""
         self.cache.use_seed(state.seed)
         self.cache.bind(self._missing.program, self._name)
@@ -41,10 +40,10 @@ class VisibleBricks:
         self.waiting = 0
         if not self._query.samples:
             return
-        pane.draw_surface(mesh, state, to_read=True)
+        pane.draw_surface(solid, state, to_read=True)
         positions = pane.read_surface(state).positions
         points = positions[positions[..., 3] > 0, :3]
-        self.waiting, excess = self.cache.fill(points, self.seconds_a_frame)
+        self.waiting, excess = self.cache.fill(points, seconds)
         if excess and not self._warned:
             self._warned = True
             self._on_notice(

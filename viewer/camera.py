@@ -22,19 +22,22 @@ class Camera:
     zoom: float = 1.0
     target: tuple[float, ...] = (0.0, 0.0, 0.0)
 
-    @classmethod
-    def framing(cls, mesh: Mesh) -> "Camera":
-        return cls(float(np.linalg.norm(mesh.positions, axis=2).max()))
+    def framing(self, mesh: Mesh) -> "Camera":
+        """From the same direction."""
+        return Camera(float(np.linalg.norm(mesh.positions, axis=2).max()), self.yaw, self.pitch)
 
     @property
     def distance(self) -> float:
         return self.radius / math.sin(_HALF_VIEW) / self.zoom
 
-    def view(self) -> Matrix:
+    @property
+    def eye(self) -> Matrix:
         level = math.cos(self.pitch)
         back = [level * math.sin(self.yaw), math.sin(self.pitch), level * math.cos(self.yaw)]
-        target = np.array(self.target)
-        return matrix44.create_look_at(target + self.distance * np.array(back), target, [0, 1, 0])
+        return self.distance * np.array(back) + self.target
+
+    def view(self) -> Matrix:
+        return matrix44.create_look_at(self.eye, np.array(self.target), [0, 1, 0])
 
     def view_projection(self, aspect: float) -> Matrix:
         """The field of view spans the shorter side, so the mesh fits a pane of any shape."""

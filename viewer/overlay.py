@@ -8,12 +8,6 @@ from texgen.viewer.pane import Size
 from texgen.viewer.renderer import DIFFERENCE_GAIN, Renderer, builtin_shader
 from texgen.viewer.state import ViewState
 
-KEY_HELP = (
-    "drag: orbit    right drag: pan    scroll: zoom    [ ]: seed    - =: scale    "
-    "D: difference    C: compare    space: spin    R: reset    Esc: quit"
-)
-BLEND_HELP = ", .: mix    G: sweep it across the mesh"
-
 
 class Overlay:
     def __init__(self, context: moderngl.Context, pixel_ratio: float = 1.0) -> None:
@@ -30,17 +24,12 @@ class Overlay:
         renderer: Renderer,
         state: ViewState,
         status: str,
-        keys: bool = False,
     ) -> None:
         top = size[1] - 3 * self._margin
         self._label(target, "status", f"Shader    {status}", self._margin, top)
         if renderer.compares(state):
             text = f"Difference x {DIFFERENCE_GAIN}" if state.difference else "PyTorch"
             self._label(target, "reference", text, size[0] // 2 + self._margin, top)
-        if keys:
-            self._label(target, "keys", KEY_HELP, self._margin, self._margin)
-        if keys and state.mix is not None:
-            self._label(target, "blend keys", BLEND_HELP, self._margin, 3 * self._margin)
 
     def _label(self, target: moderngl.Framebuffer, slot: str, text: str, x: int, y: int) -> None:
         shown, texture = self._labels.get(slot, (None, None))

@@ -5,6 +5,8 @@ rasterisers shade whole blocks of pixels for every triangle that touches them.
 """
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import moderngl
 import numpy as np
@@ -14,12 +16,15 @@ from texgen.shaderfile import ShaderFile
 from texgen.templates import render
 from texgen.viewer.camera import Matrix
 from texgen.viewer.reference import Surface
+from texgen.viewer.solid import Solid
 from texgen.viewer.state import ViewState
 
 BACKGROUND = (0.13, 0.14, 0.16, 1.0)
 Size = tuple[int, int]
 Box = tuple[int, int, int, int]
 _INPUT = re.compile(r"\bin\s+(vec3\s+(v_position|v_normal|v_view_normal)\s*;)")
+# Here the neighbouring pixel may lie on another surface, so the footprint is stored too.
+_FOOTPRINT = re.compile(r"\b\w+_footprint\(\s*v_position\s*\)")
 POSITIONS_UNIT, _NORMALS_UNIT = 14, 15
 
 
@@ -27,10 +32,13 @@ def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
     """Adapt a mesh shader, or a bare colour function. Its line numbers are kept."""
     source = with_version(shader.source)
     if not shader.is_complete:
-        kind = {"dims": shader.dims, "mix": shader.mix, "bumps": "normal" in shader.maps}
-        source += "\n" + render("main", name=shader.name, **kind)
+        source += "\n" + render("main", **shader.traits)
     inputs = [name for _, name in _INPUT.findall(source)]
-    source = render("viewer/deferred", body=without_main(_INPUT.sub(r"\1", source)), inputs=inputs)
+    source = _INPUT.sub(
+        lambda m: m[1] + " float texview_footprint;" * (m[2] == "v_position"), source
+    )
+    body = without_main(_FOOTPRINT.sub("texview_footprint", source))
+    source = render("viewer/deferred", body=body, inputs=inputs)
     triangle = fullscreen(context, ShaderFile(source, shader.label))
     set_uniforms(triangle.program, texview_positions=POSITIONS_UNIT, texview_normals=_NORMALS_UNIT)
     return triangle
@@ -42,25 +50,27 @@ class Pane:
     def __init__(self, context: moderngl.Context, size: Size) -> None:
         self.context = context
         self.size = size
-        self._textures = [context.texture(size, 4, dtype=kind) for kind in ("f4", "f2", "f1", "f1")]
+        kinds = ("f4", "f2", "f2", "f1", "f1")
+        self._textures = [context.texture(size, 4, dtype=kind) for kind in kinds]
         for texture in self._textures:
             texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
-        self._positions, self._normals, self.left_texture, self.right_texture = self._textures
+        self._positions, self._normals, counts, self.left_texture, self.right_texture = (
+            self._textures
+        )
+        self._crossings = context.framebuffer(counts)
         self._depth = context.depth_renderbuffer(size)
         self._surface = context.framebuffer([self._positions, self._normals], self._depth)
         self.left = context.framebuffer(self.left_texture, self._depth)
         self.right = context.framebuffer(self.right_texture, self._depth)
 
-    def draw_surface(self, mesh: moderngl.VertexArray, state: ViewState, to_read: bool) -> None:
+    def draw_surface(self, solid: Solid, state: ViewState, to_read: bool) -> None:
         # Shading goes by depth, so the large float buffers need clearing only to be read.
         if to_read:
             self._surface.clear()
             self.right.clear(*BACKGROUND)
         self.left.clear(*BACKGROUND)
-        self._surface.use()
-        matrix = state.camera.view_projection(self.size[0] / self.size[1])
-        set_uniforms(mesh.program, u_view_projection=matrix, u_scale=state.scale)
-        self._render(mesh, "<")
+        with self._depth_test("<"):
+            solid.draw(self._surface, self._crossings, state)
 
     def box_around(self, corners: Matrix, state: ViewState) -> Box:
         """The pixels that a box's (8, 4) corners can cover. Passes skip the rest."""
@@ -84,10 +94,13 @@ class Pane:
         self._normals.use(_NORMALS_UNIT)
         view = state.camera.view()
         set_uniforms(triangle.program, texview_view=view, u_seed=state.seed, u_scale=state.scale)
-        set_uniforms(triangle.program, u_normal_matrix=view[:3, :3])
+        eye = (*state.camera.eye * state.scale, 1.0)
+        set_uniforms(triangle.program, u_normal_matrix=view[:3, :3], u_eye=eye)
+        set_uniforms(triangle.program, u_unlit=state.unlit, u_roughness=state.roughness)
         if ramp := state.ramp:
             set_uniforms(triangle.program, u_amount=ramp.amount, u_gradient=ramp.gradient)
-        self._render(triangle, ">")  # it lies on the far plane
+        with self._depth_test(">"):  # it lies on the far plane
+            triangle.render()
         picture.depth_mask, picture.scissor = True, (0, 0, *self.size)
 
     def read_surface(self, state: ViewState) -> Surface:
@@ -98,10 +111,11 @@ class Pane:
         return Surface(positions, normals, matrix, state.seed, state.scale, state.ramp)
 
     def release(self) -> None:
-        release(self._surface, self.left, self.right, self._depth, *self._textures)
+        release(self._surface, self._crossings, self.left, self.right, self._depth, *self._textures)
 
-    def _render(self, geometry: moderngl.VertexArray, depth_test: str) -> None:
+    @contextmanager
+    def _depth_test(self, passes_if: str) -> Iterator[None]:
         self.context.enable(moderngl.DEPTH_TEST)
-        self.context.depth_func = depth_test
-        geometry.render()
+        self.context.depth_func = passes_if
+        yield
         self.context.disable(moderngl.DEPTH_TEST)

@@ -24,7 +24,7 @@ class Surface:
     """What one camera sees, for each pixel."""
 
     positions: Image  # texture-space position, then the depth: 0 where there is no mesh
-    normals: NDArray[np.float16]
+    normals: NDArray[np.float16]  # then the footprint
     view_projection: Matrix
     seed: int
     scale: float
@@ -40,7 +40,7 @@ class Surface:
 class Picture:
     surface: Surface
     pixels: Image  # unlit sRGB, then the depth
-    bends: Image  # what a normal map adds to the normal; without one, a single zero
+    bends: Image  # what a bump adds to the normal, then the roughness
 
 
 class Reference:
@@ -80,19 +80,18 @@ class Reference:
 
     def _evaluate(self, surface: Surface, stride: int) -> Picture:
         pixels = surface.positions[::stride, ::stride].copy()
-        bends = np.zeros_like(pixels if self.model.has_normal_map else pixels[:1, :1])
+        bends = np.zeros_like(pixels)
         covered = np.argwhere(pixels[..., 3] > 0)
         for start in range(0, len(covered), POINTS_BETWEEN_STOPS):
             if self._closing.is_set():
                 break
             rows, columns = covered[start : start + POINTS_BETWEEN_STOPS].T
-            normals = surface.normals[rows * stride, columns * stride, :3]
+            normals, widths = np.hsplit(surface.normals[rows * stride, columns * stride], [3])
             points = pixels[rows, columns, :3]
             ramp = surface.ramp if self.model.mix is not None else None
             mix = ramp.amount + points @ np.array(ramp.gradient) if ramp else None
-            colours = self.model.sample(points, surface.seed, normals=normals, mix=mix)
-            pixels[rows, columns, :3] = colours
-            if self.model.has_normal_map:
-                bent = self.model.bumped(points, normals, surface.seed)
-                bends[rows, columns, :3] = bent - normals
+            footprint = widths[:, 0] if self.model.filters else 0
+            made = self.model.material(points, normals, surface.seed, mix=mix, footprint=footprint)
+            pixels[rows, columns, :3] = made.albedo
+            bends[rows, columns] = np.column_stack([made.normal - normals, made.roughness])
         return Picture(surface, pixels, bends)

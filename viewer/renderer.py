@@ -1,16 +1,16 @@
 """Draws the shader pane, and the reference pane beside it."""
 
+import math
 import time
 from collections.abc import Callable
-from itertools import product
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import moderngl
-import numpy as np
 
 from texgen.brickcache import DEFAULT_MEGABYTES
 from texgen.gl import (
     ShaderTextures,
-    compile_program,
     float_texture,
     fullscreen,
     release,
@@ -23,7 +23,11 @@ from texgen.terminal import notify
 from texgen.viewer.bricks import VisibleBricks
 from texgen.viewer.pane import BACKGROUND, Pane, Size, deferred_pass
 from texgen.viewer.reference import Picture, Reference
+from texgen.viewer.solid import Solid
 from texgen.viewer.state import ViewState
+
+if TYPE_CHECKING:
+    from texgen.model import Model
 
 DIFFERENCE_GAIN = 16
 
@@ -38,23 +42,15 @@ class Renderer:
         context: moderngl.Context,
         mesh: Mesh,
         shader: ShaderFile,
-        reference: Reference | None,
+        model: "Model | None",
         cache_megabytes: float = DEFAULT_MEGABYTES,
         on_notice: Callable[[str], None] = notify,
     ) -> None:
         self.context = context
-        self.reference = reference
+        self.reference: Reference | None = None
         self.shader_seconds = 0.0
-        corners = np.concatenate([mesh.positions, mesh.normals], axis=2).astype(np.float32)
-        program = compile_program(context, render("viewer/mesh"), builtin_shader("surface"))
-        self._mesh = context.vertex_array(program, context.buffer(corners), "position", "normal")
-        ends = np.stack([mesh.positions.min((0, 1)), mesh.positions.max((0, 1))], axis=1)
-        self._bounds = np.array(list(product(*ends, [1.0])))
-        self._shader, self._textures = shader, ShaderTextures(context, shader)
-        self._shaded = deferred_pass(context, shader)
-        self.bricks = None
-        if shader.passes:
-            self.bricks = VisibleBricks(context, shader, cache_megabytes, on_notice)
+        self.brick_seconds = math.inf  # that one frame may spend on making bricks
+        self._cache_megabytes, self._on_notice = cache_megabytes, on_notice
         self._projected = deferred_pass(context, builtin_shader("reference"))
         self._copy = fullscreen(context, builtin_shader("copy"))
         self._difference = fullscreen(context, builtin_shader("difference"))
@@ -62,8 +58,28 @@ class Renderer:
         self._pane = Pane(context, (1, 1))
         self._requested: object = None
         self._shown: Picture | None = None
-        self._picture, self._bends = (float_texture(context, (1, 1), bytes(16)) for _ in range(2))
         set_uniforms(self._projected.program, u_bends=1)
+        self.set_mesh(mesh)
+        self.set_shader(shader, model)
+
+    def set_mesh(self, mesh: Mesh) -> None:
+        self._solid, self._requested = Solid(self.context, mesh), None
+
+    def set_shader(self, shader: ShaderFile, model: "Model | None") -> None:
+        """If the shader does not compile, nothing changes."""
+        context, bricks = self.context, None
+        textures, shaded = ShaderTextures(context, shader), deferred_pass(context, shader)
+        if shader.passes:
+            bricks = VisibleBricks(context, shader, self._cache_megabytes, self._on_notice)
+        self.close()
+        self.shader, self._textures, self._shaded, self.bricks = shader, textures, shaded, bricks
+        self.reference, self._requested = Reference(model) if model else None, None
+        self._picture, self._bends = (float_texture(context, (1, 1), bytes(16)) for _ in range(2))
+        set_uniforms(self._projected.program, u_own_roughness=shader.has_roughness)
+
+    def close(self) -> None:
+        if self.reference:
+            self.reference.close()
 
     def compares(self, state: ViewState) -> bool:
         return self.reference is not None and state.compare
@@ -72,20 +88,21 @@ class Renderer:
         """Never waits for the reference: it shows the newest one and asks for the next."""
         reference = self.reference if state.compare else None
         pane = self._pane_of((max(size[0] // 2, 1), size[1]) if reference else size)
+        state = state if self.shader.filters else replace(state, filtered=False)
         self.context.finish()
         start = time.perf_counter()
-        pane.draw_surface(self._mesh, state, to_read=reference is not None)
-        box = pane.box_around(self._bounds, state)
+        pane.draw_surface(self._solid, state, to_read=reference is not None)
+        box = pane.box_around(self._solid.corners, state)
         if self.bricks:
-            self.bricks.update(pane, self._mesh, state, box)
-            self.bricks.cache.bind(self._shaded.program, self._shader.name)
+            self.bricks.update(pane, self._solid, state, box, self.brick_seconds)
+            self.bricks.cache.bind(self._shaded.program, self.shader.name)
         self._textures.bind(self._shaded.program)
         pane.shade(pane.left, self._shaded, state, box)
         self.context.finish()
         self.shader_seconds = time.perf_counter() - start
 
         if reference:
-            wanted = (pane.size, state.camera, state.seed, state.scale, state.ramp)
+            wanted = (pane.size, state.visible_surface)
             if wanted != self._requested and reference.idle:
                 reference.start(pane.read_surface(state))
                 self._requested = wanted

@@ -1,22 +1,58 @@
-"""One finished frame, with no window."""
+"""Finished frames, with no window: one, or a whole turn."""
 
-import moderngl
+import io
+from dataclasses import replace
+
 from PIL import Image
 
+from texgen.errors import TexgenError
+from texgen.files import PathLike, replacing
+from texgen.gl import release
+from texgen.images import image_format
 from texgen.viewer.overlay import Overlay
 from texgen.viewer.pane import Size
 from texgen.viewer.renderer import Renderer
 from texgen.viewer.state import ViewState
 
+ANIMATIONS = {"GIF": {}, "PNG": {}, "WEBP": {"quality": 90}}
+MAX_ANIMATION_PIXELS = 2**29
+FRAME_MILLISECONDS = 50
+
 
 def capture(renderer: Renderer, size: Size, state: ViewState, labels: bool = True) -> Image.Image:
-    context: moderngl.Context = renderer.context
-    target = context.simple_framebuffer(size)
-    renderer.draw(target, size, state)  # compiles, and starts the reference
-    if renderer.reference is not None:
-        renderer.reference.wait()
+    context = renderer.context
+    colours = context.renderbuffer(size)
+    target = context.framebuffer(colours)
     renderer.draw(target, size, state)
+    if renderer.reference is not None and state.compare:  # which that draw has started
+        renderer.reference.wait()
+        renderer.draw(target, size, state)
     if labels:
         Overlay(context).draw(target, size, renderer, state, f"seed {state.seed}")
     image = Image.frombytes("RGB", size, target.read(viewport=(0, 0, *size)))
+    release(target, colours)
     return image.transpose(Image.Transpose.FLIP_TOP_BOTTOM)
+
+
+def check_turntable(path: PathLike, size: Size, frames: int) -> None:
+    if image_format(path) not in ANIMATIONS:
+        raise TexgenError(f"{path} cannot hold an animation. End it in .gif, .webp or .png.")
+    most = MAX_ANIMATION_PIXELS // (size[0] * size[1])
+    if not 2 <= frames <= most:
+        raise TexgenError(f"--frames {frames} is out of range. At this size, use 2 to {most}.")
+
+
+def write_turntable(
+    path: PathLike, renderer: Renderer, size: Size, state: ViewState, frames: int
+) -> None:
+    """One turn of the shader alone, which loops."""
+    cameras = (state.camera.orbited(2 * frame / frames, 0) for frame in range(frames))
+    first, *rest = (
+        capture(renderer, size, replace(state, camera=camera, compare=False), labels=False)
+        for camera in cameras
+    )
+    kind, encoded = image_format(path), io.BytesIO()
+    timing = {"duration": FRAME_MILLISECONDS, "loop": 0}
+    first.save(encoded, kind, save_all=True, append_images=rest, **timing | ANIMATIONS[kind])
+    with replacing(path) as file:
+        file.write(encoded.getbuffer())

@@ -2,40 +2,44 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from texgen.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
-from texgen.checks import check_positive, check_range, check_seed
+from texgen.checks import check_choice, check_positive, check_range, check_seed
 from texgen.errors import TexgenError
 from texgen.files import PathLike, check_output
 from texgen.gl import headless_context
 from texgen.images import image_format, write_image
-from texgen.library import bundled_models
-from texgen.meshes import read_mesh
-from texgen.shaderfile import ShaderFile, read_shader
+from texgen.shaderfile import ShaderFile
 from texgen.terminal import notify
 from texgen.viewer.camera import Camera
-from texgen.viewer.reference import Reference
 from texgen.viewer.renderer import Renderer
-from texgen.viewer.screenshot import capture
-from texgen.viewer.state import ViewState
-
-if TYPE_CHECKING:
-    from texgen.model import Model
+from texgen.viewer.screenshot import capture, check_turntable, write_turntable
+from texgen.viewer.shapes import fitted_mesh
+from texgen.viewer.state import CUT_AXES, ViewState
+from texgen.viewer.studio import Studio
+from texgen.viewer.subject import Subject
 
 MAX_SIDE = 8192
+DEFAULT_MESH = "knot"
+DEFAULT_MODEL = "terrazzo"
 
 
 def view(
-    mesh: PathLike,
+    mesh: PathLike | None = None,
     shader: PathLike | None = None,
     model: PathLike | None = None,
     *,
     screenshot: PathLike | None = None,
+    turntable: PathLike | None = None,
+    frames: int = 72,
     size: tuple[int, int] = (1280, 720),
     seed: int = 0,
     scale: float = 1.0,
+    cut: float = 0.0,
+    cut_axis: str = "z",
+    unlit: bool = False,
+    filtered: bool = True,
+    roughness: float = 0.7,
     compare: bool = True,
     difference: bool = False,
     mix: float | None = None,
@@ -43,52 +47,60 @@ def view(
     cache: float = DEFAULT_MEGABYTES,
     on_notice: Callable[[str], None] = notify,
 ) -> None:
-    """Open the window, or write one frame to `screenshot`, which needs no display.
+    """Open the window, or with no display write a `screenshot` or an animated `turntable`.
 
-    Give a shader, a model or both. A shader's header leads to its model; a model is exported.
-    `cache` limits a conv model's bricks, in megabytes.
+    `mesh` is a file or a built-in shape. Give a shader, a model, or both; the default is bundled.
+    `cut` is the share of the mesh that a plane takes away. `cache` limits a conv model's bricks, in
+    megabytes.
     """
-    _check_options(size, seed, scale)
-    check_range("cache size", cache, 1, MAX_MEGABYTES)
+    _check_options(size, seed, scale, cut, cut_axis, roughness, cache)
     if screenshot:
         image_format(screenshot)
-        check_output(screenshot, mesh, shader, model)
-    fitted = read_mesh(mesh).fitted()
-    source, loaded = _shader_and_model(shader, model, compare, on_notice)
-    long_axis = int((fitted.positions.max((0, 1)) - fitted.positions.min((0, 1))).argmax())
-    state = ViewState(
-        Camera.framing(fitted),
-        seed,
-        scale,
-        compare,
-        difference,
-        _mix(source, mix),
-        sweep,
-        long_axis,
-    )
+    if turntable:
+        check_turntable(turntable, size, frames)
+    for output in filter(None, (screenshot, turntable)):
+        check_output(output, mesh, shader, model)
+    subject = Subject(shader, model if shader or model else DEFAULT_MODEL)
+    fitted = fitted_mesh(mesh or DEFAULT_MESH)
+    source, loaded = subject.load(compare and bool(screenshot or not turntable), on_notice)
+    looks = (cut, cut_axis, unlit, filtered, roughness)
+    state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
+    state = state.around(fitted)
 
     with ExitStack() as stack:
-        reference = Reference(loaded) if loaded else None
-        if reference:
-            stack.callback(reference.close)
-        if screenshot:
+        if screenshot or turntable:
             context = stack.enter_context(headless_context())
-            renderer = Renderer(context, fitted, source, reference, cache, on_notice)
-            write_image(screenshot, capture(renderer, size, state))
         else:
             from texgen.viewer.window import Window, open_window
 
             handle, context = stack.enter_context(open_window(size))
-            Window(
-                handle, Renderer(context, fitted, source, reference, cache, on_notice), state
-            ).run()
+        renderer = Renderer(context, fitted, source, loaded, cache, on_notice)
+        stack.callback(renderer.close)
+        if screenshot:
+            write_image(screenshot, capture(renderer, size, state))
+        if turntable:
+            write_turntable(turntable, renderer, size, state, frames)
+        if not (screenshot or turntable):
+            Window(handle, Studio(renderer, state, mesh or DEFAULT_MESH, subject, on_notice)).run()
 
 
-def _check_options(size: tuple[int, int], seed: int, scale: float) -> None:
+def _check_options(
+    size: tuple[int, int],
+    seed: int,
+    scale: float,
+    cut: float,
+    cut_axis: str,
+    roughness: float,
+    cache: float,
+) -> None:
     if not 16 <= min(size) <= max(size) <= MAX_SIDE:
         raise TexgenError(f"The size {size[0]}x{size[1]} is out of range. Use 16 to {MAX_SIDE}.")
     check_seed(seed)
     check_positive("The scale", scale)
+    check_range("cut", cut, 0, 1)
+    check_choice("cut axis", cut_axis, CUT_AXES)
+    check_range("roughness", roughness, 0, 1)
+    check_range("cache size", cache, 1, MAX_MEGABYTES)
 
 
 def _mix(shader: ShaderFile, mix: float | None) -> float | None:
@@ -98,56 +110,3 @@ def _mix(shader: ShaderFile, mix: float | None) -> float | None:
         raise TexgenError("Only a blend takes --mix. Make one with `texgen space blend`.")
     check_range("mix", mix, 0, 1)
     return mix
-
-
-def _shader_and_model(
-    shader: PathLike | None, model: PathLike | None, compare: bool, on_notice: Callable[[str], None]
-) -> tuple[ShaderFile, "Model | None"]:
-    if shader is None:
-        if model is None:
-            raise TexgenError(
-                "There is nothing to show. Pass --shader out.frag or --model granite."
-            )
-        from texgen.exporter import shader_file
-
-        exported = _load(model)
-        return shader_file(exported), exported
-
-    source = read_shader(shader)
-    if model is not None:
-        loaded = _load(model)
-    else:
-        found = _model_of(source, Path(shader).parent, on_notice) if compare else None
-        if found is None:
-            return source, None
-        loaded = found
-    if source.digest not in (None, loaded.digest):
-        on_notice(
-            f"Warning: {shader} was not exported from this {loaded.file_name} "
-            f"(digest {source.digest}, not {loaded.digest}). Export it again."
-        )
-    return source, loaded
-
-
-def _model_of(shader: ShaderFile, folder: Path, on_notice: Callable[[str], None]) -> "Model | None":
-    """The model that the header names: beside the shader, in the working folder, or bundled."""
-    if shader.model_name is None:
-        return None
-    name = Path(shader.model_name).name
-    bundled = [model.path for model in bundled_models() if model.path.name == name]
-    models = []
-    for path in (folder / name, Path(name), *bundled):
-        try:
-            models += [_load(path)] if path.is_file() else []
-        except (TexgenError, OSError) as error:
-            on_notice(f"Warning: {error}")
-    if not models:
-        on_notice(f"Showing the shader alone: {name!r} was not found. Pass --model to compare.")
-        return None
-    return next((model for model in models if model.digest == shader.digest), models[0])
-
-
-def _load(path_or_name: PathLike) -> "Model":
-    from texgen.modelfile import load  # the only way that PyTorch gets imported
-
-    return load(path_or_name)

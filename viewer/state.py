@@ -1,11 +1,13 @@
 """What the user can change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from texgen.meshes import Mesh
 from texgen.viewer.camera import Camera
 
 SWEEP_SLOPE = 2.0
+CUT_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1), "corner": (1, 1, 1)}
 
 
 class Ramp(NamedTuple):
@@ -20,11 +22,25 @@ class ViewState:
     camera: Camera
     seed: int = 0
     scale: float = 1.0  # photo widths along the mesh's longest side
+    cut: float = 0.0  # the share of the mesh's extent along the axis that is taken away
+    cut_axis: str = "z"
+    unlit: bool = False
+    filtered: bool = True
+    roughness: float = 0.7  # where the texture has none
     compare: bool = True
     difference: bool = False
     mix: float | None = None  # for a blend
     sweep: bool = True  # whether the mix moves a border across the mesh, or holds everywhere
     long_axis: int = 0  # the mesh's
+
+    def around(self, mesh: Mesh) -> "ViewState":
+        sides = mesh.positions.max((0, 1)) - mesh.positions.min((0, 1))
+        return replace(self, camera=self.camera.framing(mesh), long_axis=int(sides.argmax()))
+
+    @property
+    def visible_surface(self) -> object:
+        """All that PyTorch's picture depends on: the light does not."""
+        return self.camera, self.seed, self.scale, self.ramp, self.cut, self.cut_axis, self.filtered
 
     @property
     def ramp(self) -> Ramp | None:

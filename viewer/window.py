@@ -13,16 +13,16 @@ import moderngl
 
 from texgen.errors import TexgenError
 from texgen.gl import GL_ADVICE
+from texgen.viewer import keys
+from texgen.viewer.camera import Camera
 from texgen.viewer.overlay import Overlay
 from texgen.viewer.pane import Size
-from texgen.viewer.renderer import Renderer
-from texgen.viewer.state import ViewState
+from texgen.viewer.panel import PANEL_WIDTH, Panel, plain
+from texgen.viewer.studio import Studio
 
 SPIN_HALF_TURNS_PER_SECOND = 0.1
 STATUS_SECONDS = 0.25
 BRICK_SECONDS_A_FRAME = 0.1
-SCALE_STEP = 2**0.25
-MIX_STEP = 0.05
 
 
 @contextmanager
@@ -48,100 +48,105 @@ def open_window(size: Size) -> Iterator[tuple[Any, moderngl.Context]]:
 
 
 class Window:
-    def __init__(self, handle: Any, renderer: Renderer, state: ViewState) -> None:
-        self.handle = handle
-        self.renderer = renderer
-        self.state = self._home = state
-        self.spinning = True
-        if renderer.bricks:
-            renderer.bricks.seconds_a_frame = BRICK_SECONDS_A_FRAME
+    def __init__(self, handle: Any, studio: Studio) -> None:
+        self.handle, self.studio = handle, studio
+        self._context = studio.renderer.context
+        self._context.gc_mode = "context_gc"  # frees what a reload replaces, on this thread
+        studio.renderer.brick_seconds = BRICK_SECONDS_A_FRAME
         self._status = ""
-        self._overlay = Overlay(renderer.context, glfw.get_window_content_scale(handle)[0])
+        self._dropped: list[str] = []
+        self._overlay = Overlay(self._context, glfw.get_window_content_scale(handle)[0])
         self._cursor = glfw.get_cursor_pos(handle)
-        glfw.set_key_callback(handle, self._on_key)
-        glfw.set_char_callback(handle, self._on_character)
-        glfw.set_cursor_pos_callback(handle, self._on_cursor)
-        glfw.set_scroll_callback(handle, self._on_scroll)
+        self._panel = Panel(
+            handle,
+            studio,
+            prev_key_callback=self._on_key,
+            prev_char_callback=self._on_character,
+            prev_cursor_pos_callback=self._on_cursor,
+            prev_scroll_callback=self._on_scroll,
+        )
+        glfw.set_drop_callback(handle, lambda _, paths: self._dropped.extend(paths))
 
     def draw_frame(self) -> None:
-        size = glfw.get_framebuffer_size(self.handle)
-        if min(size) == 0:  # minimised
+        width, height = glfw.get_framebuffer_size(self.handle)
+        if min(width, height) == 0:  # minimised
             glfw.wait_events()
             return
-        screen = self.renderer.context.screen
-        self.renderer.draw(screen, size, self.state)
-        self._overlay.draw(screen, size, self.renderer, self.state, self._status, keys=True)
+        if self._panel.visible:
+            share = PANEL_WIDTH / max(glfw.get_window_size(self.handle)[0], 1)
+            width = max(round(width * (1 - share)), 2)
+        screen, renderer, state = self._context.screen, self.studio.renderer, self.studio.state
+        renderer.draw(screen, (width, height), state)
+        self._overlay.draw(screen, (width, height), renderer, state, self._status)
+        self._panel.draw()
         glfw.swap_buffers(self.handle)
 
     def run(self) -> None:
         glfw.show_window(self.handle)
-        frames = []
+        studio, frames = self.studio, []
         last_frame = last_status = time.perf_counter()
         while not glfw.window_should_close(self.handle):
             glfw.poll_events()
+            while self._dropped:
+                studio.open(self._dropped.pop(0))
             self.draw_frame()
             now = time.perf_counter()
-            if self.spinning:
+            if studio.spinning:
                 turn = SPIN_HALF_TURNS_PER_SECOND * min(now - last_frame, 0.1)
-                self.state = replace(self.state, camera=self.state.camera.orbited(turn, 0))
+                self._move(studio.state.camera.orbited(turn, 0))
             last_frame = now
-            frames.append(self.renderer.shader_seconds)
+            frames.append(studio.renderer.shader_seconds)
             if now - last_status > STATUS_SECONDS:
-                self._status = (
-                    f"{statistics.median(frames) * 1000:.1f} ms    "
-                    f"{len(frames) / (now - last_status):.0f} fps    "
-                    f"seed {self.state.seed}    scale {self.state.scale:.2f}"
-                    + ("" if self.state.mix is None else f"    mix {self.state.mix:.2f}")
-                    + self._brick_status()
-                )
-                glfw.set_window_title(self.handle, f"texview    {self._status}")
+                self._report(statistics.median(frames), len(frames) / (now - last_status))
+                studio.reload_if_changed()
+                self._free_garbage()
                 frames, last_status = [], now
+        self._panel.close()
 
-    def _brick_status(self) -> str:
-        bricks = self.renderer.bricks
-        return f"    {len(bricks.cache)} bricks, {bricks.waiting} to make" if bricks else ""
+    def _report(self, seconds: float, rate: float) -> None:
+        studio, state, bricks = self.studio, self.studio.state, self.studio.renderer.bricks
+        self._status = f"{seconds * 1000:.1f} ms    {rate:.0f} fps"
+        self._status += (
+            f"    {len(bricks.cache)} bricks, {bricks.waiting} to make" if bricks else ""
+        )
+        title = (
+            f"texview    {studio.subject.label} on {studio.mesh_label}    {self._status}    "
+            f"seed {state.seed}    scale {state.scale:.2f}"
+            + ("" if state.mix is None else f"    mix {state.mix:.2f}")
+        )
+        glfw.set_window_title(self.handle, plain(title))
+
+    def _free_garbage(self) -> None:
+        # `Context.gc` fails on the objects that were released by hand.
+        while self._context.objects:
+            getattr(self._context.objects.popleft(), "release", lambda: None)()
+
+    def _move(self, camera: Camera) -> None:
+        self.studio.state = replace(self.studio.state, camera=camera)
 
     def _on_key(self, handle: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
-        if key == glfw.KEY_ESCAPE:
+        if (key, action) == (glfw.KEY_ESCAPE, glfw.PRESS) and not self._panel.has_keyboard:
             glfw.set_window_should_close(handle, True)
 
     def _on_character(self, handle: Any, code: int) -> None:
-        # Characters, not keys, so that the help is right on every keyboard layout.
-        state = self.state
-        match chr(code).lower():
-            case "[" | "]" as bracket:
-                seed = state.seed + (1 if bracket == "]" else -1)
-                self.state = replace(state, seed=seed % 2**32)
-            case "=" | "+":
-                self.state = replace(state, scale=state.scale * SCALE_STEP)
-            case "-":
-                self.state = replace(state, scale=state.scale / SCALE_STEP)
-            case "," | "." as mark if state.mix is not None:
-                mix = state.mix + (MIX_STEP if mark == "." else -MIX_STEP)
-                self.state = replace(state, mix=min(max(mix, 0), 1))
-            case "g":
-                self.state = replace(state, sweep=not state.sweep)
-            case "d":
-                # A reference that trails a turning mesh would show as a difference.
-                self.spinning = False
-                self.state = replace(state, difference=not state.difference, compare=True)
-            case "c":
-                self.state = replace(state, compare=not state.compare)
-            case " ":
-                self.spinning = not self.spinning
-            case "r":
-                self.state = self._home
+        if self._panel.has_keyboard:
+            return
+        if (character := chr(code).lower()) == "h":
+            self._panel.visible = not self._panel.visible
+        else:
+            keys.press(self.studio, character)
 
     def _on_cursor(self, handle: Any, x: float, y: float) -> None:
         side = max(min(glfw.get_window_size(handle)), 1)
         drag = ((x - self._cursor[0]) / side, (y - self._cursor[1]) / side)
         self._cursor = (x, y)
         left, right, middle = (glfw.get_mouse_button(handle, button) for button in range(3))
-        if left or right or middle:
+        if (left or right or middle) and not self._panel.has_mouse:
+            camera = self.studio.state.camera
             pan = not left or glfw.get_key(handle, glfw.KEY_LEFT_SHIFT)
-            move = self.state.camera.panned if pan else self.state.camera.orbited
-            self.state = replace(self.state, camera=move(*drag))
-            self.spinning = False
+            self._move((camera.panned if pan else camera.orbited)(*drag))
+            self.studio.spinning = False
 
     def _on_scroll(self, handle: Any, right: float, up: float) -> None:
-        self.state = replace(self.state, camera=self.state.camera.zoomed(up))
+        if not self._panel.has_mouse:
+            self._move(self.studio.state.camera.zoomed(up))

@@ -13,6 +13,13 @@ ModelOutput = Annotated[Path, Option("--output", "-o", help="The model file to w
 SeedOption = Annotated[int, Option(help="Picks another piece of the material.")]
 JsonOption = Annotated[bool, Option("--json", help="Print JSON.")]
 
+NormalOption = Annotated[Path | None, Option(help="A normal map, OpenGL or DirectX.")]
+RoughnessOption = Annotated[Path | None, Option(help="A roughness map.")]
+HeightOption = Annotated[Path | None, Option(help="A height map.")]
+MapsOption = Annotated[
+    list[str] | None, Option("--map", metavar="NAME=FILE", help="Any map, by its name.")
+]
+
 StepsOption = Annotated[int | None, Option(help="Train for this many steps, repeatably.")]
 TimeOption = Annotated[float | None, Option(help="Train for this many seconds.")]
 TrainingSeedOption = Annotated[int, Option(help="Seeds the starting weights and the slices.")]
@@ -33,6 +40,15 @@ AlphaOption = Annotated[
 BetaOption = Annotated[
     float | None, Option(help="For gramgan: the Gram loss's weight. [default: the preset's]")
 ]
+
+
+def named_maps(others: list[str] | None, **usual: Path | None) -> dict[str, Path]:
+    """What --map gives, and the maps that have options of their own."""
+    maps = by_key(others, "--map", "ao=occlusion.png", Path)
+    for name, path in usual.items():
+        if path and maps.setdefault(name, path) != path:
+            raise TexgenError(f"--{name} and --map both give the {name} map. Leave one out.")
+    return maps
 
 
 def by_key(given: list[str] | None, option: str, example: str, kind: type) -> dict[str, Any]:

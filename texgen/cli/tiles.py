@@ -7,7 +7,6 @@ from typer import Argument, Option
 
 from texgen.cli import options
 from texgen.cli.reporting import training_progress
-from texgen.errors import TexgenError
 
 
 def tile(
@@ -15,12 +14,10 @@ def tile(
         Path, Argument(help="An albedo, a folder of maps, or a tile.pt for more of its tiles.")
     ],
     output: Annotated[Path, Option("--output", "-o", help="The folder to write.")],
-    normal: Annotated[Path | None, Option(help="A normal map, OpenGL or DirectX.")] = None,
-    roughness: Annotated[Path | None, Option(help="A roughness map.")] = None,
-    height: Annotated[Path | None, Option(help="A height map.")] = None,
-    others: Annotated[
-        list[str] | None, Option("--map", metavar="NAME=FILE", help="Any other map, such as ao.")
-    ] = None,
+    normal: options.NormalOption = None,
+    roughness: options.RoughnessOption = None,
+    height: options.HeightOption = None,
+    others: options.MapsOption = None,
     count: Annotated[int, Option(help="Different tiles. The second goes into OUTPUT/2.")] = 1,
     preset: Annotated[str, Option(help="default or paper.")] = "default",
     steps: options.StepsOption = None,
@@ -36,10 +33,7 @@ def tile(
     """Make a material's maps tile. Ctrl-C leaves a usable tile; the same command resumes."""
     from texgen import train as training
 
-    maps = options.by_key(others, "--map", "ao=occlusion.png", Path)
-    for name, path in (("normal", normal), ("roughness", roughness), ("height", height)):
-        if path and maps.setdefault(name, path) != path:
-            raise TexgenError(f"--{name} and --map both give the {name} map. Leave one out.")
+    maps = options.named_maps(others, normal=normal, roughness=roughness, height=height)
     with training_progress("Training") as show:
         folders = training.tile(
             source,

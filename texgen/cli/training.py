@@ -15,8 +15,15 @@ from texgen.terminal import notify
 
 
 def train(
-    photo: options.PhotoArgument,
+    photo: Annotated[
+        Path,
+        Argument(help="An evenly lit, head-on photo of the material, or a folder of its maps."),
+    ],
     output: options.ModelOutput,
+    normal: options.NormalOption = None,
+    roughness: options.RoughnessOption = None,
+    height: options.HeightOption = None,
+    others: options.MapsOption = None,
     method: Annotated[str, Option(help="fast, henzler, gramgan, conv or conv-small.")] = "fast",
     preset: Annotated[
         str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
@@ -56,6 +63,7 @@ def train(
         training.train(
             photo,
             output,
+            maps=options.named_maps(others, normal=normal, roughness=roughness, height=height),
             method=method,
             preset=preset,
             steps=steps,

@@ -1,0 +1,32 @@
+"""Meshes that need no file."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import trimesh
+
+from texgen.files import PathLike
+from texgen.library import asset_path
+from texgen.meshes import Mesh, from_trimesh, read_mesh
+
+SHAPES: dict[str, Callable[[], Mesh]] = {
+    "sphere": lambda: from_trimesh(trimesh.creation.icosphere(4)),
+    "cube": lambda: from_trimesh(trimesh.creation.box()),
+    "notched_cube": lambda: read_mesh(asset_path("meshes/notched_cube.obj")),
+    "cylinder": lambda: _upright(trimesh.creation.cylinder(0.4, 1, 96)),
+    "torus": lambda: _upright(trimesh.creation.torus(1, 0.5, 96, 48)),
+    "knot": lambda: read_mesh(asset_path("meshes/knot.obj")),
+}
+
+
+def fitted_mesh(path_or_name: PathLike) -> Mesh:
+    """An existing file wins over a shape of the same name."""
+    if str(path_or_name) in SHAPES and not Path(path_or_name).is_file():
+        return SHAPES[str(path_or_name)]().fitted()
+    return read_mesh(path_or_name).fitted()
+
+
+def _upright(geometry: trimesh.Trimesh) -> Mesh:
+    """From z up to y up."""
+    turned = geometry.vertices[:, [1, 2, 0]]
+    return from_trimesh(trimesh.Trimesh(turned, geometry.faces, process=False))
