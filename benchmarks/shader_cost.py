@@ -29,7 +29,7 @@ MAIN = """
 in vec2 v_uv;
 uniform uint seed;
 out vec4 color;
-void main() { color = vec4(texgen_color(vec3(v_uv, 0.3 * v_uv.x + 0.2 * v_uv.y), seed), 1.0); }
+void main() { vec3 p = vec3(v_uv, 0.3 * v_uv.x + 0.2 * v_uv.y); color = vec4(%s, 1.0); }
 """
 
 
@@ -49,12 +49,12 @@ def filled_cache(context, passes):
     return cache
 
 
-def prepare(context, source, weights=None, passes=None):
+def prepare(context, source, weights=None, passes=None, call="texgen_color(p, seed)"):
     """Return a function that draws one frame, and the time to the end of the first."""
     target, cache = context.fbo, passes and filled_cache(context, passes)
     target.use()
     start = time.perf_counter()
-    shader = ShaderFile(f"#version 330 core\n{source}{MAIN}", "The shader", weights)
+    shader = ShaderFile(f"#version 330 core\n{source}{MAIN % call}", "The shader", weights)
     triangle, textures = fullscreen(context, shader), ShaderTextures(context, shader)
     set_uniforms(triangle.program, seed=7)
 

@@ -1,4 +1,4 @@
-"""Frames a second in texview's real window at 1280x720, shader pane alone, while the mesh turns.
+"""Frames a second in texview's real window at 1280x720, shader pane and panel, while the mesh turns.
 
 xvfb-run -s "-screen 0 1280x720x24" python benchmarks/viewer_speed.py MESH [MODEL]
 """
@@ -20,6 +20,8 @@ from texgen.shaderfile import ShaderFile
 from texgen.viewer.camera import Camera
 from texgen.viewer.renderer import Renderer
 from texgen.viewer.state import ViewState
+from texgen.viewer.studio import Studio
+from texgen.viewer.subject import Subject
 from texgen.viewer.window import Window, open_window
 
 FRAMES = 120
@@ -27,11 +29,11 @@ FRAMES = 120
 
 def make_bricks(window, views):
     """A conv model's first turn fills its cache."""
-    bricks, start = window.renderer.bricks, time.perf_counter()
-    bricks.seconds_a_frame = math.inf
-    for window.state in views:
+    renderer, start = window.studio.renderer, time.perf_counter()
+    renderer.brick_seconds = math.inf
+    for window.studio.state in views:
         window.draw_frame()
-    count, seconds = len(bricks.cache), time.perf_counter() - start
+    count, seconds = len(renderer.bricks.cache), time.perf_counter() - start
     print(f"The first turn: {count} bricks, {count * BRICK_BYTES / 1e6:.0f} MB, {seconds:.0f} s")
 
 
@@ -41,23 +43,22 @@ def main(mesh_path, model="granite"):
         "fBm": ShaderFile((Path(__file__).parent / "shaders" / "fbm.glsl").read_text(), "fBm"),
         model: shader_file(texgen.load(model)),
     }
-    state = ViewState(Camera.framing(mesh))
+    state = ViewState(Camera()).around(mesh)
     with open_window((1280, 720)) as (handle, context):
         glfw.show_window(handle)
-        windows = {
-            label: Window(handle, Renderer(context, mesh, shader, None), state)
-            for label, shader in shaders.items()
-        }
+        renderers = {label: Renderer(context, mesh, one, None) for label, one in shaders.items()}
+        studio = Studio(renderers[model], state, mesh_path, Subject(None, model), print)
+        window = Window(handle, studio)
         views = [
             replace(state, camera=state.camera.orbited(2 * frame / FRAMES, 0))
             for frame in range(FRAMES)
         ]
-        if windows[model].renderer.bricks:
-            make_bricks(windows[model], views)
-        times = {label: [] for label in windows}
+        if studio.renderer.bricks:
+            make_bricks(window, views)
+        times = {label: [] for label in renderers}
         for view in views:
-            for label, window in windows.items():
-                window.state = view
+            for label, renderer in renderers.items():
+                studio.renderer, studio.state = renderer, view
                 start = time.perf_counter()
                 window.draw_frame()
                 times[label].append(time.perf_counter() - start)

@@ -12,8 +12,10 @@ from PIL import Image
 
 import texgen
 from texgen.convolutional import ConvLayout, ConvSampler
+from texgen.filtering import Filter, is_positive, shapes
+from texgen.freezing import freeze
 from texgen.model import Model
-from texgen.sampler import OCTAVE_KINDS, Layout, NoiseSampler
+from texgen.sampler import OCTAVE_KINDS, Layout, MaterialLayout, NoiseSampler
 from texgen.stacks import Stack
 from texgen.styled import StyledSampler
 from texgen.tiled import TileSampler
@@ -51,6 +53,23 @@ def random_model(seed, layout=None):
 def every_kind(dims):
     layout = Layout(("value", *OCTAVE_KINDS), (0, 1, 2, 3, 9, 4, 5, 6, 7), 1, (7, 5), dims)
     return random_model(dims, layout)
+
+
+def with_random_filter(model):
+    """Every correction that a fit may make, each large enough to show."""
+    frozen, generator = freeze(model.sampler), torch.Generator().manual_seed(0)
+    weights = {}
+    for name, shape in shapes(frozen, fitted=True).items():
+        values = torch.randn(shape, generator=generator)
+        weights[name] = values.abs() if is_positive(name) else values * 0.1
+    weights["knees"] = model.filter.weights["knees"]
+    return replace(model, fitted_filter=Filter.of(frozen, weights))
+
+
+def material_model(dims):
+    kinds = ("cellular", "value", "cellular", "wave")
+    layout = MaterialLayout(kinds, (0, 1, 2, 3), 1, (7, 5), dims, relief=0.03)
+    return with_random_filter(random_model(1, layout))
 
 
 def random_conv_layout(seed):

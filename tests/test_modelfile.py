@@ -18,7 +18,7 @@ from texgen.train import encode
 
 FIXTURES = Path(__file__).parent / "fixtures"
 RELEASED = ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
-RELEASED += ["v2-conv", "v2-conv-small", "v3-tile"]
+RELEASED += ["v2-conv", "v2-conv-small", "v3-tile", "v4-material", "v4-filtered"]
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -27,6 +27,14 @@ def test_released_files_give_the_same_texture(name):
     colours = model.sample(saved["points"], int(saved["seed"]), normals=saved["normals"])
     assert np.abs(colours - saved["colours"]).max() < 0.25 / 255
     assert model.digest == saved["digest"]
+
+
+@pytest.mark.parametrize("name", ["v4-material", "v4-filtered"])
+def test_released_files_give_the_same_filtered_material(name):
+    model, saved = texgen.load(FIXTURES / f"{name}.pt"), np.load(FIXTURES / f"{name}.npz")
+    places = saved["points"], saved["normals"], int(saved["seed"])
+    made = np.column_stack(model.material(*places, footprint=saved["footprints"]))
+    assert np.abs(made - saved["material"]).max() < 0.25 / 255
 
 
 @pytest.mark.parametrize("name", ["v2-space-henzler", "v2-space-gramgan"])
@@ -102,7 +110,12 @@ def test_a_damaged_conv_model_is_named(tmp_path, damage):
 
 
 def test_a_file_has_the_oldest_version_that_holds_it(tmp_path):
-    for model, version in ((texgen.load("granite"), 1), (every_kind(3), 2), (styled_model(0), 2)):
+    for model, version in (
+        (texgen.load(FIXTURES / "v1-solid.pt"), 1),
+        (every_kind(3), 2),
+        (styled_model(0), 2),
+        (texgen.load("granite"), 4),
+    ):
         texgen.save(model, tmp_path / "a.pt")
         assert torch.load(tmp_path / "a.pt", weights_only=True)["version"] == version
 

@@ -1,6 +1,7 @@
 """OpenGL without a window: contexts, programs and their inputs."""
 
 import re
+import struct
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -77,12 +78,16 @@ def set_uniforms(program: moderngl.Program, **values: object) -> None:
     for name, value in values.items():
         if not isinstance(uniform := program.get(name, None), moderngl.Uniform):
             continue
-        if isinstance(value, np.ndarray):
-            uniform.write(
-                value.astype(np.int32 if value.dtype.kind == "i" else np.float32).tobytes()
-            )
-        else:
-            uniform.value = value
+        try:
+            if isinstance(value, np.ndarray):
+                uniform.write(value.astype("i4" if value.dtype.kind == "i" else "f4").tobytes())
+            else:
+                uniform.value = value
+        except (moderngl.Error, TypeError, struct.error) as error:
+            raise TexgenError(
+                f"The shader's uniform {name} has another type than texgen gives it. "
+                "Rename it, or export the shader again."
+            ) from error
 
 
 def release(*resources: moderngl.Texture | moderngl.Framebuffer | moderngl.Renderbuffer) -> None:

@@ -21,6 +21,7 @@ from texgen.shaderfile import ShaderFile
 from texgen.templates import render
 from texgen.terminal import notify
 from texgen.viewer.bricks import VisibleBricks
+from texgen.viewer.camera import Camera
 from texgen.viewer.pane import BACKGROUND, Pane, Size, deferred_pass
 from texgen.viewer.reference import Picture, Reference
 from texgen.viewer.solid import Solid
@@ -66,9 +67,10 @@ class Renderer:
         self._solid, self._requested = Solid(self.context, mesh), None
 
     def set_shader(self, shader: ShaderFile, model: "Model | None") -> None:
-        """If the shader does not compile, nothing changes."""
+        """If the shader fails to compile, or fails a trial on no pixels, nothing changes."""
         context, bricks = self.context, None
         textures, shaded = ShaderTextures(context, shader), deferred_pass(context, shader)
+        self._pane.shade(self._pane.left, shaded, ViewState(Camera(), mix=shader.mix), (0, 0, 0, 0))
         if shader.passes:
             bricks = VisibleBricks(context, shader, self._cache_megabytes, self._on_notice)
         self.close()

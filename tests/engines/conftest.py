@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import blend_model, every_kind, styled_model
+from helpers import blend_model, every_kind, material_model, styled_model, with_random_filter
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -22,7 +22,12 @@ def model(request):
         return texgen.load(request.param)
     if request.param == "henzler":
         return styled_model(0, "henzler")
-    return every_kind(2 if request.param == "triplanar" else 3)
+    return with_random_filter(every_kind(2 if request.param == "triplanar" else 3))
+
+
+@pytest.fixture(params=["pebbles_pbr", "triplanar"])
+def material(request):
+    return material_model(2) if request.param == "triplanar" else texgen.load(request.param)
 
 
 @pytest.fixture(params=[2, 3], ids=["triplanar", "solid"])

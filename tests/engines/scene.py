@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import texgen
+
 SIDE = 128
 SCALE, OFFSET, SEED = 1.5, (0.3, -0.7, 0.21), 123457
 AMOUNT, GRADIENT = 0.4, (0.9, 0.2, 0.0)  # of a blend's mix
@@ -15,15 +17,21 @@ def square_points(scale=SCALE, offset=OFFSET):
     return np.stack([x, y, 0 * x], -1).reshape(-1, 3) * scale + offset
 
 
-def square_normals(model):
-    return model.bumped(square_points(), [[0, 0, 1]] * SIDE**2, SEED).reshape(SIDE, SIDE, 3)
-
-
-def square_colours(model, scale=SCALE, offset=OFFSET, seed=SEED, graded=False):
-    """8-bit sRGB."""
-    points = square_points(scale, offset)
+def square_material(model, graded=False):
+    """What the engine wrappers show: a pixel's mean, where the model can tell it."""
+    points, footprint = square_points(), SCALE / SIDE * model.filters
     mix = AMOUNT + points @ GRADIENT if graded else None
-    return model.sample(points, seed, mix=mix).reshape(SIDE, SIDE, 3) * 255
+    made = model.material(points, [[0, 0, 1]] * SIDE**2, SEED, mix=mix, footprint=footprint)
+    return texgen.Material(*(part.reshape(SIDE, SIDE, -1) for part in made))
+
+
+def filtered_colours(model, graded=False):
+    return square_material(model, graded).albedo * 255
+
+
+def square_colours(model, scale=SCALE, offset=OFFSET, seed=SEED):
+    """8-bit sRGB at the pixels' centres."""
+    return model.sample(square_points(scale, offset), seed).reshape(SIDE, SIDE, 3) * 255
 
 
 def to_linear(levels):

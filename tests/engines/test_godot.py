@@ -3,7 +3,6 @@ import json
 from pathlib import Path
 
 import numpy as np
-import torch
 from helpers import tile_model
 from scene import (
     AMOUNT,
@@ -14,9 +13,8 @@ from scene import (
     SEED,
     SIDE,
     assert_matches,
-    square_colours,
-    square_normals,
-    square_points,
+    filtered_colours,
+    square_material,
 )
 
 import texgen
@@ -62,19 +60,28 @@ def test_a_blend_changes_across_the_mesh(tab, blend, tmp_path):
 def test_a_tile_material_has_its_maps_connected(tab, tmp_path):
     model = tile_model(convention="directx")
     written = texgen.export(model, tmp_path / "my wall é.gdshader", "godot", name="stone")
-    roughness = model.sampler.read("roughness", torch.tensor(square_points()[:, :2]), SEED)
+    assert_lit_alike(tab, model, written[0].with_suffix(".tres"), written)
+
+
+def test_a_material_has_its_roughness_and_bumps_connected(tab, material, tmp_path):
+    written = texgen.export(material, tmp_path / "a.gdshader", "godot", name="stone")
+    assert_lit_alike(tab, material, written[0], written)
+
+
+def assert_lit_alike(tab, model, material, written):
+    """Two levels, since the reference's three maps are each rounded to 8 bits."""
+    made = square_material(model)
     references = {
-        "reference": square_colours(model),
-        "normals": (square_normals(model) + 1) * 127.5,
-        "roughness": roughness.numpy().reshape(SIDE, SIDE, 3) * 255,
+        "reference": made.albedo * 255,
+        "normals": (made.normal + 1) * 127.5,
+        "roughness": made.roughness * 255,
     }
-    material = written[0].with_suffix(".tres")
     assert_matches(*draw(tab, material, written, LIT_REFERENCE, references, LIGHT), levels=2)
 
 
 def assert_godot_matches(tab, model, tmp_path):
     written = texgen.export(model, tmp_path / "my stone.gdshader", "godot", name="stone")
-    expected = square_colours(model, graded=model.mix is not None)
+    expected = filtered_colours(model, graded=model.mix is not None)
     ours, reference = draw(tab, written[0], written, REFERENCE, {"reference": expected})
     assert_matches(ours, reference)
     assert np.abs(ours - expected).mean() < 2

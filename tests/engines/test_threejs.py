@@ -11,8 +11,9 @@ from scene import (
     SEED,
     SIDE,
     assert_matches,
+    filtered_colours,
     square_colours,
-    square_normals,
+    square_material,
     to_linear,
     to_srgb,
 )
@@ -20,28 +21,39 @@ from scene import (
 import texgen
 
 
-def draw(tab, *objects, light=None):
+def draw(tab, *objects, light=None, show=None):
     job = {"objects": objects, "scale": SCALE, "offset": OFFSET, "seed": SEED}
-    job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light}
+    job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light, "show": show}
     return np.reshape(tab.run("three.js", job), (-1, SIDE, SIDE, 4))[..., :3]
 
 
 def test_the_material_matches_pytorch(tab, model, tmp_path):
     texgen.export(replace(model, file_name="`${x}\n*/é\\.pt"), tmp_path / "a.js", "threejs")
-    assert_matches(draw(tab, ["/a.js"])[0], square_colours(model))
+    assert_matches(draw(tab, ["/a.js"])[0], filtered_colours(model))
 
 
 def test_a_blend_changes_across_the_mesh(tab, blend, tmp_path):
     texgen.export(blend, tmp_path / "a.js", "threejs")
-    assert_matches(draw(tab, ["/a.js"])[0], square_colours(blend, graded=True))
+    assert_matches(draw(tab, ["/a.js"])[0], filtered_colours(blend, graded=True))
 
 
 def test_a_tile_is_lit_through_its_normal_map(tab, tmp_path):
     model = tile_model()
     texgen.export(model, tmp_path / "wall é.js", "threejs")
-    assert_matches(draw(tab, ["/wall é.js"])[0], square_colours(model), levels=2)
-    lit = to_linear(square_colours(model)) * (square_normals(model) @ LIGHT)[..., None]
+    assert_matches(draw(tab, ["/wall é.js"])[0], filtered_colours(model), levels=2)
+    lit = to_linear(filtered_colours(model)) * (square_material(model).normal @ LIGHT)[..., None]
     assert_matches(draw(tab, ["/wall é.js"], light=LIGHT)[0], to_srgb(lit), levels=2)
+
+
+def test_a_material_has_its_roughness_and_bumps_connected(tab, material, tmp_path):
+    texgen.export(material, tmp_path / "a.js", "threejs")
+    made = square_material(material)
+    assert_matches(draw(tab, ["/a.js"])[0], made.albedo * 255)
+    for value, expected in {
+        "normal * 0.5 + 0.5": made.normal / 2 + 0.5,
+        "vec3(roughnessFactor)": made.roughness,
+    }.items():
+        assert_matches(draw(tab, ["/a.js"], show=value)[0], expected * 255)
 
 
 def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):
@@ -50,9 +62,9 @@ def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):
     texgen.export(rust, tmp_path / "b.js", "threejs")
     texgen.export(rust, tmp_path / "c.js", "threejs", name="rust")
     first, second, both = draw(tab, ["/a.js"], ["/b.js"], ["/a.js", "/c.js"])
-    assert_matches(first, square_colours(terrazzo))
-    assert_matches(second, square_colours(rust))
-    product = to_linear(square_colours(terrazzo)) * to_linear(square_colours(rust)) / 255
+    assert_matches(first, filtered_colours(terrazzo))
+    assert_matches(second, filtered_colours(rust))
+    product = to_linear(filtered_colours(terrazzo)) * to_linear(filtered_colours(rust)) / 255
     assert_matches(both, to_srgb(product))
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from helpers import styled_model
-from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
+from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours, to_linear, to_srgb
 
 import texgen
 from texgen.exporter import shader_source
@@ -29,7 +29,7 @@ def draw(tab, fragment, weights=None):
 
 
 def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
-    """The cut face is flat, so it must be PyTorch's colours times one amount of light."""
+    """The cut face is flat, so it must be PyTorch's colours under one amount of light and sheen."""
     height, width = pixels.shape[:2]
     x, y = np.meshgrid(np.arange(width) + 0.5 - width / 2, height / 2 - 0.5 - np.arange(height))
     back = np.array([np.sin(0.6) * np.cos(0.45), np.sin(0.45), np.cos(0.6) * np.cos(0.45)])
@@ -38,11 +38,19 @@ def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
     rays = across * 0.66 / min(height, width) - back
     points = 3 * back + rays * ((cut - 3 * back.sum()) / rays.sum(2, keepdims=True))
     face = np.abs(points).max(2) < 0.46
-    expected = model.sample(points[face] * scale, seed, normals=np.ones((face.sum(), 3))) * 255
-    light = pixels[face].sum() / expected.sum()
-    assert 0.7 < light < 1.1
+    slant = np.abs(rays[face].sum(1)) / np.linalg.norm(rays[face], axis=1) / np.sqrt(3)
+    pixel = 0.66 / min(height, width) * (3 - points[face] @ back) * scale
+    options = {
+        "normals": np.ones((face.sum(), 3)),
+        "footprint": pixel * np.sqrt(0.5 + 0.5 / slant**2),
+    }
+    expected = to_linear(model.sample(points[face] * scale, seed, **options) * 255)
+    light, sheen = np.polyfit(expected.ravel(), to_linear(pixels[face]).ravel(), 1)
+    assert 0.5 < light < 1.2
+    assert 0 < sheen < 10
+    lit = to_srgb(light * expected + sheen)
     # WebGL promises little about its sine, so rays may land slightly apart: hence a mean.
-    assert np.abs(pixels[face] - light * expected).mean() < expected.std(0).mean() / 10
+    assert np.abs(pixels[face] - lit).mean() < lit.std(0).mean() / 10
 
 
 def test_a_weights_texture_works_in_essl(tab, tmp_path):
@@ -60,6 +68,14 @@ def test_essl_matches_pytorch(tab, model):
 def test_shadertoy_runs_in_its_wrapper(tab, model):
     source = SHADERTOY.format(side=SIDE, source=shader_source(model, "shadertoy"))
     assert_shows_the_cut(draw(tab, source), model)
+
+
+def test_shadertoy_shows_a_materials_bumps(tab):
+    source = SHADERTOY.format(
+        side=SIDE, source=shader_source(texgen.load("pebbles_pbr"), "shadertoy")
+    )
+    flat = source.replace("(made.normal - normal)", "vec3(0.0)")
+    assert np.abs(draw(tab, source) - draw(tab, flat)).mean() > 1
 
 
 def test_the_page_cuts_and_turns(tab, model, tmp_path):

@@ -15,7 +15,9 @@ from scene import (
     SEED,
     SIDE,
     assert_matches,
+    filtered_colours,
     square_colours,
+    square_material,
     to_linear,
 )
 
@@ -29,6 +31,7 @@ WGSL_MAIN = f"""@fragment fn main(@builtin(position) pixel: vec4f) -> @location(
     let p = vec3f(pixel.x / {SIDE} - 0.5, 0.5 - pixel.y / {SIDE}, 0);
     return vec4f(stone_color(p * {SCALE} + vec3f{OFFSET}, {SEED}u), 1);
 }}"""
+TO_UNREAL = "Position = Position.xzy * 100; Normal = Normal.xzy; Offset = Offset.xzy;"
 HLSL_BODY = "return texgen_color(Position * Scale + Offset, uint(Seed));"
 
 
@@ -105,7 +108,7 @@ def test_the_unity_function_suits_the_colour_space(device, model, tmp_path, gamm
     source = "#define UNITY_COLORSPACE_GAMMA\n" * gamma + '#include "stone.hlsl"\n' * 2
     inputs = "Position, Normal" if model.dims == 2 else "Position"
     body = f"float3 Out; Stone_float({inputs}, Scale, Offset, Seed, Out); return Out;"
-    expected = square_colours(model)
+    expected = filtered_colours(model)
     pixels = draw(device, compile_hlsl(tmp_path, source, body))
     assert_matches(pixels, expected if gamma else to_linear(expected))
 
@@ -113,14 +116,13 @@ def test_the_unity_function_suits_the_colour_space(device, model, tmp_path, gamm
 def test_the_unreal_node_takes_centimetres_with_z_up(device, model, tmp_path):
     source = texgen.export(model, tmp_path / "stone.ush", "unreal")[0].read_text()
     assert "/Project/stone.ush" in source
-    body = "Position = Position.xzy * 100; Normal = Normal.xzy; Offset = Offset.xzy;"
-    body += re.search(r"//   Code +(.*)", source)[1]
+    body = TO_UNREAL + re.search(r"//   Code +(.*)", source)[1]
     pixels = draw(device, compile_hlsl(tmp_path, '#include "stone.ush"', body))
-    assert_matches(pixels, to_linear(square_colours(model)))
+    assert_matches(pixels, to_linear(filtered_colours(model)))
 
 
 def test_a_blend_takes_an_amount_in_unity_and_unreal(device, blend, tmp_path):
-    expected = to_linear(square_colours(blend, graded=True))
+    expected = to_linear(filtered_colours(blend, graded=True))
     amount = f"float Amount = {AMOUNT} + dot(float3{GRADIENT}, Position * Scale + Offset);"
     inputs = "Position, Normal" if blend.dims == 2 else "Position"
     body = f"float3 Out; texgen_float({inputs}, Scale, Offset, Seed, Amount, Out); return Out;"
@@ -128,10 +130,32 @@ def test_a_blend_takes_an_amount_in_unity_and_unreal(device, blend, tmp_path):
     assert_matches(draw(device, shader), expected)
 
     source = texgen.export(blend, tmp_path / "stone.ush", "unreal")[0].read_text()
-    body = "Position = Position.xzy * 100; Normal = Normal.xzy; Offset = Offset.xzy;"
-    body += re.search(r"//   Code +(.*)", source)[1]
+    body = TO_UNREAL + re.search(r"//   Code +(.*)", source)[1]
     shader = compile_hlsl(tmp_path, '#include "stone.ush"', amount + body)
     assert_matches(draw(device, shader), expected)
+
+
+def test_a_material_has_every_output_in_unity_unreal_and_wgsl(device, material, tmp_path):
+    made = square_material(material)
+    rest = np.dstack([made.roughness, made.height, made.normal[..., :1] / 2 + 0.5]) * 255
+    outputs = "float3 Out, Bump; float Roughness, Smoothness, Height;"
+    body = "texgen_float(Position, Normal, Scale, Offset, Seed, Out, Smoothness, Bump, Height);"
+    body += "return float3(1 - Smoothness, Height, Bump.x / 2 + 0.5);"
+    shader = compile_hlsl(tmp_path, shader_source(material, "unity"), outputs + body)
+    assert_matches(draw(device, shader), rest)
+
+    source = texgen.export(material, tmp_path / "stone.ush", "unreal")[0].read_text()
+    body = TO_UNREAL + re.search(r"//   Code +return (.*)", source)[1]
+    body += "return float3(Roughness, Height, Bump.z / 2 + 0.5);"
+    shader = compile_hlsl(tmp_path, '#include "stone.ush"', outputs + body)
+    assert_matches(
+        draw(device, shader), np.dstack([rest[..., :2], (made.normal[..., 1] + 1) * 127.5])
+    )
+
+    call = f"stone_material(p * {SCALE} + vec3f{OFFSET}, vec3f(0, 0, 1), {SEED}u, {SCALE / SIDE})"
+    ending = f"let m = {call}; return vec4f(m.roughness, m.height, m.normal.x / 2 + 0.5, 1);"
+    main = re.sub("return .*", ending, WGSL_MAIN)
+    assert_matches(draw(device, shader_source(material, "wgsl", "stone") + main), rest)
 
 
 def test_a_weights_texture_works_in_wgsl_and_hlsl(device, tmp_path):

@@ -3,7 +3,7 @@ import { GLTFLoader } from "/node_modules/three/examples/jsm/loaders/GLTFLoader.
 import { readPixels } from "./pixels.js";
 
 /** Draws each of `objects` in turn: a .glb, or a list of textures for one material. */
-export default async function ({ objects, scale, offset, seed, amount, gradient, light }) {
+export default async function ({ objects, scale, offset, seed, amount, gradient, light, show }) {
   const renderer = new THREE.WebGLRenderer({ canvas });
   const camera = new THREE.OrthographicCamera(-0.5, 0.5, 0.5, -0.5, -5, 5);
   // Away from the origin, so that a texture in world or view space would show.
@@ -19,6 +19,10 @@ export default async function ({ objects, scale, offset, seed, amount, gradient,
     let object;
     if (Array.isArray(source)) {
       const material = new THREE.MeshPhysicalMaterial({ specularIntensity: 0 });
+      // In place of the lit colour, a value as three.js's lighting receives it.
+      if (show) material.onBeforeCompile = (shader) => {
+        shader.fragmentShader = shader.fragmentShader.replace("#include <dithering_fragment>", `gl_FragColor.rgb = ${show};`);
+      };
       for (const module of source) {
         const { applyTexture, loaded } = await import(module);
         const uniforms = applyTexture(material, { scale, offset });
