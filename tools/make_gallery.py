@@ -1,4 +1,4 @@
-"""Renders the README's picture: the bundled models on a mesh, through their exported shaders."""
+"""Renders the README's pictures: bundled models on meshes, through their exported shaders."""
 
 from pathlib import Path
 
@@ -7,32 +7,42 @@ from PIL import Image
 import texgen
 from texgen.exporter import shader_file
 from texgen.gl import headless_context
-from texgen.meshes import read_mesh
 from texgen.train.sheets import sheet
 from texgen.viewer.camera import Camera
 from texgen.viewer.renderer import Renderer
 from texgen.viewer.screenshot import capture
+from texgen.viewer.shapes import fitted_mesh
 from texgen.viewer.state import ViewState
 
-ROOT = Path(__file__).parent.parent
-SIDE = 300
-COLUMNS = 4
-OVERSAMPLING = 3
+DOCS = Path(__file__).parent.parent / "docs"
+SIDE, CUT_SIDE = 260, 420
+COLUMNS = 6
+OVERSAMPLING = 2
 SCALE = 0.6
+CUTS = {
+    "terrazzo": ("knot", {"cut": 0.4}),
+    "wood": ("cylinder", {"cut": 0.3, "cut_axis": "corner"}),
+    "pebbles_pbr": ("torus", {"cut": 0.45}),
+}
 
 
-def portrait(context, name):
-    model = texgen.load(name)
-    shape = "notched_cube" if model.planes.family != "any" else "knot"
-    mesh = read_mesh(ROOT / "assets" / "meshes" / f"{shape}.obj").fitted()
-    renderer = Renderer(context, mesh, shader_file(model), None)
-    state = ViewState(Camera.framing(mesh), scale=SCALE)
-    picture = capture(renderer, (SIDE * OVERSAMPLING,) * 2, state, labels=False)
-    return name, picture.resize((SIDE, SIDE), Image.Resampling.LANCZOS)
+def portrait(context, name, shape, side, **options):
+    mesh = fitted_mesh(shape)
+    renderer = Renderer(context, mesh, shader_file(texgen.load(name)), None)
+    state = ViewState(Camera(), scale=SCALE, **options).around(mesh)
+    picture = capture(renderer, (side * OVERSAMPLING,) * 2, state, labels=False)
+    return name, picture.resize((side, side), Image.Resampling.LANCZOS)
+
+
+def shape_for(name):
+    return "knot" if texgen.load(name).planes.family == "any" else "notched_cube"
 
 
 if __name__ == "__main__":
+    names = [model.name for model in texgen.bundled_models()]
     with headless_context() as context:
-        portraits = [portrait(context, model.name) for model in texgen.bundled_models()]
-    rows = [portraits[start : start + COLUMNS] for start in range(0, len(portraits), COLUMNS)]
-    sheet(rows).save(ROOT / "docs" / "gallery.jpg", quality=90)
+        whole = [portrait(context, name, shape_for(name), SIDE) for name in names]
+        cuts = [portrait(context, n, shape, CUT_SIDE, **cut) for n, (shape, cut) in CUTS.items()]
+    rows = [whole[start : start + COLUMNS] for start in range(0, len(whole), COLUMNS)]
+    sheet(rows).save(DOCS / "gallery.jpg", quality=90)
+    sheet([cuts]).save(DOCS / "cut.jpg", quality=90)
