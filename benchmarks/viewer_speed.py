@@ -1,4 +1,4 @@
-"""Frames a second in texview's real window at 1280x720, shader pane and panel, while the mesh turns.
+"""Frames a second in texview's real window at 1280x720, with no reference, while the mesh turns.
 
 xvfb-run -s "-screen 0 1280x720x24" python benchmarks/viewer_speed.py MESH [MODEL]
 """

@@ -91,6 +91,7 @@ def test_a_missing_map_stays_plain_through_a_resumed_run(tmp_path, given):
 @pytest.mark.parametrize("dims", [2, 3])
 def test_the_normal_leans_downhill(dims):
     model, points = material_model(dims), random_points(3000)
+    model.sampler.transform.mul_(0.1)  # smooth over a texel, where the two differences must agree
     made, step = model.material(points, FRONT * 3000), np.float32([1 / model.texels, 0, 0])
     ahead, behind = (model.material(points + s, FRONT * 3000).height for s in (step, -step))
     slope = (ahead - behind) / 2 * model.texels * model.relief

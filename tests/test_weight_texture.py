@@ -4,7 +4,7 @@ from helpers import KNOT, blend_model, random_model, random_points, read_levels,
 
 import texgen
 from texgen import weighttexture
-from texgen.exporter import shader_file
+from texgen.exporter import shader_file, shader_source
 from texgen.probe import ShaderProbe
 from texgen.sampler import Layout
 
@@ -29,7 +29,7 @@ def exported(cli, tmp_path):
 def test_large_networks_meet_parity(kind, tmp_path):
     model = LARGE[kind]()
     shader, _ = texgen.export(model, tmp_path / "out.frag")
-    assert shader.stat().st_size < 20_000
+    assert len(shader_source(model, "glsl")) < 20_000
     assert texgen.verify(model, shader).passed
 
 

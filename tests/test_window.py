@@ -142,6 +142,7 @@ def test_texview_alone_opens_with_a_working_panel(desktop):
 def test_a_saved_shader_reloads_and_a_broken_one_changes_nothing(desktop, shader_file, model_file):
     with stopped_viewer(desktop, "cube", "--shader", shader_file, panel=True) as process:
         first = settled(desktop, width=PANEL_LEFT)
+        good = shader_file.read_text()
         for damage in (
             lambda: shader_file.write_text(good.replace("void main", "nonsense void main")),
             lambda: shader_file.write_text(
@@ -149,7 +150,6 @@ def test_a_saved_shader_reloads_and_a_broken_one_changes_nothing(desktop, shader
             ),
             shader_file.unlink,
         ):
-            good = shader_file.read_text()
             damage()
             wait_for(lambda: shows_a_message(desktop))
             assert np.array_equal(settled(desktop, width=PANEL_LEFT), first)

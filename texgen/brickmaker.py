@@ -1,7 +1,5 @@
 """Runs a conv model's passes, as docs/bricks.md tells an engine to."""
 
-import struct
-
 import moderngl
 import numpy as np
 
@@ -47,7 +45,7 @@ class BrickMaker:
                 texture.use(len(units))
         try:
             set_uniforms(program, **units, **one.uniforms)
-        except (struct.error, TypeError) as error:
+        except TexgenError as error:
             raise TexgenError(
-                f"The manifest does not suit the pass {one.shader!r} ({error}). Export again."
+                f"The manifest does not suit the pass {one.shader!r}. {error}"
             ) from error

@@ -88,6 +88,7 @@ def function_source(
         packed=packed,
         layers=[] if texture else [_units(frozen, weights, i) for i in range(len(frozen.layers))],
         texture=texture,
+        softens="softness.0" in weights,
         knees=weights["knees"],
         tints=np.split(tints, tints.shape[1] // 4, axis=1),
         **{

@@ -5,7 +5,7 @@ layers are not linear, so a `Filter` also holds corrections, all of which vanish
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import torch
 from torch import Tensor
@@ -20,6 +20,7 @@ KNEES = (1.5, 4.5, 14.0, 50.0)
 HALF_FADED = {"cellular": 1.0, "wave": 0.6, "tile": 0.5, "nearest": 1.3, "conv": 1.3}
 HALF_FADED_SMOOTH = 2.5
 TINY = 1e-6
+DECIMALS = 4  # so that the shader's literals are short
 _MEAN_POINTS = 2048
 _MEAN_FOOTPRINTS = (1.0, 2.5, 6.0, 16.0, 45.0, 150.0, 2000.0)  # in texels
 
@@ -32,7 +33,7 @@ class Filter:
     centre (octaves, 4): what each channel fades to.
     falloff (octaves, 2, 2): a and b of the gain 1 / (1 + x (a + b x)), where x is the squared
         cells in a pixel. The second pair is for a wave on a known surface.
-    tint (mixes, outputs, 4): added to the output. A blend has one for the mixes 0, 0.5 and 1.
+    tint (powers, outputs, 4): added to the output. A blend's is a cubic in its mix.
 
     Only where it is fitted, and the network is small:
     shift.k and softness.k (units, 4): layer k's change of bias, and the spread of its input.
@@ -71,11 +72,7 @@ class Filter:
                 borders = reading.borders * gains[bordered(frozen), :1]
                 x = x + weights["borders"].transpose(0, 1).flatten(1) @ borders.flatten(0, 1)
             units = _activated(layer, x, softness, mix)
-        tints = weights["tint"] @ steps
-        if frozen.mix is None:
-            return units + tints[0]
-        shares = (1 - (2 * mix - torch.arange(3)[:, None]).abs()).clamp(min=0)
-        return units + (tints * shares[:, None]).sum(0)
+        return units + sum(tint @ steps * mix**power for power, tint in enumerate(weights["tint"]))
 
     def steps(self, footprints: Tensor) -> Tensor:
         squared = footprints.square()
@@ -89,9 +86,9 @@ class Filter:
 
 
 def shapes(frozen: Frozen, fitted: bool) -> dict[str, tuple[int, ...]]:
-    octaves, mixes = len(frozen.octaves), 1 if frozen.mix is None else 3
+    octaves, powers = len(frozen.octaves), 1 if frozen.mix is None else 4
     sizes = {"knees": (4,), "centre": (octaves, 4), "falloff": (octaves, 2, 2)}
-    sizes["tint"] = (mixes, len(frozen.layers[-1].bias), 4)
+    sizes["tint"] = (powers, len(frozen.layers[-1].bias), 4)
     if fitted and frozen.multiply_adds <= MAX_LITERAL_MULTIPLY_ADDS:
         for depth, layer in enumerate(frozen.layers):
             if layer.slope is not None:
@@ -126,15 +123,19 @@ def with_true_mean(frozen: Frozen, filter_: Filter, texels: int, count: int) -> 
     footprints = torch.tensor([0, *_MEAN_FOOTPRINTS]) / texels
     points = _random_points(frozen, count).repeat(len(footprints), 1)
     reading = read(frozen, points, 0 * points, footprints.repeat_interleave(count), 0)
-    steps, tints = filter_.steps(footprints[1:]), filter_.weights["tint"].clone()
-    for index, tint in enumerate(tints):
-        mix = None if frozen.mix is None else torch.tensor([index / 2])
-        sharp, wide = filter_(frozen, reading, mix).view(len(tint), -1, count).tensor_split([1], 1)
-        errors = torch.zeros(wide.shape[:2])
-        for _ in range(4):  # the clamp takes back a part of each change
-            errors += sharp.clamp(0, 1).mean(2) - (wide + errors[..., None]).clamp(0, 1).mean(2)
-        tint += errors @ torch.linalg.pinv(steps)
-    return replace(filter_, weights={**filter_.weights, "tint": tints})
+    tint = filter_.weights["tint"]
+    mixes = torch.linspace(0, 1, 2 * len(tint) - 1)[:, None]
+    values = torch.stack([filter_(frozen, reading, mix) for mix in mixes])
+    sharp, wide = values.unflatten(2, (-1, count)).tensor_split([1], 2)
+    errors = torch.zeros(wide.shape[:3])
+    for _ in range(4):  # the clamp takes back a part of each change
+        errors += sharp.clamp(0, 1).mean(3) - (wide + errors[..., None]).clamp(0, 1).mean(3)
+    by_step = errors @ torch.linalg.pinv(filter_.steps(footprints[1:]))
+    by_power = torch.tensordot(torch.linalg.pinv(mixes ** torch.arange(len(tint))), by_step, 1)
+    weights = {**filter_.weights, "tint": tint + by_power}
+    return Filter(
+        {n: w if n == "knees" else w.round(decimals=DECIMALS) for n, w in weights.items()}
+    )
 
 
 def _random_points(frozen: Frozen, count: int) -> Tensor:
@@ -165,5 +166,6 @@ def _activated(layer: Layer, x: Tensor, softness: Tensor | None, mix: Tensor) ->
         if softness is not None:  # the mean of the kink over x +- softness
             y = y + (1 - slope) / 4 * softness * (1 - x.abs() / (softness + TINY)).relu().square()
     if layer.gains is not None:
-        y = y * torch.lerp(*as_tensor(layer.gains)[..., None], mix)
+        first, second = as_tensor(layer.gains)[..., None]
+        y = y * torch.lerp(first, second, mix)
     return y

@@ -21,7 +21,6 @@ SAMPLES_A_SIDE = 5
 MEAN_POINTS_A_BATCH = 1024
 STARTING_SOFTNESS = 0.1
 TINT_UNIT = 0.05
-DECIMALS = 4
 
 
 def with_fitted_filter(model: Model) -> Model:
@@ -65,19 +64,17 @@ def fit_filter(sampler: Sampler, planes: Planes, texels: int, steps: int = STEPS
         optimiser.param_groups[0]["lr"] = RATE * (1 - step / steps)
         optimiser.step()
     fitted = Filter.of(frozen, weights())
-    fitted = with_true_mean(frozen, fitted, texels, MEAN_POINTS_A_BATCH * len(batches))
-    # Rounded, so that the shader's literals are short.
-    return Filter(
-        {n: w if n == "knees" else w.round(decimals=DECIMALS) for n, w in fitted.weights.items()}
-    )
+    return with_true_mean(frozen, fitted, texels, MEAN_POINTS_A_BATCH * len(batches))
 
 
 def _changed(name: str, start: Tensor | None, change: Tensor) -> Tensor:
     if is_positive(name):
         return (STARTING_SOFTNESS if start is None else start) * change.exp()
+    if start is None:
+        return change
     if name == "centre":  # a zero stays out of the shader
         return start + change * (start != 0)
-    return change if start is None else start + TINT_UNIT * change
+    return start + TINT_UNIT * change
 
 
 def _spreads(targets: Tensor) -> Tensor:

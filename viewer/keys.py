@@ -1,6 +1,7 @@
 """The keyboard. It goes by characters, not keys, so that the help is right on every layout."""
 
 from dataclasses import replace
+from typing import Any
 
 from texgen.viewer.state import CUT_AXES
 from texgen.viewer.studio import Studio
@@ -59,7 +60,8 @@ def press(studio: Studio, character: str) -> None:
         case "r":
             studio.reset()
         case _ if field := TOGGLES.get(character):
-            studio.state = replace(state, **{field: not getattr(state, field)})
+            flipped: dict[str, Any] = {field: not getattr(state, field)}
+            studio.state = replace(state, **flipped)
 
 
 def _stepped(share: float, step: float, up: bool) -> float:

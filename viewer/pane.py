@@ -44,6 +44,15 @@ def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
     return triangle
 
 
+def set_view(program: moderngl.Program, state: ViewState) -> None:
+    view, eye = state.camera.view(), (*state.camera.eye * state.scale, 1.0)
+    set_uniforms(program, texview_view=view, u_normal_matrix=view[:3, :3], u_eye=eye)
+    set_uniforms(program, u_seed=state.seed, u_scale=state.scale)
+    set_uniforms(program, u_unlit=state.unlit, u_roughness=state.roughness)
+    if ramp := state.ramp:
+        set_uniforms(program, u_amount=ramp.amount, u_gradient=ramp.gradient)
+
+
 class Pane:
     """The visible surface at one size, and two pictures of it."""
 
@@ -92,13 +101,7 @@ class Pane:
         picture.use()
         self._positions.use(POSITIONS_UNIT)
         self._normals.use(_NORMALS_UNIT)
-        view = state.camera.view()
-        set_uniforms(triangle.program, texview_view=view, u_seed=state.seed, u_scale=state.scale)
-        eye = (*state.camera.eye * state.scale, 1.0)
-        set_uniforms(triangle.program, u_normal_matrix=view[:3, :3], u_eye=eye)
-        set_uniforms(triangle.program, u_unlit=state.unlit, u_roughness=state.roughness)
-        if ramp := state.ramp:
-            set_uniforms(triangle.program, u_amount=ramp.amount, u_gradient=ramp.gradient)
+        set_view(triangle.program, state)
         with self._depth_test(">"):  # it lies on the far plane
             triangle.render()
         picture.depth_mask, picture.scissor = True, (0, 0, *self.size)

@@ -22,7 +22,7 @@ from texgen.templates import render
 from texgen.terminal import notify
 from texgen.viewer.bricks import VisibleBricks
 from texgen.viewer.camera import Camera
-from texgen.viewer.pane import BACKGROUND, Pane, Size, deferred_pass
+from texgen.viewer.pane import BACKGROUND, Pane, Size, deferred_pass, set_view
 from texgen.viewer.reference import Picture, Reference
 from texgen.viewer.solid import Solid
 from texgen.viewer.state import ViewState
@@ -67,10 +67,10 @@ class Renderer:
         self._solid, self._requested = Solid(self.context, mesh), None
 
     def set_shader(self, shader: ShaderFile, model: "Model | None") -> None:
-        """If the shader fails to compile, or fails a trial on no pixels, nothing changes."""
+        """If the shader fails to compile, or refuses its uniforms, nothing changes."""
         context, bricks = self.context, None
         textures, shaded = ShaderTextures(context, shader), deferred_pass(context, shader)
-        self._pane.shade(self._pane.left, shaded, ViewState(Camera(), mix=shader.mix), (0, 0, 0, 0))
+        set_view(shaded.program, ViewState(Camera(), mix=shader.mix))
         if shader.passes:
             bricks = VisibleBricks(context, shader, self._cache_megabytes, self._on_notice)
         self.close()

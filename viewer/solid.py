@@ -61,9 +61,9 @@ class Solid:
         crossings.clear()
         crossings.use()
         self.context.enable(moderngl.BLEND)
-        self.context.blend_func = moderngl.ADDITIVE_BLENDING
+        self.context.blend_func = (moderngl.ONE, moderngl.ONE)
         self._crossings.render()
-        self.context.blend_func = moderngl.DEFAULT_BLENDING
+        self.context.blend_func = (moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA)
         self.context.disable(moderngl.BLEND)
         counts = crossings.color_attachments[0]
         assert isinstance(counts, moderngl.Texture)

@@ -65,7 +65,7 @@ class Window:
             prev_cursor_pos_callback=self._on_cursor,
             prev_scroll_callback=self._on_scroll,
         )
-        glfw.set_drop_callback(handle, lambda _, paths: self._dropped.extend(paths))
+        glfw.set_drop_callback(handle, self._on_drop)  # type: ignore[arg-type]  # its stub has C's
 
     def draw_frame(self) -> None:
         width, height = glfw.get_framebuffer_size(self.handle)
@@ -123,6 +123,9 @@ class Window:
 
     def _move(self, camera: Camera) -> None:
         self.studio.state = replace(self.studio.state, camera=camera)
+
+    def _on_drop(self, handle: Any, paths: list[str]) -> None:
+        self._dropped += paths
 
     def _on_key(self, handle: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
         if (key, action) == (glfw.KEY_ESCAPE, glfw.PRESS) and not self._panel.has_keyboard:
