@@ -130,7 +130,7 @@ def test_texview_alone_opens_with_a_working_panel(desktop):
             ([(x, ROWS["texture"]), (x, ROWS["texture"] + 25)], "granite on knot"),
             ([(x, ROWS["mesh"]), (x, ROWS["mesh"] + 25)], "granite on sphere"),
             ([(x + 20, ROWS["cut"])], ""),
-            ([(PANEL_LEFT + 127, ROWS["seed"])], "seed 1"),
+            ([(PANEL_LEFT + 113, ROWS["seed"])], "seed 1"),
         ):
             for place in clicks:
                 desktop.click(*place)
@@ -160,7 +160,7 @@ def test_a_saved_shader_reloads_and_a_broken_one_changes_nothing(desktop, shader
         texgen.export(texgen.load(model_file), shader_file)
         settled(desktop, first, PANEL_LEFT)
         errors = quit_cleanly(desktop, process)
-    assert "nonsense void main" in errors
+    assert "nonsense void" in errors
     assert "u_seed" in errors
 
 

@@ -11,7 +11,6 @@ from texgen.shaderfile import ShaderFile
 from texgen.templates import render
 from texgen.viewer.state import CUT_AXES, ViewState
 
-_GL_CLIP_DISTANCE0 = 0x3000
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
 
 
@@ -26,6 +25,7 @@ class Solid:
         vertices = context.buffer(np.dstack([mesh.positions, mesh.normals]).astype(np.float32))
         self._cap_vertices = context.buffer(reserve=len(_SQUARE) * 6 * 4, dynamic=True)
         self._skin = self._drawable(vertices, "surface")
+        self._cut_skin = self._drawable(vertices, "surface", cut=True)
         self._crossings = self._drawable(vertices, "crossings")
         self._cap = self._drawable(self._cap_vertices, "surface", cap=True)
 
@@ -40,15 +40,13 @@ class Solid:
         normal = _unit(CUT_AXES[state.cut_axis])
         offset, eye = high + state.cut * (low - high), state.camera.eye
         matrix = state.camera.view_projection(surface.width / surface.height)
-        for part in (self._skin, self._crossings, self._cap):
+        skin = self._cut_skin if state.cut else self._skin
+        for part in (skin, self._crossings, self._cap):
             set_uniforms(part.program, u_view_projection=matrix, u_plane=(*normal, offset))
             set_uniforms(part.program, u_scale=state.scale, u_filtered=state.filtered)
 
         surface.use()
-        set_uniforms(self._skin.program, u_clips=state.cut > 0)
-        self.context.enable_direct(_GL_CLIP_DISTANCE0)
-        self._skin.render()
-        self.context.disable_direct(_GL_CLIP_DISTANCE0)
+        skin.render()
         if state.cut and eye @ normal > offset:  # from behind, the mesh hides its cap
             self._count_crossings(crossings)
             surface.use()
