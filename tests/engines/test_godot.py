@@ -40,10 +40,12 @@ void fragment() { ALBEDO = texture(reference, UV).rgb; ROUGHNESS = 0.7; }
 LIT_REFERENCE = """shader_type spatial;
 uniform sampler2D reference : source_color, filter_nearest;
 uniform sampler2D normals : filter_nearest;
+uniform sampler2D remainders : filter_nearest;  // what 8 bits miss of the normals
 uniform sampler2D roughness : filter_nearest;
 void fragment() {
     ALBEDO = texture(reference, UV).rgb;
-    NORMAL = normalize(texture(normals, UV).rgb * 2.0 - 1.0);
+    vec3 levels = texture(normals, UV).rgb * 255.0 + texture(remainders, UV).rgb;
+    NORMAL = normalize(levels / 127.5 - 1.0);
     ROUGHNESS = texture(roughness, UV).r;
 }
 """
@@ -69,11 +71,12 @@ def test_a_material_has_its_roughness_and_bumps_connected(tab, material, tmp_pat
 
 
 def assert_lit_alike(tab, model, material, written):
-    """Two levels, since the reference's three maps are each rounded to 8 bits."""
+    """Two levels, since the reference's albedo and roughness are each rounded to 8 bits."""
     made = square_material(model)
     references = {
         "reference": made.albedo * 255,
-        "normals": (made.normal + 1) * 127.5,
+        "normals": (made.normal + 1) * 127.5 // 1,
+        "remainders": (made.normal + 1) * 127.5 % 1 * 255,
         "roughness": made.roughness * 255,
     }
     assert_matches(*draw(tab, material, written, LIT_REFERENCE, references, LIGHT), levels=2)

@@ -45,10 +45,13 @@ def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
         "footprint": pixel * np.sqrt(0.5 + 0.5 / slant**2),
     }
     expected = to_linear(model.sample(points[face] * scale, seed, **options) * 255)
-    light, sheen = np.polyfit(expected.ravel(), to_linear(pixels[face]).ravel(), 1)
+    # The sheen changes slowly across the face.
+    slopes = np.column_stack([x[face], y[face], np.ones(face.sum())]).repeat(3, 0)
+    terms = np.column_stack([expected.ravel(), slopes])
+    light, *_, sheen = fitted = np.linalg.lstsq(terms, to_linear(pixels[face]).ravel())[0]
     assert 0.5 < light < 1.2
     assert 0 < sheen < 10
-    lit = to_srgb(light * expected + sheen)
+    lit = to_srgb(terms @ fitted).reshape(-1, 3)
     # WebGL promises little about its sine, so rays may land slightly apart: hence a mean.
     assert np.abs(pixels[face] - lit).mean() < lit.std(0).mean() / 10
 
