@@ -20,17 +20,18 @@ COLUMNS = 6
 OVERSAMPLING = 2
 SCALE = 0.6
 CUTS = {
-    "terrazzo": ("knot", {"cut": 0.4}),
-    "wood": ("cylinder", {"cut": 0.3, "cut_axis": "corner"}),
-    "pebbles_pbr": ("torus", {"cut": 0.45}),
+    "terrazzo": ("torus", {"cut": 0.45}),
+    "wood": ("knot", {"cut": 0.3}),
+    "pebbles_pbr": ("cylinder", {"cut": 0.3, "cut_axis": "corner"}),
 }
 
 
-def portrait(context, name, shape, side, **options):
+def portrait(name, shape, side, **options):
     mesh = fitted_mesh(shape)
-    renderer = Renderer(context, mesh, shader_file(texgen.load(name)), None)
     state = ViewState(Camera(), scale=SCALE, **options).around(mesh)
-    picture = capture(renderer, (side * OVERSAMPLING,) * 2, state, labels=False)
+    with headless_context() as context:
+        renderer = Renderer(context, mesh, shader_file(texgen.load(name)), None)
+        picture = capture(renderer, (side * OVERSAMPLING,) * 2, state, labels=False)
     return name, picture.resize((side, side), Image.Resampling.LANCZOS)
 
 
@@ -40,9 +41,8 @@ def shape_for(name):
 
 if __name__ == "__main__":
     names = [model.name for model in texgen.bundled_models()]
-    with headless_context() as context:
-        whole = [portrait(context, name, shape_for(name), SIDE) for name in names]
-        cuts = [portrait(context, n, shape, CUT_SIDE, **cut) for n, (shape, cut) in CUTS.items()]
+    whole = [portrait(name, shape_for(name), SIDE) for name in names]
+    cuts = [portrait(name, shape, CUT_SIDE, **cut) for name, (shape, cut) in CUTS.items()]
     rows = [whole[start : start + COLUMNS] for start in range(0, len(whole), COLUMNS)]
     sheet(rows).save(DOCS / "gallery.jpg", quality=90)
     sheet([cuts]).save(DOCS / "cut.jpg", quality=90)

@@ -22,6 +22,7 @@ from texgen.viewer.studio import Studio
 
 SPIN_HALF_TURNS_PER_SECOND = 0.1
 STATUS_SECONDS = 0.25
+STILL_SECONDS = 0.2  # between frames, unless there is input
 BRICK_SECONDS_A_FRAME = 0.1
 
 
@@ -86,10 +87,12 @@ class Window:
         studio, frames = self.studio, []
         last_frame = last_status = time.perf_counter()
         while not glfw.window_should_close(self.handle):
+            drawn = studio.state
             glfw.poll_events()
             while self._dropped:
                 studio.open(self._dropped.pop(0))
             self.draw_frame()
+            self._make_way(is_still=studio.state == drawn and not studio.spinning)
             now = time.perf_counter()
             if studio.spinning:
                 turn = SPIN_HALF_TURNS_PER_SECOND * min(now - last_frame, 0.1)
@@ -102,6 +105,13 @@ class Window:
                 self._free_garbage()
                 frames, last_status = [], now
         self._panel.close()
+
+    def _make_way(self, is_still: bool) -> None:
+        """For the reference. moderngl holds the GIL as it draws, which would starve that thread."""
+        renderer = self.studio.renderer
+        if renderer.reference and not renderer.reference.idle:
+            rests = is_still and not (renderer.bricks and renderer.bricks.waiting)
+            glfw.wait_events_timeout(STILL_SECONDS if rests else renderer.shader_seconds)
 
     def _report(self, seconds: float, rate: float) -> None:
         studio, state, bricks = self.studio, self.studio.state, self.studio.renderer.bricks
