@@ -22,7 +22,7 @@ SCALE = 0.6
 CUTS = {
     "terrazzo": ("torus", {"cut": 0.45}),
     "wood": ("knot", {"cut": 0.3}),
-    "pebbles_pbr": ("cylinder", {"cut": 0.3, "cut_axis": "corner"}),
+    "pebbles_pbr": ("sphere", {"cut": 0.35, "cut_axis": "y"}),
 }
 
 
