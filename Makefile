@@ -6,7 +6,7 @@ MESA := libegl1 libgl1 libgl1-mesa-dri libglx-mesa0
 HAS_GL := $(BIN)/python -c "from texgen.gl import headless_context as c; c().__enter__()"
 HAS_DISPLAY := [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]
 
-.PHONY: install demo test test-engines lint
+.PHONY: install demo test test-slow test-engines lint
 
 install: $(INSTALLED)
 	@$(HAS_GL) 2>/dev/null || tools/system_packages.sh $(MESA)
@@ -27,9 +27,11 @@ demo: install
 	$(BIN)/texview assets/meshes/knot.obj --shader out/out.frag \
 	    $$($(HAS_DISPLAY) || echo --screenshot out/demo.png)
 
-test: install
+test: MARKS := not slow
+test-slow: MARKS := slow
+test test-slow: install
 	@tools/system_packages.sh $(MESA) xvfb xdotool git
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "$(MARKS)"
 
 test-engines: install
 	@tools/system_packages.sh $(MESA) chromium glslang-tools mesa-vulkan-drivers libvulkan1

@@ -19,6 +19,7 @@ def stripes(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["conv", "conv-small"])
 def test_a_short_run_improves_the_score(cli, photo, tmp_path, method):
     start = evaluate(train(photo, tmp_path / "start.pt", method=method, steps=1), photo, slices=2)
@@ -64,6 +65,7 @@ def test_a_slice_is_cut_the_way_that_training_saw_it(axis, turn):
     assert view.picture(torch.empty(3, *view.shape(5, 7))).shape == (3, 5, 7)
 
 
+@pytest.mark.slow
 def test_the_search_finds_the_turn_that_agrees(stripes, tmp_path):
     """Level lines on z are layers across y. On x, this photo's upright lines must lie level too."""
     Image.open(stripes).rotate(90).save(tmp_path / "upright.png")

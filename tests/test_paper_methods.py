@@ -31,6 +31,7 @@ def vgg19():
     return nn.ModuleDict({"features": nn.Sequential(*layers)}).requires_grad_(False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "steps"), [("henzler", 80), ("gramgan", 200)])
 def test_a_short_run_improves_the_score(cli, photo, tmp_path, method, steps):
     start = evaluate(train(photo, tmp_path / "start.pt", method=method, steps=1), photo, slices=2)
