@@ -26,8 +26,11 @@ def test_a_large_model_becomes_a_small_one_and_the_report_is_true(cli, tmp_path)
 
 @pytest.mark.parametrize(
     "make",
-    [lambda: texgen.load("brick"), lambda: styled_model(0, "henzler", dims=2), blend_model],
-    ids=["fast", "henzler", "blend"],
+    [
+        pytest.param(lambda: texgen.load("brick"), id="fast"),
+        pytest.param(lambda: styled_model(0, "henzler", dims=2), id="henzler"),
+        pytest.param(blend_model, id="blend", marks=pytest.mark.slow),
+    ],
 )
 def test_every_kind_distils(make, tmp_path):
     assert distill(make(), tmp_path / "a.pt", preset="tiny", steps=200).variance_explained > 0.3

@@ -55,6 +55,7 @@ def test_a_height_map_is_kept_and_the_normals_give_its_depth(tmp_path):
     assert found.relief * 160 == pytest.approx(4, rel=0.05)
 
 
+@pytest.mark.slow
 def test_training_learns_the_maps_together(cli, tmp_path):
     maps = lumps()
     del maps["height"]

@@ -58,9 +58,11 @@ def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path, method):
         {"method": "henzler", "dims": 2},
         {"method": "henzler", "preset": "perlin", "grain": "y"},
         {"method": "henzler", "preset": "perlin-transformed", "resolution": 64},
-        {"method": "henzler", "preset": "paper", "features": "resnet18"},
+        pytest.param(
+            {"method": "henzler", "preset": "paper", "features": "resnet18"}, marks=pytest.mark.slow
+        ),
         {"method": "gramgan", "dims": 2, "grain": "x", "alpha": 1, "beta": 0},
-        {"method": "gramgan", "preset": "paper"},
+        pytest.param({"method": "gramgan", "preset": "paper"}, marks=pytest.mark.slow),
     ],
     ids=str,
 )

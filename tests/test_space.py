@@ -38,7 +38,7 @@ def photos(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module", params=["gramgan", "henzler"])
+@pytest.fixture(scope="module", params=[pytest.param("gramgan", marks=pytest.mark.slow), "henzler"])
 def space(request, photos, tmp_path_factory):
     path = tmp_path_factory.mktemp("space") / "space.pt"
     train_space(photos, path, method=request.param, steps=200, hold_out=1)
@@ -115,6 +115,7 @@ def test_a_folder_too_large_to_pool_trains_on_pairs(photos, tmp_path, monkeypatc
     assert scores[1] < scores[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["henzler", "gramgan"])
 def test_a_paper_space_trains_and_adapts(photo, tmp_path, monkeypatch, method):
     presets = SPACE_DESIGNS[method]
