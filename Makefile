@@ -18,7 +18,7 @@ $(INSTALLED): pyproject.toml
 	    $(BIN)/pip install -q "torch==$(TORCH)+cpu" 2>/dev/null || \
 	    $(BIN)/pip install -q "torch==$(TORCH)+cpu" --index-url https://download.pytorch.org/whl/cpu; \
 	else $(BIN)/pip install -q "torch==$(TORCH)"; fi
-	$(BIN)/pip install -q -e ".[dev]"
+	$(BIN)/pip install -q -e ".[dev,formats]"
 	touch $@
 
 demo: install
@@ -30,7 +30,7 @@ demo: install
 test: MARKS := not slow
 test-slow: MARKS := slow
 test test-slow: install
-	@tools/system_packages.sh $(MESA) xvfb xdotool git
+	@tools/system_packages.sh $(MESA) xvfb xdotool git assimp-testmodels libgs-common
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "$(MARKS)"
 
 test-engines: install

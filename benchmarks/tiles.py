@@ -18,7 +18,7 @@ from PIL import Image
 from skimage.metrics import structural_similarity
 
 import texgen
-from texgen.maps import as_rgb, top_level
+from texgen.images import as_rgb, top_level
 from texgen.stacks import map_files, read_stack
 from texgen.train import tile
 from texgen.train.exemplar import as_tensor

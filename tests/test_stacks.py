@@ -2,31 +2,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from materials import read_png, wall, write_png, write_wall
+from colours import adobe, from_adobe
+from materials import wall, write_wall
 from PIL import Image
 
 import texgen
 from texgen.mapnames import find_maps
-from texgen.maps import png_bytes, read_map
 from texgen.stacks import map_files, read_stack
 
 
 def stack_in(folder):
     return read_stack(map_files(folder, {}, lambda _: None))
-
-
-@pytest.mark.parametrize("bits", [8, 16])
-@pytest.mark.parametrize("channels", [1, 2, 3, 4])
-def test_maps_keep_every_bit(tmp_path, channels, bits):
-    values = np.random.default_rng(0).random((5, 7, channels))
-    levels = write_png(tmp_path / "a.png", values, bits)
-    read = read_map(tmp_path / "a.png")
-    assert read.dtype.itemsize * 8 == bits
-    assert np.array_equal(read, levels)
-    (tmp_path / "b.png").write_bytes(png_bytes(read))
-    again, depth = read_png(tmp_path / "b.png")
-    assert depth == bits
-    assert np.array_equal((again * (2**bits - 1)).round(), levels)
 
 
 @pytest.mark.parametrize(
@@ -74,12 +60,12 @@ def test_normals_whose_slopes_say_nothing_count_as_opengl_unless_named(tmp_path)
     assert stack_in(folder).convention == "directx"
 
 
-def test_a_16_bit_tiff_in_planes_is_refused(tmp_path):
-    path = tmp_path / "normal.tif"
-    Image.new("RGB", (8, 8)).save(path, tiffinfo={284: 2})
-    path.write_bytes(path.read_bytes().replace(b"\x08\0" * 3, b"\x10\0" * 3) + bytes(400))
-    with pytest.raises(texgen.TexgenError, match="not interleaved"):
-        read_map(path)
+def test_only_colour_maps_are_colour_managed(tmp_path):
+    for name in ("albedo", "roughness"):
+        Image.new("RGB", (8, 8), (60, 140, 90)).save(tmp_path / f"{name}.png", icc_profile=adobe())
+    maps = stack_in(tmp_path).maps
+    assert maps["roughness"][0, 0].tolist() == [60, 140, 90]
+    assert np.abs(maps["albedo"][0, 0] - from_adobe(np.array([60, 140, 90]) / 255) * 255).max() < 2
 
 
 def test_normals_without_blue_are_completed(tmp_path):

@@ -112,8 +112,10 @@ class ConvSampler(nn.Module):
     @classmethod
     def of(cls, layout: ConvLayout, weights: Mapping[str, Tensor]) -> "ConvSampler":
         """A sampler for inference, on the CPU, with copies of these weights."""
-        sampler = cls(layout)
-        sampler.load_state_dict(weights)
+        with torch.device("meta"):  # allocates nothing for sizes that a layout merely claims
+            sampler = cls(layout)
+        copies = {name: value.detach().cpu().float().clone() for name, value in weights.items()}
+        sampler.load_state_dict(copies, assign=True)
         return sampler.requires_grad_(False)
 
     def layers(self, scale: int) -> tuple[list[Conv], list[Conv]]:

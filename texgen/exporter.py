@@ -8,7 +8,7 @@ from texgen.checks import check_choice
 from texgen.codegen import entries, function_source
 from texgen.convolutional import ConvSampler
 from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output, names_folder, replacing
+from texgen.files import PathLike, check_output, names_folder, write_files
 from texgen.freezing import freeze
 from texgen.manifest import TABLE_STEPS
 from texgen.model import Model
@@ -48,10 +48,8 @@ def export(
     if isinstance(model.sampler, TileSampler):
         files |= encoded_maps(model.sampler, Path(path))
     for file in files:
-        check_output(file)
-    for file, content in files.items():
-        with replacing(file) as opened:
-            opened.write(content)
+        check_output(file, model.source)
+    write_files(files)
     if (weights := _weights_path(Path(path))) in files:
         on_notice(
             f"The network is too large to compile as literals, so its weights are a float texture, "

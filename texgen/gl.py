@@ -11,7 +11,7 @@ import moderngl
 import numpy as np
 
 from texgen.errors import TexgenError
-from texgen.maps import Map, as_rgb, top_level
+from texgen.images import Map, as_rgb, top_level
 from texgen.shaderfile import ShaderFile
 from texgen.templates import render
 

@@ -1,7 +1,6 @@
 """Reads the checkpoints of Gutierrez et al.'s SolidTextureNets, and folds their batch norms."""
 
 from collections.abc import Mapping
-from pickle import UnpicklingError
 
 import torch
 from torch import Tensor
@@ -11,14 +10,16 @@ from texgen.convolutional import Block, ConvLayout, ConvSampler
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file
 from texgen.model import MAX_SLICE_SIZE, Model
-from texgen.modelfile import FORMAT, check_finite, read_tensors
+from texgen.modelfile import FORMAT, check_finite
 from texgen.planes import Planes
+from texgen.tensorfile import read_tensors
 
 Weights = Mapping[str, Tensor]
 SLOPE = 0.01
 NORM_EPSILON = 1e-5
 # The network's output is VGG's input: BGR in levels, less this mean.
 BGR_MEAN = (0.40760392, 0.45795686, 0.48501961)
+ADVICE = "Pass a file from torch.save(generator.state_dict(), ...)."
 _LAYERS = (1, 2, 3)
 
 
@@ -29,12 +30,12 @@ def import_checkpoint(path: PathLike, *, texels: int = 128) -> Model:
     """
     check_range("number of texels", texels, 1, MAX_SLICE_SIZE)
     path = existing_file(path, "checkpoint")
-    state = read_tensors(path, _refusal)
+    state = read_tensors(path, "checkpoint", ADVICE)
     if isinstance(state, dict) and state.get("format") == FORMAT:
         raise TexgenError(f"{path} is a texgen file already. Use it as it is.")
     try:
         sampler = fold(state)
-        check_finite(sampler.state_dict().values())
+        check_finite(sampler.state_dict())
     except (LookupError, TypeError, ValueError, AttributeError, RuntimeError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
         raise TexgenError(
@@ -92,9 +93,3 @@ def _folded_block(state: Weights, block: str, name: str, gain: Tensor, shift: Te
 def _norm(state: Weights, name: str) -> tuple[Tensor, Tensor]:
     gain = state[f"{name}.weight"] * (state[f"{name}.running_var"] + NORM_EPSILON).rsqrt()
     return gain, state[f"{name}.bias"] - gain * state[f"{name}.running_mean"]
-
-
-def _refusal(error: Exception) -> str:
-    code = isinstance(error, UnpicklingError) and "GLOBAL" in str(error)
-    cause = "holds pickled code, which is never run" if code else "is no checkpoint, or is cut"
-    return f"{cause}. Pass a file from torch.save(generator.state_dict(), ...)."

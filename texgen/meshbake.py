@@ -12,12 +12,14 @@ from PIL import Image
 
 from texgen.checks import check_range
 from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output, names_folder, replacing
+from texgen.files import PathLike, check_output, names_folder, write_files
 from texgen.gl import headless_context, set_uniforms
-from texgen.images import write_image
+from texgen.images import image_bytes
 from texgen.meshes import Mesh, read_mesh
+from texgen.meshes.normals import row_keys
 from texgen.model import Model
 from texgen.placement import Levels, Placement
+from texgen.stacks import PLAIN_SURFACE
 from texgen.templates import render
 from texgen.terminal import notify
 
@@ -25,7 +27,8 @@ MAX_SIZE = 8192
 MAX_PADDING = 64
 TILE = 512
 OVERLAP_NOTICE = 1.05  # the triangles' area over the area that they cover
-ROUGHNESS = 0.7
+FAR = 100  # times its own size
+FARTHEST_POINT = 10_000  # in photo widths: there a float resolves half a texel
 Mask = NDArray[np.bool_]
 
 
@@ -50,13 +53,19 @@ def bake_mesh(
     check_range("size", size, 1, MAX_SIZE)
     check_range("padding", padding, 0, MAX_PADDING)
     placement = Placement(model, scale, offset, seed)
-    picture_path, scene_path = _outputs(path, Path(mesh))
+    picture_path, scene_path = _outputs(path, Path(mesh), model)
     source = read_mesh(mesh)
     uvs = source.uvs
     if uvs is None or not np.isfinite(uvs).all() or not (area := _uv_area(uvs)):
         raise TexgenError(
             f"{mesh} has no usable UVs on all its faces. Unwrap it, or use the shader, "
             "which needs none."
+        )
+
+    if not fit and np.abs(source.positions).max() * scale > FARTHEST_POINT:
+        on_notice(
+            f"Warning: {mesh} is too far from the origin for --no-fit, and will look blocky. "
+            "Move it, or lower --scale."
         )
 
     levels, covered = np.zeros((size, size, 3), np.uint8), np.zeros((size, size), bool)
@@ -70,19 +79,18 @@ def bake_mesh(
     _pad(levels, covered, padding)
 
     picture = Image.fromarray(levels[::-1])
-    write_image(picture_path, picture)
-    with replacing(scene_path) as file:
-        file.write(_glb(source, uvs, picture))
+    scene = _glb(source, uvs, picture)
+    write_files({picture_path: image_bytes(picture_path, picture), scene_path: scene})
     return [picture_path, scene_path]
 
 
-def _outputs(place: PathLike, mesh: Path) -> list[Path]:
+def _outputs(place: PathLike, mesh: Path, model: Model) -> list[Path]:
     path = Path(place, f"{mesh.stem}-baked.png") if names_folder(place) else Path(place)
     if path.suffix.lower() not in ("", ".png", ".glb"):
         raise TexgenError(f"A mesh bakes to a .png and a .glb, not to {path}. Use either suffix.")
     paths = [path.with_suffix(suffix) for suffix in (".png", ".glb")]
     for output in paths:
-        check_output(output, mesh)
+        check_output(output, mesh, model.source)
     return paths
 
 
@@ -132,10 +140,14 @@ def _pad(levels: Levels, covered: Mask, texels: int) -> None:
 
 
 def _glb(mesh: Mesh, uvs: NDArray, picture: Image.Image) -> bytes:
-    corners = np.concatenate([mesh.positions, mesh.normals, uvs], axis=2).reshape(-1, 8)
-    vertices, faces = np.unique(corners, axis=0, return_inverse=True)
+    centre, side = mesh.bounds
+    # The file's 32-bit vertices cannot lie far from the origin, but its node can.
+    shift = centre if np.abs(centre).max() > FAR * side else np.zeros(3)
+    corners = np.concatenate([mesh.positions - shift, mesh.normals, uvs], axis=2).reshape(-1, 8)
+    _, firsts, faces = np.unique(row_keys(corners), return_index=True, return_inverse=True)
+    vertices = corners[firsts]
     material = trimesh.visual.material.PBRMaterial(
-        baseColorTexture=picture, metallicFactor=0.0, roughnessFactor=ROUGHNESS
+        baseColorTexture=picture, metallicFactor=0.0, roughnessFactor=PLAIN_SURFACE["roughness"]
     )
     textured = trimesh.Trimesh(
         vertices[:, :3],
@@ -144,4 +156,6 @@ def _glb(mesh: Mesh, uvs: NDArray, picture: Image.Image) -> bytes:
         visual=trimesh.visual.TextureVisuals(vertices[:, 6:], material),
         process=False,
     )
-    return trimesh.exchange.gltf.export_glb(trimesh.Scene(textured), include_normals=True)
+    scene = trimesh.Scene()
+    scene.add_geometry(textured, transform=trimesh.transformations.translation_matrix(shift))
+    return trimesh.exchange.gltf.export_glb(scene, include_normals=True)

@@ -8,6 +8,7 @@ import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple, overload
 
 import numpy as np
@@ -53,6 +54,7 @@ class Model:
     training: dict[str, Any] = field(default_factory=dict)
     file_name: str = ""
     fitted_filter: Filter | None = None
+    source: Path | None = field(default=None, compare=False)  # which no output may replace
 
     @overload
     def sample(

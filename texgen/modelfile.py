@@ -1,19 +1,16 @@
 """The model file: tensors and plain values under a format version. See docs/model-format.md."""
 
-import io
-import warnings
-from collections.abc import Callable, Iterable, Iterator
+import json
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import torch
-
 from texgen.blended import BlendSampler
 from texgen.convolutional import ConvLayout, ConvSampler
-from texgen.errors import TexgenError
-from texgen.files import PathLike, replacing
+from texgen.errors import Diverged, TexgenError
+from texgen.files import PathLike
 from texgen.filtering import Filter
 from texgen.freezing import Sampler, freeze
 from texgen.library import find_model
@@ -22,6 +19,7 @@ from texgen.planes import Planes
 from texgen.sampler import OCTAVE_KINDS, VERSION_1_KINDS, Layout, MaterialLayout, NoiseSampler
 from texgen.stacks import Stack
 from texgen.styled import StyledLayout, StyledSampler
+from texgen.tensorfile import is_finite, read_tensors, write_tensors
 from texgen.tiled import TileLayout, TileSampler
 
 FORMAT = "texgen"
@@ -35,12 +33,12 @@ KINDS = {
 }
 MATERIAL_KIND = "material"
 SPACE_KIND, SPACE_VERSION = "space", 2
-UNREADABLE = "is not a texgen file, or is cut short. Restore it or train again."
+MAX_TEXELS = 2**20
 
 
 def save(model: Model, path: PathLike) -> None:
     """Write a model file."""
-    write_tensors(
+    write_content(
         path,
         {
             "format": FORMAT,
@@ -80,15 +78,15 @@ def load(path_or_name: PathLike) -> Model:
                 f"Make a model with `texgen space encode {path_or_name} photo.png -o model.pt`."
             )
         sampler, planes = _sampler(content), Planes(**content["planes"])
-        if not content["texels"] > 0:
+        if content["texels"] not in range(1, MAX_TEXELS + 1):
             raise ValueError("its layout is invalid")
-        check_finite(sampler.state_dict().values())
+        check_finite(sampler.state_dict())
         fitted = None
         if "filter" in content and isinstance(sampler, Sampler):
-            check_finite(content["filter"].values())
+            check_finite(content["filter"])
             fitted = Filter.of(freeze(sampler), content["filter"])
-        record = dict(content["training"])
-        return Model(sampler, planes, int(content["texels"]), record, path.name, fitted)
+        record, texels = training_record(content), int(content["texels"])
+        return Model(sampler, planes, texels, record, path.name, fitted, path.absolute())
 
 
 def is_space(path_or_name: PathLike) -> bool:
@@ -99,11 +97,13 @@ def is_space(path_or_name: PathLike) -> bool:
 @contextmanager
 def opened(path: Path) -> Iterator[dict[str, Any]]:
     """The content of a file that this release knows. Errors in using it are reported as damage."""
-    content = read_tensors(path)
+    content = read_content(path)
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise TexgenError(f"{path} is not a texgen model. Make one with `texgen train`.")
     try:
         kinds = (*KINDS.values(), MATERIAL_KIND, SPACE_KIND)
+        if not (isinstance(content["version"], int) and isinstance(content["kind"], str)):
+            raise ValueError("its version is invalid")
         if content["version"] > VERSION or content["kind"] not in kinds:
             raise TexgenError(
                 f"{path} needs a newer texgen (format version {content['version']}, "
@@ -122,8 +122,18 @@ def opened(path: Path) -> Iterator[dict[str, Any]]:
         raise TexgenError(f"{path} is damaged ({cause}). Restore it or train again.") from error
 
 
-def check_finite(weights: Iterable[torch.Tensor]) -> None:
-    if not all(value.isfinite().all() for value in weights):
+def read_content(path: Path) -> Any:
+    return read_tensors(path, "texgen model", "Restore it or train again.")
+
+
+def write_content(path: PathLike, content: dict[str, Any]) -> None:
+    if not is_finite(content):
+        raise Diverged(f"The model's weights are not finite, so {path} is not written.")
+    write_tensors(Path(path), content)
+
+
+def check_finite(weights: Any) -> None:
+    if not is_finite(weights):
         raise ValueError("its weights are not finite")
 
 
@@ -158,20 +168,7 @@ def _sampler(content: dict[str, Any]) -> Sampler | ConvSampler | TileSampler:
     return NoiseSampler.of(layout, weights)
 
 
-def write_tensors(path: PathLike, content: dict[str, Any]) -> None:
-    # Through memory, so that a full disk is an OSError and the bytes ignore the file's name.
-    encoded = io.BytesIO()
-    torch.save(content, encoded)
-    with replacing(path) as file:
-        file.write(encoded.getbuffer())
-
-
-def read_tensors(path: Path, refusal: Callable[[Exception], str] = lambda _: UNREADABLE) -> Any:
-    """`refusal` words the message, after the path, for bytes that do not load."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return torch.load(path, map_location="cpu", weights_only=True)
-    except PermissionError as error:
-        raise TexgenError(f"Cannot read {path}: {error.strerror}.") from error
-    except Exception as error:  # the unpickler raises nearly any type on foreign bytes
-        raise TexgenError(f"{path} {refusal(error)}") from error
+def training_record(content: dict[str, Any]) -> dict[str, Any]:
+    record = {key: content["training"][key] for key in map(str, content["training"])}
+    json.dumps(record)  # as `texgen info` will
+    return record

@@ -9,9 +9,10 @@ from typing import Any
 
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file, read_code
+from texgen.images import Map, read_image
 from texgen.manifest import Passes, read_passes
-from texgen.maps import Map, read_map
 
+MAX_BYTES = 2**26
 SHADED_MAPS = ("albedo", "normal", "roughness", "metalness", "ao")
 
 
@@ -22,6 +23,7 @@ class ShaderFile:
     weights: bytes | None = field(default=None, repr=False)  # a large network's texture
     passes: Passes | None = field(default=None, repr=False)  # a conv model's
     maps: dict[str, Map] = field(default_factory=dict, repr=False)  # a tile's
+    map_files: tuple[Path, ...] = ()
 
     @property
     def is_complete(self) -> bool:
@@ -108,7 +110,7 @@ class ShaderFile:
 
 
 def read_shader(path: PathLike) -> ShaderFile:
-    path = existing_file(path, "shader")
+    path = existing_file(path, "shader", MAX_BYTES)
     text = read_code(path)
     if "\0" in text:
         raise TexgenError(f"{path} is not a text file. Make a shader with `texgen export --glsl`.")
@@ -118,8 +120,11 @@ def read_shader(path: PathLike) -> ShaderFile:
         return replace(shader, passes=read_passes(folder, shader.digest, shader.label))
     if names := shader.map_names:
         files = {role: path.parent / Path(name).name for role, name in names.items()}
-        maps = {role: read_map(file, f"shader's {role} map") for role, file in files.items()}
-        return replace(shader, maps=maps)
+        maps = {
+            role: read_image(file, f"shader's {role} map", colour=False)
+            for role, file in files.items()
+        }
+        return replace(shader, maps=maps, map_files=tuple(files.values()))
     if shader.weights_name is None:
         return shader
     weights = path.parent / Path(shader.weights_name).name

@@ -13,11 +13,12 @@ from torch.nn import functional
 
 from texgen.errors import TexgenError
 from texgen.files import PathLike
+from texgen.images import Map, as_rgb, read_image, top_level
 from texgen.mapnames import CONVENTIONS, ENDINGS, find_maps, role_of
-from texgen.maps import Map, as_rgb, read_map, top_level
+from texgen.terminal import notify
 
 MAP_NAME = re.compile(r"(?!preview$)[a-z][a-z0-9_]{0,31}")
-MAX_SIDE = 8192
+COLOUR_MAPS = ("albedo", "emission")  # the others are data
 PLAIN_SURFACE = {"roughness": 0.7, "height": 0.5}  # in place of a missing map
 SURE_CORRELATION = 0.2  # a painted map may have no surface behind it, and then says nothing
 
@@ -103,8 +104,11 @@ def map_files(
     return {name: found[name] for name in (*ENDINGS, *sorted(found)) if name in found}
 
 
-def read_stack(files: Mapping[str, Path]) -> Stack:
-    maps = {name: read_map(path, f"{name} map") for name, path in files.items()}
+def read_stack(files: Mapping[str, Path], on_notice: Callable[[str], None] = notify) -> Stack:
+    maps = {
+        name: read_image(path, f"{name} map", colour=name in COLOUR_MAPS, on_notice=on_notice)
+        for name, path in files.items()
+    }
     sizes = {name: "{1}x{0}".format(*levels.shape) for name, levels in maps.items()}
     first = next(iter(files))
     for name, path in files.items():
@@ -113,8 +117,6 @@ def read_stack(files: Mapping[str, Path]) -> Stack:
                 f"The maps differ in size: {files[first]} is {sizes[first]} and {path} is "
                 f"{sizes[name]}. Resize them to match."
             )
-    if max(maps[first].shape[:2]) > MAX_SIDE:
-        raise TexgenError(f"{files[first]} is {sizes[first]}. Use at most {MAX_SIDE} px each way.")
     if "normal" not in maps:
         return Stack(maps)
     maps["normal"] = _with_z(maps["normal"], files["normal"])

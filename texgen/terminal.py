@@ -1,5 +1,6 @@
 """What the two commands share: notices, progress, errors and exit statuses."""
 
+import io
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -41,6 +42,7 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
 
     def show(fraction: float, seconds_left: float | None = None) -> None:
         nonlocal tenths
+        tenths = min(tenths, int(fraction * 10))  # a library's next run starts again
         if seconds_left is None and fraction:
             seconds_left = (time.monotonic() - started) * (1 - fraction) / fraction
         minutes, seconds = divmod(round(seconds_left or 0), 60)
@@ -61,16 +63,24 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
 
 def run(app: typer.Typer, program: str) -> NoReturn:
     """A user's mistake gets a line or two on standard error, and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):  # a file's name may have letters that they lack
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         sys.exit(app(prog_name=program, standalone_mode=False))
     except TexgenError as error:
         notify(f"{program}: {error}")
+    except MemoryError:
+        notify(f"{program}: There is not enough memory. Use a smaller input or size.")
     except typer.Abort:
         sys.exit(130)
     except Exception as error:
         # Usage errors come from click or from typer's own copy of it, depending on the version.
-        if not hasattr(error, "format_message"):
+        if hasattr(error, "format_message"):
+            message = error.format_message()
+            notify(message if "\n" in message else f"{program}: {message} See --help.")
+        elif isinstance(error, OSError) and error.filename:
+            notify(f"{program}: Cannot use {error.filename}: {error.strerror}. Check the path.")
+        else:
             raise
-        message = error.format_message()
-        notify(message if "\n" in message else f"{program}: {message} See --help.")
     sys.exit(2)

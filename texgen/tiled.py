@@ -9,7 +9,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from texgen import triplanar
-from texgen.maps import as_rgb, top_level
+from texgen.images import as_rgb, top_level
 from texgen.stacks import PLAIN_SURFACE, Stack
 
 # A seed moves the tile by these shares of 2^32: the plastic number's, which spread most evenly.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from texgen import tiled, triplanar
 from texgen.errors import TexgenError
-from texgen.maps import Map, png_bytes
+from texgen.images import Map, png_bytes
 from texgen.model import Model
 from texgen.shaderfile import SHADED_MAPS
 from texgen.templates import render

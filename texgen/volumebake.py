@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from texgen.checks import check_range
 from texgen.convolutional import TILE
 from texgen.errors import TexgenError
-from texgen.files import PathLike, names_folder, replacing
+from texgen.files import PathLike, check_output, check_room, names_folder, replacing
 from texgen.model import CHUNK, Model
 from texgen.placement import Levels, Placement
 from texgen.terminal import notify
 
 MAX_SIDE = 16384  # also the largest picture that engines import
+MAX_VOXELS = 2**33
 SLAB_VOXELS = 2**26
 SLAB_DEPTH = 64
 
@@ -43,11 +44,21 @@ def bake_volume(
     depth = size if depth is None else depth
     check_range("size", size, 1, MAX_SIDE)
     check_range("depth", depth, 1, MAX_SIDE)
+    if size**2 * depth > MAX_VOXELS:
+        raise TexgenError(
+            f"{size} x {size} x {depth} voxels are over the limit of {MAX_VOXELS:,}, or 2048 each "
+            "way. Lower --size or --depth, and bake in parts with --offset."
+        )
     if model.dims == 2:
         raise TexgenError("A tile or 2D model has no volume. Use --mesh, or `texgen sample`.")
     placement = Placement(model, size / model.texels if scale is None else scale, offset, seed)
     block = _Block(placement, size, depth, on_progress)
-    match "" if folder else path.suffix.lower():
+    suffix = "" if folder else path.suffix.lower()
+    if suffix:
+        check_output(path, model.source)
+    if suffix in (".npy", ".nrrd"):
+        check_room(path, 3 * size**2 * depth)
+    match suffix:
         case "":
             _write_slices(block, path)
         case ".png":

@@ -3,12 +3,14 @@
 from texgen.train.distillation import Losses, distill
 from texgen.train.encoding import adapt, encode
 from texgen.train.evaluation import Scores, evaluate
+from texgen.train.library import LibraryReport, train_library
 from texgen.train.loop import Progress, preview_path
 from texgen.train.run import train
 from texgen.train.spacetraining import train_space
 from texgen.train.tiling.run import tile
 
 __all__ = [
+    "LibraryReport",
     "Losses",
     "Progress",
     "Scores",
@@ -19,5 +21,6 @@ __all__ = [
     "preview_path",
     "tile",
     "train",
+    "train_library",
     "train_space",
 ]

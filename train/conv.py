@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 import torch
@@ -10,57 +10,60 @@ from torch import Tensor
 
 from texgen.checks import check_choice
 from texgen.errors import TexgenError
-from texgen.files import PathLike
-from texgen.planes import Planes
 from texgen.train import convpaper, convquick
 from texgen.train.convpaper import PaperConvRecipe
 from texgen.train.convquick import QuickConvRecipe
+from texgen.train.designs import MISPLACED_OPTIONS
 from texgen.train.features import FEATURE_NETWORKS, load_features
 from texgen.train.loop import Budget, Job
+from texgen.train.materials import MaterialExemplar
+from texgen.train.options import Options
+from texgen.train.photos.framing import Framing
+from texgen.train.plans import Plan, Setup
 from texgen.train.resnet import RESNET18, Trunk, load_trunk
 from texgen.train.structure import find_planes
-from texgen.train.views import View, ViewOptions, planes_of_views, views_record
+from texgen.train.views import View, planes_of_views, views_record
 
-CONV_BUDGETS = {"default": Budget(None, convquick.SECONDS), "paper": Budget(convpaper.STEPS)}
+BUDGETS = {"default": Budget(None, convquick.SECONDS), "paper": Budget(convpaper.STEPS)}
 TRIAL_ROUNDS = 30  # of one step for each view
 
 
-@dataclass(frozen=True)
-class ConvPlan:
-    preset: str
-    options: ViewOptions
-    features: str
-    dims: int
+class ConvPlan(Plan):
+    takes_views = True
 
-    def __post_init__(self) -> None:
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        check_choice("preset", options.preset, BUDGETS)
+        self.budget, self.paper = BUDGETS[options.preset], options.preset == "paper"
+        if (options.alpha, options.beta) != (None, None) or (options.features and not self.paper):
+            raise TexgenError(MISPLACED_OPTIONS)
+        self.features = options.features or "vgg19"
         check_choice("feature network", self.features, FEATURE_NETWORKS)
-        if self.dims != 3:
+        if options.dims != 3:
             raise TexgenError("--method conv makes solids only. For --dims 2, use conv-small.")
 
-    @property
-    def budget(self) -> Budget:
-        return CONV_BUDGETS[self.preset]
-
-    def prepared(
-        self, job: Job, exemplar: Tensor, grain: str, resolution: int, weights: PathLike | None
-    ) -> tuple[Job, QuickConvRecipe | PaperConvRecipe, Planes]:
-        seed, device, paper = job.record["seed"], job.team.device, self.preset == "paper"
-        planes = find_planes(exemplar, "conv", grain, self.dims, job.on_notice)
-        views = self.options.views(exemplar, planes, resolution, job.on_notice)
-        if self.options.search_turns:
-            trunk = load_trunk(RESNET18, None if paper and self.features == "vgg19" else weights)
-            free = [view.axis for view in views[1:] if view.axis not in self.options.turns]
+    def set_up(self, job: Job, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
+        options, seed, device = self.options, job.record["seed"], job.team.device
+        weights, chosen = options.weights, options.views
+        planes = find_planes(exemplar, "conv", options.grain, 3, job.on_notice)
+        framing = Framing(flatten=options.flatten)  # a crop belongs to one photo
+        views = chosen.views(exemplar, planes, options.resolution, job.on_notice, framing)
+        if chosen.search_turns:
+            trunk = load_trunk(
+                RESNET18, None if self.paper and self.features == "vgg19" else weights
+            )
+            free = [view.axis for view in views[1:] if view.axis not in chosen.turns]
             views = best_turns(views, free, trunk, seed, device, job.on_notice)
-        record = views_record(views) | ({"features": self.features} if paper else {})
+        record = views_record(views) | ({"features": self.features} if self.paper else {})
         job.on_notice(f"Training on the slices that face {', '.join(record['views'])}.")
 
         recipe: QuickConvRecipe | PaperConvRecipe
-        if paper:
+        if self.paper:
             features = load_features(self.features, weights, device, averages=True)
             recipe = PaperConvRecipe(views, features, seed, device)
         else:
             recipe = QuickConvRecipe(views, load_trunk(RESNET18, weights), seed, device)
-        return replace(job, record=job.record | record), recipe, planes_of_views(views)
+        return Setup(recipe, recipe.sampler, planes_of_views(views), record)
 
 
 def best_turns(

@@ -8,7 +8,7 @@ from torch import Generator, Tensor, nn
 
 from texgen.convolutional import Conv, ConvLayout, ConvSampler
 from texgen.train.devices import feature_dtype
-from texgen.train.distances import RunningMean
+from texgen.train.distances import RunningMean, running_means
 from texgen.train.loop import rate_share, step_seed
 from texgen.train.losses import SLICE_SIZE, Scale, TextureLoss
 from texgen.train.palette import Palette
@@ -77,10 +77,9 @@ class QuickConvRecipe:
         return ConvSampler.of(LAYOUT, weights | {"bias": weights["bias"] + self.palette.tint})
 
     def state_dict(self) -> dict[str, Any]:
-        averages = {k: v for k, v in self.losses.state_dict().items() if ".trunk." not in k}
         return {
             "network": self.network.state_dict(),
-            "averages": averages,
+            "averages": running_means(self.losses),
             "optimiser": self.optimiser.state_dict(),
         }
 

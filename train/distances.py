@@ -32,6 +32,11 @@ class RunningMean(nn.Module):
         return self.mean + (newest - newest.detach())
 
 
+def running_means(loss: nn.Module) -> dict[str, Tensor]:
+    """All of its state that training changes."""
+    return {name: value for name, value in loss.state_dict().items() if "trunk." not in name}
+
+
 class FeatureDistance(nn.Module):
     """The Fréchet distance of features, to second order, as a share of the exemplar's spread.
 

@@ -116,20 +116,21 @@ def distill(
     steps: int | None = None,
     seconds: float | None = None,
     seed: int = 0,
+    force: bool = False,
     on_progress: Callable[[Progress], None] = lambda progress: None,
     on_notice: Callable[[str], None] = notify,
 ) -> Losses:
     """Write a real-time model to `output`, with a comparison picture beside it.
 
-    `preset` gives it the layers of that `fast` preset. Ctrl-C works as in `train`.
+    `preset` gives it the layers of that `fast` preset. `force` and Ctrl-C work as in `train`.
     """
     check_choice("preset", preset, PRESETS)
     budget, seed = Budget(STEPS).chosen(steps, seconds), check_seed(seed)
-    path = check_outputs(output)
+    record = {"method": "distill", "preset": preset, "source_digest": model.digest, "seed": seed}
+    path = check_outputs(output, record, force, model.source)
     if model.mix is not None:
         on_notice(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")
     recipe = DistillationRecipe(model, PRESETS[preset], seed)
-    record = {"method": "distill", "preset": preset, "source_digest": model.digest, "seed": seed}
 
     def save_student(training: dict[str, Any]) -> None:
         student = Model(recipe.sampler(training["finished"]), model.planes, model.texels, training)

@@ -16,8 +16,10 @@ from texgen.modelfile import save
 from texgen.terminal import notify
 from texgen.train.batches import Batches
 from texgen.train.devices import pick_device
-from texgen.train.exemplar import DEFAULT_RESOLUTION, photo_record, read_exemplar
+from texgen.train.exemplar import DEFAULT_RESOLUTION, exemplar_digest, photo_record, read_exemplar
 from texgen.train.loop import Budget, Job, Progress, check_outputs, preview_path
+from texgen.train.photos.framing import Crop, Framing
+from texgen.train.plans import Setup
 from texgen.train.recipes import PaperRecipe, new_objective
 from texgen.train.run import fit_model
 from texgen.train.sheets import preview
@@ -37,15 +39,22 @@ def encode(
     output: PathLike | None = None,
     *,
     resolution: int = DEFAULT_RESOLUTION,
+    crop: Crop = None,
+    flatten: bool = False,
+    force: bool = False,
     on_notice: Callable[[str], None] = notify,
 ) -> Model:
-    """The space's texture for a photo, with no training. `output` gets it, and a preview."""
+    """The space's texture for a photo, with no training. `output` gets it, and a preview.
+
+    The options are as in `train`.
+    """
     opened = load_space(space)
-    exemplar = read_exemplar(photo, resolution, on_notice, opened.design.patch)
-    path = None if output is None else check_outputs(output, photo, find_space(space))
+    exemplar, record = _read(opened, space, photo, resolution, Framing(crop, flatten), on_notice)
+    inputs = photo, find_space(space)
+    path = None if output is None else check_outputs(output, record, force, *inputs)
     model = replace(
         opened.model(opened.style_of(exemplar), exemplar),
-        training=_record(opened, space, photo, exemplar) | {"steps": 0, "finished": True},
+        training=record | {"steps": 0, "finished": True},
         file_name=path.name if path else "",
     )
     if path:
@@ -64,6 +73,9 @@ def adapt(
     seed: int = 0,
     grain: str = "auto",
     resolution: int = DEFAULT_RESOLUTION,
+    crop: Crop = None,
+    flatten: bool = False,
+    force: bool = False,
     device: str = "auto",
     weights: PathLike | None = None,
     on_progress: Callable[[Progress], None] = lambda progress: None,
@@ -71,14 +83,15 @@ def adapt(
 ) -> Model:
     """Encode a photo, then tune only the transforms, scales, biases and noise matrices.
 
-    The loss is the space's style loss, with its critic frozen. Ctrl-C works as in `train`.
+    The loss is the space's style loss, with its critic frozen. The options and Ctrl-C work as in
+    `train`.
     """
     check_choice("grain", grain, GRAINS)
     budget = Budget(ADAPTATION_STEPS).chosen(steps, seconds)
     seed, team, opened = check_seed(seed), Team(pick_device(device)), load_space(space)
     painter, design, dims = opened.painter, opened.design, opened.painter.layout.dims
-    exemplar = read_exemplar(photo, resolution, on_notice, design.patch)
-    path = check_outputs(output, photo, find_space(space), weights)
+    exemplar, record = _read(opened, space, photo, resolution, Framing(crop, flatten), on_notice)
+    path = check_outputs(output, record, force, photo, find_space(space), weights)
     planes = find_planes(exemplar, design.method, grain, dims, on_notice)
 
     style = opened.style_of(exemplar)
@@ -92,17 +105,20 @@ def adapt(
     rate = ADAPTATION_RATE if design.quick else PAPER_ADAPTATION_RATE
     recipe = PaperRecipe(painter, batches, objective, team, rate)
 
-    record = _record(opened, space, photo, exemplar) | {"seed": seed}
-    return fit_model(
-        Job(path, budget, record, options, team, on_progress, on_notice),
-        recipe,
-        lambda _: recipe.sampler(first_salt(exemplar)),
-        planes,
-        exemplar,
-    )
+    job = Job(path, budget, record | {"seed": seed}, options, team, on_progress, on_notice)
+    setup = Setup(recipe, lambda _: recipe.sampler(first_salt(exemplar)), planes)
+    return fit_model(job, setup, exemplar)
 
 
-def _record(opened: Space, space: PathLike, photo: PathLike, exemplar: Tensor) -> dict[str, Any]:
-    return {"method": opened.design.method, "space": Path(space).name} | photo_record(
-        photo, exemplar
-    )
+def _read(
+    opened: Space,
+    space: PathLike,
+    photo: PathLike,
+    resolution: int,
+    framing: Framing,
+    on_notice: Callable[[str], None],
+) -> tuple[Tensor, dict[str, Any]]:
+    """The exemplar, and the training record."""
+    exemplar = read_exemplar(photo, resolution, on_notice, opened.design.patch, framing)
+    record = {"method": opened.design.method, "space": Path(space).name}
+    return exemplar, record | photo_record(photo, exemplar_digest(exemplar), framing)

@@ -1,9 +1,9 @@
 """Scores a model against its exemplar."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import torch
-from PIL import Image
 from torch import Generator
 
 from texgen.errors import TexgenError
@@ -11,7 +11,8 @@ from texgen.files import PathLike, check_output
 from texgen.images import image_format, read_image, write_image
 from texgen.model import Model
 from texgen.train import metrics, sheets
-from texgen.train.exemplar import MIN_SIDE, as_image, as_tensor
+from texgen.train.exemplar import as_image, file_digest, resized
+from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
 from texgen.train.resnet import RESNET50, load_trunk
 from texgen.train.slicing import random_frames
 
@@ -41,7 +42,7 @@ def evaluate(
         raise TexgenError(f"{slices} slices are too few. Use at least 2.")
     if sheet:
         image_format(sheet)
-        check_output(sheet, exemplar)
+        check_output(sheet, exemplar, weights, model.source)
     photo = _at_model_scale(exemplar, model)
     shape = tuple(photo.shape[1:])
     distance = metrics.FrechetDistance(load_trunk(RESNET50, weights), photo)
@@ -70,10 +71,16 @@ def evaluate(
 
 
 def _at_model_scale(path: PathLike, model: Model) -> torch.Tensor:
-    image = read_image(path)
-    size = (model.texels, round(image.height * model.texels / image.width))
+    """Cropped and flattened as in training, if it is that photo."""
+    record = model.training
+    levels = read_image(path)
+    known = Path(path).stem == Path(str(record.get("photo"))).stem
+    known = known or file_digest(path) == record.get("file_digest")
+    framing = Framing.recorded(record) if known else WHOLE
+    levels = framing.applied({"albedo": levels}, path, MIN_SIDE // 2, lambda notice: None)["albedo"]
+    size = (model.texels, round(levels.shape[0] * model.texels / levels.shape[1]))
     if size[1] < MIN_SIDE // 2:
         raise TexgenError(
             f"{path} is too narrow to compare with. Pass the photo that was trained on."
         )
-    return as_tensor(image.resize(size, Image.Resampling.LANCZOS))
+    return resized(levels, size)

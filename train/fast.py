@@ -8,6 +8,7 @@ from torch import Generator, Tensor
 from texgen.planes import Planes
 from texgen.sampler import NoiseSampler
 from texgen.train.devices import feature_dtype
+from texgen.train.distances import running_means
 from texgen.train.geometry import Geometry
 from texgen.train.lattice import Lattice
 from texgen.train.loop import rate_share, step_seed
@@ -92,10 +93,9 @@ class FastRecipe:
         return shorten(self.material.restored(sampler) if self.material else sampler)
 
     def state_dict(self) -> dict[str, Any]:
-        averages = {k: v for k, v in self.loss.state_dict().items() if "trunk." not in k}
         return {
             "model": self.model.state_dict(),
-            "averages": averages,
+            "averages": running_means(self.loss),
             "optimiser": self.optimiser.state_dict(),
         }
 

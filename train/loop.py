@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
+import torch
+
 from texgen.checks import check_positive
-from texgen.errors import TexgenError
+from texgen.errors import Diverged, TexgenError
 from texgen.files import PathLike, check_output
 from texgen.hashing import octave_keys
-from texgen.modelfile import read_tensors, write_tensors
+from texgen.modelfile import read_content, write_content
+from texgen.overwriting import check_model_output, finished_record
 from texgen.train.team import Team
 
 CHECKPOINT_SECONDS = 20.0
@@ -79,13 +82,18 @@ class Job:
     def run(
         self, recipe: Recipe, save: Callable[[dict[str, Any]], None], preview: Callable[[], None]
     ) -> None:
-        """`save` gets the record, at each checkpoint and at the end. Ctrl-C is raised after."""
+        """`save` gets the record, at each checkpoint and at the end. Ctrl-C is raised after.
+
+        A finished model that is there already stays until this one is finished too.
+        """
+        keeps = self.team.leads and finished_record(self.output) is not None
         progress = self._restore(recipe)
         started, due = time.monotonic() - progress.seconds, time.monotonic() + CHECKPOINT_SECONDS
         with _deferred_interrupt() as interrupted:
             stopping = False
             while progress.fraction < 1 and not stopping:
-                _take_step(recipe, progress)
+                with self._naming_divergence(progress):
+                    recipe.step(progress.step, progress.fraction)
                 seconds, stop = self.team.largest(time.monotonic() - started, interrupted.is_set())
                 step = progress.step + 1
                 progress = Progress(step, seconds, self.budget.fraction(step, seconds))
@@ -93,42 +101,54 @@ class Job:
                     self.on_progress(progress)
                 stopping = bool(stop) or (self.team.size == 1 and interrupted.is_set())
                 if (now := time.monotonic()) > due and progress.fraction < 1:
-                    self._save(recipe, progress, save)
+                    self._save(recipe, progress, None if keeps else save)
                     due = now + max(CHECKPOINT_SECONDS, (time.monotonic() - now) / CHECKPOINT_SHARE)
-            self._save(recipe, progress, save)
-        if self.team.leads:
+            keeps = keeps and progress.fraction < 1
+            self._save(recipe, progress, None if keeps else save)
+        if self.team.leads and not keeps:
             preview()
             if progress.fraction == 1:
-                self._checkpoint.unlink()
+                self._checkpoint.unlink(missing_ok=True)
         if progress.fraction < 1:
+            state = "is still the earlier model" if keeps else "is usable"
             self._notify(
-                f"Stopped at step {progress.step}. "
-                f"{self.output} is usable; the same command resumes."
+                f"Stopped at step {progress.step}. {self.output} {state}; the same command resumes."
             )
             raise KeyboardInterrupt
 
     @property
     def _checkpoint(self) -> Path:
-        """Training state is kept apart from the model."""
-        return self.output.with_name(f"{self.output.name}.resume")
+        return checkpoint_path(self.output)
 
     @property
     def _identity(self) -> dict[str, Any]:
         return self.record | self.options | vars(self.budget)
 
     def _save(
-        self, recipe: Recipe, progress: Progress, save: Callable[[dict[str, Any]], None]
+        self, recipe: Recipe, progress: Progress, save: Callable[[dict[str, Any]], None] | None
     ) -> None:
         if self.team.leads:
             state = {"run": self._identity, "progress": vars(progress)}
-            write_tensors(self._checkpoint, state | {"recipe": recipe.state_dict()})
-            save(self.record | {"steps": progress.step, "finished": progress.fraction == 1})
+            with self._naming_divergence(progress):
+                write_content(self._checkpoint, state | {"recipe": recipe.state_dict()})
+                if save:
+                    save(self.record | {"steps": progress.step, "finished": progress.fraction == 1})
+
+    @contextmanager
+    def _naming_divergence(self, progress: Progress) -> Iterator[None]:
+        try:
+            yield
+        except (FloatingPointError, Diverged, torch.linalg.LinAlgError) as error:
+            kept = f" {self.output} is the last good model." if self.output.exists() else ""
+            raise TexgenError(
+                f"Training diverged at step {progress.step}.{kept} Try another --seed."
+            ) from error
 
     def _restore(self, recipe: Recipe) -> Progress:
         path = self._checkpoint
         try:
             found = self.team.leads and path.exists()
-            state = self.team.leaders(read_tensors(path) if found else None)
+            state = self.team.leaders(read_content(path) if found else None)
             if state is None:
                 return Progress()
             if state["run"] != self._identity:
@@ -161,21 +181,19 @@ def preview_path(output: PathLike) -> Path:
     return Path(output).with_suffix(".preview.png")
 
 
-def check_outputs(output: PathLike, *inputs: PathLike | None) -> Path:
-    """Fail now if the file or its preview cannot be written."""
-    check_output(output, *inputs)
-    check_output(preview_path(output), *inputs)
+def checkpoint_path(output: Path) -> Path:
+    """Training state is kept apart from the model."""
+    return output.with_name(f"{output.name}.resume")
+
+
+def check_outputs(
+    output: PathLike, record: dict[str, Any], force: bool, *inputs: PathLike | None
+) -> Path:
+    """Fail now if a model with this record, or the files beside it, cannot be written."""
+    check_model_output(output, record, force, *inputs)
+    for path in (preview_path(output), checkpoint_path(Path(output))):
+        check_output(path, *inputs)
     return Path(output)
-
-
-def _take_step(recipe: Recipe, progress: Progress) -> None:
-    try:
-        recipe.step(progress.step, progress.fraction)
-    except FloatingPointError as error:
-        raise TexgenError(
-            f"Training diverged at step {progress.step}. The last saved model is kept; "
-            "try another --seed."
-        ) from error
 
 
 @contextmanager

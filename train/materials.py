@@ -11,8 +11,9 @@ from torch.nn import functional
 
 from texgen.errors import TexgenError
 from texgen.sampler import NoiseSampler
-from texgen.stacks import PLAIN_SURFACE, Stack, read_stack
-from texgen.train.exemplar import read_exemplar
+from texgen.stacks import PLAIN_SURFACE, Stack
+from texgen.train.exemplar import read_maps, reduced
+from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
 
 LEARNED_MAPS = ("albedo", "normal", "roughness", "height")
 STEEPEST = 0.25  # the least z of a normal: flatter ones are mostly noise, and would dominate
@@ -60,17 +61,20 @@ def learned_files(files: Mapping[str, Path], on_notice: Callable[[str], None]) -
 
 
 def read_material(
-    files: Mapping[str, Path], resolution: int, on_notice: Callable[[str], None]
+    files: Mapping[str, Path],
+    resolution: int,
+    on_notice: Callable[[str], None],
+    framing: Framing = WHOLE,
 ) -> MaterialExemplar:
-    stack = read_stack(files)
-    albedo = read_exemplar(files["albedo"], resolution, on_notice)
+    stack = read_maps(files, on_notice, MIN_SIDE, framing)
+    albedo = reduced(stack.maps["albedo"], resolution, on_notice)
 
-    def reduced(values: Tensor) -> Tensor:
+    def to_size(values: Tensor) -> Tensor:
         size = albedo.shape[1:]
         return functional.interpolate(values[None], size, mode="bilinear", antialias=True)[0]
 
     roughness, height = (
-        reduced(stack.values(name)[:1]) if name in files else torch.full_like(albedo[:1], plain)
+        to_size(stack.values(name)[:1]) if name in files else torch.full_like(albedo[:1], plain)
         for name, plain in PLAIN_SURFACE.items()
     )
     steepness = ASSUMED_SLOPE
@@ -80,7 +84,7 @@ def read_material(
                 f"Reading {files['normal']} as DirectX normals, with green down. "
                 "If that is wrong, end its name in normal_gl."
             )
-        slopes = reduced(_slopes(stack))
+        slopes = to_size(_slopes(stack))
         steepness = float(slopes.square().sum(0).mean().sqrt())
         height = height if "height" in files else _in_range(integrated(slopes))[None]
     own = math.hypot(*(float(height.diff(dim=axis).square().mean().sqrt()) for axis in (1, 2)))

@@ -1,6 +1,5 @@
 """Finds and reads the weights of an ImageNet network."""
 
-import pickle
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -10,8 +9,9 @@ from safetensors import SafetensorError
 from safetensors.torch import load_file
 from torch import Tensor, nn
 
-from texgen.errors import TexgenError
+from texgen.errors import MissingResource, TexgenError
 from texgen.files import PathLike
+from texgen.tensorfile import read_tensors
 from texgen.train.distances import fixed
 
 Weights = dict[str, Tensor]
@@ -37,15 +37,15 @@ def load_pretrained(
     """Read the weights from a file, or else from Hugging Face or its cache."""
     path = Path(file) if file else _download(repository)
     if not path.is_file():
-        raise TexgenError(f"The feature weights {path} do not exist. Check --weights.")
+        raise MissingResource(f"The feature weights {path} do not exist. Check --weights.")
     try:
         if path.suffix == ".safetensors":
             return build(load_file(path))
-        return build(torch.load(path, map_location="cpu", weights_only=True))
-    except (KeyError, TypeError, EOFError, RuntimeError, SafetensorError, pickle.PickleError) as e:
-        raise TexgenError(
+        return build(read_tensors(path, "file of weights", ""))
+    except (TexgenError, KeyError, TypeError, OSError, RuntimeError, SafetensorError) as error:
+        raise MissingResource(
             f"{path} does not hold the expected weights.\n{_advice(repository)}"
-        ) from e
+        ) from error
 
 
 def _download(repository: str) -> Path:
@@ -57,7 +57,7 @@ def _download(repository: str) -> Path:
     try:
         return Path(hf_hub_download(repository, "model.safetensors"))
     except Exception as error:  # the type depends on the hub's HTTP client, which has changed
-        raise TexgenError(
+        raise MissingResource(
             f"Could not download the feature weights ({type(error).__name__}).\n"
             + _advice(repository)
         ) from error

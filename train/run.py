@@ -1,40 +1,46 @@
 """From a photo to a saved model."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from torch import Tensor
 
 from texgen.checks import check_choice, check_seed
-from texgen.convolutional import ConvSampler
 from texgen.errors import TexgenError
 from texgen.files import PathLike
-from texgen.freezing import Sampler
 from texgen.images import write_image
 from texgen.model import Model
 from texgen.modelfile import load, save
-from texgen.planes import Planes
 from texgen.stacks import map_files
 from texgen.terminal import notify
-from texgen.train.conv import CONV_BUDGETS, ConvPlan
-from texgen.train.designs import DESIGNS, MISPLACED_OPTIONS, chosen_design
+from texgen.train.conv import ConvPlan
 from texgen.train.devices import pick_device
-from texgen.train.exemplar import DEFAULT_RESOLUTION, photo_record, read_exemplar
-from texgen.train.fast import FastRecipe
+from texgen.train.exemplar import (
+    DEFAULT_RESOLUTION,
+    exemplar_digest,
+    photo_record,
+    read_exemplar,
+)
 from texgen.train.filterfit import with_fitted_filter
-from texgen.train.loop import Budget, Job, Progress, Recipe, check_outputs, preview_path
+from texgen.train.loop import Budget, Job, Progress, check_outputs, preview_path
 from texgen.train.materials import learned_files, read_material
-from texgen.train.presets import CONV_SMALL_PRESETS, PRESETS
-from texgen.train.recipes import single_recipe
-from texgen.train.resnet import RESNET18, load_trunk
+from texgen.train.options import Options
+from texgen.train.photos.framing import Crop
+from texgen.train.plans import FastPlan, PaperPlan, Plan, Setup, SmallConvPlan
 from texgen.train.sheets import preview
-from texgen.train.structure import GRAINS, find_planes, find_structure
+from texgen.train.structure import GRAINS
 from texgen.train.team import Team
-from texgen.train.views import ViewOptions
 
 STACK_TIME = 2  # a step on a stack costs about twice as much
-SIZES = {"fast": PRESETS, "conv-small": CONV_SMALL_PRESETS}
-METHODS: dict[str, Iterable[str]] = {**SIZES, **DESIGNS, "conv": CONV_BUDGETS}
+METHODS: dict[str, type[Plan]] = {
+    "fast": FastPlan,
+    "conv-small": SmallConvPlan,
+    "henzler": PaperPlan,
+    "gramgan": PaperPlan,
+    "conv": ConvPlan,
+}
 
 
 def train(
@@ -50,6 +56,8 @@ def train(
     grain: str = "auto",
     dims: int = 3,
     resolution: int = DEFAULT_RESOLUTION,
+    crop: Crop = None,
+    flatten: bool = False,
     device: str = "auto",
     weights: PathLike | None = None,
     features: str | None = None,
@@ -60,6 +68,7 @@ def train(
     turns: Mapping[str, int] | None = None,
     match_histograms: bool = False,
     search_turns: bool = False,
+    force: bool = False,
     on_progress: Callable[[Progress], None] = lambda progress: None,
     on_notice: Callable[[str], None] = notify,
 ) -> Model:
@@ -67,73 +76,70 @@ def train(
 
     `photo` may be a folder of maps, and `maps` adds others by name. With a normal, roughness or
     height map, the methods `fast` and `conv-small` learn a whole material.
+    `crop` is (left, top, width, height) in pixels, or the share of each side to keep in the middle.
+    `flatten` evens out the light. `force` replaces a finished model of another photo.
     `features` is for the method `henzler` and the paper preset of `conv`. `alpha` and `beta` are
     for `gramgan`. The options from `axes` to `search_turns` are for `conv`. Their keys are axes.
     On Ctrl-C it saves both files and raises KeyboardInterrupt; the same call then resumes.
     """
-    check_choice("method", method, METHODS)
-    check_choice("preset", preset, METHODS[method])
-    check_choice("grain", grain, GRAINS)
-    check_choice("number of dims", dims, (2, 3))
-    views = ViewOptions(axes, axis_photos or {}, turns or {}, match_histograms, search_turns)
-    if method != "conv" and views != ViewOptions():
+    plan = checked_plan(Options.among(locals()))
+    files = map_files(photo, maps or {}, on_notice)
+    return run_plan(plan, files, output, on_progress, on_notice)
+
+
+def checked_plan(options: Options) -> Plan:
+    """Makes every check that needs no photo."""
+    check_choice("method", options.method, METHODS)
+    check_choice("grain", options.grain, GRAINS)
+    check_choice("number of dims", options.dims, (2, 3))
+    if options.views != Options().views and not METHODS[options.method].takes_views:
         raise TexgenError("The options for axes, turns and histograms are for --method conv.")
-    design, conv = None, None
-    if method in DESIGNS:
-        design = chosen_design(DESIGNS, method, preset, features, alpha, beta)
-    elif (alpha, beta) != (None, None) or (features and (method, preset) != ("conv", "paper")):
-        raise TexgenError(MISPLACED_OPTIONS)
-    elif method == "conv":
-        conv = ConvPlan(preset, views, features or "vgg19", dims)
-    files = learned_files(map_files(photo, maps or {}, on_notice), on_notice)
-    photo, is_stack = files["albedo"], len(files) > 1
-    if is_stack and method not in SIZES:
-        raise TexgenError(
-            f"--method {method} learns colour alone. Pass just the albedo, or use --method fast."
-        )
-    budget = conv.budget if conv else Budget(None, (design or SIZES[method][preset]).seconds)
-    budget = Budget(None, STACK_TIME * budget.seconds) if is_stack else budget
-    budget = budget.chosen(steps, seconds)
-    seed, team = check_seed(seed), Team(pick_device(device))
-    material = read_material(files, resolution, on_notice) if is_stack else None
-    if material:
-        exemplar = material.maps
-    else:
-        exemplar = read_exemplar(photo, resolution, on_notice, design.patch if design else 0)
-    path = check_outputs(output, *files.values(), weights, *views.photos.values())
-
-    record = {"method": method, "preset": preset, **photo_record(photo, exemplar), "seed": seed}
-    record |= design.loss_record() if design else {}
-    job = Job(path, budget, record, {"grain": grain, "dims": dims}, team, on_progress, on_notice)
-    if conv:
-        job, voxels, planes = conv.prepared(job, exemplar, grain, resolution, weights)
-        return fit_model(job, voxels, voxels.sampler, planes, exemplar)
-    if design:
-        planes = find_planes(exemplar, method, grain, dims, on_notice)
-        recipe = single_recipe(design, exemplar, planes, dims, weights, seed, team)
-        return fit_model(job, recipe, lambda _: recipe.sampler(), planes, exemplar)
-    trunk = load_trunk(RESNET18, weights)
-    seen, size = material.channels if material else exemplar, SIZES[method][preset]
-    planes, lattice = find_structure(seen, method, grain, dims, on_notice)
-    fast = FastRecipe(seen, planes, lattice, dims, size, trunk, seed, team.device, material)
-    return fit_model(job, fast, fast.sampler, planes, exemplar)
+    plan = METHODS[options.method](options)
+    plan.budget.chosen(options.steps, options.seconds)
+    check_seed(options.seed)
+    pick_device(options.device)
+    return plan
 
 
-def fit_model(
-    job: Job,
-    recipe: Recipe,
-    sampler: Callable[[bool], Sampler | ConvSampler],
-    planes: Planes,
-    exemplar: Tensor,
+def run_plan(
+    plan: Plan,
+    files: Mapping[str, Path],
+    output: PathLike,
+    on_progress: Callable[[Progress], None],
+    on_notice: Callable[[str], None],
 ) -> Model:
-    """`sampler` is told whether the run has finished."""
+    options, files = plan.options, learned_files(files, on_notice)
+    photo, framing, budget, material = files["albedo"], options.framing, plan.budget, None
+    if len(files) == 1:
+        exemplar = read_exemplar(photo, options.resolution, on_notice, plan.patch, framing)
+    elif plan.learns_stacks:
+        material = read_material(files, options.resolution, on_notice, framing)
+        exemplar, budget = material.maps, Budget(None, STACK_TIME * budget.seconds)
+    else:
+        raise TexgenError(
+            f"--method {options.method} learns colour alone. "
+            "Pass just the albedo, or use --method fast."
+        )
+    record: dict[str, Any] = {"method": options.method, "preset": options.preset}
+    record |= photo_record(photo, exemplar_digest(exemplar), framing) | {"seed": int(options.seed)}
+    inputs = *files.values(), options.weights, *options.views.photos.values()
+    path = check_outputs(output, record, options.force, *inputs)
+
+    budget, team = budget.chosen(options.steps, options.seconds), Team(pick_device(options.device))
+    others = {"grain": options.grain, "dims": options.dims}
+    job = Job(path, budget, record, others, team, on_progress, on_notice)
+    return fit_model(job, plan.set_up(job, exemplar, material), exemplar)
+
+
+def fit_model(job: Job, setup: Setup, exemplar: Tensor) -> Model:
     path = job.output
 
     def save_model(record: dict[str, Any]) -> None:
-        model = Model(sampler(record["finished"]), planes, exemplar.shape[2], record)
+        model = Model(setup.sampler(record["finished"]), setup.planes, exemplar.shape[2], record)
         save(with_fitted_filter(model), path)
 
-    job.run(
-        recipe, save_model, lambda: write_image(preview_path(path), preview(load(path), exemplar))
-    )
+    def save_preview() -> None:
+        write_image(preview_path(path), preview(load(path), exemplar))
+
+    replace(job, record=job.record | setup.record).run(setup.recipe, save_model, save_preview)
     return load(path)

@@ -10,7 +10,15 @@ from texgen.errors import TexgenError
 from texgen.files import PathLike
 from texgen.library import find_space
 from texgen.model import Model
-from texgen.modelfile import FORMAT, SPACE_KIND, SPACE_VERSION, check_finite, opened, write_tensors
+from texgen.modelfile import (
+    FORMAT,
+    SPACE_KIND,
+    SPACE_VERSION,
+    check_finite,
+    opened,
+    training_record,
+    write_content,
+)
 from texgen.planes import FAMILIES, Planes
 from texgen.train.batches import palette_for, strides_for
 from texgen.train.critic import Critics
@@ -80,7 +88,7 @@ def first_salt(photo: Tensor) -> int:
 
 def save_space(space: Space, path: PathLike) -> None:
     modules = {"weights": space.painter, "critics": space.critics}
-    write_tensors(
+    write_content(
         path,
         {
             "format": FORMAT,
@@ -119,6 +127,6 @@ def load_space(path_or_name: PathLike) -> Space:
             space = Space.untrained(design, content["dims"], planes)
         for key, module in (("weights", space.painter), ("critics", space.critics)):
             if module is not None:
-                check_finite(content[key].values())
+                check_finite(content[key])
                 module.load_state_dict({n: w.float() for n, w in content[key].items()}, assign=True)
-        return Space(space.painter, space.critics, planes, dict(content["training"]))
+        return Space(space.painter, space.critics, planes, training_record(content))

@@ -12,21 +12,28 @@ from torch import Tensor
 from texgen.checks import check_choice, check_range, check_seed
 from texgen.errors import TexgenError
 from texgen.files import PathLike
-from texgen.images import to_image, write_image
+from texgen.images import pictures_in, to_image, write_image
 from texgen.terminal import notify
 from texgen.train.batches import Batches
 from texgen.train.designs import SPACE_DESIGNS, chosen_design
 from texgen.train.encoders import PoolingEncoder
-from texgen.train.exemplar import DEFAULT_RESOLUTION, as_image, exemplar_digest, read_exemplar
+from texgen.train.exemplar import (
+    DEFAULT_RESOLUTION,
+    as_image,
+    exemplar_digest,
+    file_digest,
+    read_photo,
+    reduced,
+)
 from texgen.train.layers import seeded
 from texgen.train.loop import Budget, Job, Progress, check_outputs, preview_path
+from texgen.train.photos.framing import Crop, Framing
 from texgen.train.recipes import PaperRecipe, new_objective
 from texgen.train.sheets import sheet
 from texgen.train.space import Space, load_space, save_space
 from texgen.train.structure import GRAINS, planes_of
 from texgen.train.team import joined_team
 
-PHOTO_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".tga", ".bmp")
 CALIBRATION_BATCHES = 48
 PREVIEW_PHOTOS = 6
 PREVIEW_SIDE = 256
@@ -45,17 +52,20 @@ def train_space(
     grain: str = "none",
     dims: int = 3,
     resolution: int = DEFAULT_RESOLUTION,
+    crop: Crop = None,
+    flatten: bool = False,
     device: str = "auto",
     weights: PathLike | None = None,
     features: str | None = None,
     alpha: float | None = None,
     beta: float | None = None,
+    force: bool = False,
     on_progress: Callable[[Progress], None] = lambda progress: None,
     on_notice: Callable[[str], None] = notify,
 ) -> None:
     """Learn a space, and write it to `output` with a preview picture beside it.
 
-    `hold_out` photos, evenly spaced by name, are left out. Ctrl-C and resuming work as in `train`.
+    `hold_out` photos, evenly spaced by name, are left out. The rest works as in `train`.
     Under torchrun, each rank adds a batch to every step, and rank 0 writes the files.
     """
     design = chosen_design(SPACE_DESIGNS, method, preset, features, alpha, beta)
@@ -67,16 +77,17 @@ def train_space(
     planes, seed = planes_of(method, grains[grain]), check_seed(seed)
     budget = Budget(None, design.seconds).chosen(steps, seconds)
     paths, held_out = split_photos(Path(folder), hold_out)
+    framing = Framing(crop, flatten)
 
     with joined_team(device) as team:
-        path = check_outputs(output, *paths, *held_out, weights) if team.leads else Path(output)
         reductions: list[str] = []
-        photos = {
-            file.name: read_exemplar(file, resolution, reductions.append, design.patch)
-            for file in (*held_out, *paths)
-        }
-        if reductions and team.leads:
-            on_notice(f"Reducing {len(reductions)} photos to {resolution} px, by --resolution.")
+        notices = on_notice if team.leads else lambda notice: None
+        photos = {}
+        for file in (*held_out, *paths):
+            levels = read_photo(file, notices, design.patch, framing)
+            photos[file.name] = reduced(levels, resolution, reductions.append, design.patch)
+        if reductions:
+            notices(f"Reducing {len(reductions)} photos to {resolution} px, by --resolution.")
         trained_on = [photos[file.name] for file in paths]
         digest = hashlib.sha256("".join(map(exemplar_digest, trained_on)).encode())
         record = {
@@ -84,9 +95,14 @@ def train_space(
             "preset": preset,
             "photos": len(paths),
             "photos_digest": digest.hexdigest()[:16],
+            "file_digest": file_digest(*sorted(paths + held_out)),
             "held_out": [file.name for file in held_out],
             "seed": seed,
-        } | design.loss_record()
+        }
+        record |= framing.record | design.loss_record()
+        path = Path(output)
+        if team.leads:
+            check_outputs(output, record, force, *paths, *held_out, weights)
 
         with seeded(seed):
             space = Space.untrained(design, dims, planes)
@@ -104,16 +120,7 @@ def train_space(
 
 def split_photos(folder: Path, hold_out: int) -> tuple[list[Path], list[Path]]:
     """The photos to train on, and those held out."""
-    try:
-        files = sorted(folder.iterdir())
-    except OSError as error:
-        raise TexgenError(f"Cannot read the folder {folder}: {error.strerror}.") from error
-    paths = [
-        file
-        for file in files
-        if file.suffix.lower() in PHOTO_SUFFIXES
-        and not (file.name.startswith(".") or file.name.endswith((".preview.png", ".eval.png")))
-    ]
+    paths = pictures_in(folder)
     if len(paths) < 2:
         raise TexgenError(
             f"A space needs at least two photos, and {folder} has {len(paths)}. "

@@ -10,6 +10,7 @@ from texgen.errors import TexgenError
 from texgen.files import PathLike
 from texgen.planes import AXES, TURNS, Planes
 from texgen.train.exemplar import exemplar_digest, read_exemplar
+from texgen.train.photos.framing import WHOLE, Framing
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,12 @@ class ViewOptions:
             raise TexgenError("--match-histograms needs a second photo. Add an --axis-photo.")
 
     def views(
-        self, exemplar: Tensor, planes: Planes, resolution: int, on_notice: Callable[[str], None]
+        self,
+        exemplar: Tensor,
+        planes: Planes,
+        resolution: int,
+        on_notice: Callable[[str], None],
+        framing: Framing = WHOLE,
     ) -> list[View]:
         """The view along z comes first."""
         axes = {*(self.axes or self._automatic_axes(planes)), *self.photos, *self.turns}
@@ -67,7 +73,7 @@ class ViewOptions:
         for axis in sorted(axes, reverse=True):
             view = View(axis, exemplar, self.turns.get(axis, 0))
             if axis in self.photos:
-                photo = read_exemplar(self.photos[axis], resolution, on_notice)
+                photo = read_exemplar(self.photos[axis], resolution, on_notice, framing=framing)
                 photo = with_histogram_of(exemplar, photo) if self.match_histograms else photo
                 view = replace(view, photo=photo, is_main=False)
             views.append(view)

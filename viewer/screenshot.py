@@ -1,14 +1,13 @@
 """Finished frames, with no window: one, or a whole turn."""
 
-import io
 from dataclasses import replace
 
 from PIL import Image
 
 from texgen.errors import TexgenError
-from texgen.files import PathLike, replacing
+from texgen.files import PathLike
 from texgen.gl import release
-from texgen.images import image_format
+from texgen.images import image_format, write_image
 from texgen.viewer.overlay import Overlay
 from texgen.viewer.pane import Size
 from texgen.viewer.renderer import Renderer
@@ -51,8 +50,5 @@ def write_turntable(
         capture(renderer, size, replace(state, camera=camera, compare=False), labels=False)
         for camera in cameras
     )
-    kind, encoded = image_format(path), io.BytesIO()
-    timing = {"duration": FRAME_MILLISECONDS, "loop": 0}
-    first.save(encoded, kind, save_all=True, append_images=rest, **timing | ANIMATIONS[kind])
-    with replacing(path) as file:
-        file.write(encoded.getbuffer())
+    options = {"duration": FRAME_MILLISECONDS, "loop": 0} | ANIMATIONS[image_format(path)]
+    write_image(path, first, save_all=True, append_images=rest, **options)

@@ -63,6 +63,8 @@ def view(
     subject = Subject(shader, model if shader or model else DEFAULT_MODEL)
     fitted = fitted_mesh(mesh or DEFAULT_MESH)
     source, loaded = subject.load(compare and bool(screenshot or not turntable), on_notice)
+    for output in filter(None, (screenshot, turntable)):
+        check_output(output, *source.map_files)
     looks = (cut, cut_axis, unlit, filtered, roughness)
     state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
     state = state.around(fitted)

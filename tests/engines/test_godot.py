@@ -18,7 +18,7 @@ from scene import (
 )
 
 import texgen
-from texgen.maps import png_bytes
+from texgen.images import png_bytes
 
 PROJECT = """config_version=5
 [application]

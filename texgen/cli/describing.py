@@ -9,8 +9,7 @@ from typer import Exit, Option
 import texgen
 from texgen.cli.options import JsonOption, ModelArgument, WeightsOption
 from texgen.cli.reporting import print_table
-from texgen.files import check_output
-from texgen.library import bundled_spaces, find_model
+from texgen.library import bundled_spaces
 from texgen.terminal import notify
 
 
@@ -47,7 +46,6 @@ def evaluate(
 
     loaded = texgen.load(model)
     sheet = sheet or Path(model).with_suffix(".eval.png")
-    check_output(sheet, find_model(model))
     scores = training.evaluate(loaded, exemplar, slices=slices, sheet=sheet, weights=weights)
     print_table(asdict(scores), as_json)
     notify(f"Wrote {sheet}")

@@ -26,6 +26,12 @@ TrainingSeedOption = Annotated[int, Option(help="Seeds the starting weights and 
 GrainOption = Annotated[str, Option(help="The grain's direction: auto, none, x or y.")]
 DimsOption = Annotated[int, Option(help="3 for a solid, 2 for a triplanar surface.")]
 ResolutionOption = Annotated[int, Option(help="Larger photos are reduced to this.")]
+CropOption = Annotated[
+    str | None,
+    Option(help="LEFT,TOP,WIDTH,HEIGHT in pixels, or a share such as 0.6 to keep the middle."),
+]
+FlattenOption = Annotated[bool, Option("--flatten", help="Even out the photo's light.")]
+ForceOption = Annotated[bool, Option("--force", help="Replace a finished model of another photo.")]
 DeviceOption = Annotated[str, Option(help="auto, cpu, cuda or mps.")]
 WeightsOption = Annotated[
     Path | None, Option(help="The feature network's weights, in place of a download.")
@@ -40,6 +46,15 @@ AlphaOption = Annotated[
 BetaOption = Annotated[
     float | None, Option(help="For gramgan: the Gram loss's weight. [default: the preset's]")
 ]
+
+
+def crop(text: str | None) -> float | list[int] | None:
+    try:
+        if text is None or "," not in text:
+            return None if text is None else float(text.removesuffix("%")) / 100 ** ("%" in text)
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise TexgenError(f"Cannot read --crop {text}. Write it like 0,0,800,600 or 0.6.") from None
 
 
 def named_maps(others: list[str] | None, **usual: Path | None) -> dict[str, Path]:

@@ -8,7 +8,7 @@ from typer import Option
 import texgen
 from texgen.cli.options import ModelArgument, SeedOption
 from texgen.errors import TexgenError
-from texgen.files import check_output, names_folder
+from texgen.files import check_output
 from texgen.library import find_model
 from texgen.terminal import progress_bar
 
@@ -34,8 +34,6 @@ def export(
     loaded = texgen.load(model)
     for path, kind in ((glsl, "fragment"), (output, target)):
         if path and kind:
-            if not names_folder(path):
-                check_output(path, find_model(model))
             main, *others = texgen.export(loaded, path, kind, name=name)
             folded = (file if file.parent == main.parent else file.parent for file in others)
             for written in dict.fromkeys([main, *folded]):
@@ -96,8 +94,6 @@ def bake(
     if output is None:
         raise TexgenError("Say what to write: -o slices, atlas.png, volume.npy or volume.nrrd.")
     loaded = texgen.load(model)
-    if not names_folder(output):
-        check_output(output, find_model(model))
     given = {"size": size, "depth": depth, "scale": scale, "offset": offset, "seed": seed}
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     with progress_bar("Baking") as show:

@@ -39,6 +39,9 @@ def train(
     grain: Annotated[str, Option(help="The grain of all the photos: none, x or y.")] = "none",
     dims: options.DimsOption = 3,
     resolution: options.ResolutionOption = 512,
+    crop: options.CropOption = None,
+    flatten: options.FlattenOption = False,
+    force: options.ForceOption = False,
     device: options.DeviceOption = "auto",
     weights: options.WeightsOption = None,
     features: options.FeaturesOption = None,
@@ -61,6 +64,9 @@ def train(
             grain=grain,
             dims=dims,
             resolution=resolution,
+            crop=options.crop(crop),
+            flatten=flatten,
+            force=force,
             device=device,
             weights=weights,
             features=features,
@@ -78,11 +84,22 @@ def encode(
     photo: options.PhotoArgument,
     output: options.ModelOutput,
     resolution: options.ResolutionOption = 512,
+    crop: options.CropOption = None,
+    flatten: options.FlattenOption = False,
+    force: options.ForceOption = False,
 ) -> None:
     """Make a model of a photo at once, with no training."""
     from texgen import train as training
 
-    training.encode(space, photo, output, resolution=resolution)
+    training.encode(
+        space,
+        photo,
+        output,
+        resolution=resolution,
+        crop=options.crop(crop),
+        flatten=flatten,
+        force=force,
+    )
     print(wrote_with_preview(output))
 
 
@@ -96,6 +113,9 @@ def adapt(
     seed: options.TrainingSeedOption = 0,
     grain: options.GrainOption = "auto",
     resolution: options.ResolutionOption = 512,
+    crop: options.CropOption = None,
+    flatten: options.FlattenOption = False,
+    force: options.ForceOption = False,
     device: options.DeviceOption = "auto",
     weights: options.WeightsOption = None,
 ) -> None:
@@ -112,6 +132,9 @@ def adapt(
             seed=seed,
             grain=grain,
             resolution=resolution,
+            crop=options.crop(crop),
+            flatten=flatten,
+            force=force,
             device=device,
             weights=weights,
             on_progress=show,
@@ -135,14 +158,18 @@ def blend(
     fixed: Annotated[
         bool, Option("--fixed", help="Keep this mix alone, at the cost of one texture.")
     ] = False,
+    force: options.ForceOption = False,
 ) -> None:
     """Make a model that turns from one texture into another, and a strip picture of it."""
     from texgen.images import names_image, to_image, write_image
+    from texgen.overwriting import check_model_output
     from texgen.train import preview_path
 
     strip = output if names_image(output) else preview_path(output)
     for path in (output, strip):
         check_output(path, *inputs)
+    if strip != output:
+        check_model_output(output, {}, force)
     first, second = _ends(inputs)
     model = texgen.blend(first, second, mix, fixed=fixed)
     write_image(strip, to_image(texgen.blend_strip(first, second, fixed=fixed)))

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from texgen.maps import top_level
+from texgen.images import top_level
 from texgen.stacks import Stack
 from texgen.train.tiling.crops import Crop, Span
 

@@ -7,10 +7,10 @@ import numpy as np
 from PIL import Image
 
 from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output, replacing
-from texgen.images import names_image, write_image
+from texgen.files import PathLike, check_output, write_files
+from texgen.images import as_rgb, eight_bit, image_bytes, names_image, png_bytes
 from texgen.mapnames import ENDINGS
-from texgen.maps import as_rgb, png_bytes, top_level
+from texgen.overwriting import Record, check_model_output
 from texgen.stacks import Stack
 
 MODEL = "tile.pt"
@@ -19,7 +19,12 @@ LARGEST_PREVIEW_TILE = 1024
 
 
 def checked_folders(
-    output: PathLike, count: int, maps: Iterable[str], inputs: list[PathLike | None]
+    output: PathLike,
+    count: int,
+    maps: Iterable[str],
+    record: Record,
+    force: bool,
+    inputs: list[PathLike | None],
 ) -> list[Path]:
     """The first tile goes into the folder itself, and each other one into a numbered one there."""
     folder = Path(output)
@@ -28,17 +33,16 @@ def checked_folders(
     ):
         raise TexgenError(f"A tile is several files, so {folder} cannot hold it. Use -o FOLDER.")
     folders = [folder, *(folder / str(number) for number in range(2, count + 1))]
-    for name in (MODEL, PREVIEW, *(f"{name}.png" for name in maps)):
-        for folder in folders:
+    for folder in folders:
+        check_model_output(folder / MODEL, record, force, *inputs)
+        for name in (PREVIEW, *(f"{name}.png" for name in maps)):
             check_output(folder / name, *inputs)
     return folders
 
 
 def write_pictures(folder: Path, tile: Stack, on_notice: Callable[[str], None]) -> None:
-    for name, levels in tile.maps.items():
-        with replacing(folder / f"{name}.png") as file:
-            file.write(png_bytes(levels))
-    write_image(folder / PREVIEW, preview(tile))
+    pictures = {folder / f"{name}.png": png_bytes(levels) for name, levels in tile.maps.items()}
+    write_files(pictures | {folder / PREVIEW: image_bytes(PREVIEW, preview(tile))})
     for name in ENDINGS:
         if name not in tile.maps and (other := folder / f"{name}.png").exists():
             on_notice(f"Warning: {other} was there before, and is no part of this tile.")
@@ -47,6 +51,6 @@ def write_pictures(folder: Path, tile: Stack, on_notice: Callable[[str], None]) 
 def preview(tile: Stack) -> Image.Image:
     """The first map, 2 x 2."""
     levels = as_rgb(next(iter(tile.maps.values())))
-    picture = Image.fromarray((levels // (top_level(levels) // 255)).astype(np.uint8))
+    picture = Image.fromarray(eight_bit(levels))
     picture.thumbnail((LARGEST_PREVIEW_TILE, LARGEST_PREVIEW_TILE))
     return Image.fromarray(np.tile(np.asarray(picture), (2, 2, 1)))

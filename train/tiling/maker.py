@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from texgen.maps import top_level
+from texgen.images import top_level
 from texgen.modelfile import check_finite
 from texgen.stacks import Stack
 from texgen.train.tiling.crops import Crop, balanced
@@ -42,7 +42,7 @@ class Maker:
         source, (height, width) = Stack.of(content["source"], convention), content["size"]
         if not (32 <= height <= source.size[0] and 32 <= width <= source.size[1]):
             raise ValueError("its size is invalid")
-        check_finite(content["weights"].values())
+        check_finite(content["weights"])
         with torch.device("meta"):  # allocates nothing for a width that a file merely claims
             networks = Networks(Shape(source.channels, content["width"], content["skips"]))
         networks.load_state_dict({n: w.float() for n, w in content["weights"].items()}, assign=True)

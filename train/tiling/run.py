@@ -11,15 +11,16 @@ from texgen.checks import check_choice, check_range, check_seed
 from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file
 from texgen.model import Model
-from texgen.modelfile import KINDS, load, opened, save
-from texgen.stacks import map_files, read_stack
+from texgen.modelfile import KINDS, load, opened, save, training_record
+from texgen.stacks import map_files
 from texgen.terminal import notify
 from texgen.tiled import TileSampler
 from texgen.train.devices import pick_device
-from texgen.train.exemplar import DEFAULT_RESOLUTION, reduced_size
+from texgen.train.exemplar import DEFAULT_RESOLUTION, photo_record, read_maps, reduced_size
 from texgen.train.features import FEATURE_NETWORKS, load_features
 from texgen.train.layers import seeded
 from texgen.train.loop import Job, Progress
+from texgen.train.photos import framing
 from texgen.train.team import Team
 from texgen.train.tiling.crops import Crop, Span
 from texgen.train.tiling.folders import MODEL, checked_folders, write_pictures
@@ -42,34 +43,43 @@ def tile(
     seconds: float | None = None,
     seed: int = 0,
     resolution: int = DEFAULT_RESOLUTION,
+    crop: framing.Crop = None,
+    flatten: bool = False,
     device: str = "auto",
     weights: PathLike | None = None,
     features: str | None = None,
+    force: bool = False,
     on_progress: Callable[[Progress], None] = lambda progress: None,
     on_notice: Callable[[str], None] = notify,
 ) -> list[Path]:
     """Write `count` seamless tiles, and return their folders: `output`, `output/2` and so on.
 
     `source` is an albedo or a folder of maps, and `maps` adds others by name. Given a `tile.pt`,
-    it makes further tiles without training. Ctrl-C works as in `train`.
+    it makes further tiles without training. The rest works as in `train`.
     """
     check_range("count", count, 1, MAX_COUNT)
     check_choice("preset", preset, PRESETS)
     seed, team, chosen = check_seed(seed), Team(pick_device(device)), PRESETS[preset]
+    frame = framing.Framing(crop, flatten)
     if Path(source).suffix.lower() == ".pt":
         training = (maps or None, preset, steps, seconds, resolution, weights, features)
-        if training != (None, "default", None, None, DEFAULT_RESOLUTION, None, None):
+        if (
+            training != (None, "default", None, None, DEFAULT_RESOLUTION, None, None)
+            or frame.record
+        ):
             raise TexgenError(f"{source} is trained. It takes only --count, --seed and --device.")
-        return _more_tiles(Path(source), output, count, seed, team.device, on_notice)
+        return _more_tiles(Path(source), output, count, seed, team.device, force, on_notice)
     if features and preset != "paper":
         raise TexgenError("--features is for --preset paper.")
     check_choice("feature network", features or "vgg19", FEATURE_NETWORKS)
     features = features or chosen.features
     budget = chosen.budget.chosen(steps, seconds)
     files = map_files(source, maps or {}, on_notice)
-    stack, first = read_stack(files), next(iter(files.values()))
-    width, height = reduced_size(first, stack.size[::-1], resolution, chosen.least_side)
-    folders = checked_folders(output, count, stack.maps, [*files.values(), weights])
+    stack = read_maps(files, on_notice, chosen.least_side, frame)
+    width, height = reduced_size(stack.size[::-1], resolution, chosen.least_side)
+    record = {"method": "tile", "preset": preset, "features": features, "seed": seed}
+    record |= photo_record(next(iter(files.values())), stack.digest, frame)
+    folders = checked_folders(output, count, stack.maps, record, force, [*files.values(), weights])
     if (height, width) != stack.size and not chosen.skips:
         on_notice(f"Reducing the maps to {width}x{height}. --resolution changes that.")
     if stack.convention == "directx":
@@ -81,8 +91,6 @@ def tile(
     with seeded(seed):
         maker = Maker.untrained(stack, (height, width), chosen.width, chosen.skips, team.device)
     recipe = TileRecipe(maker, chosen, load_features(features, weights, team.device), seed)
-    record = {"method": "tile", "preset": preset, "features": features, "seed": seed}
-    record |= {"photo": first.name, "photo_digest": stack.digest}
     path, options = folders[0] / MODEL, {"size": maker.size}
     writer = _Writer(Search(maker, seed), folders, [], on_notice)
     job = Job(path, budget, record, options, team, on_progress, on_notice)
@@ -132,6 +140,7 @@ def _more_tiles(
     count: int,
     seed: int,
     device: torch.device,
+    force: bool,
     on_notice: Callable[[str], None],
 ) -> list[Path]:
     with opened(existing_file(path, "tile model")) as content:
@@ -139,8 +148,8 @@ def _more_tiles(
             raise TexgenError(f"{path} is not a tile model. Pass a tile.pt, a photo or a folder.")
         maker = Maker.of(content["maker"], content["layout"]["convention"], device)
         taken = [Crop(*(Span(*map(int, s)) for s in crop)) for crop in content["maker"]["taken"]]
-        record = dict(content["training"])
-    folders = checked_folders(output, count, maker.source.maps, [path])
+        record = training_record(content)
+    folders = checked_folders(output, count, maker.source.maps, record, force, [path])
     writer = _Writer(Search(maker, seed), folders, taken, on_notice)
     writer.save_models(record, searches=True)
     writer.write_pictures()

@@ -1,0 +1,128 @@
+"""From a file's values to sRGB, or to plain data."""
+
+import io
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageCms
+
+from texgen.images.arrays import Map, as_rgb, bands, split_alpha, top_level
+from texgen.images.decoded import Decoded, Unusable
+
+Transform = Callable[[NDArray], NDArray]  # from 8-bit (H, W, C) to 8-bit sRGB
+ADOBE_GAMMA = 563 / 256
+ADOBE_TO_SRGB = np.array([[1.3984, -0.3984, 0], [0, 1, 0], [0, -0.0429, 1.0429]], np.float32)
+FLOAT_SLACK = 0.02  # lossy EXR overshoots by this much
+STRAY_SHARE = 0.01  # of the values may lie further out: highlights
+STRAY_INK = 8  # levels that JPEG leaves where there was none
+CONVERT = "Convert it to sRGB in an image editor."
+_MODES = {"GRAY": ("L", 1), "RGB": ("RGB", 3), "CMYK": ("CMYK", 4)}
+
+
+def to_linear(srgb: NDArray) -> NDArray:
+    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+
+
+def from_linear(light: NDArray) -> NDArray:
+    light = light.clip(0, 1)
+    return np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
+
+
+def as_stored(decoded: Decoded) -> Map:
+    if decoded.space in ("CMYK", "LAB"):
+        raise Unusable(f"it is {decoded.space}, which cannot hold data. Export it as RGB or grey.")
+    return _quantised(decoded.values) if decoded.values.dtype.kind == "f" else decoded.values
+
+
+def as_srgb(decoded: Decoded, on_notice: Callable[[str], None]) -> Map:
+    """A notice follows the file's name."""
+    values = decoded.values
+    if decoded.space == "LAB":
+        return _transform(ImageCms.createProfile("LAB"), "LAB")(values)
+    if decoded.space == "CMYK":
+        profile = decoded.profile
+        return _by_profile(values, profile) if profile else _plain_inks(values, on_notice)
+    shade, alpha = split_alpha(as_stored(decoded))
+    if decoded.profile:
+        shade = _by_profile(shade, decoded.profile)
+    elif values.dtype.kind == "f":  # linear light, premultiplied by any alpha
+        light, cover = split_alpha(values)
+        shade = _quantised(from_linear(light / np.maximum(cover, 1e-6) if cover.size else light))
+    elif decoded.space == "Adobe RGB":
+        shade = _from_adobe(as_rgb(shade))
+    elif decoded.gamma and abs(decoded.gamma - 1 / 2.2) > 0.05:
+        on_notice(f"states a gamma of {decoded.gamma:.2f}, but is read as sRGB, as engines do.")
+    return np.dstack([shade, alpha]) if alpha.size else shade
+
+
+def _quantised(values: NDArray) -> Map:
+    if not np.isfinite(values).all():
+        raise Unusable("it has values that are NaN or infinite. Export it again.")
+    if (np.abs(values - 0.5) > 0.5 + FLOAT_SLACK).mean() > STRAY_SHARE:
+        raise Unusable(
+            f"its values run from {values.min():.3g} to {values.max():.3g}. Scale them to 0 to 1."
+        )
+    return (values.clip(0, 1) * 65535).round().astype(np.uint16)
+
+
+def _by_profile(levels: Map, data: bytes) -> Map:
+    try:
+        profile = ImageCms.ImageCmsProfile(io.BytesIO(data))
+        mode, channels = _MODES[profile.profile.xcolor_space.strip()]
+        transform = _transform(profile, mode)
+    except (OSError, KeyError, ImageCms.PyCMSError) as error:
+        raise Unusable(f"its colour profile is damaged. {CONVERT}") from error
+    if (channels == 4) != (levels.shape[2] == 4) or (
+        channels == 1 and (levels != levels[..., :1]).any()
+    ):
+        raise Unusable(f"its colour profile is for another kind of picture. {CONVERT}")
+    probe = np.array([list(product(range(0, 256, 51), repeat=channels))], np.uint8)
+    if channels < 4 and np.abs(transform(probe).astype(int) - probe).max() <= 1:
+        return levels  # it is sRGB already, and rounding would only cost bits
+    levels = as_rgb(levels) if channels == 3 else levels[..., :channels]
+    if levels.dtype == np.uint8:
+        return transform(levels)
+    return np.concatenate([_interpolated(transform, levels[rows]) for rows in bands(levels)])
+
+
+def _transform(
+    profile: ImageCms.ImageCmsProfile | ImageCms.core.CmsProfile, mode: str
+) -> Transform:
+    # The faster tables that Little CMS would build are too coarse for dark linear values.
+    flags = ImageCms.Flags.BLACKPOINTCOMPENSATION
+    flags |= ImageCms.Flags.NONE if mode == "RGB" else ImageCms.Flags.NOOPTIMIZE
+    intent, srgb = ImageCms.Intent.RELATIVE_COLORIMETRIC, ImageCms.createProfile("sRGB")
+    built = ImageCms.buildTransform(profile, srgb, mode, "RGB", intent, flags=flags)
+
+    def transform(levels: NDArray) -> NDArray:
+        return np.array(built.apply(Image.frombytes(mode, levels.shape[1::-1], levels.tobytes())))
+
+    return transform
+
+
+def _interpolated(transform: Transform, levels: Map) -> Map:
+    """Pillow transforms 8 bits only. To round first would band the darks of a linear picture."""
+    below = np.minimum(levels // 257, 254).astype(np.uint8)
+    shares, base = levels / np.float32(257) - below, transform(below).astype(np.float32)
+    total = base.copy()
+    for channel, step in enumerate(np.eye(levels.shape[2], dtype=np.uint8)):
+        total += (transform(below + step) - base) * shares[..., channel, None]
+    return (total.clip(0, 255) * 257).round().astype(np.uint16)
+
+
+def _plain_inks(inks: Map, on_notice: Callable[[str], None]) -> Map:
+    """The textbook formula leaves out black, or else one of the colours. No press does."""
+    if min(inks[..., 3].mean(), inks[..., :3].min(2).mean()) > STRAY_INK:
+        raise Unusable(f"it is CMYK with no profile, so its colours are unknown. {CONVERT}")
+    on_notice("is CMYK with no profile. If its colours look too strong, convert it to sRGB.")
+    return np.array(Image.frombytes("CMYK", inks.shape[1::-1], inks.tobytes()).convert("RGB"))
+
+
+def _from_adobe(levels: Map) -> Map:
+    converted, top = np.empty_like(levels), np.float32(top_level(levels))
+    for rows in bands(levels):
+        light = (levels[rows] / top) ** ADOBE_GAMMA @ ADOBE_TO_SRGB.T
+        converted[rows] = (from_linear(light) * top).round()
+    return converted

@@ -1,0 +1,60 @@
+"""The one reader of pictures."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from texgen.errors import TexgenError
+from texgen.files import PathLike, existing_file, listing
+from texgen.images.arrays import Map, split_alpha, top_level
+from texgen.images.colour import as_srgb, as_stored
+from texgen.images.decoding import Unusable, decode
+from texgen.images.optional import OPTIONAL_SUFFIXES, RAW_SUFFIXES
+
+# Pillow lists these too, but they are documents, data or films.
+_NOT_PICTURES = (".pdf", ".ps", ".eps", ".h5", ".hdf", ".bufr", ".grib", ".mpg", ".mpeg")
+
+
+def read_image(
+    path: PathLike,
+    what: str = "photo",
+    *,
+    colour: bool = True,
+    on_notice: Callable[[str], None] = lambda notice: None,
+) -> Map:
+    """Upright and at its own depth, with one channel if it is grey, and no alpha if it is opaque.
+
+    A `colour` picture is converted to sRGB. Any other is data, and keeps its values.
+    """
+    path = existing_file(path, what)
+    try:
+        decoded = decode(path)
+        if colour:
+            levels = as_srgb(decoded, lambda notice: on_notice(f"{path} {notice}"))
+        else:
+            levels = as_stored(decoded)
+    except Unusable as error:
+        raise TexgenError(f"Cannot read the {what} {path}: {error}") from error
+    shade, alpha = split_alpha(levels)
+    if shade.shape[2] == 3 and all(np.array_equal(shade[..., 0], shade[..., c]) for c in (1, 2)):
+        shade = shade[..., :1]
+    return shade if (alpha == top_level(levels)).all() else np.dstack([shade, alpha])
+
+
+def names_image(path: PathLike) -> bool:
+    """Also where a decoder is missing: to pass over such a file in silence would lose it."""
+    suffix = Path(path).suffix.lower()
+    known = (*Image.registered_extensions(), *OPTIONAL_SUFFIXES, *RAW_SUFFIXES)
+    return suffix in known and suffix not in _NOT_PICTURES
+
+
+def pictures_in(folder: Path) -> list[Path]:
+    """In order of name, and without those that texgen wrote beside a model."""
+    return [
+        path
+        for path in listing(folder)
+        if names_image(path)
+        and not (path.is_dir() or path.name.endswith((".preview.png", ".eval.png")))
+    ]

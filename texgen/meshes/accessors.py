@@ -1,0 +1,104 @@
+"""Opens a glTF 2 or GLB file, and reads its arrays."""
+
+import base64
+import json
+import struct
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import numpy as np
+from numpy.typing import NDArray
+
+from texgen.files import as_text, read_bytes
+from texgen.meshes.mesh import MAX_TRIANGLES, BadMesh
+
+Json = dict[str, Any]
+_TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+_WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
+_DRACO = "KHR_draco_mesh_compression"
+_OLD = "it is glTF 1. Export it as glTF 2."
+
+
+class Document:
+    def __init__(self, data: bytes, folder: Path) -> None:
+        self._folder, self._buffers = folder, {}
+        self._unpacked: dict[int, NDArray] = {}
+        if data.startswith(b"glTF"):
+            version, length, text_length = struct.unpack_from("<3I", data, 4)
+            if version < 2:
+                raise BadMesh(_OLD)
+            if length > len(data):
+                raise BadMesh("it is cut short. Export or copy it again.")
+            self._buffers[0] = memoryview(data)[28 + text_length :]
+            data = data[20 : 20 + text_length]
+        self.root: Json = json.loads(as_text(data))
+        if not str(self.root.get("asset", {}).get("version")).startswith("2"):
+            raise BadMesh(_OLD)
+        for name in self.root.get("extensionsRequired", ()):
+            if "meshopt" in name:
+                raise BadMesh(f"it is compressed ({name}). Export it without compression.")
+
+    def array(self, index: int) -> NDArray:
+        """(count, components) of an accessor."""
+        accessor = self.root["accessors"][index]
+        shape = accessor["count"], _WIDTHS[accessor["type"]]
+        if not 0 <= shape[0] <= 3 * MAX_TRIANGLES:
+            raise ValueError(f"an array has {shape[0]} rows")
+        kind = np.dtype(_TYPES[accessor["componentType"]])
+        if "bufferView" in accessor:
+            values = self._view(accessor, shape, kind)
+        else:
+            values = self._unpacked[index] if index in self._unpacked else np.zeros(shape, kind)
+        if sparse := accessor.get("sparse"):
+            count, rows, values = sparse["count"], sparse["indices"], values.copy()
+            changed = self._view(rows, (count, 1), np.dtype(_TYPES[rows["componentType"]]))
+            values[changed[:, 0]] = self._view(sparse["values"], (count, shape[1]), kind)
+        if accessor.get("normalized") and kind.kind != "f":
+            return np.maximum(values / np.iinfo(kind).max, -1)
+        return values
+
+    def unpack(self, primitive: Json) -> None:
+        """Makes its arrays readable, if Draco holds them."""
+        packed = primitive.get("extensions", {}).get(_DRACO)
+        if (
+            not packed
+            or "bufferView" in self.root["accessors"][primitive["attributes"]["POSITION"]]
+        ):
+            return
+        try:
+            import DracoPy
+        except ImportError:
+            raise BadMesh(
+                "Draco needs a decoder. Run `pip install DracoPy`, or export it uncompressed."
+            ) from None
+        mesh = DracoPy.decode(bytes(self._bytes(packed)))
+        arrays = {attribute["unique_id"]: attribute["data"] for attribute in mesh.attributes}
+        for name, number in packed["attributes"].items():
+            self._unpacked[primitive["attributes"][name]] = arrays[number]
+        self._unpacked[primitive["indices"]] = np.reshape(mesh.faces, (-1, 1))
+
+    def _bytes(self, source: Json) -> memoryview:
+        view = self.root["bufferViews"][source["bufferView"]]
+        return self._buffer(view["buffer"])[view.get("byteOffset", 0) :][: view["byteLength"]]
+
+    def _view(self, source: Json, shape: tuple[int, int], kind: np.dtype) -> NDArray:
+        view = self.root["bufferViews"][source["bufferView"]]
+        strides = view.get("byteStride") or shape[1] * kind.itemsize, kind.itemsize
+        return np.ndarray(shape, kind, self._bytes(source), source.get("byteOffset", 0), strides)
+
+    def _buffer(self, index: int) -> memoryview:
+        buffer = self.root["buffers"][index]
+        if "uri" in buffer:
+            self._buffers[index] = memoryview(self._fetch(buffer.pop("uri")))
+        if len(self._buffers[index]) < buffer["byteLength"]:
+            raise BadMesh("its buffer is cut short. Export or copy it again.")
+        return self._buffers[index]
+
+    def _fetch(self, uri: str) -> bytes:
+        if uri.startswith("data:"):
+            return base64.b64decode(uri.partition(",")[2])
+        for name in (unquote(uri), uri):
+            if (path := self._folder / name.replace("\\", "/")).is_file():
+                return read_bytes(path)
+        raise BadMesh(f"its buffer {unquote(uri)!r} is missing. Keep the files together.")

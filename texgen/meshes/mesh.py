@@ -1,0 +1,62 @@
+"""A mesh as the parsers give it, and as the rest of texgen takes it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+MAX_TRIANGLES = 10_000_000
+
+
+class BadMesh(Exception):
+    """The cause and the fix. The reader adds the file's name."""
+
+
+@dataclass(frozen=True)
+class Polygons:
+    """The arrays have a row for each corner, face after face. NaN stands for a missing value."""
+
+    counts: Indices  # of each face's corners
+    positions: Array
+    normals: Array | None = None
+    uvs: Array | None = None
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Separate triangles: each array is (triangles, 3 corners, components)."""
+
+    positions: Array
+    normals: Array
+    uvs: Array | None = None
+
+    def fitted(self) -> "Mesh":
+        """Centred on the origin, with a longest side of 1."""
+        centre, side = self.bounds
+        return replace(self, positions=(self.positions - centre) / side)
+
+    @property
+    def bounds(self) -> tuple[Array, float]:
+        """The centre and the longest side."""
+        low, high = self.positions.min((0, 1)), self.positions.max((0, 1))
+        return (low + high) / 2, float((high - low).max())
+
+
+def check_triangles(count: int) -> None:
+    if count > MAX_TRIANGLES:
+        raise BadMesh(
+            f"its {count:,} or more triangles pass the limit of {MAX_TRIANGLES:,}. Decimate it."
+        )
+
+
+def picked(values: NDArray, indices: NDArray) -> Array:
+    if len(indices) and not 0 <= indices.min() <= indices.max() < len(values):
+        raise BadMesh("a face names a vertex that is not there. Export it again.")
+    return values[indices.astype(np.int64)].astype(np.float64)
+
+
+def places_within(counts: Indices) -> Indices:
+    """0 to count - 1 for each count, one run after another."""
+    return np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)

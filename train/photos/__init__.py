@@ -1,0 +1,1 @@
+"""Prepares a photo for training: its crop, its transparent parts and its light."""
