@@ -1,4 +1,4 @@
-"""Real colour profiles, from Ghostscript's package, and the formulas that they should agree with."""
+"""Real colour profiles, from Ghostscript, and the formulas that they should agree with."""
 
 from pathlib import Path
 

@@ -108,7 +108,7 @@ def test_every_orientation_comes_upright(tmp_path, suffix, mode):
     for orientation, pixels in enumerate(stored, 1):
         exif = Image.Exif()
         exif[ExifTags.Base.Orientation] = orientation
-        options = {"quality": 98} if suffix != "tif" else {}
+        options = {"quality": 98} if suffix == "jpg" else {"lossless": True}
         Image.fromarray(pixels).convert(mode).save(tmp_path / f"a.{suffix}", exif=exif, **options)
         assert error_of(tmp_path / f"a.{suffix}", upright / 255) < 5
 
@@ -134,8 +134,9 @@ def test_a_profile_converts_colour_and_never_data(tmp_path, suffix):
     options = options if suffix == "jpg" else {"lossless": True}
     PICTURE.save(path, icc_profile=adobe(), **options)
     assert np.abs(from_adobe(COLOURS) - COLOURS).max() > 0.1
-    assert error_of(path, from_adobe(COLOURS)) < (7 if suffix == "jpg" else 3)
-    assert error_of(path, colour=False) < 3
+    stored = np.asarray(Image.open(path)) / 255
+    assert error_of(path, from_adobe(stored)) < 1.5
+    assert error_of(path, stored, colour=False) == 0
 
 
 def test_an_srgb_profile_changes_no_bit(tmp_path):
@@ -162,7 +163,9 @@ def test_a_camera_may_name_adobe_rgb_without_a_profile(tmp_path):
 def test_cmyk_goes_through_its_profile(tmp_path, name):
     press = profile("default_cmyk")
     srgb, options = ImageCms.createProfile("sRGB"), {"quality": 98} if "jpg" in name else {}
-    inks = ImageCms.profileToProfile(PICTURE, srgb, io.BytesIO(press), outputMode="CMYK")
+    as_editors_do = ImageCms.Intent.RELATIVE_COLORIMETRIC, "CMYK"
+    flags = ImageCms.Flags.BLACKPOINTCOMPENSATION
+    inks = ImageCms.profileToProfile(PICTURE, srgb, io.BytesIO(press), *as_editors_do, flags=flags)
     assert np.abs(np.asarray(inks.convert("RGB")) - COLOURS * 255).max() > 20
     inks.save(tmp_path / name, icc_profile=press, **options)
     assert error_of(tmp_path / name) < 6
@@ -238,7 +241,7 @@ def claiming(side):
         ("a.dng", lambda p: p.write_bytes(saved("TIFF")), "raw file"),
         ("a.exr", lambda p: write_exr(p, COLOURS * 9), "Scale them"),
         ("a.exr", lambda p: write_exr(p, COLOURS * np.nan), "NaN"),
-        ("a.tif", lambda p: tifffile.imwrite(p, COLOURS.astype("f4")), "32-bit"),
+        ("a.tif", lambda p: tifffile.imwrite(p, COLOURS, photometric="rgb"), "32-bit"),
         ("a.tif", lambda p: tifffile.imwrite(p, WIDE.T, photometric="rgb"), "not interleaved"),
     ],
 )

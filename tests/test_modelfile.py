@@ -1,3 +1,5 @@
+import os
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -123,6 +125,50 @@ def test_a_file_has_the_oldest_version_that_holds_it(tmp_path):
 def test_a_truncated_file_is_named(model_file):
     model_file.write_bytes(model_file.read_bytes()[:900])
     with pytest.raises(texgen.TexgenError, match="cut short"):
+        texgen.load(model_file)
+
+
+def test_a_flipped_bit_is_named(model_file):
+    data = bytearray(model_file.read_bytes())
+    data[data.index(texgen.load(model_file).sampler.skip.numpy().tobytes())] ^= 1
+    model_file.write_bytes(data)
+    with pytest.raises(texgen.TexgenError, match="checksum"):
+        texgen.load(model_file)
+
+
+class Call:
+    def __init__(self, function, *arguments):
+        self.call = function, arguments
+
+    def __reduce__(self):
+        return self.call
+
+
+@pytest.mark.parametrize("as_zip", [True, False])
+def test_loading_calls_nothing(tmp_path, as_zip):
+    for call in (Call(os.mkdir, str(tmp_path / "made")), Call(bytearray, 2**40)):
+        content = {"format": "texgen", "training": call}
+        torch.save(content, tmp_path / "a.pt", _use_new_zipfile_serialization=as_zip)
+        with pytest.raises(texgen.TexgenError, match="never run"):
+            texgen.load(tmp_path / "a.pt")
+    assert not (tmp_path / "made").exists()
+
+
+def test_a_claimed_size_is_not_believed(model_file):
+    content, doubled = torch.load(model_file, weights_only=True), []
+    for _ in range(60):
+        doubled = [doubled, doubled]
+    for claim in (torch.zeros(1).expand(10**6, 10**6), doubled):
+        torch.save(content | {"weights": content["weights"] | {"skip": claim}}, model_file)
+        with pytest.raises(texgen.TexgenError, match="claims more data"):
+            texgen.load(model_file)
+
+    with zipfile.ZipFile(model_file, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("model/data/99", bytes(10**7))
+    with pytest.raises(texgen.TexgenError, match="claims more data"):
+        texgen.load(model_file)
+    os.truncate(model_file, 2**32 + 2**20)
+    with pytest.raises(texgen.TexgenError, match="over the limit of 4096 MB"):
         texgen.load(model_file)
 
 

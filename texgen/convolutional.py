@@ -16,6 +16,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from texgen.assembly import assembled
 from texgen.boxes import cover
 from texgen.hashing import UNIT, channels, hash_boxes, octave_keys
 from texgen.volumes import box_ticks, convolve, convolve_doubled, gather, halved
@@ -112,11 +113,7 @@ class ConvSampler(nn.Module):
     @classmethod
     def of(cls, layout: ConvLayout, weights: Mapping[str, Tensor]) -> "ConvSampler":
         """A sampler for inference, on the CPU, with copies of these weights."""
-        with torch.device("meta"):  # allocates nothing for sizes that a layout merely claims
-            sampler = cls(layout)
-        copies = {name: value.detach().cpu().float().clone() for name, value in weights.items()}
-        sampler.load_state_dict(copies, assign=True)
-        return sampler.requires_grad_(False)
+        return assembled(lambda: cls(layout), weights)
 
     def layers(self, scale: int) -> tuple[list[Conv], list[Conv]]:
         """Its branch's, and its merge's."""

@@ -48,6 +48,7 @@ def compile_program(context: moderngl.Context, vertex: str, shader: ShaderFile) 
 
 
 def _explain(log: str, shader: ShaderFile) -> str:
+    log = log.replace("texgen_inner_main", "main")
     errors = [line.strip() for line in log.splitlines() if re.search("error", line, re.IGNORECASE)]
     message = errors[0] if errors else " ".join(log.split())
     # Mesa writes 0:12(5), NVIDIA 0(12), AMD and Apple 0:12.
@@ -57,7 +58,7 @@ def _explain(log: str, shader: ShaderFile) -> str:
         source = source[source.index("#line 1") + 1 :]
     if not place or not 0 < int(place[1]) <= len(source):
         return f"{shader.label} does not compile: {message}"
-    line = source[int(place[1]) - 1].strip()
+    line = source[int(place[1]) - 1].strip().replace("texgen_inner_main", "main")
     return f"{shader.label} does not compile: {message}\n  line {place[1]}: {line[:160]}"
 
 

@@ -155,7 +155,7 @@ def _sampler(content: dict[str, Any]) -> Sampler | ConvSampler | TileSampler:
             )
             for index, end in enumerate(fields["ends"])
         )
-        return BlendSampler((first, second), fields["mix"])
+        return BlendSampler((first, second), float(fields["mix"]))
     layout = (MaterialLayout if content["kind"] == MATERIAL_KIND else Layout)(**fields)
     if not (
         set(layout.kinds) <= set(OCTAVE_KINDS)

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from texgen import noise
+from texgen.assembly import assembled
 from texgen.hashing import octave_keys
 
 VERSION_1_KINDS = ("value", "cellular", "wave", "tile")
@@ -61,11 +62,7 @@ class NoiseSampler(nn.Module):
     @classmethod
     def of(cls, layout: Layout, weights: Mapping[str, Tensor]) -> "NoiseSampler":
         """A sampler for inference, on the CPU, with copies of these weights."""
-        with torch.device("meta"):  # allocates nothing for sizes that a layout merely claims
-            sampler = cls(layout)
-        copies = {name: value.detach().cpu().float().clone() for name, value in weights.items()}
-        sampler.load_state_dict(copies, assign=True)
-        return sampler.requires_grad_(False)
+        return assembled(lambda: cls(layout), weights)
 
     def recoloured(self, matrix: Tensor, shift: Tensor) -> "NoiseSampler":
         """A copy whose output is matrix @ this one's + shift."""

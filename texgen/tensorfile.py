@@ -18,6 +18,7 @@ from texgen.files import existing_file, placeholder_problem, read_bytes, write_f
 MAX_BYTES = 2**32
 MAX_PICKLE_BYTES = 2**24  # the part that is not tensors
 GROWTH = 8  # in memory over the file's size, which allows for shared tensors and a new zip
+LARGEST = 1e18  # a weight past this overflows in its first product
 ZIP_START = b"PK\3\4"
 PICKLE_START = b"\x80\x02"
 # PyTorch's safe loader would also call `bytearray` or `Tensor` with any size.
@@ -82,7 +83,8 @@ def tensors_in(content: Any, most_values: float = torch.inf) -> Iterator[torch.T
 
 
 def is_finite(content: Any) -> bool:
-    return all(bool(x.isfinite().all()) for x in tensors_in(content) if x.is_floating_point())
+    floats = (tensor for tensor in tensors_in(content) if tensor.is_floating_point())
+    return all(bool((tensor.float().abs() < LARGEST).all()) for tensor in floats)
 
 
 class _Refusal(Exception):

@@ -7,6 +7,7 @@ from texgen.errors import TexgenError
 from texgen.images import Map, png_bytes
 from texgen.model import Model
 from texgen.shaderfile import SHADED_MAPS
+from texgen.syntax import LANGUAGES
 from texgen.templates import render
 
 TEMPLATES = {
@@ -32,6 +33,7 @@ def tile_files(
     maps = {role: _map_path(path, role).name for role in shaded_maps(sampler)}
     context = {"name": name, "model": model, "tile": sampler, "maps": maps}
     context |= {"tiled": tiled, "triplanar": triplanar, "shader_name": path.name}
+    context |= {"s": LANGUAGES["glsl"]}
     context |= {"dims": model.dims, "digest": model.digest, "mix": None}
     context |= {"filters": False, "has_material": False}
     files = {path: render(TEMPLATES[target], **context).encode()}

@@ -43,6 +43,7 @@ class FastRecipe:
         """With a `material`, the exemplar is its channels."""
         self.planes, self.dims, self.seed, self.device = planes, dims, seed, device
         self.preset, self.material = preset, material
+        self.is_grey = bool((exemplar[:3] == exemplar[0]).all())
         # Everything random is drawn on the CPU, so every device starts from the same model.
         generator = Generator().manual_seed(seed)
         geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
@@ -90,6 +91,9 @@ class FastRecipe:
         if finished:
             share = MATERIAL_PRUNING if self.material else 1
             sampler = prune(sampler, share * self.preset.pruning)
+        if self.is_grey:  # training leaves a faint tint
+            matrix = torch.block_diag(torch.full((3, 3), 1 / 3), torch.eye(len(sampler.bias) - 3))
+            sampler = sampler.recoloured(matrix, torch.zeros(len(matrix)))
         return shorten(self.material.restored(sampler) if self.material else sampler)
 
     def state_dict(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from texgen.files import PathLike
 from texgen.tensorfile import read_tensors
 from texgen.train.distances import fixed
 
+WEIGHTS_FILE = "model.safetensors"
 Weights = dict[str, Tensor]
 Network = TypeVar("Network")
 
@@ -51,11 +52,12 @@ def load_pretrained(
 def _download(repository: str) -> Path:
     from huggingface_hub import hf_hub_download, try_to_load_from_cache
 
-    cached = try_to_load_from_cache(repository, "model.safetensors")
+    cached = try_to_load_from_cache(repository, WEIGHTS_FILE)
     if isinstance(cached, str):
         return Path(cached)
     try:
-        return Path(hf_hub_download(repository, "model.safetensors"))
+        _check_connection(repository)
+        return Path(hf_hub_download(repository, WEIGHTS_FILE))
     except Exception as error:  # the type depends on the hub's HTTP client, which has changed
         raise MissingResource(
             f"Could not download the feature weights ({type(error).__name__}).\n"
@@ -63,6 +65,17 @@ def _download(repository: str) -> Path:
         ) from error
 
 
+def _check_connection(repository: str) -> None:
+    """The download itself would retry for half a minute, aloud."""
+    from huggingface_hub import get_hf_file_metadata, hf_hub_url
+
+    try:
+        get_hf_file_metadata(hf_hub_url(repository, WEIGHTS_FILE))
+    except Exception as error:
+        if "Connect" in type(error).__name__:
+            raise
+
+
 def _advice(repository: str) -> str:
-    url = f"https://huggingface.co/{repository}/resolve/main/model.safetensors"
+    url = f"https://huggingface.co/{repository}/resolve/main/{WEIGHTS_FILE}"
     return f"Fetch {url} and pass it as --weights FILE."

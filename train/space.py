@@ -119,7 +119,7 @@ def load_space(path_or_name: PathLike) -> Space:
             design.method in DESIGNS
             and planes.family in FAMILIES
             and design.octaves == len(content["weights"]["offset"])
-            and min(design.strides) >= 1
+            and all(isinstance(n, int) and n >= 1 for n in (design.patch, *design.strides))
             and 0 < texels <= MAX_PATCH_TEXELS
         ):
             raise ValueError("its design is invalid")

@@ -47,7 +47,8 @@ def as_srgb(decoded: Decoded, on_notice: Callable[[str], None]) -> Map:
     shade, alpha = split_alpha(as_stored(decoded))
     if decoded.profile:
         shade = _by_profile(shade, decoded.profile)
-    elif values.dtype.kind == "f":  # linear light, premultiplied by any alpha
+    elif values.dtype.kind == "f":  # premultiplied by any alpha
+        on_notice("holds floats, which are read as linear light.")
         light, cover = split_alpha(values)
         shade = _quantised(from_linear(light / np.maximum(cover, 1e-6) if cover.size else light))
     elif decoded.space == "Adobe RGB":

@@ -39,9 +39,7 @@ def decode(path: Path) -> Decoded:
 
 def _unidentified(start: bytes) -> str:
     if start[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
-        return (
-            "it is a damaged TIFF, or one of 32-bit colour. Save it with 8 or 16 bits, or as PNG."
-        )
+        return "it is damaged, or a rare kind of TIFF, such as 32-bit colour. Save it as PNG."
     return f"it is damaged, or is no picture in a known format. {PLAIN_ADVICE}"
 
 

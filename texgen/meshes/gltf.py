@@ -9,7 +9,7 @@ from trimesh.transformations import quaternion_matrix
 from texgen.meshes.accessors import Document, Json
 from texgen.meshes.mesh import Array, Indices, Polygons, check_triangles, picked
 
-TRIANGLES, STRIP, FAN = 4, 5, 6
+TRIANGLES, FAN = 4, 6  # modes; a strip lies between them, and lines and points below
 
 
 def parse_gltf(data: bytes, folder: Path) -> list[Polygons]:

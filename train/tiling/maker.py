@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from texgen.assembly import assembled
 from texgen.images import top_level
 from texgen.modelfile import check_finite
 from texgen.stacks import Stack
@@ -43,9 +44,8 @@ class Maker:
         if not (32 <= height <= source.size[0] and 32 <= width <= source.size[1]):
             raise ValueError("its size is invalid")
         check_finite(content["weights"])
-        with torch.device("meta"):  # allocates nothing for a width that a file merely claims
-            networks = Networks(Shape(source.channels, content["width"], content["skips"]))
-        networks.load_state_dict({n: w.float() for n, w in content["weights"].items()}, assign=True)
+        shape = Shape(source.channels, content["width"], content["skips"])
+        networks = assembled(lambda: Networks(shape), content["weights"])
         return cls(source, (int(height), int(width)), networks.to(device))
 
     def content(self) -> dict[str, Any]:
