@@ -24,12 +24,13 @@ def test_a_large_model_becomes_a_small_one_and_the_report_is_true(cli, tmp_path)
     assert (tmp_path / "a.preview.png").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [
         pytest.param(lambda: texgen.load("brick"), id="fast"),
         pytest.param(lambda: styled_model(0, "henzler", dims=2), id="henzler"),
-        pytest.param(blend_model, id="blend", marks=pytest.mark.slow),
+        pytest.param(blend_model, id="blend"),
     ],
 )
 def test_every_kind_distils(make, tmp_path):

@@ -116,9 +116,10 @@ def test_a_saved_filter_comes_back(tmp_path):
     ],
 )
 def test_a_damaged_filter_is_named(tmp_path, damage):
-    model = with_random_filter(every_kind(3))
-    damage(model.fitted_filter.weights)
-    texgen.save(model, tmp_path / "a.pt")
+    texgen.save(with_random_filter(every_kind(3)), tmp_path / "a.pt")
+    content = torch.load(tmp_path / "a.pt", weights_only=True)
+    damage(content["filter"])
+    torch.save(content, tmp_path / "a.pt")
     with pytest.raises(texgen.TexgenError, match="damaged"):
         texgen.load(tmp_path / "a.pt")
 

@@ -38,7 +38,10 @@ def photos(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module", params=[pytest.param("gramgan", marks=pytest.mark.slow), "henzler"])
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(method, marks=pytest.mark.slow) for method in ("gramgan", "henzler")],
+)
 def space(request, photos, tmp_path_factory):
     path = tmp_path_factory.mktemp("space") / "space.pt"
     train_space(photos, path, method=request.param, steps=200, hold_out=1)

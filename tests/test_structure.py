@@ -51,6 +51,7 @@ def test_gravel_has_neither_grain_nor_lattice():
     assert find_lattice(gravel) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dims", [2, 3])
 def test_bricks_come_out_regular_but_varied(tmp_path, dims):
     as_image(bricks()).save(tmp_path / "bricks.png")

@@ -181,4 +181,4 @@ def test_meshes_models_and_shaders_can_be_dropped(desktop, shader_file, tmp_path
         desktop.drop(junk)
         wait_for(lambda: shows_a_message(desktop))
         assert np.array_equal(settled(desktop, width=PANEL_LEFT), picture)
-        assert "junk%s.obj has no triangles" in quit_cleanly(desktop, process)
+        assert "junk%s.obj: it has no triangles" in quit_cleanly(desktop, process)
