@@ -34,7 +34,10 @@ def test_a_short_run_improves_the_score(cli, photo, tmp_path, method):
     "options",
     [
         {"method": "conv", "steps": 4},
-        {"method": "conv", "steps": 2, "preset": "paper", "features": "resnet18", "axes": "y"},
+        pytest.param(
+            {"method": "conv", "steps": 2, "preset": "paper", "features": "resnet18", "axes": "y"},
+            marks=pytest.mark.slow,
+        ),
         {"method": "conv-small", "steps": 4, "dims": 2},
     ],
     ids=str,

@@ -109,6 +109,13 @@ def test_the_bundled_space_encodes_a_photos_colours(cli, photo, tmp_path):
     assert evaluate(texgen.load(tmp_path / "a.pt"), photo, slices=2).colour_error < 5
 
 
+def test_a_blend_frames_its_photos_as_encode_does(cli, photo, tmp_path):
+    framing = ["--crop", 0.8, "--flatten"]
+    assert cli("texgen", "space", "blend", "stone", photo, GRAVEL, *framing, "-o", "a.pt")[0] == 0
+    ends = (encode("stone", file, crop=0.8, flatten=True) for file in (photo, GRAVEL))
+    assert texgen.load(tmp_path / "a.pt").digest == texgen.blend(*ends).digest
+
+
 def test_a_folder_too_large_to_pool_trains_on_pairs(photos, tmp_path, monkeypatch):
     monkeypatch.setattr("texgen.train.recipes.MOST_PHOTOS", 1)
     scores, photo = [], photos / "b coarse.png"
@@ -217,6 +224,7 @@ def test_two_ranks_share_their_gradients_and_stop_and_resume(photos, tmp_path):
         ("space adapt stone missing.png -o a.pt", "missing.png"),
         ("space blend PHOTO PHOTO -o a.pt", "a space and two photos"),
         ("space blend granite marble -o a.pt", "texgen space encode"),
+        ("space blend granite marble --flatten -o a.pt", "are for photos"),
         ("export stone --glsl a.frag", "texgen space encode stone"),
     ],
 )

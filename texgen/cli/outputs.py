@@ -87,7 +87,7 @@ def bake(
     ] = True,
     padding: Annotated[int, Option(help="Texels by which UV islands are extended.")] = 8,
 ) -> None:
-    """Write a texture as slices, a 3D texture atlas, a volume, or a mesh's UV texture."""
+    """Write slices, a 3D atlas, a volume, or a mesh's UV texture."""
     if mesh and depth is not None:
         raise TexgenError("A mesh has no --depth. Leave out one of --mesh and --depth.")
     output = output or ("." if mesh else None)

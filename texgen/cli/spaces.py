@@ -23,7 +23,7 @@ SpaceArgument = Annotated[str, Argument(help="A space's file, or the bundled one
 
 @app.callback()
 def root() -> None:
-    """Learn many materials at once; then encode, adapt and blend photos."""
+    """Learn many materials at once, and blend any two."""
 
 
 @app.command()
@@ -158,9 +158,11 @@ def blend(
     fixed: Annotated[
         bool, Option("--fixed", help="Keep this mix alone, at the cost of one texture.")
     ] = False,
+    crop: options.CropOption = None,
+    flatten: options.FlattenOption = False,
     force: options.ForceOption = False,
 ) -> None:
-    """Make a model that turns from one texture into another, and a strip picture of it."""
+    """Make a model that turns from one texture into another. Its preview is a strip."""
     from texgen.images import names_image, to_image, write_image
     from texgen.overwriting import check_model_output
     from texgen.train import preview_path
@@ -170,7 +172,7 @@ def blend(
         check_output(path, *inputs)
     if strip != output:
         check_model_output(output, {}, force)
-    first, second = _ends(inputs)
+    first, second = _ends(inputs, crop, flatten)
     model = texgen.blend(first, second, mix, fixed=fixed)
     write_image(strip, to_image(texgen.blend_strip(first, second, fixed=fixed)))
     if strip != output:
@@ -178,7 +180,7 @@ def blend(
     print(f"Wrote {output}" if strip == output else wrote_with_preview(output))
 
 
-def _ends(inputs: list[str]) -> list["Model"]:
+def _ends(inputs: list[str], crop: str | None, flatten: bool) -> list["Model"]:
     from texgen import train as training
     from texgen.images import names_image
 
@@ -187,6 +189,11 @@ def _ends(inputs: list[str]) -> list["Model"]:
         raise TexgenError(
             "Give two models (a.pt b.pt), or a space and two photos (stone a.png b.png)."
         )
+    if (crop or flatten) and not any(map(names_image, ends)):
+        raise TexgenError("--crop and --flatten are for photos, and both of these are models.")
     return [
-        training.encode(space[0], end) if names_image(end) else texgen.load(end) for end in ends
+        training.encode(space[0], end, crop=options.crop(crop), flatten=flatten)
+        if names_image(end)
+        else texgen.load(end)
+        for end in ends
     ]
