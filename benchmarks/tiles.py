@@ -18,7 +18,7 @@ from PIL import Image
 from skimage.metrics import structural_similarity
 
 import texgen
-from texgen.images import as_rgb, top_level
+from texgen.images import as_rgb, eight_bit
 from texgen.stacks import map_files, read_stack
 from texgen.train import tile
 from texgen.train.exemplar import as_tensor
@@ -62,10 +62,7 @@ def repeated(picture, size):
 
 def pictures_in(folder):
     stack = read_stack(map_files(folder, {}, lambda _: None))
-    return {
-        name: Image.fromarray((as_rgb(levels) // (top_level(levels) // 255)).astype(np.uint8))
-        for name, levels in stack.maps.items()
-    }
+    return {name: Image.fromarray(as_rgb(eight_bit(levels))) for name, levels in stack.maps.items()}
 
 
 def scores(source, tiles, trunk):

@@ -72,6 +72,10 @@ def check_resolution(resolution: int, least: int) -> None:
 
 def resized(levels: Map, size: tuple[int, int]) -> Tensor:
     image = Image.fromarray(as_rgb(eight_bit(levels))).resize(size, Image.Resampling.LANCZOS)
+    return as_tensor(image)
+
+
+def as_tensor(image: Image.Image) -> Tensor:
     return torch.from_numpy(to_pixels(image)).permute(2, 0, 1).contiguous()
 
 
