@@ -76,7 +76,9 @@ def test_force_or_the_same_photo_replaces_a_model(cli, finished, photo, tmp_path
 
 def test_only_a_damaged_model_is_replaced_unasked(finished, photo, tmp_path):
     torch.save({"weights": torch.ones(3)}, tmp_path / "theirs.pt")
-    for path in (tmp_path / "theirs.pt", shutil.copy(photo, tmp_path / "next.png")):
+    torch.save(torch.nn.Linear(2, 2), tmp_path / "pickled.pt")
+    shutil.copy(photo, tmp_path / "next.png")
+    for path in (tmp_path / name for name in ("theirs.pt", "pickled.pt", "next.png")):
         with pytest.raises(texgen.TexgenError, match="no texgen model"):
             train(photo, path, **QUICK)
     finished.write_bytes(finished.read_bytes()[:900])

@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output
+from texgen.files import PathLike, check_output, read_bytes
 from texgen.modelfile import FORMAT, read_content
 from texgen.tensorfile import Unreadable
 
 Record = dict[str, Any]
+MARK_BYTES = 256  # a model names its format within these
 # Two runs are on the same photo, or photos, if their records agree on any of these.
 PHOTO_KEYS = ("file_digest", "photo_digest", "photos_digest")
 
@@ -24,7 +25,7 @@ def check_model_output(
     try:
         standing = _record(path)
     except Unreadable:
-        if path.suffix.lower() == ".pt":
+        if path.suffix.lower() == ".pt" and FORMAT.encode() in read_bytes(path, MARK_BYTES):
             return  # a damaged model, and the advice for one is to train again
         standing = None
     if standing is None:
