@@ -11,3 +11,8 @@ class MissingResource(TexgenError):
 
 class Diverged(TexgenError):
     """Weights are no longer finite."""
+
+
+def brief(cause: object) -> str:
+    """Another library's message, short enough to quote in ours."""
+    return " ".join(str(cause).split())[:120]

@@ -7,7 +7,7 @@ from torch import Tensor
 
 from texgen.checks import check_range
 from texgen.convolutional import Block, ConvLayout, ConvSampler
-from texgen.errors import TexgenError
+from texgen.errors import TexgenError, brief
 from texgen.files import PathLike, existing_file
 from texgen.model import MAX_SLICE_SIZE, Model
 from texgen.modelfile import FORMAT, check_finite
@@ -39,7 +39,7 @@ def import_checkpoint(path: PathLike, *, texels: int = 128) -> Model:
     except (LookupError, TypeError, ValueError, AttributeError, RuntimeError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
         raise TexgenError(
-            f"{path} is not a SolidTextureNets generator ({' '.join(cause.split())[:120]}). "
+            f"{path} is not a SolidTextureNets generator ({brief(cause)}). "
             "Pass the params.pytorch that the authors' training writes."
         ) from error
     return Model(sampler, Planes("axes"), texels, {"method": "import", "checkpoint": path.name})

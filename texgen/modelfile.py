@@ -9,7 +9,7 @@ from typing import Any
 
 from texgen.blended import BlendSampler
 from texgen.convolutional import ConvLayout, ConvSampler
-from texgen.errors import Diverged, TexgenError
+from texgen.errors import Diverged, TexgenError, brief
 from texgen.files import PathLike
 from texgen.filtering import Filter
 from texgen.freezing import Sampler, freeze
@@ -118,8 +118,9 @@ def opened(path: Path) -> Iterator[dict[str, Any]]:
         RuntimeError,
         ArithmeticError,
     ) as error:
-        cause = " ".join(str(error).split())[:120]
-        raise TexgenError(f"{path} is damaged ({cause}). Restore it or train again.") from error
+        raise TexgenError(
+            f"{path} is damaged ({brief(error)}). Restore it or train again."
+        ) from error
 
 
 def read_content(path: Path) -> Any:

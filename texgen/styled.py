@@ -34,11 +34,11 @@ class StyledLayout:
     dims: int
 
     def __post_init__(self) -> None:
+        integers = *self.salts, *self.widths, self.bins, self.tanh, self.channels, self.dims
         if not (
             set(self.kinds) <= set(NOISE_KINDS)
             and self.channels in ((1,) if "gaussian" in self.kinds else (1, 2, 3, 4))
-            and all(isinstance(n, int) for n in (*self.salts, *self.widths, self.bins, self.tanh))
-            and all(isinstance(n, int) for n in (self.channels, self.dims))
+            and all(isinstance(n, int) for n in integers)
             and 1 <= self.bins <= len(self.widths) + 1
             and len(self.salts) % self.bins == 0 < self.bin_size
             and 0 <= self.slope <= 1

@@ -49,10 +49,12 @@ BetaOption = Annotated[
 
 
 def crop(text: str | None) -> float | list[int] | None:
+    if text is None:
+        return None
     try:
-        if text is None or "," not in text:
-            return None if text is None else float(text.removesuffix("%")) / 100 ** ("%" in text)
-        return [int(part) for part in text.split(",")]
+        if "," in text:
+            return [int(part) for part in text.split(",")]
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise TexgenError(f"Cannot read --crop {text}. Write it like 0,0,800,600 or 0.6.") from None
 

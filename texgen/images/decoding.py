@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageFile, ImageOps, UnidentifiedImageError
 
+from texgen.errors import brief
 from texgen.files import placeholder_problem, read_bytes
 from texgen.images import optional
 from texgen.images.decoded import Decoded, Unusable, check_size
@@ -33,8 +34,7 @@ def decode(path: Path) -> Decoded:
     except (Unusable, MemoryError):
         raise
     except Exception as error:  # decoders raise whatever they run into
-        cause = " ".join(str(error).split())[:120]
-        raise Unusable(f"it is damaged or cut short ({cause}). Save it again.") from error
+        raise Unusable(f"it is damaged or cut short ({brief(error)}). Save it again.") from error
 
 
 def _unidentified(start: bytes) -> str:

@@ -10,7 +10,8 @@ from texgen.errors import TexgenError
 from texgen.files import PathLike, existing_file, listing
 from texgen.images.arrays import Map, split_alpha, top_level
 from texgen.images.colour import as_srgb, as_stored
-from texgen.images.decoding import Unusable, decode
+from texgen.images.decoded import Unusable
+from texgen.images.decoding import decode
 from texgen.images.optional import OPTIONAL_SUFFIXES, RAW_SUFFIXES
 
 # Pillow lists these too, but they are documents, data or films.

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import trimesh
 
-from texgen.errors import TexgenError
+from texgen.errors import TexgenError, brief
 from texgen.files import PathLike, existing_file, placeholder_problem, read_bytes
 from texgen.meshes.gltf import parse_gltf
 from texgen.meshes.mesh import BadMesh, Mesh, Polygons, check_triangles
@@ -40,7 +40,7 @@ def read_mesh(path: PathLike) -> Mesh:
         raise
     except Exception as error:  # a damaged file breaks a parser in any of many ways
         cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
-        problem = f"it is damaged ({' '.join(cause.split())[:120]}). Export it again."
+        problem = f"it is damaged ({brief(cause)}). Export it again."
         raise TexgenError(f"Cannot use the mesh {path}: {problem}") from error
 
 
