@@ -3,7 +3,7 @@ TORCH := 2.13.0
 BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 MESA := libegl1 libgl1 libgl1-mesa-dri libglx-mesa0
-HAS_GL := $(BIN)/python -c "from texgen.gl import headless_context as c; c().__enter__()"
+HAS_GL := $(BIN)/python -c "from texgen.gl.context import headless_context as c; c().__enter__()"
 HAS_DISPLAY := [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]
 
 .PHONY: install demo test test-slow test-engines lint

@@ -15,7 +15,7 @@ import torch
 from shader_cost import seconds, time_in_turns
 
 import texgen
-from texgen.train.convpaper import PlainGenerator
+from texgen.train.conv.paper import PlainGenerator
 
 SIDE = 128
 ROUNDS = 5

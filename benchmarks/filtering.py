@@ -12,10 +12,10 @@ import torch
 from shader_cost import SIDE, prepare, time_in_turns
 
 import texgen
-from texgen.exporter import shader_file, shader_source
-from texgen.gl import headless_context
-from texgen.probe import ShaderProbe
-from texgen.train.slicing import random_frames
+from texgen.exporting.exporter import shader_file, shader_source
+from texgen.gl.context import headless_context
+from texgen.gl.probe import ShaderProbe
+from texgen.train.analysis.slicing import random_frames
 
 MODELS = ("granite", "gravel", "wood", "terrazzo")
 TEXELS = (4, 16)

@@ -18,11 +18,11 @@ from shader_cost import costs_and_compile_times
 import texgen
 from texgen.images import to_image
 from texgen.train import evaluate, train
-from texgen.train.exemplar import DEFAULT_RESOLUTION, as_image, read_exemplar
-from texgen.train.features import FEATURE_NETWORKS, load_features
-from texgen.train.gram import feature_diversity, squared_gram_error, success
-from texgen.train.sheets import cut, sheet
-from texgen.train.slicing import random_crops, random_frames
+from texgen.train.analysis.slicing import random_crops, random_frames
+from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
+from texgen.train.losses.gram import feature_diversity, squared_gram_error, success
+from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, as_image, read_exemplar
+from texgen.train.scoring.sheets import cut, sheet
 
 ROWS = {
     "fast": ("fast", "default"),

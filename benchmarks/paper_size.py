@@ -11,7 +11,7 @@ from pathlib import Path
 from shader_cost import costs_and_compile_times
 
 import texgen
-from texgen.freezing import freeze
+from texgen.samplers.freezing import freeze
 from texgen.train import distill, train
 
 METHODS = {"henzler": {"features": "resnet18"}, "gramgan": {}}

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 import texgen
-from texgen.brickcache import BrickCache
-from texgen.exporter import shader_file, shader_source
-from texgen.gl import ShaderTextures, fullscreen, headless_context, set_uniforms
-from texgen.shaderfile import ShaderFile
+from texgen.exporting.exporter import shader_file, shader_source
+from texgen.gl.brickcache import BrickCache
+from texgen.gl.context import ShaderTextures, fullscreen, headless_context, set_uniforms
+from texgen.shading.shaderfile import ShaderFile
 
 os.environ["MESA_SHADER_CACHE_DISABLE"] = "true"
 

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from texgen.images import to_image
 from texgen.train import adapt, encode, evaluate
-from texgen.train.exemplar import DEFAULT_RESOLUTION, as_image, read_exemplar
-from texgen.train.sheets import sheet
-from texgen.train.space import load_space
+from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, as_image, read_exemplar
+from texgen.train.scoring.sheets import sheet
+from texgen.train.spaces.space import load_space
 
 COLUMNS = ("Another's code", "Another's code, own colours", "Encoded", "Adapted")
 

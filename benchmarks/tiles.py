@@ -19,12 +19,12 @@ from skimage.metrics import structural_similarity
 
 import texgen
 from texgen.images import as_rgb, eight_bit
-from texgen.stacks import map_files, read_stack
+from texgen.maps.stacks import map_files, read_stack
 from texgen.train import tile
-from texgen.train.exemplar import as_tensor
-from texgen.train.metrics import FrechetDistance
-from texgen.train.resnet import RESNET50, load_trunk
-from texgen.train.sheets import sheet
+from texgen.train.backbones.resnet import RESNET50, load_trunk
+from texgen.train.photos.exemplar import as_tensor
+from texgen.train.scoring.metrics import FrechetDistance
+from texgen.train.scoring.sheets import sheet
 
 SEAMLESS = 1.1
 PHASES = ((0, 0), (1, 5), (2, 2), (3, 7), (4, 4), (5, 1), (6, 6), (7, 3))

@@ -9,12 +9,12 @@ import time
 
 import torch
 
-from texgen.train.devices import feature_dtype
-from texgen.train.exemplar import DEFAULT_RESOLUTION, read_exemplar
-from texgen.train.fast import FastRecipe
-from texgen.train.presets import PRESETS
-from texgen.train.resnet import RESNET18, load_trunk
-from texgen.train.spectrum import find_grain
+from texgen.train.analysis.spectrum import find_grain
+from texgen.train.backbones.resnet import RESNET18, load_trunk
+from texgen.train.fast.presets import PRESETS
+from texgen.train.fast.recipe import FastRecipe
+from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, read_exemplar
+from texgen.train.runtime.devices import feature_dtype
 
 STEPS = 60
 

@@ -13,16 +13,16 @@ from pathlib import Path
 import glfw
 
 import texgen
-from texgen.brickcache import BRICK_BYTES
-from texgen.exporter import shader_file
+from texgen.exporting.exporter import shader_file
+from texgen.gl.brickcache import BRICK_BYTES
 from texgen.meshes import read_mesh
-from texgen.shaderfile import ShaderFile
+from texgen.shading.shaderfile import ShaderFile
 from texgen.viewer.camera import Camera
-from texgen.viewer.renderer import Renderer
+from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.desktop.window import Window, open_window
+from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.state import ViewState
-from texgen.viewer.studio import Studio
 from texgen.viewer.subject import Subject
-from texgen.viewer.window import Window, open_window
 
 FRAMES = 120
 

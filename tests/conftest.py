@@ -5,7 +5,7 @@ from helpers import GRAVEL, every_kind
 from PIL import Image
 
 import texgen
-from texgen.gl import headless_context
+from texgen.gl.context import headless_context
 
 
 @pytest.fixture

@@ -11,15 +11,15 @@ import torch
 from PIL import Image
 
 import texgen
-from texgen.convolutional import ConvLayout, ConvSampler
-from texgen.filtering import Filter, is_positive, shapes
-from texgen.freezing import freeze
-from texgen.model import Model
-from texgen.sampler import OCTAVE_KINDS, Layout, MaterialLayout, NoiseSampler
-from texgen.stacks import Stack
-from texgen.styled import StyledSampler
-from texgen.tiled import TileSampler
-from texgen.train.designs import DESIGNS
+from texgen.maps.stacks import Stack
+from texgen.models.model import Model
+from texgen.pointwise.filtering import Filter, is_positive, shapes
+from texgen.samplers.freezing import freeze
+from texgen.samplers.mixer import OCTAVE_KINDS, Layout, MaterialLayout, NoiseSampler
+from texgen.samplers.styled import StyledSampler
+from texgen.samplers.tiled import TileSampler
+from texgen.train.styled.designs import DESIGNS
+from texgen.voxels.network import ConvLayout, ConvSampler
 
 ROOT = Path(__file__).parent.parent
 GRAVEL = ROOT / "assets" / "exemplars" / "gravel.png"

@@ -7,18 +7,18 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from texgen.errors import TexgenError
+from texgen.base.errors import TexgenError
 
 if TYPE_CHECKING:
-    from texgen.blending import blend, blend_strip
-    from texgen.exporter import export
-    from texgen.importing import import_checkpoint
-    from texgen.library import bundled_models
-    from texgen.meshbake import bake_mesh
-    from texgen.model import Material, Model
-    from texgen.modelfile import load, save
-    from texgen.parity import Parity, verify
-    from texgen.volumebake import bake_volume
+    from texgen.baking.mesh import bake_mesh
+    from texgen.baking.volume import bake_volume
+    from texgen.exporting.exporter import export
+    from texgen.exporting.parity import Parity, verify
+    from texgen.models.blending import blend, blend_strip
+    from texgen.models.importing import import_checkpoint
+    from texgen.models.library import bundled_models
+    from texgen.models.model import Material, Model
+    from texgen.models.modelfile import load, save
 
 __all__ = [
     "Material",
@@ -39,24 +39,24 @@ __all__ = [
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
 _HOMES = {
-    "Material": "model",
-    "Model": "model",
-    "Parity": "parity",
-    "bake_mesh": "meshbake",
-    "bake_volume": "volumebake",
-    "blend": "blending",
-    "blend_strip": "blending",
-    "bundled_models": "library",
-    "export": "exporter",
-    "import_checkpoint": "importing",
-    "load": "modelfile",
-    "save": "modelfile",
-    "verify": "parity",
+    "Material": "models.model",
+    "Model": "models.model",
+    "Parity": "exporting.parity",
+    "bake_mesh": "baking.mesh",
+    "bake_volume": "baking.volume",
+    "blend": "models.blending",
+    "blend_strip": "models.blending",
+    "bundled_models": "models.library",
+    "export": "exporting.exporter",
+    "import_checkpoint": "models.importing",
+    "load": "models.modelfile",
+    "save": "models.modelfile",
+    "verify": "exporting.parity",
 }
 
 # In a checkout, this folder hides the installed package, and its subpackages lie beside it.
 _checkout = Path(__file__).parent.parent
-if (_checkout / "shaders" / "function.j2").is_file():
+if (_checkout / "shaders" / "__init__.py").is_file():
     __path__.append(str(_checkout))
 
 

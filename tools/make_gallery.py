@@ -5,12 +5,12 @@ from pathlib import Path
 from PIL import Image
 
 import texgen
-from texgen.exporter import shader_file
-from texgen.gl import headless_context
-from texgen.train.sheets import sheet
+from texgen.exporting.exporter import shader_file
+from texgen.gl.context import headless_context
+from texgen.train.scoring.sheets import sheet
 from texgen.viewer.camera import Camera
-from texgen.viewer.renderer import Renderer
-from texgen.viewer.screenshot import capture
+from texgen.viewer.drawing.renderer import Renderer
+from texgen.viewer.drawing.screenshot import capture
 from texgen.viewer.shapes import fitted_mesh
 from texgen.viewer.state import ViewState
 

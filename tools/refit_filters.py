@@ -4,7 +4,7 @@ import sys
 from dataclasses import replace
 
 import texgen
-from texgen.train.filterfit import fit_filter
+from texgen.train.fitting.filterfit import fit_filter
 
 if __name__ == "__main__":
     for path in sys.argv[1:] or [bundled.path for bundled in texgen.bundled_models()]:

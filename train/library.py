@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from texgen.errors import MissingResource, TexgenError
-from texgen.files import PathLike, check_output
-from texgen.mapnames import sorted_maps
-from texgen.overwriting import finished_record
-from texgen.terminal import notify
-from texgen.train.collection import Entry, find_entries
-from texgen.train.exemplar import file_digest
-from texgen.train.loop import Progress, checkpoint_path
-from texgen.train.options import Options
+from texgen.base.errors import MissingResource, TexgenError
+from texgen.base.files import PathLike, check_output
+from texgen.base.terminal import notify
+from texgen.maps.names import sorted_maps
+from texgen.models.overwriting import finished_record
+from texgen.train.fitting.options import Options
+from texgen.train.photos.collection import Entry, find_entries
+from texgen.train.photos.exemplar import file_digest
 from texgen.train.run import checked_plan, run_plan
+from texgen.train.runtime.loop import Progress, checkpoint_path
 
 
 @dataclass(frozen=True)

@@ -7,31 +7,31 @@ from typing import Any
 
 from torch import Tensor
 
-from texgen.checks import check_choice, check_seed
-from texgen.errors import TexgenError
-from texgen.files import PathLike
+from texgen.base.checks import check_choice, check_seed
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike
+from texgen.base.terminal import notify
 from texgen.images import write_image
-from texgen.model import Model
-from texgen.modelfile import load, save
-from texgen.stacks import map_files
-from texgen.terminal import notify
-from texgen.train.conv import ConvPlan
-from texgen.train.devices import pick_device
-from texgen.train.exemplar import (
+from texgen.maps.stacks import map_files
+from texgen.models.model import Model
+from texgen.models.modelfile import load, save
+from texgen.train.analysis.structure import GRAINS
+from texgen.train.conv.plan import ConvPlan
+from texgen.train.fitting.filterfit import with_fitted_filter
+from texgen.train.fitting.options import Options
+from texgen.train.fitting.plan import FastPlan, PaperPlan, Plan, Setup, SmallConvPlan
+from texgen.train.photos.exemplar import (
     DEFAULT_RESOLUTION,
     exemplar_digest,
     photo_record,
     read_exemplar,
 )
-from texgen.train.filterfit import with_fitted_filter
-from texgen.train.loop import Budget, Job, Progress, check_outputs, preview_path
-from texgen.train.materials import learned_files, read_material
-from texgen.train.options import Options
 from texgen.train.photos.framing import Crop
-from texgen.train.plans import FastPlan, PaperPlan, Plan, Setup, SmallConvPlan
-from texgen.train.sheets import preview
-from texgen.train.structure import GRAINS
-from texgen.train.team import Team
+from texgen.train.photos.materials import learned_files, read_material
+from texgen.train.runtime.devices import pick_device
+from texgen.train.runtime.loop import Budget, Job, Progress, check_outputs, preview_path
+from texgen.train.runtime.team import Team
+from texgen.train.scoring.sheets import preview
 
 STACK_TIME = 2  # a step on a stack costs about twice as much
 METHODS: dict[str, type[Plan]] = {

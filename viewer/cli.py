@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from texgen.brickcache import DEFAULT_MEGABYTES
-from texgen.errors import TexgenError
-from texgen.terminal import new_app, run
+from texgen.base.errors import TexgenError
+from texgen.base.terminal import new_app, run
+from texgen.gl.brickcache import DEFAULT_MEGABYTES
 from texgen.viewer.session import view
 from texgen.viewer.shapes import SHAPES
 from texgen.viewer.subject import Subject

@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 
-from texgen.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
-from texgen.checks import check_choice, check_positive, check_range, check_seed
-from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output
-from texgen.gl import headless_context
+from texgen.base.checks import check_choice, check_positive, check_range, check_seed
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, check_output
+from texgen.base.terminal import notify
+from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
+from texgen.gl.context import headless_context
 from texgen.images import image_format, write_image
-from texgen.shaderfile import ShaderFile
-from texgen.terminal import notify
+from texgen.shading.shaderfile import ShaderFile
 from texgen.viewer.camera import Camera
-from texgen.viewer.renderer import Renderer
-from texgen.viewer.screenshot import capture, check_turntable, write_turntable
+from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.drawing.renderer import Renderer
+from texgen.viewer.drawing.screenshot import capture, check_turntable, write_turntable
 from texgen.viewer.shapes import fitted_mesh
 from texgen.viewer.state import CUT_AXES, ViewState
-from texgen.viewer.studio import Studio
 from texgen.viewer.subject import Subject
 
 MAX_SIDE = 8192
@@ -73,7 +73,7 @@ def view(
         if screenshot or turntable:
             context = stack.enter_context(headless_context())
         else:
-            from texgen.viewer.window import Window, open_window
+            from texgen.viewer.desktop.window import Window, open_window
 
             handle, context = stack.enter_context(open_window(size))
         renderer = Renderer(context, fitted, source, loaded, cache, on_notice)

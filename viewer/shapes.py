@@ -5,9 +5,9 @@ from pathlib import Path
 
 import trimesh
 
-from texgen.files import PathLike
-from texgen.library import asset_path
+from texgen.base.files import PathLike
 from texgen.meshes import Mesh, from_trimesh, read_mesh
+from texgen.models.library import asset_path
 
 SHAPES: dict[str, Callable[[], Mesh]] = {
     "sphere": lambda: from_trimesh(trimesh.creation.icosphere(4)),

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from texgen.errors import TexgenError
-from texgen.files import PathLike
-from texgen.library import bundled_models, find_model
-from texgen.shaderfile import ShaderFile, read_shader
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike
+from texgen.models.library import bundled_models, find_model
+from texgen.shading.shaderfile import ShaderFile, read_shader
 
 if TYPE_CHECKING:
-    from texgen.model import Model
+    from texgen.models.model import Model
 
 SHADER_SUFFIXES = (".frag", ".glsl", ".fs", ".fsh")
 
@@ -48,7 +48,7 @@ class Subject:
         self, compare: bool, on_notice: Callable[[str], None]
     ) -> tuple[ShaderFile, "Model | None"]:
         if self.shader is None:
-            from texgen.exporter import shader_file
+            from texgen.exporting.exporter import shader_file
 
             exported = _load(self.model or "")
             return shader_file(exported), exported
@@ -85,6 +85,6 @@ def _model_of(shader: ShaderFile, folder: Path, on_notice: Callable[[str], None]
 
 
 def _load(path_or_name: PathLike) -> "Model":
-    from texgen.modelfile import load  # the only way that PyTorch gets imported
+    from texgen.models.modelfile import load  # the only way that PyTorch gets imported
 
     return load(path_or_name)

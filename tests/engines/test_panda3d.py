@@ -4,7 +4,7 @@ from direct.showbase.ShowBase import ShowBase
 from panda3d.core import CardMaker, OrthographicLens, Shader, loadPrcFileData
 from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
 
-from texgen.exporter import shader_source
+from texgen.exporting.exporter import shader_source
 
 # As in docs/engines.md.
 VERTEX = """#version 330

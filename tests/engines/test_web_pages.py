@@ -7,7 +7,7 @@ from helpers import styled_model
 from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours, to_linear, to_srgb
 
 import texgen
-from texgen.exporter import shader_source
+from texgen.exporting.exporter import shader_source
 
 SHADERTOY = """#version 300 es
 precision highp float;

@@ -22,7 +22,7 @@ from scene import (
 )
 
 import texgen
-from texgen.exporter import shader_source
+from texgen.exporting.exporter import shader_source
 
 VERTEX = """@vertex fn main(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
     return vec4f(f32(i & 1u) * 4.0 - 1.0, f32(i >> 1u) * 4.0 - 1.0, 0.0, 1.0);

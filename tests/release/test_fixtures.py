@@ -6,8 +6,8 @@ from helpers import GRAVEL
 from promises import FIXTURES
 
 import texgen
-from texgen.exporter import shader_file
-from texgen.probe import ShaderProbe
+from texgen.exporting.exporter import shader_file
+from texgen.gl.probe import ShaderProbe
 from texgen.train import encode
 
 RELEASED = ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]

@@ -1,7 +1,7 @@
 """The texgen command. Each subcommand imports what it needs, so that --help is instant."""
 
+from texgen.base.terminal import new_app, run
 from texgen.cli import describing, outputs, spaces, tiles, training
-from texgen.terminal import new_app, run
 
 app = new_app(no_args_is_help=True)
 

@@ -7,10 +7,10 @@ from typing import Annotated
 from typer import Exit, Option
 
 import texgen
+from texgen.base.terminal import notify
 from texgen.cli.options import JsonOption, ModelArgument, WeightsOption
 from texgen.cli.reporting import print_table
-from texgen.library import bundled_spaces
-from texgen.terminal import notify
+from texgen.models.library import bundled_spaces
 
 
 def verify(
@@ -53,10 +53,10 @@ def evaluate(
 
 def info(model: ModelArgument, as_json: JsonOption = False) -> None:
     """Describe a model or a space."""
-    from texgen.modelfile import is_space
+    from texgen.models.modelfile import is_space
 
     if is_space(model):
-        from texgen.train.space import load_space
+        from texgen.train.spaces.space import load_space
 
         print_table(load_space(model).info(), as_json)
     else:

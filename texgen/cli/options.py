@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from texgen.errors import TexgenError
+from texgen.base.errors import TexgenError
 
 ModelArgument = Annotated[str, Argument(help="A model file, or a name from `texgen list`.")]
 PhotoArgument = Annotated[Path, Argument(help="An evenly lit, head-on photo of the material.")]

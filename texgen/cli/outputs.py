@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from typer import Option
 
 import texgen
+from texgen.base.errors import TexgenError
+from texgen.base.files import check_output
+from texgen.base.terminal import progress_bar
 from texgen.cli.options import ModelArgument, SeedOption
-from texgen.errors import TexgenError
-from texgen.files import check_output
-from texgen.library import find_model
-from texgen.terminal import progress_bar
+from texgen.models.library import find_model
 
 
 def export(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from typer import Exit
 
-from texgen.terminal import progress_bar
+from texgen.base.terminal import progress_bar
 
 if TYPE_CHECKING:
     from texgen.train import Progress

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import texgen
+from texgen.base.errors import TexgenError
+from texgen.base.files import check_output
+from texgen.base.terminal import new_app
 from texgen.cli import options
 from texgen.cli.reporting import training_progress, wrote_with_preview
-from texgen.errors import TexgenError
-from texgen.files import check_output
-from texgen.terminal import new_app
 
 if TYPE_CHECKING:
     from texgen import Model
@@ -164,7 +164,7 @@ def blend(
 ) -> None:
     """Make a model that turns from one texture into another. Its preview is a strip."""
     from texgen.images import names_image, to_image, write_image
-    from texgen.overwriting import check_model_output
+    from texgen.models.overwriting import check_model_output
     from texgen.train import preview_path
 
     strip = output if names_image(output) else preview_path(output)

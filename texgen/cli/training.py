@@ -7,11 +7,11 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import texgen
+from texgen.base.errors import TexgenError
+from texgen.base.files import names_folder
+from texgen.base.terminal import notify
 from texgen.cli import options
 from texgen.cli.reporting import print_table, training_progress, wrote_with_preview
-from texgen.errors import TexgenError
-from texgen.files import names_folder
-from texgen.terminal import notify
 
 
 def train(
@@ -101,7 +101,7 @@ def train(
 
 def _asks_for_library(folder: Path, output: str) -> bool:
     """A new name with no suffix is a folder too, unless there is just one stack to put in it."""
-    from texgen.train.collection import find_entries
+    from texgen.train.photos.collection import find_entries
 
     if names_folder(output) or Path(output).suffix or Path(output).exists():
         return names_folder(output)
@@ -130,7 +130,7 @@ def import_checkpoint(
     force: options.ForceOption = False,
 ) -> None:
     """Convert a checkpoint of Gutierrez et al. into a conv model."""
-    from texgen.overwriting import check_model_output
+    from texgen.models.overwriting import check_model_output
 
     check_model_output(output, {}, force, checkpoint)
     texgen.save(texgen.import_checkpoint(checkpoint, texels=texels), output)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageFile, ImageOps, UnidentifiedImageError
 
-from texgen.errors import brief
-from texgen.files import placeholder_problem, read_bytes
+from texgen.base.errors import brief
+from texgen.base.files import placeholder_problem, read_bytes
 from texgen.images import optional
 from texgen.images.decoded import Decoded, Unusable, check_size
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from texgen.errors import TexgenError
-from texgen.files import PathLike, existing_file, listing
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, existing_file, listing
 from texgen.images.arrays import Map, split_alpha, top_level
 from texgen.images.colour import as_srgb, as_stored
 from texgen.images.decoded import Unusable

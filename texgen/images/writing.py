@@ -8,8 +8,8 @@ import numpy as np
 import png
 from PIL import Image
 
-from texgen.errors import TexgenError
-from texgen.files import PathLike, write_files
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, write_files
 from texgen.images.arrays import Map
 
 

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
-from texgen.files import as_text, read_bytes
+from texgen.base.files import as_text, read_bytes
 from texgen.meshes.mesh import MAX_TRIANGLES, BadMesh
 
 Json = dict[str, Any]

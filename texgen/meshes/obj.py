@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from texgen.files import as_text
+from texgen.base.files import as_text
 from texgen.meshes.mesh import Array, BadMesh, Indices, Polygons, check_triangles
 
 _ROWS = {"v": 3, "vt": 2, "vn": 3}  # in the order of a corner's indices, with their widths

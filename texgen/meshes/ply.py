@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from texgen.files import as_text
+from texgen.base.files import as_text
 from texgen.meshes.mesh import (
     Array,
     BadMesh,

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import trimesh
 
-from texgen.errors import TexgenError, brief
-from texgen.files import PathLike, existing_file, placeholder_problem, read_bytes
+from texgen.base.errors import TexgenError, brief
+from texgen.base.files import PathLike, existing_file, placeholder_problem, read_bytes
 from texgen.meshes.gltf import parse_gltf
 from texgen.meshes.mesh import BadMesh, Mesh, Polygons, check_triangles
 from texgen.meshes.normals import make_normals, unit

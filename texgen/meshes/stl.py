@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from texgen.files import as_text
+from texgen.base.files import as_text
 from texgen.meshes.mesh import Array, BadMesh, Polygons, check_triangles
 
 _HEADER = 84

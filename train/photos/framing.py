@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from texgen.errors import TexgenError
-from texgen.files import PathLike
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike
 from texgen.images import Map
 from texgen.train.photos import holes
 from texgen.train.photos.backdrop import material_box

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from texgen.errors import TexgenError
-from texgen.files import PathLike, check_output, write_files
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, check_output, write_files
 from texgen.images import as_rgb, eight_bit, image_bytes, names_image, png_bytes
-from texgen.mapnames import ENDINGS
-from texgen.overwriting import Record, check_model_output
-from texgen.stacks import Stack
+from texgen.maps.names import ENDINGS
+from texgen.maps.stacks import Stack
+from texgen.models.overwriting import Record, check_model_output
 
 MODEL = "tile.pt"
 PREVIEW = "preview.png"

@@ -9,14 +9,14 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from texgen.assembly import assembled
+from texgen.base.networks import assembled
 from texgen.images import top_level
-from texgen.modelfile import check_finite
-from texgen.stacks import Stack
-from texgen.train.tiling.crops import Crop, balanced
-from texgen.train.tiling.enlarging import enlarged_crop, resized_tile
-from texgen.train.tiling.joining import Join
+from texgen.maps.stacks import Stack
+from texgen.models.modelfile import check_finite
 from texgen.train.tiling.networks import Networks, Shape, centred
+from texgen.train.tiling.seams.crops import Crop, balanced
+from texgen.train.tiling.seams.enlarging import enlarged_crop, resized_tile
+from texgen.train.tiling.seams.joining import Join
 
 OVERLAPS_ALONG_A_SIDE = 8
 BLOCK = 8  # texels of JPEG's blocks, and two of a GPU's

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from texgen.train.loop import Budget
+from texgen.train.runtime.loop import Budget
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from texgen.train.gram import relative_gram_error, squared_gram_error
-from texgen.train.loop import step_seed
-from texgen.train.tiling.crops import Crop, Span, random_crop
-from texgen.train.tiling.joining import Join
+from texgen.train.losses.gram import relative_gram_error, squared_gram_error
+from texgen.train.runtime.loop import step_seed
 from texgen.train.tiling.maker import Maker
 from texgen.train.tiling.networks import centred
 from texgen.train.tiling.presets import Preset
+from texgen.train.tiling.seams.crops import Crop, Span, random_crop
+from texgen.train.tiling.seams.joining import Join
 
 BETAS = (0.5, 0.999)
 RATE_DROPS = (0.6, 0.8)  # steps 30,000 and 40,000 of the paper's 50,000

@@ -7,26 +7,26 @@ from typing import Any
 
 import torch
 
-from texgen.checks import check_choice, check_range, check_seed
-from texgen.errors import TexgenError
-from texgen.files import PathLike, existing_file
-from texgen.model import Model
-from texgen.modelfile import KINDS, load, opened, save, training_record
-from texgen.stacks import map_files
-from texgen.terminal import notify
-from texgen.tiled import TileSampler
-from texgen.train.devices import pick_device
-from texgen.train.exemplar import DEFAULT_RESOLUTION, photo_record, read_maps, reduced_size
-from texgen.train.features import FEATURE_NETWORKS, load_features
-from texgen.train.layers import seeded
-from texgen.train.loop import Job, Progress
+from texgen.base.checks import check_choice, check_range, check_seed
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, existing_file
+from texgen.base.terminal import notify
+from texgen.maps.stacks import map_files
+from texgen.models.model import Model
+from texgen.models.modelfile import KINDS, load, opened, save, training_record
+from texgen.samplers.tiled import TileSampler
+from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
 from texgen.train.photos import framing
-from texgen.train.team import Team
-from texgen.train.tiling.crops import Crop, Span
+from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, photo_record, read_maps, reduced_size
+from texgen.train.runtime.devices import pick_device
+from texgen.train.runtime.loop import Job, Progress
+from texgen.train.runtime.team import Team
+from texgen.train.styled.layers import seeded
 from texgen.train.tiling.folders import MODEL, checked_folders, write_pictures
 from texgen.train.tiling.maker import Maker
 from texgen.train.tiling.presets import PRESETS
 from texgen.train.tiling.recipe import TileRecipe
+from texgen.train.tiling.seams.crops import Crop, Span
 from texgen.train.tiling.search import Choice, Search
 
 MAX_COUNT = 64

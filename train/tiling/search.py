@@ -8,9 +8,9 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from texgen.train.loop import step_seed
-from texgen.train.tiling.crops import Crop, random_crop, ranked_crops
+from texgen.train.runtime.loop import step_seed
 from texgen.train.tiling.maker import Maker
+from texgen.train.tiling.seams.crops import Crop, random_crop, ranked_crops
 
 GAMMA = 1.0
 SEARCH_AREA = 0.2  # of each side

@@ -1,0 +1,87 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import every_kind, random_model, random_points
+
+import texgen
+from texgen.exporting.exporter import TARGETS, shader_source
+from texgen.gl.probe import ShaderProbe
+from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.syntax import number
+
+
+def test_header_says_how_to_call_it_and_where_it_came_from(model_file, shader_file):
+    header = "\n".join(shader_file.read_text().splitlines()[:14])
+    model = texgen.load(model_file)
+    for fact in ("vec3 texgen_color(vec3 p, uint seed)", "multiply-adds", "model.pt", model.digest):
+        assert fact in header
+    assert shader_source(model) == shader_file.read_text()
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+def test_the_bare_function_is_pure_and_prefixed(dims):
+    code = re.sub(r"//.*", "", shader_source(every_kind(dims), "glsl", "stone"))
+    assert not re.search(r"#version|\bmain\b|uniform|sampler|texgen", code)
+    symbols = re.findall(r"^\w+ (\w+)", code, re.MULTILINE)
+    assert len(set(symbols)) == len(symbols)
+    assert all(symbol.startswith("stone_") for symbol in symbols)
+
+
+def test_two_textures_live_in_one_shader(context):
+    first, second, points = (
+        every_kind(3),
+        random_model(0, every_kind(3).sampler.layout),
+        random_points(2000),
+    )
+    both = "vec3 both_color(vec3 p, uint s);\n" + shader_source(first, "glsl", "a")
+    both += shader_source(second, "glsl", "b")
+    both += "vec3 both_color(vec3 p, uint s) { return a_color(p, s) - b_color(p, s); }"
+    colours = ShaderProbe(context, ShaderFile(both, "both"))(points, 3)
+    error = np.abs(colours - (first.sample(points, 3) - second.sample(points, 3)))
+    assert np.quantile(error, 0.999) < 1 / 255
+
+
+@pytest.mark.parametrize(
+    "name", ["", "2a", "a-b", "a b", "gl_x", "a__b", "a_", "é", "a\n", "a" * 65]
+)
+def test_invalid_names_are_refused(tmp_path, name):
+    with pytest.raises(texgen.TexgenError, match="identifier"):
+        texgen.export(every_kind(3), tmp_path / "a.frag", name=name)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("file_name", ["a\n#error b.pt", "a*/\\", 'é"石🪨\u2028.pt'])
+def test_a_file_name_stays_in_its_comment(tmp_path, file_name):
+    model = replace(every_kind(3), file_name=file_name)
+    (path,) = texgen.export(model, tmp_path / "a.frag")
+    assert ShaderFile(path.read_text("ascii"), "").model_name == file_name
+    assert texgen.verify(model, path).passed
+
+
+def test_literals_read_back_exactly():
+    random = np.random.default_rng(0)
+    values = (random.normal(size=2000) * 10.0 ** random.integers(-12, 12, 2000)).astype("f4")
+    assert all(np.float32(number(value)) == value and "." in number(value) for value in values)
+
+
+def test_bundled_shaders_are_small():
+    sizes = [len(shader_source(texgen.load(model.name))) for model in texgen.bundled_models()]
+    assert max(sizes) <= 64_000
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_every_target_goes_into_a_folder_and_is_in_the_help(cli, tmp_path, target):
+    status, output, _ = cli("texgen", "export", "granite", "--target", target, "-o", "new/")
+    assert status == 0
+    assert (tmp_path / "new" / f"granite{TARGETS[target]}").exists()
+    assert all(path.name in output for path in (tmp_path / "new").iterdir())
+    assert target in cli("texgen", "export", "--help")[1] or target == "fragment"
+
+
+@pytest.mark.parametrize("file_name", ['a"b.gdshader', "a\nb.gdshader", "a.gdshaderinc"])
+def test_a_name_that_would_break_the_include_is_refused(tmp_path, file_name):
+    with pytest.raises(texgen.TexgenError, match="include"):
+        texgen.export(every_kind(3), tmp_path / file_name, "godot")
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,70 @@
+from itertools import product
+
+import pytest
+import torch
+
+from texgen.noise import interpolation as noise
+
+KERNEL = torch.randn(4, 27, 2, generator=torch.Generator().manual_seed(0)) / 8
+OCTAVES = {
+    "conv": lambda q: noise.conv(q + 0.5, 7, KERNEL[:, : 3 ** len(q)]),
+    "value": lambda q: noise.value(q, 7),
+    "cellular": lambda q: noise.cellular(q, 7),
+    "lerp": lambda q: noise.lerp(q, 7),
+    "gaussian": lambda q: noise.gaussian(q, 7),
+    "wave": noise.wave,
+    "tile": lambda q: noise.tile(q, 7, torch.tensor([0.5, 0.3]))[1:],  # joints along a row jump
+}
+
+
+def random_coordinates(dims, count=100_000):
+    return torch.rand(dims, count, generator=torch.Generator().manual_seed(0)) * 40 - 20
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+@pytest.mark.parametrize("kind", OCTAVES)
+def test_no_seam_at_lattice_planes(kind, dims):
+    for axis in range(dims):
+        q, step = random_coordinates(dims), torch.eye(dims)[axis, :, None] * 1e-4
+        q[axis] = q[axis].round()
+        assert (OCTAVES[kind](q + step) - OCTAVES[kind](q - step)).abs().max() < 0.03
+
+
+@pytest.mark.parametrize("kind", OCTAVES)
+def test_gradient_matches_finite_differences(kind):
+    q = random_coordinates(3, 2000).div(10).requires_grad_()
+    OCTAVES[kind](q).sum().backward()
+    for axis, step in enumerate(torch.eye(3)[:, :, None] * 1e-3):
+        slope = (OCTAVES[kind](q + step) - OCTAVES[kind](q - step)).sum(0) / 2e-3
+        assert (slope - q.grad[axis]).abs().quantile(0.9) < 0.02
+
+
+def test_gaussian_lattice_values_are_nearly_standard_normal():
+    cells = torch.cartesian_prod(*[torch.arange(-25.0, 25)] * 3).T
+    values = noise.gaussian(cells, 7)[0]
+    for level in torch.linspace(-3, 3, 13):
+        assert abs((values < level).float().mean() - torch.special.ndtr(level)) < 0.012
+    assert abs(values.std() - 1) < 0.01
+
+
+@pytest.mark.parametrize("kind", ["lerp", "gaussian"])
+def test_interpolation_is_trilinear(kind):
+    q = random_coordinates(3, 500)
+    expected = 0
+    for corner in product((0.0, 1.0), repeat=3):
+        at = q.floor() + torch.tensor(corner)[:, None]
+        expected = expected + OCTAVES[kind](at) * (1 - (q - at).abs()).prod(0)
+    assert torch.allclose(OCTAVES[kind](q), expected, atol=1e-4)
+
+
+def test_a_conv_octave_convolves_value_noise_at_taps_half_a_cell_apart():
+    q, expected = random_coordinates(3, 500), 0
+    for tap, step in enumerate(product((-0.5, 0, 0.5), repeat=3)):
+        inputs = noise.value(q + torch.tensor(step[::-1])[:, None], 7)[:2]
+        expected = expected + KERNEL[:, tap] @ inputs
+    assert torch.allclose(noise.conv(q, 7, KERNEL), expected, atol=1e-4)
+
+
+def test_nearest_noise_holds_its_corner_over_the_cell():
+    q = random_coordinates(3, 500)
+    assert torch.allclose(noise.nearest(q, 7), noise.lerp(q.floor(), 7), atol=1e-6)

@@ -1,0 +1,82 @@
+import json
+import os
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from helpers import BIN, GRAVEL, command, interrupt_at, random_points
+from huggingface_hub import hf_hub_download
+from PIL import Image
+
+import texgen
+from texgen.train import evaluate, preview_path, train
+from texgen.train.backbones.resnet import RESNET18
+
+
+def test_training_learns_the_photo(cli, photo, tmp_path):
+    untrained = evaluate(train(photo, tmp_path / "start.pt", steps=1), photo, slices=2)
+    status, _, errors = cli("texgen", "train", photo, "-o", "model.pt", "--steps", 120)
+    assert status == 0
+    assert "left" in errors
+    assert Image.open(tmp_path / "model.preview.png").width > 400
+    assert not list(tmp_path.glob("*.resume"))
+    assert cli("texgen", "verify", "model.pt")[0] == 0
+
+    scores = json.loads(cli("texgen", "eval", "model.pt", "--exemplar", photo, "--json")[1])
+    assert scores["frechet"] < untrained.frechet / 2
+    assert scores["ratio"] < 1
+    assert scores["colour_error"] < 5
+    assert scores["diversity"] > 0.9
+    assert (tmp_path / "model.eval.png").exists()
+
+
+def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path):
+    options, steps = {"steps": 14, "preset": "tiny", "seed": 4}, []
+    with pytest.raises(KeyboardInterrupt):
+        train(photo, tmp_path / "a.pt", on_progress=interrupt_at(5), **options)
+    assert texgen.load(tmp_path / "a.pt").info()["steps"] == 5
+    resumed = train(photo, tmp_path / "a.pt", on_progress=lambda p: steps.append(p.step), **options)
+    assert steps == list(range(6, 15))
+    assert resumed.digest == train(photo, tmp_path / "b.pt", **options).digest
+    assert resumed.digest != train(photo, tmp_path / "c.pt", **options | {"seed": 5}).digest
+
+
+def test_ctrl_c_leaves_a_usable_model(photo, tmp_path):
+    output = tmp_path / "model.pt"
+    arguments = [BIN / "texgen", "train", photo, "-o", output, "--time", "20"]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if "left" in line)
+        process.send_signal(signal.SIGINT)
+        errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 130
+    assert "the same command resumes" in errors
+    assert preview_path(output).exists()
+    assert texgen.verify(texgen.load(output)).passed
+
+
+def test_offline_the_error_leads_to_a_weights_file(photo, tmp_path):
+    weights = hf_hub_download(RESNET18.repository, "model.safetensors")
+    offline = os.environ | {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(tmp_path / "empty")}
+    arguments = ["train", photo, "-o", tmp_path / "model.pt", "--steps", 1]
+    result = command("texgen", *arguments, env=offline)
+    assert result.returncode == 2
+    assert "--weights FILE" in result.stderr
+    assert len(result.stderr.splitlines()) == 2
+    assert command("texgen", *arguments, "--weights", weights, env=offline).returncode == 0
+
+
+@pytest.mark.parametrize(
+    "options", [{"dims": 2, "grain": "y"}, {"preset": "high", "grain": "x"}, {"resolution": 64}]
+)
+def test_other_options_train_and_verify(tmp_path, options):
+    model = train(GRAVEL, tmp_path / "model.pt", steps=2, **options)
+    assert model.dims == options.get("dims", 3)
+    assert model.texels == options.get("resolution", 512)
+    assert texgen.verify(model).passed
+
+
+def test_a_flat_photo_gives_its_colour(tmp_path):
+    Image.new("RGB", (64, 90), (200, 30, 90)).save(tmp_path / "flat.png")
+    model = train(tmp_path / "flat.png", tmp_path / "model.pt", steps=5)
+    assert np.abs(model.sample(random_points(1000)) * 255 - (200, 30, 90)).max() < 1

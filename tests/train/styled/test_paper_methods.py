@@ -1,0 +1,139 @@
+import os
+
+import numpy as np
+import pytest
+import torch
+from helpers import command, interrupt_at, random_points
+from PIL import Image
+from safetensors.torch import save_file
+from torch import nn
+
+import texgen
+from texgen.train import evaluate, train
+from texgen.train.backbones.features import Vgg19
+from texgen.train.styled.layers import seeded
+
+VGG19 = [64, 64, "M", 128, 128, "M", *[256] * 4, "M", *[512] * 4, "M", *[512] * 4, "M"]
+
+
+@pytest.fixture(scope="module")
+def vgg19():
+    """Random weights in torchvision's layout."""
+    layers, inputs = [], 3
+    with seeded(0):
+        for width in VGG19:
+            if width == "M":
+                layers.append(nn.MaxPool2d(2))
+            else:
+                layers += [nn.Conv2d(inputs, width, 3, padding=1), nn.ReLU()]
+                nn.init.kaiming_normal_(layers[-2].weight)
+                inputs = width
+    return nn.ModuleDict({"features": nn.Sequential(*layers)}).requires_grad_(False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("method", "steps"), [("henzler", 80), ("gramgan", 200)])
+def test_a_short_run_improves_the_score(cli, photo, tmp_path, method, steps):
+    start = evaluate(train(photo, tmp_path / "start.pt", method=method, steps=1), photo, slices=2)
+    assert cli("texgen", "train", photo, "-o", "a.pt", "--method", method, "--steps", steps)[0] == 0
+    assert cli("texgen", "verify", "a.pt")[0] == 0
+    scores = evaluate(texgen.load(tmp_path / "a.pt"), photo, slices=2)
+    assert scores.frechet < 0.7 * start.frechet
+    assert scores.diversity > 0.9
+
+
+@pytest.mark.parametrize("method", ["henzler", "gramgan"])
+def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path, method):
+    options = {"method": method, "steps": 6}
+    with pytest.raises(KeyboardInterrupt):
+        train(photo, tmp_path / "a.pt", on_progress=interrupt_at(3), **options)
+    assert texgen.load(tmp_path / "a.pt").info()["steps"] == 3
+    resumed = train(photo, tmp_path / "a.pt", **options)
+    assert resumed.digest == train(photo, tmp_path / "b.pt", **options).digest
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "henzler", "dims": 2},
+        {"method": "henzler", "preset": "perlin", "grain": "y"},
+        {"method": "henzler", "preset": "perlin-transformed", "resolution": 64},
+        pytest.param(
+            {"method": "henzler", "preset": "paper", "features": "resnet18"}, marks=pytest.mark.slow
+        ),
+        {"method": "gramgan", "dims": 2, "grain": "x", "alpha": 1, "beta": 0},
+        pytest.param({"method": "gramgan", "preset": "paper"}, marks=pytest.mark.slow),
+    ],
+    ids=str,
+)
+def test_other_options_train_and_verify(photo, tmp_path, options):
+    model = train(photo, tmp_path / "model.pt", steps=1, **options)
+    assert model.dims == options.get("dims", 3)
+    assert texgen.verify(model).passed
+
+
+@pytest.mark.parametrize("method", ["henzler", "gramgan"])
+def test_a_flat_photo_gives_its_colour(tmp_path, method):
+    Image.new("RGB", (64, 90), (200, 30, 90)).save(tmp_path / "flat.png")
+    model = train(tmp_path / "flat.png", tmp_path / "model.pt", method=method, steps=3)
+    assert np.abs(model.sample(random_points(1000)) * 255 - (200, 30, 90)).max() < 1
+
+
+def test_gramgan_needs_no_download(photo, tmp_path):
+    offline = os.environ | {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(tmp_path / "empty")}
+    arguments = ["train", photo, "-o", tmp_path / "a.pt", "--method", "gramgan", "--steps", 1]
+    assert command("texgen", *arguments, env=offline).returncode == 0
+
+
+def test_vgg19_gives_the_first_activations_of_each_block(vgg19):
+    with seeded(0):
+        images = torch.rand(1, 3, 32, 32)
+    mean, spread = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
+    found = Vgg19(vgg19.state_dict(), torch.float32)(images)
+    for ours, end in zip(found, (2, 7, 12, 21, 30), strict=True):
+        assert ours.allclose(vgg19.features[:end]((images - mean) / spread), atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "write"), [("vgg.pth", torch.save), ("vgg.safetensors", save_file)]
+)
+def test_henzler_trains_on_a_local_vgg19(cli, photo, vgg19, tmp_path, name, write):
+    write(vgg19.state_dict(), tmp_path / name)
+    arguments = [
+        "train",
+        photo,
+        "-o",
+        "a.pt",
+        "--steps",
+        1,
+        "--weights",
+        name,
+        "--method",
+        "henzler",
+    ]
+    assert cli("texgen", *arguments, "--features", "vgg19")[0] == 0
+    assert texgen.load(tmp_path / "a.pt").info()["features"] == "vgg19"
+    status, _, errors = cli("texgen", *arguments, "--features", "resnet18")
+    assert status == 2
+    assert "does not hold the expected weights" in errors
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--alpha 1", "are for gramgan"),
+        ("--method henzler --beta 1", "are for gramgan"),
+        ("--method gramgan --features vgg19", "is for --method henzler"),
+        ("--method henzler --features alexnet", "resnet18"),
+        ("--method gramgan --preset tiny", "paper"),
+        ("--method gramgan --alpha -1", "negative"),
+        ("--method gramgan --alpha 0 --beta 0", "above 0"),
+        ("--method gramgan --beta nan", "no loss"),
+        ("--method gramgan --preset paper --resolution 100", "at least 128"),
+    ],
+)
+def test_mistakes_are_named(cli, photo, tmp_path, options, cause):
+    status, _, errors = cli("texgen", "train", photo, "-o", "a.pt", *options.split())
+    assert status == 2
+    assert cause in errors
+    assert not list(tmp_path.iterdir())

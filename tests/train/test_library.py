@@ -1,0 +1,78 @@
+import shutil
+
+import pytest
+from helpers import interrupt_at
+from materials import write_wall
+from PIL import Image
+
+import texgen
+from texgen.train import train_library
+from texgen.train.photos.collection import find_entries
+
+
+@pytest.fixture
+def photos(tmp_path, photo):
+    folder = tmp_path / "my phötos"
+    folder.mkdir()
+    (folder / "broken.jpg").write_bytes(b"\xff\xd8")
+    (folder / "notes.txt").write_text("not a photo")
+    shutil.copy(photo, folder / "gravel.png")
+    Image.new("RGB", (64, 64), "teal").save(folder / "石 2.JPG")
+    return folder
+
+
+def test_a_library_goes_past_a_bad_file_and_skips_finished_models(cli, photos, tmp_path):
+    arguments = ["texgen", "train", photos, "-o", "models", "--steps", 2, "--preset", "tiny"]
+    status, _, errors = cli(*arguments)
+    assert status == 2
+    assert "Trained 2" in errors
+    assert "1 failed, as said above: broken" in errors
+    models = sorted((tmp_path / "models").glob("*.pt"))
+    assert [texgen.load(path).info()["photo"] for path in models] == ["gravel.png", "石 2.JPG"]
+
+    stamps = [path.stat().st_mtime_ns for path in models]
+    (photos / "broken.jpg").unlink()
+    write_wall(photos / "wall")
+    status, output, _ = cli(*arguments)
+    assert (status, output.splitlines()[-1]) == (0, "Trained 1, and skipped 2 finished before.")
+    assert stamps == [path.stat().st_mtime_ns for path in models]
+    assert texgen.load(tmp_path / "models" / "wall.pt").relief > 0
+
+
+def test_a_library_beside_its_photos_resumes_and_keeps_a_replaced_photos_model(photos):
+    options = {"steps": 3, "preset": "tiny"}
+    with pytest.raises(KeyboardInterrupt):
+        train_library(photos, photos, on_progress=interrupt_at(2), **options)
+    steps = []
+    report = train_library(photos, photos, on_progress=lambda p: steps.append(p.step), **options)
+    assert steps == [3, 1, 2, 3]
+    assert [path.name for path in report.trained] == ["gravel.pt", "石 2.pt"]
+
+    Image.new("RGB", (64, 64), "red").save(photos / "gravel.png")
+    report = train_library(photos, photos, **options)
+    assert (report.trained, report.skipped) == ([], [photos / "石 2.pt"])
+    assert "--force" in report.failed[photos / "gravel.pt"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"preset": "huge"}, "no preset"), ({"weights": "gone"}, "--weights")]
+)
+def test_a_fault_in_no_photo_stops_the_library(photos, tmp_path, options, cause):
+    with pytest.raises(texgen.TexgenError, match=cause):
+        train_library(photos, tmp_path / "models", **options)
+
+
+def test_photos_and_stacks_are_told_apart(tmp_path):
+    names = (
+        "a.png A.jpg old_metal.png rock_col_1.jpg rock_col_2.jpg a.preview.png .hidden.png "
+        "wood.png wood_normal.png Bricks_02_1K-PNG_Color.png Bricks_02_1K-PNG_NormalGL.png "
+        "Bricks_02.png soil/albedo.png soil/roughness.png stones/flint.heic out/made.png"
+    )
+    for name in names.split():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    entries = find_entries(tmp_path, tmp_path / "out")
+    assert {entry.name.as_posix(): len(entry.pictures) for entry in entries} == {
+        **dict.fromkeys(["a.png", "A.jpg", "old_metal", "rock_col_1", "rock_col_2"], 1),
+        **{"wood": 2, "Bricks_02": 3, "soil": 2, "stones/flint": 1},
+    }

@@ -1,0 +1,1 @@
+"""Writes a model as texels: a volume, or a mesh's UV texture."""

@@ -1,0 +1,184 @@
+"""Bakes a block of the solid into slices, an atlas or a volume file, a few rows at a time."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import png
+from numpy.typing import NDArray
+
+from texgen.baking.placement import Levels, Placement
+from texgen.base.checks import check_range
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, check_output, check_room, names_folder, replacing
+from texgen.base.terminal import notify
+from texgen.models.model import CHUNK, Model
+from texgen.voxels.network import TILE
+
+MAX_SIDE = 16384  # also the largest picture that engines import
+MAX_VOXELS = 2**33
+SLAB_VOXELS = 2**26
+SLAB_DEPTH = 64
+
+
+def bake_volume(
+    model: Model,
+    path: PathLike,
+    *,
+    size: int = 128,
+    depth: int | None = None,
+    scale: float | None = None,
+    offset: Sequence[float] = (0, 0, 0),
+    seed: int = 0,
+    on_progress: Callable[[float], None] = lambda fraction: None,
+    on_notice: Callable[[str], None] = notify,
+) -> Path:
+    """Write size x size x depth voxels: to .npy, .nrrd, a .png atlas, or a folder of slices.
+
+    `scale` is the block's width in photo widths. By default a voxel is one texel of the photo.
+    """
+    folder, path = names_folder(path), Path(path)
+    depth = size if depth is None else depth
+    check_range("size", size, 1, MAX_SIDE)
+    check_range("depth", depth, 1, MAX_SIDE)
+    if size**2 * depth > MAX_VOXELS:
+        raise TexgenError(
+            f"{size} x {size} x {depth} voxels are over the limit of {MAX_VOXELS:,}, or 2048 each "
+            "way. Lower --size or --depth, and bake in parts with --offset."
+        )
+    if model.dims == 2:
+        raise TexgenError("A tile or 2D model has no volume. Use --mesh, or `texgen sample`.")
+    placement = Placement(model, size / model.texels if scale is None else scale, offset, seed)
+    block = _Block(placement, size, depth, on_progress)
+    suffix = "" if folder else path.suffix.lower()
+    if suffix:
+        check_output(path, model.source)
+    if suffix in (".npy", ".nrrd"):
+        check_room(path, 3 * size**2 * depth)
+    match suffix:
+        case "":
+            _write_slices(block, path)
+        case ".png":
+            columns, rows = _write_atlas(block, path)
+            on_notice(f"Import {path} as a 3D texture of {columns} columns and {rows} rows.")
+        case ".npy":
+            _write_npy(block, path)
+        case ".nrrd":
+            _write_nrrd(block, path)
+        case _:
+            raise TexgenError(
+                f"Cannot tell what to bake from the name {path}. "
+                "Use .png, .npy, .nrrd, or a folder's name without a suffix."
+            )
+    return path
+
+
+@dataclass
+class _Block:
+    placement: Placement
+    size: int
+    depth: int
+    on_progress: Callable[[float], None]
+    voxels_done: int = 0
+    held: range = range(0)  # the slices in the slab
+    slab: Levels = field(init=False)
+
+    def rows(self, slices: range, downwards: bool) -> Iterator[Levels]:
+        """Each row of these slices, laid side by side."""
+        if self.placement.model.has_voxels:
+            slab = self._slab(slices)[:, :: -1 if downwards else 1]
+            yield from (slab[:, y].ravel() for y in range(self.size))
+            return
+        x, z = np.tile(np.arange(self.size), len(slices)), np.repeat(slices, self.size)
+        heights: NDArray = np.arange(self.size)[:: -1 if downwards else 1, None]
+        band = max(1, 4 * CHUNK // len(x))
+        for start in range(0, self.size, band):
+            voxels = np.stack(np.broadcast_arrays(x, heights[start : start + band], z), axis=-1)
+            levels = self.placement.levels((voxels + 0.5) / self.size)
+            self._count(levels)
+            yield from levels.reshape(len(levels), -1)
+
+    def volume_rows(self) -> Iterator[bytes]:
+        for z in range(self.depth):
+            yield from (row.tobytes() for row in self.rows(range(z, z + 1), downwards=False))
+
+    def _slab(self, slices: range) -> Levels:
+        """A conv model's voxels share their work, so the next few slices are made with these."""
+        if slices[-1] not in self.held:
+            count = len(slices) * max(
+                min(SLAB_VOXELS // self.size**2, SLAB_DEPTH) // len(slices), 1
+            )
+            self.held = range(slices.start, min(slices.start + count, self.depth))
+            self.slab = np.empty((len(self.held), self.size, self.size, 3), np.uint8)
+            for y, x in product(range(0, self.size, TILE), repeat=2):
+                tile = self.slab[:, y : y + TILE, x : x + TILE]
+                tile[:] = self.placement.box((x, y, slices.start), tile.shape[2::-1], self.size)
+                self._count(tile)
+        return self.slab[slices.start - self.held.start :][: len(slices)]
+
+    def _count(self, levels: Levels) -> None:
+        self.voxels_done += levels.size // 3
+        self.on_progress(self.voxels_done / (self.size**2 * self.depth))
+
+
+def _write_picture(block: _Block, path: Path, grid: list[range]) -> None:
+    # Pillow needs the whole picture in memory; pypng takes it row by row.
+    writer = png.Writer(block.size * len(grid[0]), block.size * len(grid), greyscale=False)
+    rows = (row.tobytes() for slices in grid for row in block.rows(slices, downwards=True))
+    with replacing(path) as file:
+        writer.write_packed(file, rows)
+
+
+def _write_slices(block: _Block, folder: Path) -> None:
+    digits = max(4, len(str(block.depth - 1)))
+    paths = [folder / f"slice_{z:0{digits}}.png" for z in range(block.depth)]
+    if others := set(folder.glob("slice_*.png")) - set(paths):
+        raise TexgenError(
+            f"{min(others)} is from a deeper bake, and would be mixed with this one. "
+            "Remove the old slices, or choose another folder."
+        )
+    for z, path in enumerate(paths):
+        _write_picture(block, path, [range(z, z + 1)])
+
+
+def _write_atlas(block: _Block, path: Path) -> tuple[int, int]:
+    # Engines make a slice of every cell, so none may be left empty.
+    rows = max(n for n in range(1, math.isqrt(block.depth) + 1) if block.depth % n == 0)
+    columns = block.depth // rows
+    if columns * block.size > MAX_SIDE:
+        raise TexgenError(
+            f"An atlas of {columns} x {rows} slices would be over {MAX_SIDE} px wide. "
+            "Use a smaller --size, or a --depth that is a square or a power of two."
+        )
+    _write_picture(block, path, [range(z, z + columns) for z in range(0, block.depth, columns)])
+    return columns, rows
+
+
+def _write_npy(block: _Block, path: Path) -> None:
+    shape = (block.depth, block.size, block.size, 3)
+    with replacing(path) as file:
+        header = {"descr": "|u1", "fortran_order": False, "shape": shape}
+        np.lib.format.write_array_header_1_0(file, header)
+        file.writelines(block.volume_rows())
+
+
+def _write_nrrd(block: _Block, path: Path) -> None:
+    step = block.placement.scale / block.size
+    origin = ",".join(str(start + step / 2) for start in block.placement.offset)
+    header = [
+        "NRRD0004",
+        "type: uint8",
+        "dimension: 4",
+        f"sizes: 3 {block.size} {block.size} {block.depth}",
+        "kinds: RGB-color domain domain domain",
+        "space dimension: 3",
+        f"space directions: none ({step},0,0) (0,{step},0) (0,0,{step})",
+        f"space origin: ({origin})",
+        "encoding: raw",
+    ]
+    with replacing(path) as file:
+        file.write("\n".join([*header, "", ""]).encode())
+        file.writelines(block.volume_rows())

@@ -1,0 +1,1 @@
+"""Errors, checks, files and notices: what every other folder stands on."""

@@ -1,0 +1,86 @@
+"""What the two commands share: notices, progress, errors and exit statuses."""
+
+import io
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from texgen.base.errors import TexgenError
+
+
+def new_app(no_args_is_help: bool = False) -> typer.Typer:
+    return typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        no_args_is_help=no_args_is_help,
+    )
+
+
+def notify(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[..., None]]:
+    """Yields a function of the fraction done and, if known, the seconds left.
+
+    The bar starts when called. Outside a terminal it writes one line for each tenth.
+    """
+    console = Console(stderr=True)
+    columns = (TextColumn(label), BarColumn(), TaskProgressColumn(), "{task.fields[left]}")
+    bar = Progress(*columns, console=console, refresh_per_second=2)
+    task = bar.add_task(label, total=1, left="")
+    tenths, started = 0, time.monotonic()
+
+    def show(fraction: float, seconds_left: float | None = None) -> None:
+        nonlocal tenths
+        tenths = min(tenths, int(fraction * 10))  # a library's next run starts again
+        if seconds_left is None and fraction:
+            seconds_left = (time.monotonic() - started) * (1 - fraction) / fraction
+        minutes, seconds = divmod(round(seconds_left or 0), 60)
+        left = "" if seconds_left is None else f"{minutes}:{seconds:02} left"
+        if console.is_terminal:
+            bar.update(task, completed=fraction, left=left)
+            bar.start()
+        elif int(fraction * 10) > tenths:
+            tenths = int(fraction * 10)
+            notify(f"{label} {fraction:4.0%}  {left}")
+
+    try:
+        yield show
+    finally:
+        if console.is_terminal:
+            bar.stop()
+
+
+def run(app: typer.Typer, program: str) -> NoReturn:
+    """A user's mistake gets a line or two on standard error, and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):  # a file's name may have letters that they lack
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        sys.exit(app(prog_name=program, standalone_mode=False))
+    except TexgenError as error:
+        notify(f"{program}: {error}")
+    except MemoryError:
+        notify(f"{program}: There is not enough memory. Use a smaller input or size.")
+    except typer.Abort:
+        sys.exit(130)
+    except Exception as error:
+        # Usage errors come from click or from typer's own copy of it, depending on the version.
+        if hasattr(error, "format_message"):
+            message = error.format_message()
+            notify(message if "\n" in message else f"{program}: {message} See --help.")
+        elif isinstance(error, OSError) and error.filename:
+            notify(f"{program}: Cannot use {error.filename}: {error.strerror}. Check the path.")
+        else:
+            raise
+    sys.exit(2)

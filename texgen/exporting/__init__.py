@@ -1,0 +1,1 @@
+"""Writes a model as a shader, and checks that shader against it."""

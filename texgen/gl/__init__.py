@@ -1,0 +1,1 @@
+"""Runs shaders in OpenGL, without PyTorch."""

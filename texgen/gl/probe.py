@@ -1,0 +1,99 @@
+"""Runs a shader's colour function at given points."""
+
+import math
+from dataclasses import replace
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from texgen.gl.brickcache import BrickCache
+from texgen.gl.context import (
+    ShaderTextures,
+    float_texture,
+    fullscreen,
+    release,
+    set_uniforms,
+    with_version,
+    without_main,
+)
+from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.templates import render
+
+Rows = NDArray[np.float32]
+
+
+class ShaderProbe:
+    """Calls a shader's colour function at any points, one for each pixel."""
+
+    def __init__(self, context: moderngl.Context, shader: ShaderFile) -> None:
+        self.context, self.shader = context, shader
+        self._textures = ShaderTextures(context, shader)
+        self._cache = BrickCache(context, shader.passes) if shader.passes else None
+        self._triangles: dict[tuple[object, ...], moderngl.VertexArray] = {}
+
+    def __call__(
+        self,
+        points: Rows,
+        seed: int,
+        normals: Rows | None = None,
+        mix: Rows | None = None,
+        footprints: Rows | None = None,
+    ) -> Rows:
+        """The colours, from the function that takes just what is given."""
+        triangle = self._triangle(
+            oriented=normals is not None,
+            mix=None if mix is None else self.shader.mix,
+            filters=footprints is not None,
+            has_material=False,
+        )
+        return self._run(triangle, points, seed, normals, mix, footprints)[:, :3]
+
+    def material(self, points: Rows, seed: int, normals: Rows, footprints: Rows) -> Rows:
+        """(N, 8): albedo, roughness, normal and height."""
+        triangle, parts = self._triangle(oriented=True), []
+        for part in (0, 1):
+            set_uniforms(triangle.program, probe_part=part)
+            parts.append(self._run(triangle, points, seed, normals, None, footprints))
+        return np.hstack(parts)
+
+    def _run(
+        self,
+        triangle: moderngl.VertexArray,
+        points: Rows,
+        seed: int,
+        normals: Rows | None,
+        mix: Rows | None,
+        footprints: Rows | None,
+    ) -> Rows:
+        if self._cache is not None:
+            self._cache.use_seed(seed)
+            self._cache.fill(points)
+            self._cache.bind(triangle.program, self.shader.name)
+        side = 2 * math.ceil(math.sqrt(len(points)) / 2)
+        textures = []
+        for unit, (vectors, numbers) in enumerate([(points, mix), (normals, footprints)]):
+            rows = np.zeros((len(points), 4), np.float32)
+            rows[:, :3] = 0 if vectors is None else vectors
+            rows[:, 3] = 0 if numbers is None else numbers
+            data = np.resize(rows, (side**2, 4)).tobytes()
+            textures.append(float_texture(self.context, (side, side), data))
+            textures[-1].use(unit)
+        self._textures.bind(triangle.program)
+        colours = self.context.renderbuffer((side, side), 4, dtype="f4")
+        target = self.context.framebuffer(colours)
+        target.use()
+        set_uniforms(triangle.program, probe_points=0, probe_normals=1, probe_seed=seed)
+        triangle.render()
+        result = np.frombuffer(target.read(components=4, dtype="f4"), np.float32)
+        release(*textures, target, colours)
+        return result.reshape(-1, 4)[: len(points)]
+
+    def _triangle(self, **traits: object) -> moderngl.VertexArray:
+        """A program for each of the shader's functions, since each inlines the whole network."""
+        key, shader = tuple(traits.items()), self.shader
+        if key not in self._triangles:
+            body = without_main(with_version(shader.source))
+            source = render("gl/probe", body=body, shader=shader, **shader.traits | traits)
+            self._triangles[key] = fullscreen(self.context, replace(shader, source=source))
+        return self._triangles[key]

@@ -1,0 +1,1 @@
+"""A material's aligned maps, and their file names."""

@@ -1,0 +1,56 @@
+"""The bundled models and spaces."""
+
+import tomllib
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike
+
+
+@dataclass(frozen=True)
+class BundledModel:
+    name: str
+    description: str
+    credit: str
+    command: str  # the one that trained it
+
+    @property
+    def path(self) -> Path:
+        return asset_path(f"models/{self.name}.pt")
+
+
+def bundled_models() -> list[BundledModel]:
+    """The models whose names work in place of a path."""
+    return _listed("library.toml")
+
+
+def bundled_spaces() -> list[BundledModel]:
+    return _listed("spaces.toml")
+
+
+def find_model(path_or_name: PathLike, what: str = "model") -> Path:
+    """An existing file wins over a bundled model of the same name."""
+    path = Path(path_or_name)
+    if path.is_file():
+        return path
+    for model in bundled_models() + bundled_spaces():
+        if model.name == str(path_or_name):
+            return model.path
+    raise TexgenError(
+        f"{path} is neither a file nor a bundled {what}. Check the path, or see `texgen list`."
+    )
+
+
+def find_space(path_or_name: PathLike) -> Path:
+    return find_model(path_or_name, "space")
+
+
+def _listed(catalogue: str) -> list[BundledModel]:
+    entries = tomllib.loads(asset_path(catalogue).read_text(encoding="utf-8"))
+    return [BundledModel(name, **entry) for name, entry in entries.items()]
+
+
+def asset_path(name: str) -> Path:
+    return Path(str(files("texgen.assets")), name)

@@ -1,0 +1,244 @@
+"""A trained texture."""
+
+import builtins
+import hashlib
+import json
+import math
+import operator
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+import torch
+from numpy.typing import ArrayLike, NDArray
+from torch import Tensor
+
+from texgen.base.checks import check_range, check_seed
+from texgen.base.errors import TexgenError
+from texgen.models.planes import Planes
+from texgen.pointwise.filtering import Filter, plain_filter
+from texgen.samplers.blended import BlendSampler
+from texgen.samplers.evaluator import Evaluator
+from texgen.samplers.freezing import Sampler, freeze
+from texgen.samplers.mixer import MaterialLayout
+from texgen.samplers.samples import Samples, as_rows, in_chunks
+from texgen.samplers.tiled import TileSampler
+from texgen.voxels.network import FARTHEST_VOXEL, ConvSampler
+
+# Points evaluated at once: few enough to stay in the processor's cache.
+CHUNK = 16384
+VOXEL_CHUNK = 2**18  # for a conv model, whose neighbouring points share their work
+MAX_SLICE_SIZE = 16384
+MAX_BLOCK_VOXELS = 2**30
+
+
+class Material(NamedTuple):
+    """A row for each point. All but the normal lie in [0, 1]."""
+
+    albedo: NDArray[np.float32]  # (N, 3), sRGB
+    roughness: NDArray[np.float32]
+    height: NDArray[np.float32]
+    normal: NDArray[np.float32]  # (N, 3), of unit length, in the space of the points
+
+
+@dataclass(frozen=True)
+class Model:
+    """Get one from `texgen.load` or `texgen.train.train`. Its fields are not public API."""
+
+    sampler: Sampler | ConvSampler | TileSampler
+    planes: Planes = field(default_factory=Planes)
+    texels: int = 512  # in one unit: the exemplar's width as it was trained
+    training: dict[str, Any] = field(default_factory=dict)
+    file_name: str = ""
+    fitted_filter: Filter | None = None
+    source: Path | None = field(default=None, compare=False)  # which no output may replace
+
+    @overload
+    def sample(
+        self,
+        points: Tensor,
+        seed: int = 0,
+        *,
+        normals: Tensor | None = None,
+        mix: Tensor | float | None = None,
+        footprint: Tensor | float = 0.0,
+    ) -> Tensor: ...
+
+    @overload
+    def sample(
+        self,
+        points: ArrayLike,
+        seed: int = 0,
+        *,
+        normals: ArrayLike | None = None,
+        mix: ArrayLike | None = None,
+        footprint: ArrayLike = 0.0,
+    ) -> NDArray[np.float32]: ...
+
+    def sample(
+        self,
+        points: Any,
+        seed: int = 0,
+        *,
+        normals: Any = None,
+        mix: Any = None,
+        footprint: Any = 0.0,
+    ) -> Any:
+        """sRGB in [0, 1] at (N, 3) points: a tensor for a tensor, or else a NumPy array.
+
+        With a `footprint`, the width of a pixel in the points' units, it approximates the mean over
+        that pixel. A blend takes a `mix` from 0 to 1. Each is one number, or one for each point.
+        A 2D model is projected along `normals`, or along z without them. To a solid they matter
+        only with a footprint.
+        """
+        colours = torch.empty(len(as_rows(points, "points")), 3, dtype=torch.float32)
+        for part, samples in self._chunks(points, normals, mix, footprint):
+            colours[part] = self._evaluator.values(samples, check_seed(seed))[:, :3]
+        return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
+
+    def material(
+        self,
+        points: ArrayLike,
+        normals: ArrayLike,
+        seed: int = 0,
+        *,
+        mix: ArrayLike | None = None,
+        footprint: ArrayLike = 0.0,
+    ) -> Material:
+        """All that lights a surface with these (N, 3) points and normals. Options are as above.
+
+        A model that lacks a part gives a roughness of 0.7, a height of 0.5 or the plain normal.
+        """
+        made = np.empty((len(as_rows(normals, "normals")), 8), np.float32)
+        for part, samples in self._chunks(points, normals, mix, footprint):
+            made[part] = self._evaluator.material(samples, check_seed(seed)).numpy()
+        return Material(made[:, :3], made[:, 3], made[:, 4], made[:, 5:])
+
+    def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> NDArray[np.float32]:
+        """The normal of `material`."""
+        return self.material(points, normals, seed).normal
+
+    def slice(self, size: int | None = None, seed: int = 0) -> NDArray[np.float32]:
+        """A (size, size, 3) picture, one pixel for each exemplar texel.
+
+        It is the plane z = 0, or a conv model's first layer of voxels along a trained axis.
+        """
+        size = self.texels if size is None else size
+        check_range("size", size, 1, MAX_SLICE_SIZE)
+        ticks = (np.arange(size, dtype=np.float32) + 0.5) / self.texels
+        picture = np.empty((size, size, 3), np.float32)
+        band = max(1, 8 * CHUNK // size)
+        right, up = np.array(self.planes.frames[0], np.float32)
+        depth = np.abs(np.cross(right, up)) * (0.5 / self.texels if self.has_voxels else 0)
+        for top in range(0, size, band):
+            x, y = np.meshgrid(ticks, ticks[::-1][top : top + band])
+            points = x.reshape(-1, 1) * right + y.reshape(-1, 1) * up + depth
+            picture[top : top + band] = self.sample(points, seed).reshape(-1, size, 3)
+        return picture
+
+    def block(
+        self, origin: Sequence[int], size: Sequence[int], seed: int = 0
+    ) -> NDArray[np.float32]:
+        """A box of voxels, indexed [z, y, x, channel], from an origin and a size in (x, y, z).
+
+        A voxel is a texel of the exemplar. Boxes agree wherever they overlap.
+        """
+        start, shape = _box(origin, size)
+        if not isinstance(self.sampler, ConvSampler):
+            voxels = np.indices(shape, np.float32).reshape(3, -1).T + start
+            return self.sample((voxels[:, ::-1] + 0.5) / self.texels, seed).reshape(*shape, 3)
+        return self.sampler.block(start, shape, check_seed(seed)).numpy()
+
+    def info(self) -> dict[str, Any]:
+        """What the model is and how it was trained, in plain values."""
+        return {
+            "digest": self.digest,
+            "dims": self.dims,
+            "cost": self.cost,
+            "layers": " x ".join(map(str, self.sampler.layout.widths)) or "none",
+            "trained_on": str(self.planes) if self.dims == 3 else "the xy plane",
+            "texels_per_unit": self.texels,
+            **({} if self.mix is None else {"mix": self.mix}),
+            **({} if self.relief is None else {"relief": self.relief}),
+            **({"filter": "fitted" if self.fitted_filter else "plain"} if self.filters else {}),
+            **self.training,
+        }
+
+    @property
+    def dims(self) -> int:
+        """3 for a solid, 2 for a surface texture."""
+        return self.sampler.layout.dims
+
+    @property
+    def has_voxels(self) -> bool:
+        """Whether it is a conv model, which makes blocks of voxels and not single points."""
+        return isinstance(self.sampler, ConvSampler)
+
+    @property
+    def filters(self) -> bool:
+        """Whether it takes a footprint."""
+        return isinstance(self.sampler, Sampler)
+
+    @property
+    def relief(self) -> float | None:
+        """The units between a material's heights 0 and 1. Other models have none."""
+        layout = self.sampler.layout
+        return layout.relief if isinstance(layout, MaterialLayout) else None
+
+    @property
+    def cost(self) -> str:
+        if isinstance(self.sampler, ConvSampler):
+            scales, products = self.sampler.layout.scales, self.sampler.multiply_adds
+            return f"{scales} scales and {products} multiply-adds for each voxel"
+        return (
+            self.sampler if isinstance(self.sampler, TileSampler) else freeze(self.sampler)
+        ).cost
+
+    @property
+    def mix(self) -> float | None:
+        """A blend's own mix. Other models have none."""
+        return self.sampler.mix if isinstance(self.sampler, BlendSampler) else None
+
+    @property
+    def digest(self) -> str:
+        """Identifies the texture: it covers the layout and the weights, and nothing else."""
+        digest = hashlib.sha256(json.dumps(asdict(self.sampler.layout), sort_keys=True).encode())
+        for _, tensor in sorted(self.sampler.state_dict().items()):
+            digest.update(tensor.numpy().astype("<f4").tobytes())
+        return digest.hexdigest()[:16]
+
+    @cached_property
+    def filter(self) -> Filter:
+        """A point sampler's: the one that training fitted, or else a plain one."""
+        assert isinstance(self.sampler, Sampler)
+        return self.fitted_filter or plain_filter(freeze(self.sampler), self.texels)
+
+    @property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.sampler, self.texels, lambda: self.filter)
+
+    def _chunks(self, *arrays: Any) -> Iterator[tuple[builtins.slice, Samples]]:
+        for part, samples in in_chunks(VOXEL_CHUNK if self.has_voxels else CHUNK, *arrays):
+            if samples.mixes is not None and self.mix is None:
+                raise TexgenError("Only a blend takes a mix. Make one with `texgen space blend`.")
+            if samples.footprints is not None and not self.filters:
+                raise TexgenError(
+                    "A conv model or a tile takes no footprint. Leave it out, and average samples."
+                )
+            yield part, samples
+
+
+def _box(origin: Sequence[int], size: Sequence[int]) -> tuple[list[int], list[int]]:
+    """Both in the order (z, y, x)."""
+    try:
+        (x, y, z), (width, height, depth) = (map(operator.index, row) for row in (origin, size))
+    except (TypeError, ValueError) as error:
+        raise TexgenError("A block's origin and size must each be three integers.") from error
+    for start, side in ((x, width), (y, height), (z, depth)):
+        check_range("origin", start, -FARTHEST_VOXEL, FARTHEST_VOXEL)
+        check_range("size", side, 1, MAX_SLICE_SIZE)
+    check_range("number of voxels", math.prod(size), 1, MAX_BLOCK_VOXELS)
+    return [z, y, x], [depth, height, width]

@@ -1,0 +1,1 @@
+"""What the octave kinds are made of: the hash, interpolation, and their common form."""

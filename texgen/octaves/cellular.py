@@ -1,0 +1,84 @@
+"""Worley noise. It is part of the model format, and mirrored in shaders/octaves/cellular.j2."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from texgen.noise.hashing import UNIT, channels, hash_corners, mix_, sum_over_corners
+
+# A site's squared distance is at least this where it leaves the searched block of cells.
+CELL_REACH = 1.25
+# Per-cell values fade to zero over this fraction of a cell, so that borders have a gradient.
+CELL_EDGE = 1 / 8
+BORDER_MARGIN = 0.06  # of a cell: a border is this much wider than the pixel
+BORDER_ONSET = 0.15  # the pixel's width in cells at which borders count half
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The two nearest to each of N points. Vectors are (dims, 2, N), the rest (2, N)."""
+
+    words: Tensor
+    offset: Tensor  # from the site's lattice corner to the point
+    to_site: Tensor
+    distance: Tensor
+
+    @classmethod
+    def nearest(cls, q: Tensor, key: int) -> "Sites":
+        """Only the sites at the corners of the lattice cell are searched, 8 in place of 27.
+
+        A penalty that grows as the eighth power of the lattice offset retires each site before it
+        leaves that block, so no seam shows.
+        """
+        dims = len(q)
+        cell = q.detach().floor()
+        inside = q - cell
+        words = hash_corners(cell.int(), key)
+        corner_bits = torch.arange(2**dims, dtype=torch.int32, device=q.device)
+        axis_bits = torch.arange(dims, dtype=torch.int32, device=q.device)[:, None, None]
+
+        with torch.no_grad():
+            ends = torch.stack([inside, inside - 1], dim=1)
+            squared = sum_over_corners(list(ends.square().square_().square_()))
+            to_site = channels(words, dims).mul_(UNIT / 2).sub_(inside[:, None])
+            to_site += (corner_bits[:, None] >> axis_bits) & 1
+            for component in to_site:
+                squared.addcmul_(component, component)
+            # Positive floats order as their bits do. With the corner's number in the lowest bits,
+            # two minima replace a slow top-k.
+            ranks = squared.view(torch.int32).bitwise_and_(~7).bitwise_or_(corner_bits[:, None])
+            first = ranks.amin(0, keepdim=True)
+            second = ranks.scatter_(0, (first & 7).long(), 2**31 - 1).amin(0, keepdim=True)
+            nearest = torch.cat([first, second]) & 7
+
+        words = words.gather(0, nearest.long())
+        offset = inside[:, None] - ((nearest >> axis_bits) & 1)
+        to_site = channels(words, dims) * (UNIT / 2) - offset
+        fourth = (offset * offset) ** 2
+        distance = (to_site * to_site + fourth * fourth).sum(0).clamp(1e-12, CELL_REACH).sqrt()
+        return cls(words, offset, to_site, distance)
+
+    def channels(self) -> Tensor:
+        """Nearest distance, border distance and two values for each cell."""
+        border = self.distance[1] - self.distance[0]
+        own = channels(mix_(self.words[0].clone()), 2) * UNIT * (border / CELL_EDGE).clamp(max=1)
+        return torch.cat([torch.stack([4 * self.distance[0] - 2, 4 * border - 1]), own])
+
+    def borders(self, cells: Tensor) -> Tensor:
+        """(8, N) for a pixel this many cells wide: the values of both cells that it touches."""
+        border = self.distance[1] - self.distance[0]
+        near = (1 - border / (cells + BORDER_MARGIN)).clamp(min=0)
+        own, other = (channels(mix_(self.words.clone()), 2) * UNIT * self._presence()).unbind(1)
+        lost = own * (1 - border / CELL_EDGE).clamp(min=0)
+        parts = [own * near, other * near, lost, near[None], near[None] ** 2]
+        return torch.cat(parts) * cells / (cells + BORDER_ONSET)
+
+    def slope(self) -> Tensor:
+        """(dims, N): the gradient of the first channel."""
+        away = 4 * self.offset[:, 0] ** 7 - self.to_site[:, 0]
+        return 4 * away * self._presence()[0] / (self.distance[0] + 1e-6)
+
+    def _presence(self) -> Tensor:
+        """Zero out of reach, where it is arbitrary which site is next."""
+        return ((CELL_REACH - self.distance.square()) * 8).clamp(0, 1)

@@ -1,0 +1,1 @@
+"""A point sampler as plain arrays, and what a pixel sees of it."""

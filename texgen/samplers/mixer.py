@@ -1,0 +1,130 @@
+"""The point sampler: warped octaves of noise, mixed by a small network."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import ClassVar, cast
+
+import torch
+from torch import Tensor, nn
+
+from texgen.base.networks import assembled
+from texgen.noise import interpolation as noise
+from texgen.noise.hashing import octave_keys
+
+VERSION_1_KINDS = ("value", "cellular", "wave", "tile")
+OCTAVE_KINDS = (*VERSION_1_KINDS, "lerp", "nearest", "gaussian", "conv")
+CHANNELS = 4
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The shape of a sampler."""
+
+    kinds: tuple[str, ...]
+    salts: tuple[int, ...]  # each octave's identity, which survives the removal of others
+    warp_count: int  # this many leading octaves displace the rest
+    widths: tuple[int, ...]
+    dims: int = 3
+    outputs: ClassVar[int] = 3
+
+
+@dataclass(frozen=True)
+class MaterialLayout(Layout):
+    """Roughness and height follow the colour."""
+
+    relief: float = 0.0  # units between the heights 0 and 1
+    outputs: ClassVar[int] = 5
+
+
+class NoiseSampler(nn.Module):
+    """Maps points (..., N, dims) to (..., N, outputs), sRGB first, not yet clamped."""
+
+    bond: Tensor
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__()
+        self.layout = layout
+        count, dims, warps = len(layout.kinds), layout.dims, layout.warp_count
+        self.transform = nn.Parameter(torch.zeros(count, dims, dims))
+        self.offset = nn.Parameter(torch.zeros(count, dims))
+        self.warp = nn.Parameter(torch.zeros(count - warps, dims, warps * dims))
+        self.register_buffer("bond", torch.zeros(2))
+        if "conv" in layout.kinds:  # one for each octave, so that they are numbered alike
+            self.kernel = nn.Parameter(torch.zeros(count, CHANNELS, 3**dims, noise.CONV_INPUTS))
+        sizes = (count * CHANNELS, *layout.widths)
+        self.hidden = nn.ModuleList(Dense(*pair) for pair in pairwise(sizes))
+        self.output = nn.Parameter(torch.zeros(layout.outputs, sizes[-1]))
+        self.skip = nn.Parameter(torch.zeros(layout.outputs, sizes[0]))
+        self.bias = nn.Parameter(torch.zeros(layout.outputs))
+        self.eval()
+
+    @classmethod
+    def of(cls, layout: Layout, weights: Mapping[str, Tensor]) -> "NoiseSampler":
+        """A sampler for inference, on the CPU, with copies of these weights."""
+        return assembled(lambda: cls(layout), weights)
+
+    def recoloured(self, matrix: Tensor, shift: Tensor) -> "NoiseSampler":
+        """A copy whose output is matrix @ this one's + shift."""
+        weights = self.state_dict()
+        weights |= {name: matrix @ weights[name] for name in ("output", "skip", "bias")}
+        return NoiseSampler.of(self.layout, weights | {"bias": weights["bias"] + shift})
+
+    @property
+    def layers(self) -> list["Dense"]:
+        return cast(list[Dense], list(self.hidden))
+
+    def forward(self, points: Tensor, seed: int) -> Tensor:
+        return self.colour(self.features(points, seed)).T.unflatten(0, points.shape[:-1])
+
+    def features(self, points: Tensor, seed: int) -> Tensor:
+        """Every octave's channels, as (octaves * 4, all points)."""
+        dims, warps = self.layout.dims, self.layout.warp_count
+        keys = octave_keys(seed, list(self.layout.salts))
+        inputs = points.movedim(-1, 0)
+        leading = self._lattice(self.transform[:warps], self.offset[:warps], inputs)
+        octaves = [self._octave(index, q, keys[index]) for index, q in enumerate(leading)]
+
+        inputs = torch.cat([inputs, *(octave[:dims].view(inputs.shape) for octave in octaves)])
+        matrices = torch.cat([self.transform[warps:], self.warp], dim=2)
+        rest = self._lattice(matrices, self.offset[warps:], inputs)
+        octaves += [self._octave(index, q, keys[index]) for index, q in enumerate(rest, warps)]
+        return torch.cat(octaves)
+
+    def colour(self, features: Tensor) -> Tensor:
+        """Run the network: (octaves * 4, N) to (outputs, N)."""
+        units = features
+        for layer in self.hidden:
+            units = layer(units)
+        return torch.addmm(self.bias[:, None], self.output, units).addmm(self.skip, features)
+
+    def _lattice(self, matrices: Tensor, offsets: Tensor, inputs: Tensor) -> tuple[Tensor, ...]:
+        rows, shifts = matrices.flatten(0, 1), offsets.reshape(-1, 1)
+        if self.training:
+            # The same values with a far quieter gradient. Noise is stationary, so moving a whole
+            # slice teaches nothing; only its stretch about its own centre does.
+            slices = inputs.reshape(len(inputs), -1, inputs.shape[-1])
+            centre = slices.detach().mean(-1)
+            local = (rows @ (slices - centre[..., None]).flatten(1)).unflatten(1, slices.shape[1:])
+            q = (local + (rows.detach() @ centre + shifts)[..., None]).flatten(1)
+        else:
+            q = torch.addmm(shifts, rows, inputs.flatten(1))
+        return q.unflatten(0, matrices.shape[:2]).unbind()
+
+    def _octave(self, index: int, q: Tensor, key: int) -> Tensor:
+        kind = self.layout.kinds[index]
+        return noise.octave(kind, q, key, self.bond, self.kernel[index] if kind == "conv" else None)
+
+
+class Dense(nn.Module):
+    """A layer on (inputs, N). Each unit has its own slope below zero: -1 makes a ridge."""
+
+    def __init__(self, inputs: int, outputs: int) -> None:
+        super().__init__()
+        self.weight = nn.Parameter(torch.zeros(outputs, inputs))
+        self.bias = nn.Parameter(torch.zeros(outputs))
+        self.slope = nn.Parameter(torch.zeros(outputs))
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        linear = torch.addmm(self.bias[:, None], self.weight, inputs)
+        return nn.functional.prelu(linear[None], self.slope.clamp(max=1))[0]

@@ -1,0 +1,96 @@
+"""A tile as a texture: its maps repeat over the plane. Mirrored in shaders/tiles/function.j2."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from texgen.images import as_rgb, top_level
+from texgen.maps.stacks import PLAIN_SURFACE, Stack
+from texgen.pointwise import triplanar
+
+# A seed moves the tile by these shares of 2^32: the plastic number's, which spread most evenly.
+SEED_STEPS = (0xC13FA9A9, 0x91E10DA5)
+MISSING_ALBEDO = 0.7
+
+
+@dataclass(frozen=True)
+class TileLayout:
+    texels: int  # in one unit
+    convention: str
+    dims: ClassVar[int] = 2
+    widths: ClassVar[tuple[int, ...]] = ()
+
+
+@dataclass(frozen=True)
+class TileSampler:
+    stack: Stack
+    texels: int
+    # The networks and their input, from which more tiles come. Only `texgen.train` looks inside.
+    maker: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def layout(self) -> TileLayout:
+        return TileLayout(self.texels, self.stack.convention)
+
+    def state_dict(self) -> dict[str, Tensor]:
+        return self.stack.tensors()
+
+    @property
+    def repeats(self) -> tuple[float, float]:
+        """Tiles in one unit, to the right and upwards. Rows are stored downwards."""
+        height, width = self.stack.size
+        return self.texels / width, -self.texels / height
+
+    @property
+    def green(self) -> int:
+        return 1 if self.stack.convention == "opengl" else -1
+
+    @property
+    def cost(self) -> str:
+        height, width = self.stack.size
+        return f"3 reads of each {width}x{height} map ({', '.join(self.stack.maps)})"
+
+    def __call__(self, points: Tensor, seed: int) -> Tensor:
+        if "albedo" not in self.stack.maps:
+            return torch.full((len(points), 3), MISSING_ALBEDO)
+        return self.read("albedo", points, seed)
+
+    def read(self, name: str, points: Tensor, seed: int) -> Tensor:
+        """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""
+        levels = self.stack.maps[name]
+        height, width = self.stack.size
+        shift = np.array([(seed * step % 2**32 >> 16) / 65536 for step in SEED_STEPS])
+        places = (points.double().numpy() * self.repeats + shift) % 1 * (width, height) - 0.5
+        corners = np.floor(places).astype(int)
+        total = np.zeros((len(points), 3))
+        for step in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            x, y = (corners + step).T
+            weights = (1 - np.abs(places - corners - step)).prod(1, keepdims=True)
+            total += weights * as_rgb(levels[y % height, x % width][None])[0]
+        return torch.from_numpy(total / top_level(levels)).float()
+
+    def surface(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
+        """(N, 5): roughness, height, and the unit normals bent by the normal map."""
+
+        def projected(name: str) -> Tensor:
+            if name not in self.stack.maps:
+                return torch.full((len(points), 1), PLAIN_SURFACE[name])
+            return triplanar.project(
+                lambda at, _: self.read(name, at, seed)[:, :1], points, normals, 1
+            )
+
+        bent = self._bumped(points, normals, seed) if "normal" in self.stack.maps else normals
+        return torch.cat([*map(projected, PLAIN_SURFACE), bent], 1)
+
+    def _bumped(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
+        lean = torch.zeros_like(points)
+        for weight, axes in zip(triplanar.weights(normals).T, triplanar.PLANE_AXES, strict=True):
+            stored = self.read("normal", points[:, axes], seed)[:, :2] * 2 - 1
+            lean[:, axes] += weight[:, None] * stored * torch.tensor([1, self.green])
+        lean -= normals * (lean * normals).sum(1, keepdim=True)
+        upright = (1 - lean.square().sum(1, keepdim=True)).clamp(min=0).sqrt()
+        return functional.normalize(normals * upright + lean)

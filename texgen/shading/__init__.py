@@ -1,0 +1,1 @@
+"""Writes shader text, and reads an exported file back."""

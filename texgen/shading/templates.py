@@ -1,0 +1,42 @@
+"""The Jinja environment."""
+
+import re
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from texgen.shading.syntax import number, word
+
+
+def quoted(text: str) -> str:
+    """A JSON string too plain to end a comment, a string or an HTML element, in any language."""
+
+    def escape(match: re.Match[str]) -> str:
+        return "".join(
+            f"\\u{unit}" for unit in match[0].encode("utf-16-be", "replace").hex(" ", 2).split()
+        )
+
+    return '"' + re.sub(r"[^A-Za-z0-9 ._+,=()-]", escape, text) + '"'
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("texgen.shaders", "."),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(number=number, word=word, quoted=quoted)
+    return environment
+
+
+def template_names(folder: str) -> list[str]:
+    names = _environment().list_templates(filter_func=lambda name: name.startswith(f"{folder}/"))
+    return [name.removeprefix(f"{folder}/").removesuffix(".j2") for name in names]
+
+
+def render(template: str, **context: Any) -> str:
+    return _environment().get_template(f"{template}.j2").render(context)

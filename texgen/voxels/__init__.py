@@ -1,0 +1,1 @@
+"""The convolutional generator, in PyTorch and as fragment passes."""

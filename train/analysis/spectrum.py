@@ -1,0 +1,76 @@
+"""What an exemplar's power spectrum says about its grain."""
+
+import math
+
+import torch
+from torch import Tensor
+
+from texgen.models.planes import Planes
+
+# Below this mean anisotropy, a photo's direction is more likely its lighting than its material.
+GRAIN_THRESHOLD = 0.12
+BAND_PERIODS = (4, 8, 16, 32, 64)
+
+
+def power_spectrum(images: Tensor) -> Tensor:
+    """Windowed power of each channel, scaled so that its mean is the channel's variance."""
+    height, width = images.shape[-2:]
+    window = torch.outer(_window(height), _window(width)).to(images.device)
+    centred = images - images.mean((-2, -1), keepdim=True)
+    transform = torch.fft.fft2(centred * window)
+    return (transform.real.square() + transform.imag.square()) / window.square().sum()
+
+
+def _window(length: int) -> Tensor:
+    return torch.sin((torch.arange(length) + 0.5) * math.pi / length)
+
+
+def frequencies(height: int, width: int) -> tuple[Tensor, Tensor]:
+    """Cycles per texel along x (right) and y (up) for each bin of a spectrum."""
+    down, right = torch.meshgrid(torch.fft.fftfreq(height), torch.fft.fftfreq(width), indexing="ij")
+    return right, -down
+
+
+def anisotropy(image: Tensor, period: float) -> complex:
+    """The mean of exp(2i * direction) over the power in the octave about a period in texels.
+
+    Its size runs from 0 for no direction to 1 for stripes; half its angle is theirs.
+    """
+    power = power_spectrum(image).sum(0)
+    fx, fy = frequencies(*power.shape)
+    radius = torch.hypot(fx, fy).clamp(min=1e-6)
+    weight = power * torch.exp(-2 * torch.log2(radius * period) ** 2) * (radius < 0.5)
+    direction = -((torch.complex(fx, fy) / radius) ** 2)
+    return complex((weight * direction).sum() / weight.sum().clamp(min=1e-20))
+
+
+def find_grain(image: Tensor) -> Planes:
+    """Planes along the exemplar's grain if it has one, or else any plane."""
+    mean = sum(anisotropy(image, period) for period in BAND_PERIODS) / len(BAND_PERIODS)
+    if abs(mean) < GRAIN_THRESHOLD:
+        return Planes()
+    degrees = math.degrees(math.atan2(mean.imag, mean.real)) / 2
+    nearest_axis = round(degrees / 90) * 90
+    return Planes("grain", (nearest_axis if abs(degrees - nearest_axis) < 8 else degrees) % 180)
+
+
+def grain_stretch(image: Tensor, planes: Planes, period: float) -> float:
+    """How many times longer than wide the features of this size are, along the grain."""
+    if not planes.grained:
+        return 1.0
+    turn = complex(math.cos(2 * planes.grain_radians), -math.sin(2 * planes.grain_radians))
+    aligned = min(max((anisotropy(image, period) * turn).real, -0.5), 0.9)
+    return (1 + aligned) / (1 - aligned)
+
+
+def spectral_peak(image: Tensor) -> tuple[float, float]:
+    """The period of the half-octave band that most exceeds the others, and by what share of power.
+
+    The share is near 0 for a fractal material, and large for one with lines or stones of one size.
+    """
+    power = power_spectrum(image).sum(0)
+    radius = torch.hypot(*frequencies(*power.shape)).clamp(min=1e-6)
+    periods = 2 ** torch.linspace(2, 5, 13)
+    bands = torch.stack([(power * torch.exp(-8 * (radius * p).log2() ** 2)).sum() for p in periods])
+    excess = (bands.max() - bands.median()) / power.sum().clamp(min=1e-20)
+    return float(periods[bands.argmax()]), float(excess)

@@ -1,0 +1,81 @@
+"""Finds and reads the weights of an ImageNet network."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+import torch
+from safetensors import SafetensorError
+from safetensors.torch import load_file
+from torch import Tensor, nn
+
+from texgen.base.errors import MissingResource, TexgenError
+from texgen.base.files import PathLike
+from texgen.base.tensorfile import read_tensors
+from texgen.train.losses.distances import fixed
+
+WEIGHTS_FILE = "model.safetensors"
+Weights = dict[str, Tensor]
+Network = TypeVar("Network")
+
+
+class ImageNetInput(nn.Module):
+    """sRGB images as these networks expect them, in the layout that convolves fastest."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.mean = fixed(torch.tensor([0.485, 0.456, 0.406])[:, None, None])
+        self.std = fixed(torch.tensor([0.229, 0.224, 0.225])[:, None, None])
+
+    def forward(self, images: Tensor, dtype: torch.dtype) -> Tensor:
+        standardised = ((images - self.mean) / self.std).to(dtype)
+        return standardised.contiguous(memory_format=torch.channels_last)
+
+
+def load_pretrained(
+    repository: str, file: PathLike | None, build: Callable[[Weights], Network]
+) -> Network:
+    """Read the weights from a file, or else from Hugging Face or its cache."""
+    path = Path(file) if file else _download(repository)
+    if not path.is_file():
+        raise MissingResource(f"The feature weights {path} do not exist. Check --weights.")
+    try:
+        if path.suffix == ".safetensors":
+            return build(load_file(path))
+        return build(read_tensors(path, "file of weights", ""))
+    except (TexgenError, KeyError, TypeError, OSError, RuntimeError, SafetensorError) as error:
+        raise MissingResource(
+            f"{path} does not hold the expected weights.\n{_advice(repository)}"
+        ) from error
+
+
+def _download(repository: str) -> Path:
+    from huggingface_hub import hf_hub_download, try_to_load_from_cache
+
+    cached = try_to_load_from_cache(repository, WEIGHTS_FILE)
+    if isinstance(cached, str):
+        return Path(cached)
+    try:
+        _check_connection(repository)
+        return Path(hf_hub_download(repository, WEIGHTS_FILE))
+    except Exception as error:  # the type depends on the hub's HTTP client, which has changed
+        raise MissingResource(
+            f"Could not download the feature weights ({type(error).__name__}).\n"
+            + _advice(repository)
+        ) from error
+
+
+def _check_connection(repository: str) -> None:
+    """The download itself would retry for half a minute, aloud."""
+    from huggingface_hub import get_hf_file_metadata, hf_hub_url
+
+    try:
+        get_hf_file_metadata(hf_hub_url(repository, WEIGHTS_FILE))
+    except Exception as error:
+        if "Connect" in type(error).__name__:
+            raise
+
+
+def _advice(repository: str) -> str:
+    url = f"https://huggingface.co/{repository}/resolve/main/{WEIGHTS_FILE}"
+    return f"Fetch {url} and pass it as --weights FILE."

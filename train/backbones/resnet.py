@@ -1,0 +1,94 @@
+"""The first stages of pretrained ResNets, frozen, with batch norm folded into the convolutions."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from texgen.base.files import PathLike
+from texgen.train.backbones.pretrained import ImageNetInput, Weights, load_pretrained
+
+
+@dataclass(frozen=True)
+class Architecture:
+    repository: str
+    blocks: tuple[int, ...]  # in each stage
+    kernels: tuple[int, ...]  # in each block
+
+
+RESNET18 = Architecture("timm/resnet18.a1_in1k", (2, 2, 2), (3, 3))
+RESNET50 = Architecture("timm/resnet50.a1_in1k", (3, 4), (1, 3, 1))
+
+
+class Trunk(nn.Module):
+    """Maps sRGB images (B, 3, H, W) to the activations within the stem and each stage."""
+
+    def __init__(self, architecture: Architecture, weights: Weights) -> None:
+        super().__init__()
+        self.input = ImageNetInput()
+        self.stem = _folded(weights, "conv1", "bn1", kernel=7, stride=2)
+        self.stages = nn.ModuleList()
+        for stage, count in enumerate(architecture.blocks, 1):
+            strides = [1 if stage == 1 else 2] + [1] * (count - 1)
+            blocks = [
+                _Block(weights, f"layer{stage}.{index}", architecture.kernels, stride)
+                for index, stride in enumerate(strides)
+            ]
+            self.stages.append(nn.ModuleList(blocks))
+        self.requires_grad_(False)
+
+    def compute_in(self, dtype: torch.dtype) -> None:
+        self.stem.to(dtype)
+        self.stages.to(dtype)
+
+    def forward(self, images: Tensor, stages: int, fine: bool = False) -> list[list[Tensor]]:
+        """With `fine`, the stem keeps every pixel and pools by averaging."""
+        x = self.input(images, self.stem.weight.dtype)
+        x = functional.conv2d(x, self.stem.weight, self.stem.bias, 1 if fine else 2, 3).relu_()
+        features = [[x]]
+        x = functional.avg_pool2d(x, 2) if fine else functional.max_pool2d(x, 3, 2, 1)
+        for stage in list(self.stages)[:stages]:
+            features.append([])
+            for block in stage.children():
+                features[-1] += block(x)
+                x = features[-1][-1]
+        return features
+
+
+class _Block(nn.Module):
+    def __init__(self, weights: Weights, name: str, kernels: tuple[int, ...], stride: int) -> None:
+        super().__init__()
+        strided = kernels.index(3) + 1
+        self.convs = nn.ModuleList(
+            _folded(weights, f"{name}.conv{i}", f"{name}.bn{i}", k, stride if i == strided else 1)
+            for i, k in enumerate(kernels, 1)
+        )
+        self.shortcut: nn.Module = nn.Identity()
+        if f"{name}.downsample.0.weight" in weights:
+            down = f"{name}.downsample"
+            self.shortcut = _folded(weights, f"{down}.0", f"{down}.1", 1, stride)
+
+    def forward(self, x: Tensor) -> list[Tensor]:
+        *inner, last = self.convs
+        activations = [x]
+        for conv in inner:
+            activations.append(conv(activations[-1]).relu_())
+        return [*activations[1:], last(activations[-1]).add_(self.shortcut(x)).relu_()]
+
+
+def _folded(weights: Weights, conv: str, norm: str, kernel: int, stride: int) -> nn.Conv2d:
+    weight = weights[f"{conv}.weight"].float()
+    if weight.shape[2:] != (kernel, kernel):
+        raise KeyError(f"{conv}.weight")
+    gain = weights[f"{norm}.weight"] / (weights[f"{norm}.running_var"] + 1e-5).sqrt()
+    layer = nn.Conv2d(weight.shape[1], len(weight), kernel, stride, kernel // 2, device="meta")
+    weight = (weight * gain[:, None, None, None]).contiguous(memory_format=torch.channels_last)
+    layer.weight = nn.Parameter(weight)
+    layer.bias = nn.Parameter(weights[f"{norm}.bias"] - weights[f"{norm}.running_mean"] * gain)
+    return layer
+
+
+def load_trunk(architecture: Architecture, file: PathLike | None = None) -> Trunk:
+    return load_pretrained(architecture.repository, file, partial(Trunk, architecture))

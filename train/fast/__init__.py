@@ -1,0 +1,1 @@
+"""The methods `fast` and `conv-small`, and distillation into their sampler."""

@@ -1,0 +1,180 @@
+"""Fits a small network to a large one. It reads the same noise, so it draws the same pattern."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import torch
+from torch import Generator
+
+from texgen.base.checks import check_choice, check_seed
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike
+from texgen.base.terminal import notify
+from texgen.images import to_image, write_image
+from texgen.models.model import Model
+from texgen.models.modelfile import load, save
+from texgen.samplers.freezing import Sampler
+from texgen.samplers.mixer import Layout, NoiseSampler
+from texgen.samplers.tiled import TileSampler
+from texgen.train.analysis.palette import Palette, colour_correction
+from texgen.train.analysis.slicing import SPREAD, random_frames
+from texgen.train.fast.presets import PRESETS, Preset
+from texgen.train.fast.pruning import prune, shorten
+from texgen.train.fast.trainable import randomise_network
+from texgen.train.fitting.filterfit import with_fitted_filter
+from texgen.train.runtime.loop import (
+    Budget,
+    Job,
+    Progress,
+    check_outputs,
+    preview_path,
+    rate_share,
+    step_seed,
+)
+from texgen.train.runtime.soap import Soap
+from texgen.train.runtime.team import Team
+from texgen.train.scoring import metrics
+from texgen.train.scoring.sheets import cut, sheet
+from texgen.voxels.network import ConvSampler
+
+STEPS = 6000
+POINTS = 2**18
+BATCH = 4096
+RATE = 0.01
+REPORT_SIDE = 384
+OCTAVE_WEIGHTS = ("transform", "offset", "warp", "bond", "kernel")
+
+
+@dataclass(frozen=True)
+class Losses:
+    """What a distilled model lost, on the same cuts under seeds that it was not fitted on."""
+
+    cost_before: str
+    cost_after: str
+    psnr_db: float
+    variance_explained: float
+    spectrum_error_db: float
+    colour_error: float
+
+
+class DistillationRecipe:
+    def __init__(self, teacher: Model, preset: Preset, seed: int) -> None:
+        if isinstance(teacher.sampler, ConvSampler):
+            raise TexgenError(
+                "A conv model has no octaves for a small network to read. "
+                "Train its photo with --method conv-small, or use `texgen bake`."
+            )
+        if isinstance(teacher.sampler, TileSampler) or teacher.relief is not None:
+            raise TexgenError("A tile or a material is real-time already. Use `texgen export`.")
+        self.preset, self.seed = preset, seed
+        generator = Generator().manual_seed(seed)
+        self.student = _with_octaves_of(teacher.sampler, preset.widths)
+        points = (torch.rand(POINTS, 3, generator=generator) * 2 - 1) * SPREAD
+        parts = points[:, : teacher.dims].split(BATCH)
+        self.features = torch.cat([self.student.features(part, 0).T for part in parts])
+        self.colours = teacher.sample(points).T
+        self.palette = Palette.of(self.colours)
+        self.targets = (self.colours.T - self.palette.mean) @ self.palette.whitening
+
+        randomise_network(self.student, generator)
+        network = [*self.student.hidden.parameters(), self.student.output, self.student.skip]
+        self.optimiser = Soap([{"params": [*network, self.student.bias]}], {})
+
+    def step(self, index: int, fraction: float) -> None:
+        generator = Generator().manual_seed(step_seed(self.seed, index))
+        rows = torch.randint(POINTS, (BATCH,), generator=generator)
+        self.optimiser.zero_grad()
+        loss = (self.student.colour(self.features[rows].T).T - self.targets[rows]).square().mean()
+        if not loss.isfinite():
+            raise FloatingPointError
+        loss.backward()
+        self.optimiser.param_groups[0]["lr"] = RATE * rate_share(index, fraction)
+        self.optimiser.step()
+
+    @torch.no_grad()
+    def sampler(self, finished: bool) -> NoiseSampler:
+        student = self.student.recoloured(self.palette.whitening.inverse(), self.palette.mean)
+        # Least squares averages away what it cannot follow, and that contrast is put back.
+        colours = student.colour(self.features[: POINTS // 4].T)
+        student = student.recoloured(*colour_correction(colours, self.colours))
+        return shorten(prune(student, self.preset.pruning) if finished else student)
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"student": self.student.state_dict(), "optimiser": self.optimiser.state_dict()}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        self.student.load_state_dict(state["student"])
+        self.optimiser.load_state_dict(state["optimiser"])
+
+
+def distill(
+    model: Model,
+    output: PathLike,
+    *,
+    preset: str = "default",
+    steps: int | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    force: bool = False,
+    on_progress: Callable[[Progress], None] = lambda progress: None,
+    on_notice: Callable[[str], None] = notify,
+) -> Losses:
+    """Write a real-time model to `output`, with a comparison picture beside it.
+
+    `preset` gives it the layers of that `fast` preset. `force` and Ctrl-C work as in `train`.
+    """
+    check_choice("preset", preset, PRESETS)
+    budget, seed = Budget(STEPS).chosen(steps, seconds), check_seed(seed)
+    record = {"method": "distill", "preset": preset, "source_digest": model.digest, "seed": seed}
+    path = check_outputs(output, record, force, model.source)
+    if model.mix is not None:
+        on_notice(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")
+    recipe = DistillationRecipe(model, PRESETS[preset], seed)
+
+    def save_student(training: dict[str, Any]) -> None:
+        student = Model(recipe.sampler(training["finished"]), model.planes, model.texels, training)
+        save(with_fitted_filter(student), path)
+
+    def preview() -> None:
+        pair = (("original", model), ("distilled", load(path)))
+        pictures = [(caption, to_image(one.slice(REPORT_SIDE, 1))) for caption, one in pair]
+        write_image(preview_path(path), sheet([pictures]))
+
+    job = Job(path, budget, record, {}, Team(torch.device("cpu")), on_progress, on_notice)
+    job.run(recipe, save_student, preview)
+    return _losses(model, load(path))
+
+
+def _losses(teacher: Model, student: Model) -> Losses:
+    generator, shape = Generator().manual_seed(0), (REPORT_SIDE, REPORT_SIDE)
+    frames = list(enumerate(random_frames(teacher.planes, teacher.dims, 3, generator), 1))
+    before, after = (
+        torch.stack([cut(model, f, shape, s, Generator().manual_seed(s)) for s, f in frames])
+        for model in (teacher, student)
+    )
+    error = (after - before).square().mean().clamp(min=1e-10)
+    spectra = [metrics.spectrum_error_db(a[None], b) for a, b in zip(after, before, strict=True)]
+    return Losses(
+        teacher.cost,
+        student.cost,
+        float(-10 * error.log10()),
+        float(1 - error / before.var((0, 2, 3)).mean().clamp(min=1e-6)),
+        sum(spectra) / len(spectra),
+        metrics.colour_error(after, torch.cat(list(before), dim=1), generator),
+    )
+
+
+def _with_octaves_of(teacher: Sampler, widths: tuple[int, ...]) -> NoiseSampler:
+    if isinstance(teacher, NoiseSampler):
+        layout = replace(teacher.layout, widths=widths)
+        octaves = {n: v for n, v in teacher.state_dict().items() if n in OCTAVE_WEIGHTS}
+    else:
+        kinds, salts, transforms, offsets = zip(*teacher.fields(), strict=True)
+        layout = Layout(kinds, salts, 0, widths, teacher.layout.dims)
+        octaves = {"transform": torch.stack(transforms), "offset": torch.stack(offsets)}
+    student = NoiseSampler(layout)
+    student.load_state_dict(octaves, strict=False)
+    for name, parameter in student.named_parameters():
+        parameter.requires_grad_(name not in OCTAVE_WEIGHTS)
+    return student

@@ -1,0 +1,109 @@
+"""The `fast` method: a small sampler, fitted to the photo's statistics in minutes on a CPU."""
+
+from typing import Any
+
+import torch
+from torch import Generator, Tensor
+
+from texgen.models.planes import Planes
+from texgen.samplers.mixer import NoiseSampler
+from texgen.train.analysis.lattice import Lattice
+from texgen.train.analysis.slicing import random_frames, slice_points
+from texgen.train.backbones.resnet import Trunk
+from texgen.train.fast.geometry import Geometry
+from texgen.train.fast.presets import Preset
+from texgen.train.fast.pruning import prune, shorten
+from texgen.train.fast.trainable import Trainable
+from texgen.train.losses.distances import running_means
+from texgen.train.losses.material import MaterialLoss
+from texgen.train.losses.texture import SLICE_SIZE, TextureLoss
+from texgen.train.photos.materials import MaterialExemplar
+from texgen.train.runtime.devices import feature_dtype
+from texgen.train.runtime.loop import rate_share, step_seed
+from texgen.train.runtime.soap import Soap
+
+NETWORK_RATE = 0.013
+GEOMETRY_RATE = 0.011
+MATERIAL_PRUNING = 0.5  # a small error in a height is a large one in its slope
+
+
+class FastRecipe:
+    def __init__(
+        self,
+        exemplar: Tensor,
+        planes: Planes,
+        lattice: Lattice | None,
+        dims: int,
+        preset: Preset,
+        trunk: Trunk,
+        seed: int,
+        device: torch.device,
+        material: MaterialExemplar | None = None,
+    ) -> None:
+        """With a `material`, the exemplar is its channels."""
+        self.planes, self.dims, self.seed, self.device = planes, dims, seed, device
+        self.preset, self.material = preset, material
+        self.is_grey = bool((exemplar[:3] == exemplar[0]).all())
+        # Everything random is drawn on the CPU, so every device starts from the same model.
+        generator = Generator().manual_seed(seed)
+        geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
+        geometry.requires_grad_(not preset.conv_periods)  # there, the kernels learn in its place
+        self.model = Trainable(exemplar, geometry, generator, material.relief if material else None)
+        if lattice:
+            self.model.fit_mean_tile(lattice, generator)
+        turns_freely = planes.family == "any" and dims == 3
+        loss = MaterialLoss if material else TextureLoss
+        self.loss = loss(exemplar, trunk, 1 if turns_freely else 8, generator)
+        self.spacings = torch.tensor(self.loss.strides) / exemplar.shape[2]
+
+        self.model.to(device)
+        self.loss.to(device)
+        trunk.compute_in(feature_dtype(device))
+        self.optimiser = Soap(
+            [
+                {"params": self.model.network_parameters(), "peak": NETWORK_RATE},
+                {"params": geometry.parameters(), "peak": GEOMETRY_RATE, "rotate": False},
+            ],
+            self.model.mobility(),
+            (preset.momentum, 0.99),
+        )
+
+    def step(self, index: int, fraction: float) -> None:
+        self.optimiser.zero_grad()
+        loss = self.loss(self.slices(index)) + self.model.geometry.penalty()
+        loss.backward()
+        if not torch.nn.utils.clip_grad_norm_(self.model.parameters(), 1.0).isfinite():
+            raise FloatingPointError
+        rate = rate_share(index, fraction)
+        for group in self.optimiser.param_groups:
+            group["lr"] = group["peak"] * self.preset.rate_factor * rate
+        self.optimiser.step()
+
+    def slices(self, index: int) -> Tensor:
+        noise_seed = step_seed(self.seed, index)
+        generator, shape = Generator().manual_seed(noise_seed), (SLICE_SIZE, SLICE_SIZE)
+        frames = random_frames(self.planes, self.dims, len(self.spacings), generator)
+        points = slice_points(frames, self.spacings, shape, generator).to(self.device)
+        return self.model(points, noise_seed).transpose(1, 2).unflatten(2, shape)
+
+    def sampler(self, finished: bool) -> NoiseSampler:
+        sampler = self.model.snapshot()
+        if finished:
+            share = MATERIAL_PRUNING if self.material else 1
+            sampler = prune(sampler, share * self.preset.pruning)
+        if self.is_grey:  # training leaves a faint tint
+            matrix = torch.block_diag(torch.full((3, 3), 1 / 3), torch.eye(len(sampler.bias) - 3))
+            sampler = sampler.recoloured(matrix, torch.zeros(len(matrix)))
+        return shorten(self.material.restored(sampler) if self.material else sampler)
+
+    def state_dict(self) -> dict[str, Any]:
+        return {
+            "model": self.model.state_dict(),
+            "averages": running_means(self.loss),
+            "optimiser": self.optimiser.state_dict(),
+        }
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        self.model.load_state_dict(state["model"])
+        self.loss.load_state_dict(state["averages"], strict=False)
+        self.optimiser.load_state_dict(state["optimiser"])

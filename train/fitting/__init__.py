@@ -1,0 +1,1 @@
+"""What every method for one photo implements, and the end of its run."""

@@ -1,0 +1,97 @@
+"""Fits a sampler's filter to supersampled pixels of that sampler."""
+
+from dataclasses import replace
+
+import torch
+from torch import Generator, Tensor
+
+from texgen.models.model import Model
+from texgen.models.planes import Planes
+from texgen.pointwise.filtering import Filter, is_positive, plain_filter, shapes, with_true_mean
+from texgen.pointwise.footprint import read
+from texgen.samplers.freezing import Sampler, freeze
+from texgen.train.analysis.slicing import SPREAD, random_frames
+
+STEPS = 700
+RATE = 0.05
+FOOTPRINTS = (1.0, 2.0, 2.8, 4.0, 5.6, 8.0, 12.0, 18.0, 32.0, 90.0)  # in texels
+PIXELS_A_STEP = 256  # for each footprint
+USES_OF_A_BATCH = 40
+SAMPLES_A_SIDE = 5
+MEAN_POINTS_A_BATCH = 1024
+STARTING_SOFTNESS = 0.1
+TINT_UNIT = 0.05
+
+
+def with_fitted_filter(model: Model) -> Model:
+    """Once a point sampler's run has finished. A brief run gets a fit as brief."""
+    if not (isinstance(model.sampler, Sampler) and model.training["finished"]):
+        return model
+    steps = min(STEPS, 4 * model.training["steps"])
+    fitted = fit_filter(model.sampler, model.planes, model.texels, steps)
+    return replace(model, fitted_filter=fitted)
+
+
+def fit_filter(sampler: Sampler, planes: Planes, texels: int, steps: int = STEPS) -> Filter:
+    """Each footprint's error counts by its logarithm, so that none outweighs the others."""
+    frozen, generator = freeze(sampler), Generator().manual_seed(0)
+    footprints = torch.tensor(FOOTPRINTS).repeat_interleave(PIXELS_A_STEP) / texels
+    batches = []
+    for _ in range(1 + steps // USES_OF_A_BATCH):
+        frames = random_frames(planes, frozen.dims, len(footprints), generator)
+        points = (torch.rand(len(frames), frozen.dims, generator=generator) * 2 - 1) * SPREAD
+        normals = 0 * points
+        if frozen.dims == 3:  # half of the pixels are told their surface
+            normals[::2] = torch.linalg.cross(frames[::2, 0], frames[::2, 1])
+        means = _pixel_means(sampler, points, frames * footprints[:, None, None], generator)
+        batches.append((read(frozen, points, normals, footprints, 0), means))
+    spreads = _spreads(batches[0][1])
+
+    start = plain_filter(frozen, texels).weights
+    changes = {name: torch.zeros(shape) for name, shape in shapes(frozen, True).items()}
+    learned = [change.requires_grad_() for name, change in changes.items() if name != "knees"]
+    optimiser = torch.optim.Adam(learned, RATE, (0.9, 0.98))
+
+    def weights() -> dict[str, Tensor]:
+        return {name: _changed(name, start.get(name), change) for name, change in changes.items()}
+
+    for step in range(steps):
+        reading, means = batches[step % len(batches)]
+        error = Filter(weights())(frozen, reading).clamp(0, 1) - means
+        errors = (error / spreads).square().mean(0).view(len(FOOTPRINTS), -1).mean(1)
+        optimiser.zero_grad()
+        (errors + 1e-6).log().mean().backward()
+        optimiser.param_groups[0]["lr"] = RATE * (1 - step / steps)
+        optimiser.step()
+    fitted = Filter.of(frozen, weights())
+    return with_true_mean(frozen, fitted, texels, MEAN_POINTS_A_BATCH * len(batches))
+
+
+def _changed(name: str, start: Tensor | None, change: Tensor) -> Tensor:
+    if is_positive(name):
+        return (STARTING_SOFTNESS if start is None else start) * change.exp()
+    if start is None:
+        return change
+    if name == "centre":  # a zero stays out of the shader
+        return start + change * (start != 0)
+    return start + TINT_UNIT * change
+
+
+def _spreads(targets: Tensor) -> Tensor:
+    """The colour's channels share one, and a material's others each have their own."""
+    variances = targets.var(1, keepdim=True)
+    variances[:3] = variances[:3].mean()
+    return (variances + 1e-6).sqrt()
+
+
+@torch.no_grad()
+def _pixel_means(sampler: Sampler, centres: Tensor, sides: Tensor, generator: Generator) -> Tensor:
+    """(outputs, N). Jittered strata leave noise but no bias, and the fit averages noise away."""
+    strata = torch.cartesian_prod(*[torch.arange(SAMPLES_A_SIDE)] * 2)
+    means = []
+    for centre, side in zip(centres.split(512), sides.split(512), strict=True):
+        jitter = torch.rand(len(centre), *strata.shape, generator=generator)
+        points = centre[:, None] + ((strata + jitter) / SAMPLES_A_SIDE - 0.5) @ side
+        values = sampler(points.flatten(0, 1), 0).clamp(0, 1)
+        means.append(values.unflatten(0, points.shape[:2]).mean(1))
+    return torch.cat(means).T

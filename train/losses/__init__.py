@@ -1,0 +1,1 @@
+"""Distances between a photo and slices, to descend on."""

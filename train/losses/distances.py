@@ -1,0 +1,142 @@
+"""Distances between a statistic of the exemplar and the same statistic of recent slices.
+
+A small slice cannot have the statistics of the whole photo, and a loss that asks it to flattens
+every variation larger than the slice. So each statistic is averaged over recent steps, the
+distance is taken from that average, and its gradient flows into the newest slices alone.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import torch
+from torch import Generator, Tensor, nn
+
+from texgen.train.analysis.spectrum import frequencies, power_spectrum
+
+NEWEST_SHARE = 0.12  # more favours an even texture over sparse veins and spots; less lags
+VARIANCE_FLOOR = 0.1  # of the mean variance
+COLOUR_DIRECTIONS = 24
+COLOUR_QUANTILES = (0.003, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
+
+
+class RunningMean(nn.Module):
+    """Has the value of a moving average and the gradient of its newest term."""
+
+    def __init__(self, start: Tensor) -> None:
+        super().__init__()
+        self.mean = nn.Buffer(start.clone())
+        self.newest_share = NEWEST_SHARE
+
+    def forward(self, newest: Tensor) -> Tensor:
+        self.mean.lerp_(newest.detach(), self.newest_share)
+        return self.mean + (newest - newest.detach())
+
+
+def running_means(loss: nn.Module) -> dict[str, Tensor]:
+    """All of its state that training changes."""
+    return {name: value for name, value in loss.state_dict().items() if "trunk." not in name}
+
+
+class FeatureDistance(nn.Module):
+    """The Fréchet distance of features, to second order, as a share of the exemplar's spread.
+
+    Unlike a Gram loss, it counts an error in a weak direction by its relative size.
+    """
+
+    def __init__(self, mean: Tensor, second_moments: Tensor) -> None:
+        super().__init__()
+        self.mean = fixed(mean)
+        self.covariance = fixed(second_moments - torch.outer(mean, mean))
+        variances, basis = torch.linalg.eigh(self.covariance.double())
+        self.total = max(float(variances.sum()), 1e-4)
+        variances = variances.float().clamp(min=0) + VARIANCE_FLOOR * self.total / len(mean)
+        self.basis = fixed(basis.float())
+        self.weights = fixed(1 / (2 * (variances[:, None] + variances)))
+        self.running_shift = RunningMean(torch.zeros_like(mean))
+        self.running_moments = RunningMean(self.covariance)
+
+    @classmethod
+    def pooling(cls, batches: Sequence[tuple[Tensor, Tensor]]) -> "FeatureDistance":
+        """From the `moments` about zero of equal batches of the exemplar's crops."""
+        return cls(*(torch.stack(moment).mean(0).cpu() for moment in zip(*batches, strict=True)))
+
+    def forward(self, features: Tensor) -> Tensor:
+        shift, second = moments(features, self.mean)
+        shift = self.running_shift(shift)
+        error = self.running_moments(second) - torch.outer(shift, shift) - self.covariance
+        error = self.basis.T @ error @ self.basis
+        return _root((shift.square().sum() + (error.square() * self.weights).sum()) / self.total)
+
+
+class SpectrumDistance(nn.Module):
+    """Relative amplitude over third-octave rings and directions, for each channel."""
+
+    def __init__(self, crops: Tensor, directions: int) -> None:
+        super().__init__()
+        fx, fy = frequencies(*crops.shape[2:])
+        ring = (-3 * torch.log2(torch.hypot(fx, fy).clamp(min=1.5 / crops.shape[2]))).long()
+        sector = (torch.atan2(fy, fx) * directions / torch.pi).round().long() % directions
+        bins = (ring * directions + sector).flatten().unique(return_inverse=True)[1]
+        members = nn.functional.one_hot(bins).float()
+        self.pooling = fixed(members / members.sum(0))
+        self.target = fixed(self._power(crops))
+        self.floor = 0.01 * float(self.target.mean()) + 1e-8
+        self.running = RunningMean(self.target)
+
+    def forward(self, images: Tensor) -> Tensor:
+        ratio = (self.running(self._power(images)) + self.floor) / (self.target + self.floor)
+        return _root((ratio.sqrt() - 1).square().mean())
+
+    def _power(self, images: Tensor) -> Tensor:
+        return power_spectrum(images).mean(0).flatten(1) @ self.pooling
+
+
+class ColourDistance(nn.Module):
+    """Soft cumulative histograms of whitened colours (C, N), weighted towards their tails."""
+
+    def __init__(self, colours: Tensor, generator: Generator) -> None:
+        super().__init__()
+        drawn = colours[:, torch.randint(colours.shape[1], (32768,), generator=generator)]
+        directions = torch.randn(COLOUR_DIRECTIONS, len(colours), generator=generator)
+        self.directions = fixed(nn.functional.normalize(directions))
+        self.knots = fixed((self.directions @ drawn).quantile(torch.tensor(COLOUR_QUANTILES), 1).T)
+        self.target = fixed(self._shares(drawn))
+        self.running = RunningMean(self.target)
+
+    def forward(self, colours: Tensor) -> Tensor:
+        error = self.running(self._shares(colours)) - self.target
+        return _root((error.square() / (self.target * (1 - self.target) + 0.003)).mean())
+
+    def _shares(self, colours: Tensor) -> Tensor:
+        above = (self.directions @ colours)[:, None] - self.knots[..., None]
+        return torch.sigmoid(5 * above).mean(-1)
+
+
+def moments(features: Tensor, centre: Tensor) -> tuple[Tensor, Tensor]:
+    """The first and second moments about `centre`, over every position of (B, C, H, W)."""
+    return _Moments.apply(features.permute(0, 2, 3, 1).flatten(0, 2), centre)
+
+
+class _Moments(torch.autograd.Function):
+    """One matrix product backwards, where autograd takes two and three more passes."""
+
+    @staticmethod
+    def forward(ctx: Any, rows: Tensor, centre: Tensor) -> tuple[Tensor, Tensor]:
+        rows = rows - centre.to(rows.dtype)  # this keeps the products accurate in bfloat16
+        ctx.save_for_backward(rows)
+        return rows.mean(0).float(), (rows.T @ rows).float() / len(rows)
+
+    @staticmethod
+    def backward(ctx: Any, *grads: Tensor) -> tuple[Tensor, None]:
+        (rows,) = ctx.saved_tensors
+        first, second = ((grad / len(rows)).to(rows.dtype) for grad in grads)
+        return torch.addmm(first, rows, second + second.T), None
+
+
+def fixed(value: Tensor) -> Tensor:
+    """A constant that follows its module to a device, and stays out of checkpoints."""
+    return nn.Buffer(value, persistent=False)
+
+
+def _root(square: Tensor) -> Tensor:
+    return (square + 1e-4).sqrt()

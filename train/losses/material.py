@@ -1,0 +1,71 @@
+"""The loss for albedo, roughness and height together.
+
+A feature network takes three channels. So the albedo is one picture, and a second shows the
+surface: its shading, with the albedo's brightness and the roughness as hues. That ties the maps to
+each other, and judges the height by its slopes, which are what a lamp shows.
+"""
+
+import torch
+from torch import Generator, Tensor, nn
+
+from texgen.train.analysis.palette import Palette
+from texgen.train.backbones.resnet import Trunk
+from texgen.train.losses.distances import ColourDistance, fixed
+from texgen.train.losses.texture import Scale, TextureLoss
+
+SURFACE_WEIGHTS = (0.6, 0.4)  # of the two finer scales
+JOINT_WEIGHT = 0.5
+# From standardised slope, height, brightness and roughness to red, green and blue.
+SURFACE_COLOURS = 0.3 * torch.tensor(
+    [[0.8, 0.5, 0.6, -0.25], [0.8, 0.5, -0.3, -0.25], [0.8, 0.5, 0.0, 0.6]]
+)
+
+
+class MaterialLoss(nn.Module):
+    """Takes one slice (5, SLICE_SIZE, SLICE_SIZE) for each of `strides`."""
+
+    def __init__(
+        self, exemplar: Tensor, trunk: Trunk, directions: int, generator: Generator
+    ) -> None:
+        super().__init__()
+        self.albedo = TextureLoss(exemplar[:3], trunk, directions, generator)
+        self.strides = self.albedo.strides
+        self.views, self.surfaces = nn.ModuleList(), nn.ModuleList()
+        for scale in self.albedo.scales[: len(SURFACE_WEIGHTS)]:
+            sparse = exemplar[None, :, :: scale.stride, :: scale.stride]
+            self.views.append(view := SurfaceView(sparse))
+            alone = [Scale(1, scale.slices, 1.0)]
+            self.surfaces.append(TextureLoss(view(sparse)[0], trunk, directions, generator, alone))
+        palette = Palette.of(exemplar)
+        self.mean, self.whitening = fixed(palette.mean[:, None]), fixed(palette.whitening)
+        self.joint = ColourDistance(self._white(exemplar), generator)
+
+    def forward(self, images: Tensor) -> Tensor:
+        loss = self.albedo(images[:, :3]) + JOINT_WEIGHT * self.joint(self._white(images[-1]))
+        parts = images.split([scale.slices for scale in self.albedo.scales])
+        terms = zip(SURFACE_WEIGHTS, self.views, self.surfaces, parts, strict=False)
+        return loss + sum(weight * surface(view(part)) for weight, view, surface, part in terms)
+
+    def _white(self, image: Tensor) -> Tensor:
+        return self.whitening @ (image.flatten(1) - self.mean)
+
+
+class SurfaceView(nn.Module):
+    """(B, 5, H, W) to sRGB (B, 3, H, W), standardised by the exemplar at that spacing."""
+
+    def __init__(self, exemplar: Tensor) -> None:
+        super().__init__()
+        spread, mean = torch.std_mean(_parts(exemplar), (0, 2, 3), keepdim=True)
+        self.mean, self.gain = fixed(mean), fixed((spread > 1e-5) / spread.clamp(min=1e-5))
+        self.colours = fixed(SURFACE_COLOURS.clone())
+
+    def forward(self, images: Tensor) -> Tensor:
+        standard = (_parts(images) - self.mean) * self.gain
+        return 0.5 + 0.5 * torch.einsum("cp,bphw->bchw", self.colours, standard).tanh()
+
+
+def _parts(images: Tensor) -> Tensor:
+    height = images[:, 4:]
+    slope = height.diff(dim=2)[..., :-1] + height.diff(dim=3)[..., :-1, :]
+    slope = nn.functional.pad(slope, (0, 1, 0, 1), mode="replicate")
+    return torch.cat([slope, height, images[:, :3].mean(1, keepdim=True), images[:, 3:4]], 1)

@@ -1,0 +1,102 @@
+"""The photo, or the stack of maps, as training sees it."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import torch
+from PIL import Image
+from torch import Tensor
+
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, read_bytes
+from texgen.images import Map, as_rgb, eight_bit, read_image, to_image, to_pixels
+from texgen.maps.stacks import Stack, read_stack
+from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
+
+DEFAULT_RESOLUTION = 512
+MAX_STACK_SIDE = 8192
+Notify = Callable[[str], None]
+
+
+def read_exemplar(
+    path: PathLike, resolution: int, on_notice: Notify, patch: int = 0, framing: Framing = WHOLE
+) -> Tensor:
+    """sRGB (3, H, W), reduced so that its longer side is at most `resolution`.
+
+    Its shorter side has room for the method's `patch`.
+    """
+    return reduced(read_photo(path, on_notice, patch, framing), resolution, on_notice, patch)
+
+
+def read_photo(path: PathLike, on_notice: Notify, patch: int = 0, framing: Framing = WHOLE) -> Map:
+    maps = {"albedo": read_image(path, on_notice=on_notice)}
+    return framing.applied(maps, path, max(patch, MIN_SIDE), on_notice)["albedo"]
+
+
+def read_maps(files: Mapping[str, Path], on_notice: Notify, least: int, framing: Framing) -> Stack:
+    stack, first = read_stack(files, on_notice), next(iter(files.values()))
+    stack = replace(stack, maps=framing.applied(stack.maps, first, least, on_notice))
+    if max(stack.size) > MAX_STACK_SIDE:
+        raise TexgenError(
+            f"{first} is {stack.size[1]}x{stack.size[0]}, over the limit of {MAX_STACK_SIDE} px "
+            "each way. Reduce it, or use --crop."
+        )
+    return stack
+
+
+def reduced(levels: Map, resolution: int, on_notice: Notify, patch: int = 0) -> Tensor:
+    height, width, _ = levels.shape
+    size = reduced_size((width, height), resolution, max(patch, MIN_SIDE))
+    if size != (width, height):
+        on_notice(
+            f"Reducing the photo from {width}x{height} to {size[0]}x{size[1]}. "
+            "--resolution changes that, and --crop keeps finer detail."
+        )
+    return resized(levels, size)
+
+
+def reduced_size(size: tuple[int, int], resolution: int, least: int) -> tuple[int, int]:
+    """Width and height: the longer at most `resolution`, unless the shorter would pass `least`."""
+    check_resolution(resolution, least)
+    factor = min(max(resolution / max(size), least / min(size)), 1)
+    return round(size[0] * factor), round(size[1] * factor)
+
+
+def check_resolution(resolution: int, least: int) -> None:
+    if resolution < least:
+        raise TexgenError(f"The resolution {resolution} is too low. Use at least {least}.")
+
+
+def resized(levels: Map, size: tuple[int, int]) -> Tensor:
+    image = Image.fromarray(as_rgb(eight_bit(levels))).resize(size, Image.Resampling.LANCZOS)
+    return as_tensor(image)
+
+
+def as_tensor(image: Image.Image) -> Tensor:
+    return torch.from_numpy(to_pixels(image)).permute(2, 0, 1).contiguous()
+
+
+def as_image(tensor: Tensor) -> Image.Image:
+    return to_image(tensor.permute(1, 2, 0).numpy())
+
+
+def photo_record(path: PathLike, digest: str, framing: Framing) -> dict[str, Any]:
+    """`digest` is of what training saw. The file's is the same at any crop and resolution."""
+    digests = {"photo_digest": digest, "file_digest": file_digest(path)}
+    return {"photo": Path(path).name, **digests, **framing.record}
+
+
+def exemplar_digest(exemplar: Tensor) -> str:
+    return _digest(f"{exemplar.shape}".encode() + exemplar.numpy().tobytes())
+
+
+def file_digest(*paths: PathLike) -> str:
+    digests = [_digest(read_bytes(Path(path))) for path in paths]
+    return digests[0] if len(paths) == 1 else _digest("".join(digests).encode())
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]

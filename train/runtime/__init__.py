@@ -1,0 +1,1 @@
+"""The loop, the optimiser and the hardware that every method shares."""

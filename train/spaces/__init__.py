@@ -1,0 +1,1 @@
+"""Texture spaces: many photos in one network."""

@@ -1,0 +1,132 @@
+"""A texture space: what it holds, its file, and the model that it gives for a photo."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, cast
+
+import torch
+from torch import Tensor
+
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike
+from texgen.models.library import find_space
+from texgen.models.model import Model
+from texgen.models.modelfile import (
+    FORMAT,
+    SPACE_KIND,
+    SPACE_VERSION,
+    check_finite,
+    opened,
+    training_record,
+    write_content,
+)
+from texgen.models.planes import FAMILIES, Planes
+from texgen.train.analysis.slicing import grid_crops
+from texgen.train.photos.exemplar import exemplar_digest
+from texgen.train.styled.batches import palette_for, strides_for
+from texgen.train.styled.designs import DESIGNS, Design
+from texgen.train.styled.objectives.critic import Critics
+from texgen.train.styled.painter import Painter
+from texgen.train.styled.styles import SpaceStyle, Style
+
+ENCODED_PATCHES_ALONG_A_SIDE = 8
+MAX_PATCH_TEXELS = 2**24  # in one batch
+
+
+@dataclass(frozen=True)
+class Space:
+    painter: Painter
+    critics: Critics | None  # GramGAN's, for adaptation
+    planes: Planes
+    training: dict[str, Any]
+
+    @classmethod
+    def untrained(cls, design: Design, dims: int, planes: Planes) -> "Space":
+        painter = Painter(design, dims, SpaceStyle(design, dims), planes, None)
+        return cls(painter, Critics(design) if design.critic else None, planes, {})
+
+    @property
+    def design(self) -> Design:
+        return self.painter.design
+
+    @property
+    def style(self) -> SpaceStyle:
+        return cast(SpaceStyle, self.painter.style)
+
+    @torch.no_grad()
+    def style_of(self, photo: Tensor) -> Style:
+        """From the mean of the codes of patches all over the photo."""
+        patches = [
+            grid_crops(photo, self.design.patch, stride, ENCODED_PATCHES_ALONG_A_SIDE)
+            for stride in strides_for(self.design, photo)
+        ]
+        seen = palette_for(self.design, photo).whiten(torch.stack(patches))
+        codes = [self.style.encoder(part.to(self.painter.offset)) for part in seen.split(16, dim=1)]
+        return self.style.expand(torch.cat(codes).mean(0))
+
+    def model(self, style: Style, photo: Tensor) -> Model:
+        palette = self.painter.fitted_palette(style, photo)
+        sampler = self.painter.sampler(style, palette, photo.shape[2], first_salt(photo))
+        return Model(sampler, self.planes, photo.shape[2])
+
+    def info(self) -> dict[str, Any]:
+        layout = self.painter.layout
+        return {
+            "kind": "texture space",
+            "dims": layout.dims,
+            "octaves": len(layout.salts),
+            "layers": " x ".join(map(str, layout.widths)),
+            "code": self.design.code,
+            "trained_on": str(self.planes) if layout.dims == 3 else "the xy plane",
+            **self.training,
+        }
+
+
+def first_salt(photo: Tensor) -> int:
+    """Each photo gets noise of its own, which a blend relies on."""
+    return int(exemplar_digest(photo)[:7], 16)
+
+
+def save_space(space: Space, path: PathLike) -> None:
+    modules = {"weights": space.painter, "critics": space.critics}
+    write_content(
+        path,
+        {
+            "format": FORMAT,
+            "version": SPACE_VERSION,
+            "kind": SPACE_KIND,
+            "design": asdict(space.design),
+            "dims": space.painter.layout.dims,
+            "planes": asdict(space.planes),
+            "training": space.training,
+        }
+        | {
+            key: {name: value.cpu() for name, value in module.state_dict().items()}
+            for key, module in modules.items()
+            if module is not None
+        },
+    )
+
+
+def load_space(path_or_name: PathLike) -> Space:
+    with opened(find_space(path_or_name)) as content:
+        if content["kind"] != SPACE_KIND:
+            raise TexgenError(
+                f"{path_or_name} is one texture, not a space. Make one with `texgen space train`."
+            )
+        design, planes = Design(**content["design"]), Planes(**content["planes"])
+        texels = design.patch**2 * design.batch * len(design.strides)
+        if not (
+            design.method in DESIGNS
+            and planes.family in FAMILIES
+            and design.octaves == len(content["weights"]["offset"])
+            and all(isinstance(n, int) and n >= 1 for n in (design.patch, *design.strides))
+            and 0 < texels <= MAX_PATCH_TEXELS
+        ):
+            raise ValueError("its design is invalid")
+        with torch.device("meta"):  # allocates nothing for sizes that a design merely claims
+            space = Space.untrained(design, content["dims"], planes)
+        for key, module in (("weights", space.painter), ("critics", space.critics)):
+            if module is not None:
+                check_finite(content[key])
+                module.load_state_dict({n: w.float() for n, w in content[key].items()}, assign=True)
+        return Space(space.painter, space.critics, planes, training_record(content))

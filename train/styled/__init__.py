@@ -1,0 +1,1 @@
+"""The methods `henzler` and `gramgan`."""

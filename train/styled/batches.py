@@ -1,0 +1,80 @@
+"""One step's patches of the photos, and the slices that should look like them."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Generator, Tensor
+
+from texgen.models.planes import Planes
+from texgen.train.analysis.palette import Palette
+from texgen.train.analysis.slicing import centred_points, random_crops, random_frames
+from texgen.train.runtime.loop import step_seed
+from texgen.train.styled.designs import Design
+
+
+@dataclass(frozen=True)
+class Batch:
+    """S strides of each of B items. An item's patches come from one photo."""
+
+    real: Tensor  # (S, B, 3, patch, patch)
+    photos: list[int]  # each item's, in order
+    palette: Palette  # for each item
+    points: Tensor  # (S * B, patch * patch, dims), in texels about the origin
+    strides: Tensor  # (S * B,)
+    offsets: Tensor  # (S * B, octaves, dims): they move each slice to a place of its own
+    shares: Tensor  # (S, B), uniform
+    seed: int
+
+
+class Batches:
+    def __init__(
+        self, photos: list[Tensor], design: Design, planes: Planes, dims: int, seed: int
+    ) -> None:
+        self.photos, self.design, self.planes, self.dims = photos, design, planes, dims
+        self.seed = seed
+        self.palettes = [palette_for(design, photo) for photo in photos]
+
+    def draw(self, number: int, device: torch.device) -> Batch:
+        design, seed = self.design, step_seed(self.seed, number)
+        generator = Generator().manual_seed(seed)
+        chosen = torch.randint(len(self.photos), (design.batch,), generator=generator).tolist()
+        chosen.sort()
+        strides = torch.tensor([strides_for(design, self.photos[index]) for index in chosen]).T
+        real = torch.stack(
+            [
+                self._patch(self.photos[index], stride, generator)
+                for row in strides.tolist()
+                for index, stride in zip(chosen, row, strict=True)
+            ]
+        )
+        spacings = strides.flatten().float()
+        frames = random_frames(self.planes, self.dims, len(real), generator)
+        return Batch(
+            real.unflatten(0, strides.shape).to(device),
+            chosen,
+            Palette.stack([self.palettes[index] for index in chosen]).to(device),
+            centred_points(frames, spacings, real.shape[2:]).to(device),
+            spacings.to(device),
+            torch.rand(len(real), design.octaves, self.dims, generator=generator).to(device) * 1024,
+            torch.rand(strides.shape, generator=generator).to(device),
+            seed,
+        )
+
+    def _patch(self, photo: Tensor, stride: int, generator: Generator) -> Tensor:
+        """Turned in ways that the slices cannot tell apart, or the loss would chase the light."""
+        patch = random_crops(photo, self.design.patch, stride, 1, generator)[0]
+        half_turn, mirror, transpose = (torch.rand(3, generator=generator) < 0.5).tolist()
+        patch = patch.flip(1, 2) if half_turn else patch
+        if self.dims == 3 and self.planes.family in ("any", "grain"):
+            patch = patch.flip(1) if mirror and self.planes.grain_degrees % 90 == 0 else patch
+            patch = patch.mT if transpose and self.planes.family == "any" else patch
+        return patch
+
+
+def palette_for(design: Design, photo: Tensor) -> Palette:
+    return Palette.of(photo) if design.quick else Palette.plain()
+
+
+def strides_for(design: Design, photo: Tensor) -> list[int]:
+    widest = (min(photo.shape[1:]) - 1) // (design.patch - 1)
+    return [min(stride, widest) for stride in design.strides]

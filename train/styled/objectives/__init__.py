@@ -1,0 +1,1 @@
+"""What a painter minimises."""

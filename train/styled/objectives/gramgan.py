@@ -1,0 +1,78 @@
+"""GramGAN's objective: a critic's score, and Gram matrices of the critic's own features."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from texgen.train.analysis.palette import Palette
+from texgen.train.losses.gram import absolute_gram_error
+from texgen.train.runtime.team import Team
+from texgen.train.styled.batches import Batch
+from texgen.train.styled.designs import Design
+from texgen.train.styled.objectives.critic import Critics
+from texgen.train.styled.objectives.objective import Objective
+
+BETAS = (0.5, 0.999)
+BLUR_REMOVED = 0.9
+
+
+class CriticObjective(Objective):
+    """Equation 4, against critics that stay as they are."""
+
+    def __init__(self, design: Design, critics: Critics, one_photo: bool) -> None:
+        self.design, self.critics = design, critics
+        self.ranked = design.quick and one_photo
+
+    def loss(self, batch: Batch, fake: Tensor) -> Tensor:
+        return self.design.weighted_sum(self._losses(batch, fake))
+
+    def levels(self, palette: Palette, images: Tensor) -> list[list[Tensor]]:
+        """For each stride: the critic's features, and the colours themselves."""
+        rows = zip(
+            self.critics.each, self._seen(palette, images), palette.whiten(images), strict=True
+        )
+        return [[*critic(seen)[1], white] for critic, seen, white in rows]
+
+    def _losses(self, batch: Batch, fake: Tensor) -> Iterator[Tensor]:
+        seen = self._seen(batch.palette, batch.real), self._seen(batch.palette, fake)
+        for critic, real, ours in zip(self.critics.each, *seen, strict=True):
+            with torch.no_grad():
+                wanted = critic(real)[1]
+            scores, levels = critic(ours)
+            style = absolute_gram_error(wanted, levels, self.ranked)
+            yield self.design.beta * style - self.design.alpha * scores.mean()
+
+    def _seen(self, palette: Palette, images: Tensor) -> Tensor:
+        white = palette.whiten(images)
+        if not self.design.quick:
+            return white
+        # Photos have little power at high frequencies, and a young critic would not notice them.
+        blurred = functional.avg_pool2d(white.flatten(0, 1), 3, 1, 1, count_include_pad=False)
+        return 2 * (white - BLUR_REMOVED * blurred.view(white.shape))
+
+
+class AdversarialObjective(CriticObjective):
+    """The critics take one step for each of the painter's."""
+
+    def __init__(self, design: Design, critics: Critics, one_photo: bool, team: Team) -> None:
+        super().__init__(design, critics, one_photo)
+        self.shared = team.averaging(critics)
+        self.optimiser = torch.optim.Adam(critics.parameters(), design.critic_rate, BETAS)
+
+    def learn(self, batch: Batch, fake: Tensor, rate_share: float) -> None:
+        self.optimiser.zero_grad()
+        self.shared(
+            self._seen(batch.palette, batch.real), self._seen(batch.palette, fake), batch.shares
+        ).backward()
+        self.optimiser.param_groups[0]["lr"] = self.design.critic_rate * rate_share
+        self.optimiser.step()
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"critics": self.critics.state_dict(), "optimiser": self.optimiser.state_dict()}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        self.critics.load_state_dict(state["critics"])
+        self.optimiser.load_state_dict(state["optimiser"])

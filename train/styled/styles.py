@@ -1,0 +1,99 @@
+"""Where a texture's style comes from: its own parameters, or a space's encoder.
+
+A style is the part of a sampler's weights that differs between the textures of a space. Each
+module maps whitened patches (S, B, 3, H, W) to one, with `change` standing for the transforms.
+"""
+
+import torch
+from torch import Tensor, nn
+
+from texgen.train.styled.designs import Design
+from texgen.train.styled.encoders import HenzlerEncoder, PoolingEncoder
+from texgen.train.styled.layers import Scaled, activate
+
+Style = dict[str, Tensor]
+# A new space's textures start close to one another.
+HEAD_GAIN = 0.25
+
+
+class OwnStyle(nn.Module):
+    """One texture's style, optimised directly but for the entries named in `fixed`."""
+
+    def __init__(self, start: Style, fixed: tuple[str, ...]) -> None:
+        super().__init__()
+        for name, value in start.items():
+            parameter = nn.Parameter(value.detach().clone(), requires_grad=name not in fixed)
+            self.register_parameter(name.replace(".", "_"), parameter)
+
+    @classmethod
+    def untrained(cls, design: Design, dims: int) -> "OwnStyle":
+        start = {
+            "change": torch.zeros(design.octaves, dims, dims),
+            "constant": torch.ones(design.constant),
+        }
+        return cls(start, () if design.learns_transforms else ("change",))
+
+    @classmethod
+    def adaptable(cls, style: Style, widths: tuple[int, ...]) -> "OwnStyle":
+        """Henzler's styles have no scales and biases, so there they start as the identity."""
+        neutral = {f"gain.{depth}": torch.ones(width) for depth, width in enumerate(widths)}
+        neutral |= {f"shift.{depth}": torch.zeros(width) for depth, width in enumerate(widths)}
+        return cls(neutral | style, ("constant",))
+
+    def forward(self, patches: Tensor | None = None) -> Style:
+        return {name.replace("_", "."): value for name, value in self.named_parameters()}
+
+
+class Translator(nn.Module):
+    """Henzler's: a code to the transforms and the extended code e, which is the constant input."""
+
+    def __init__(self, design: Design, dims: int) -> None:
+        super().__init__()
+        self.shape = (design.octaves, dims, dims)
+        changes, equalised = design.octaves * dims**2, design.equalised
+        self.change = Scaled(changes, design.code, gain=HEAD_GAIN, equalised=equalised)
+        self.extend = Scaled(design.constant, design.code, gain=1, equalised=equalised)
+
+    def forward(self, code: Tensor) -> Style:
+        return {
+            "change": self.change(code).unflatten(-1, self.shape),
+            "constant": self.extend(code),
+        }
+
+
+class Modulator(nn.Module):
+    """GramGAN's: the transform network Q, the style network f, and each layer's affine map g."""
+
+    def __init__(self, design: Design, dims: int) -> None:
+        super().__init__()
+        self.shape, self.widths, hidden = (
+            (design.octaves, dims, dims),
+            design.widths,
+            design.mapping,
+        )
+        self.transform_hidden = Scaled(hidden, design.code)
+        self.change = Scaled(design.octaves * dims**2, hidden, gain=HEAD_GAIN)
+        self.style_hidden = Scaled(hidden, design.code)
+        self.style = Scaled(hidden, hidden, gain=1)
+        self.gains = Scaled(sum(design.widths), hidden, gain=HEAD_GAIN)
+        self.shifts = Scaled(sum(design.widths), hidden, gain=HEAD_GAIN)
+        self.constant = nn.Parameter(torch.ones(design.constant))
+
+    def forward(self, code: Tensor) -> Style:
+        change = self.change(activate(self.transform_hidden(code))).unflatten(-1, self.shape)
+        style = {"change": change, "constant": self.constant.expand(*code.shape[:-1], -1)}
+        w = self.style(activate(self.style_hidden(code)))
+        for name, values in (("gain", 1 + self.gains(w)), ("shift", self.shifts(w))):
+            style |= {f"{name}.{i}": part for i, part in enumerate(values.split(self.widths, -1))}
+        return style
+
+
+class SpaceStyle(nn.Module):
+    def __init__(self, design: Design, dims: int) -> None:
+        super().__init__()
+        published = design.method == "henzler" and not design.quick
+        self.encoder = HenzlerEncoder(design) if published else PoolingEncoder(design)
+        self.expand = (Modulator if design.method == "gramgan" else Translator)(design, dims)
+
+    def forward(self, patches: Tensor) -> Style:
+        return self.expand(self.encoder(patches))

@@ -1,0 +1,49 @@
+"""The octaves' transforms in the papers' methods: where they start, and how a style moves them."""
+
+import math
+
+import torch
+from torch import Tensor, nn
+
+from texgen.models.planes import Planes
+from texgen.train.analysis.slicing import grain_frame, random_rotations
+from texgen.train.analysis.spectrum import grain_stretch
+from texgen.train.styled.designs import Design
+
+SHEAR_UNIT = 0.15
+LONGEST_MEASURED_PERIOD = 64
+
+
+class Transforms(nn.Module):
+    """Maps a style's `change` (..., octaves, dims, dims) to transforms for points in texels."""
+
+    def __init__(self, design: Design, dims: int, planes: Planes, photo: Tensor | None) -> None:
+        super().__init__()
+        self.quick = design.quick
+        first, last = map(math.log2, design.periods)
+        periods = torch.logspace(first, last, design.octaves, base=2)
+        start = stretch = torch.eye(dims).repeat(design.octaves, 1, 1)
+        if design.quick and design.learns_transforms:
+            start = random_rotations(design.octaves, dims, torch.default_generator)
+            stretch = stretch if photo is None else _along_grain(photo, planes, periods, dims)
+        elif design.method == "gramgan":
+            start = torch.randn(design.octaves, dims, dims)
+        self.frequencies = nn.Buffer(1 / periods)
+        self.start, self.stretch = nn.Buffer(start), nn.Buffer(stretch.clone())
+
+    def forward(self, change: Tensor) -> Tensor:
+        frequencies = self.frequencies[:, None, None]
+        if not self.quick:
+            return (self.start + change) * frequencies
+        # As logarithms, frequencies can go far and never cross zero.
+        diagonal = change.diagonal(dim1=-2, dim2=-1)
+        scales = (diagonal / 2 + diagonal.mean(-1, keepdim=True)).exp()
+        sheared = self.start + self.start @ (change - diagonal.diag_embed()) * SHEAR_UNIT
+        return (sheared * scales[..., None, :]) @ self.stretch * frequencies
+
+
+def _along_grain(photo: Tensor, planes: Planes, periods: Tensor, dims: int) -> Tensor:
+    measured = (2 * periods).clamp(max=LONGEST_MEASURED_PERIOD).tolist()
+    stretches = torch.tensor([grain_stretch(photo, planes, period) for period in measured])
+    scales = stretches[:, None] ** torch.tensor([-0.75, 0.25, 0.25])[:dims]
+    return scales[..., None] * grain_frame(planes, dims)

@@ -1,0 +1,1 @@
+"""Chooses a crop whose sides meet, and joins them. No network takes part."""

@@ -1,0 +1,1 @@
+"""The window, its panel and its keys."""

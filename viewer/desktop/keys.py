@@ -1,0 +1,68 @@
+"""The keyboard. It goes by characters, not keys, so that the help is right on every layout."""
+
+from dataclasses import replace
+from typing import Any
+
+from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.state import CUT_AXES
+
+SCALE_STEP = 2**0.25
+MIX_STEP = 0.05
+CUT_STEP = 0.05
+FIRST_CUT = 0.35
+HELP = {
+    "drag": "orbit",
+    "right drag": "pan",
+    "scroll": "zoom",
+    "[ ]": "seed",
+    "- =": "scale",
+    "X": "cut",
+    "; '": "cut depth",
+    "A": "cut axis",
+    "L": "lighting",
+    "F": "filtering",
+    "C": "compare",
+    "D": "difference",
+    "space": "spin",
+    "R": "reset",
+    "H": "this panel",
+    "Esc": "quit",
+}
+BLEND_HELP = {", .": "mix", "G": "sweep"}
+TOGGLES = {"g": "sweep", "c": "compare", "l": "unlit", "f": "filtered"}
+
+
+def press(studio: Studio, character: str) -> None:
+    state = studio.state
+    match character:
+        case "[" | "]":
+            studio.state = replace(state, seed=(state.seed + (character == "]") * 2 - 1) % 2**32)
+        case "=" | "+":
+            studio.state = replace(state, scale=state.scale * SCALE_STEP)
+        case "-":
+            studio.state = replace(state, scale=state.scale / SCALE_STEP)
+        case "," | "." if state.mix is not None:
+            studio.state = replace(state, mix=_stepped(state.mix, MIX_STEP, character == "."))
+        case "x":
+            studio.state = replace(state, cut=0.0 if state.cut else FIRST_CUT)
+        case ";" | "'":
+            studio.state = replace(state, cut=_stepped(state.cut, CUT_STEP, character == "'"))
+        case "a":
+            axes = list(CUT_AXES)
+            following = axes[(axes.index(state.cut_axis) + 1) % len(axes)]
+            studio.state = replace(state, cut_axis=following)
+        case "d":
+            # A reference that trails a turning mesh would show as a difference.
+            studio.spinning = False
+            studio.state = replace(state, difference=not state.difference, compare=True)
+        case " ":
+            studio.spinning = not studio.spinning
+        case "r":
+            studio.reset()
+        case _ if field := TOGGLES.get(character):
+            flipped: dict[str, Any] = {field: not getattr(state, field)}
+            studio.state = replace(state, **flipped)
+
+
+def _stepped(share: float, step: float, up: bool) -> float:
+    return min(max(round(share + (step if up else -step), 6), 0.0), 1.0)

@@ -1,0 +1,165 @@
+"""The glfw window: its life, its input and its frame loop."""
+
+import statistics
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import glfw
+import moderngl
+
+from texgen.base.errors import TexgenError
+from texgen.gl.context import GL_ADVICE
+from texgen.viewer.camera import Camera
+from texgen.viewer.desktop import keys
+from texgen.viewer.desktop.panel import PANEL_WIDTH, Panel, plain
+from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.drawing.overlay import Overlay
+from texgen.viewer.drawing.pane import Size
+
+SPIN_HALF_TURNS_PER_SECOND = 0.1
+STATUS_SECONDS = 0.25
+STILL_SECONDS = 0.2  # between frames, unless there is input
+BRICK_SECONDS_A_FRAME = 0.1
+
+
+@contextmanager
+def open_window(size: Size) -> Iterator[tuple[Any, moderngl.Context]]:
+    """A hidden window with a GL 3.3 core context."""
+    with warnings.catch_warnings(action="ignore", category=glfw.GLFWError):
+        if not glfw.init():
+            raise TexgenError("There is no display for a window. Pass --screenshot shot.png.")
+        try:
+            glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, 3)
+            glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, 3)
+            glfw.window_hint(glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE)
+            glfw.window_hint(glfw.OPENGL_FORWARD_COMPAT, True)  # macOS insists
+            glfw.window_hint(glfw.VISIBLE, False)
+            handle = glfw.create_window(*size, "texview", None, None)
+            if not handle:
+                raise TexgenError(f"Cannot open an OpenGL 3.3 window.\n{GL_ADVICE}")
+            glfw.make_context_current(handle)
+            glfw.swap_interval(1)
+            yield handle, moderngl.create_context(require=330)
+        finally:
+            glfw.terminate()
+
+
+class Window:
+    def __init__(self, handle: Any, studio: Studio) -> None:
+        self.handle, self.studio = handle, studio
+        self._context = studio.renderer.context
+        self._context.gc_mode = "context_gc"  # frees what a reload replaces, on this thread
+        studio.renderer.brick_seconds = BRICK_SECONDS_A_FRAME
+        self._status = ""
+        self._dropped: list[str] = []
+        self._overlay = Overlay(self._context, glfw.get_window_content_scale(handle)[0])
+        self._cursor = glfw.get_cursor_pos(handle)
+        self._panel = Panel(
+            handle,
+            studio,
+            prev_key_callback=self._on_key,
+            prev_char_callback=self._on_character,
+            prev_cursor_pos_callback=self._on_cursor,
+            prev_scroll_callback=self._on_scroll,
+        )
+        glfw.set_drop_callback(handle, self._on_drop)  # type: ignore[arg-type]  # its stub has C's
+
+    def draw_frame(self) -> None:
+        width, height = glfw.get_framebuffer_size(self.handle)
+        if min(width, height) == 0:  # minimised
+            glfw.wait_events()
+            return
+        if self._panel.visible:
+            share = PANEL_WIDTH / max(glfw.get_window_size(self.handle)[0], 1)
+            width = max(round(width * (1 - share)), 2)
+        screen, renderer, state = self._context.screen, self.studio.renderer, self.studio.state
+        renderer.draw(screen, (width, height), state)
+        self._overlay.draw(screen, (width, height), renderer, state, self._status)
+        self._panel.draw()
+        glfw.swap_buffers(self.handle)
+
+    def run(self) -> None:
+        glfw.show_window(self.handle)
+        studio, frames = self.studio, []
+        last_frame = last_status = time.perf_counter()
+        while not glfw.window_should_close(self.handle):
+            drawn = studio.state
+            glfw.poll_events()
+            while self._dropped:
+                studio.open(self._dropped.pop(0))
+            self.draw_frame()
+            self._make_way(is_still=studio.state == drawn and not studio.spinning)
+            now = time.perf_counter()
+            if studio.spinning:
+                turn = SPIN_HALF_TURNS_PER_SECOND * min(now - last_frame, 0.1)
+                self._move(studio.state.camera.orbited(turn, 0))
+            last_frame = now
+            frames.append(studio.renderer.shader_seconds)
+            if now - last_status > STATUS_SECONDS:
+                self._report(statistics.median(frames), len(frames) / (now - last_status))
+                studio.reload_if_changed()
+                self._free_garbage()
+                frames, last_status = [], now
+        self._panel.close()
+
+    def _make_way(self, is_still: bool) -> None:
+        """For the reference. moderngl holds the GIL as it draws, which would starve that thread."""
+        renderer = self.studio.renderer
+        if renderer.reference and not renderer.reference.idle:
+            rests = is_still and not (renderer.bricks and renderer.bricks.waiting)
+            glfw.wait_events_timeout(STILL_SECONDS if rests else renderer.shader_seconds)
+
+    def _report(self, seconds: float, rate: float) -> None:
+        studio, state, bricks = self.studio, self.studio.state, self.studio.renderer.bricks
+        self._status = f"{seconds * 1000:.1f} ms    {rate:.0f} fps"
+        self._status += (
+            f"    {len(bricks.cache)} bricks, {bricks.waiting} to make" if bricks else ""
+        )
+        title = (
+            f"texview    {studio.subject.label} on {studio.mesh_label}    {self._status}    "
+            f"seed {state.seed}    scale {state.scale:.2f}"
+            + ("" if state.mix is None else f"    mix {state.mix:.2f}")
+        )
+        glfw.set_window_title(self.handle, plain(title))
+
+    def _free_garbage(self) -> None:
+        # `Context.gc` fails on the objects that were released by hand.
+        while self._context.objects:
+            getattr(self._context.objects.popleft(), "release", lambda: None)()
+
+    def _move(self, camera: Camera) -> None:
+        self.studio.state = replace(self.studio.state, camera=camera)
+
+    def _on_drop(self, handle: Any, paths: list[str]) -> None:
+        self._dropped += paths
+
+    def _on_key(self, handle: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
+        if (key, action) == (glfw.KEY_ESCAPE, glfw.PRESS) and not self._panel.has_keyboard:
+            glfw.set_window_should_close(handle, True)
+
+    def _on_character(self, handle: Any, code: int) -> None:
+        if self._panel.has_keyboard:
+            return
+        if (character := chr(code).lower()) == "h":
+            self._panel.visible = not self._panel.visible
+        else:
+            keys.press(self.studio, character)
+
+    def _on_cursor(self, handle: Any, x: float, y: float) -> None:
+        side = max(min(glfw.get_window_size(handle)), 1)
+        drag = ((x - self._cursor[0]) / side, (y - self._cursor[1]) / side)
+        self._cursor = (x, y)
+        left, right, middle = (glfw.get_mouse_button(handle, button) for button in range(3))
+        if (left or right or middle) and not self._panel.has_mouse:
+            camera = self.studio.state.camera
+            pan = not left or glfw.get_key(handle, glfw.KEY_LEFT_SHIFT)
+            self._move((camera.panned if pan else camera.orbited)(*drag))
+            self.studio.spinning = False
+
+    def _on_scroll(self, handle: Any, right: float, up: float) -> None:
+        if not self._panel.has_mouse:
+            self._move(self.studio.state.camera.zoomed(up))

@@ -1,0 +1,1 @@
+"""Draws one frame, with or without a window."""

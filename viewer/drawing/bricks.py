@@ -1,0 +1,53 @@
+"""Keeps a conv model's cache filled with the bricks that the visible surface touches."""
+
+from collections.abc import Callable
+
+import moderngl
+
+from texgen.gl.brickcache import BrickCache
+from texgen.gl.context import fullscreen, set_uniforms, with_version, without_main
+from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.templates import render
+from texgen.viewer.drawing.pane import POSITIONS_UNIT, Box, Pane
+from texgen.viewer.drawing.solid import Solid
+from texgen.viewer.state import ViewState
+
+
+class VisibleBricks:
+    def __init__(
+        self,
+        context: moderngl.Context,
+        shader: ShaderFile,
+        megabytes: float,
+        on_notice: Callable[[str], None],
+    ) -> None:
+        assert shader.passes is not None
+        self.cache = BrickCache(context, shader.passes, megabytes)
+        self.waiting = 0  # bricks in view that are still to be made
+        self._name, self._on_notice, self._warned = shader.name, on_notice, False
+        body = without_main(with_version(shader.source))
+        source = render("viewer/missing", body=body, shader=shader)
+        self._missing = fullscreen(context, ShaderFile(source, shader.label))
+        set_uniforms(self._missing.program, texview_positions=POSITIONS_UNIT)
+        self._query = context.query(samples=True)
+
+    def update(self, pane: Pane, solid: Solid, state: ViewState, box: Box, seconds: float) -> None:
+        """After the surface is drawn. Reading it back is slow, so a query asks first."""
+        self.cache.use_seed(state.seed)
+        self.cache.bind(self._missing.program, self._name)
+        with self._query:
+            pane.shade(pane.left, self._missing, state, box)
+        self.waiting = 0
+        if not self._query.samples:
+            return
+        pane.draw_surface(solid, state, to_read=True)
+        positions = pane.read_surface(state).positions
+        points = positions[positions[..., 3] > 0, :3]
+        self.waiting, excess = self.cache.fill(points, seconds)
+        if excess and not self._warned:
+            self._warned = True
+            self._on_notice(
+                f"Warning: the view needs {excess + self.cache.capacity} bricks, and the cache "
+                f"holds {self.cache.capacity}. The rest show the mean colour. "
+                "Raise --cache, or lower --scale."
+            )

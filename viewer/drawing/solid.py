@@ -1,0 +1,87 @@
+"""A mesh on the GPU, which a plane can cut. The cut is capped wherever it lies inside the mesh."""
+
+from itertools import product
+
+import moderngl
+import numpy as np
+
+from texgen.gl.context import compile_program, set_uniforms
+from texgen.meshes import Array, Mesh
+from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.templates import render
+from texgen.viewer.state import CUT_AXES, ViewState
+
+_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
+
+
+class Solid:
+    def __init__(self, context: moderngl.Context, mesh: Mesh) -> None:
+        self.context = context
+        points = mesh.positions.reshape(-1, 3)
+        self.corners = np.array(list(product(*zip(points.min(0), points.max(0), strict=True), [1])))
+        self._radius = float(np.linalg.norm(points, axis=1).max())
+        along = {name: points @ _unit(axis) for name, axis in CUT_AXES.items()}
+        self._extents = {name: (x.min(), x.max()) for name, x in along.items()}
+        vertices = context.buffer(np.dstack([mesh.positions, mesh.normals]).astype(np.float32))
+        self._cap_vertices = context.buffer(reserve=len(_SQUARE) * 6 * 4, dynamic=True)
+        self._skin = self._drawable(vertices, "surface")
+        self._cut_skin = self._drawable(vertices, "surface", cut=True)
+        self._crossings = self._drawable(vertices, "crossings")
+        self._cap = self._drawable(self._cap_vertices, "surface", cap=True)
+
+    def draw(
+        self,
+        surface: moderngl.Framebuffer,
+        crossings: moderngl.Framebuffer,
+        state: ViewState,
+    ) -> None:
+        """Into `surface`, with its depth test on. `crossings` is a float picture to count in."""
+        low, high = self._extents[state.cut_axis]
+        normal = _unit(CUT_AXES[state.cut_axis])
+        offset, eye = high + state.cut * (low - high), state.camera.eye
+        matrix = state.camera.view_projection(surface.width / surface.height)
+        skin = self._cut_skin if state.cut else self._skin
+        for part in (skin, self._crossings, self._cap):
+            set_uniforms(part.program, u_view_projection=matrix, u_plane=(*normal, offset))
+            set_uniforms(part.program, u_scale=state.scale, u_filtered=state.filtered)
+
+        surface.use()
+        skin.render()
+        if state.cut and eye @ normal > offset:  # from behind, the mesh hides its cap
+            self._count_crossings(crossings)
+            surface.use()
+            outside = np.linalg.norm(eye) > 1.1 * self._radius
+            set_uniforms(self._cap.program, u_from_outside=bool(outside))
+            self._draw_cap(normal, offset)
+
+    def _count_crossings(self, crossings: moderngl.Framebuffer) -> None:
+        """A winding number, so that overlapping parts and inside-out meshes are solid too."""
+        crossings.clear()
+        crossings.use()
+        self.context.enable(moderngl.BLEND)
+        self.context.blend_func = (moderngl.ONE, moderngl.ONE)
+        self._crossings.render()
+        self.context.blend_func = (moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA)
+        self.context.disable(moderngl.BLEND)
+        counts = crossings.color_attachments[0]
+        assert isinstance(counts, moderngl.Texture)
+        counts.use(0)
+
+    def _draw_cap(self, normal: Array, offset: float) -> None:
+        tangents = np.linalg.svd(normal[None])[2][1:]
+        positions = normal * offset + _SQUARE @ tangents * self._radius
+        normals = np.broadcast_to(normal, positions.shape)
+        self._cap_vertices.write(np.hstack([positions, normals]).astype(np.float32).tobytes())
+        self._cap.render()
+
+    def _drawable(
+        self, vertices: moderngl.Buffer, fragment: str, **options: bool
+    ) -> moderngl.VertexArray:
+        shader = ShaderFile(render(f"viewer/{fragment}", name="texgen", **options), fragment)
+        program = compile_program(self.context, render("viewer/mesh"), shader)
+        content = [(vertices, "3f 3f", "position", "normal")]
+        return self.context.vertex_array(program, content, skip_errors=True)
+
+
+def _unit(axis: tuple[int, int, int]) -> Array:
+    return np.array(axis) / np.linalg.norm(axis)
