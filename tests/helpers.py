@@ -13,9 +13,10 @@ from PIL import Image
 import texgen
 from texgen.maps.stacks import Stack
 from texgen.models.model import Model
+from texgen.octaves import KINDS
 from texgen.pointwise.filtering import Filter, is_positive, shapes
 from texgen.samplers.freezing import freeze
-from texgen.samplers.mixer import OCTAVE_KINDS, Layout, MaterialLayout, NoiseSampler
+from texgen.samplers.mixer import Layout, MaterialLayout, NoiseSampler
 from texgen.samplers.styled import StyledSampler
 from texgen.samplers.tiled import TileSampler
 from texgen.train.styled.designs import DESIGNS
@@ -30,7 +31,7 @@ SMALL_CONV = ConvLayout(3, (((3, 4),),) * 3, (((3, 6), (1, 5)), ((3, 4), (3, 4))
 
 def random_layout(seed):
     random = np.random.default_rng(seed)
-    kinds = tuple(str(kind) for kind in random.choice(OCTAVE_KINDS, random.integers(2, 8)))
+    kinds = tuple(str(kind) for kind in random.choice(list(KINDS), random.integers(2, 8)))
     salts = tuple(random.integers(1000, size=len(kinds)).tolist())
     widths = tuple(random.integers(1, 19, random.integers(1, 4)).tolist())
     warps = int(random.integers(min(len(kinds), 3)))
@@ -51,7 +52,8 @@ def random_model(seed, layout=None):
 
 
 def every_kind(dims):
-    layout = Layout(("value", *OCTAVE_KINDS), (0, 1, 2, 3, 9, 4, 5, 6, 7), 1, (7, 5), dims)
+    salts = (0, 1, 2, 3, 9, *range(4, len(KINDS)))
+    layout = Layout(("value", *KINDS), salts, 1, (7, 5), dims)
     return random_model(dims, layout)
 
 

@@ -8,8 +8,8 @@ import torch
 from helpers import ROOT, conv_model
 
 import texgen
+from texgen.base.networks import seeded
 from texgen.train.conv.paper import PlainGenerator
-from texgen.train.styled.layers import seeded
 
 PUBLISHED = ROOT.parent / "shared" / "data" / "solidtexturenets"
 

@@ -1,19 +1,23 @@
+from functools import partial
 from itertools import product
 
 import pytest
 import torch
 
-from texgen.noise import interpolation as noise
+from texgen.octaves import KINDS
 
 KERNEL = torch.randn(4, 27, 2, generator=torch.Generator().manual_seed(0)) / 8
-OCTAVES = {
-    "conv": lambda q: noise.conv(q + 0.5, 7, KERNEL[:, : 3 ** len(q)]),
-    "value": lambda q: noise.value(q, 7),
-    "cellular": lambda q: noise.cellular(q, 7),
-    "lerp": lambda q: noise.lerp(q, 7),
-    "gaussian": lambda q: noise.gaussian(q, 7),
-    "wave": noise.wave,
-    "tile": lambda q: noise.tile(q, 7, torch.tensor([0.5, 0.3]))[1:],  # joints along a row jump
+BOND = torch.tensor([0.5, 0.3])
+
+
+def noise(kind, q):
+    own = KINDS[kind].starting_weights(len(q)) | {"bond": BOND, "kernel": KERNEL[:, : 3 ** len(q)]}
+    return KINDS[kind].noise(q, 7, own)
+
+
+OCTAVES = {kind: partial(noise, kind) for kind in KINDS if kind != "nearest"} | {
+    "conv": lambda q: noise("conv", q + 0.5),
+    "tile": lambda q: noise("tile", q)[1:],  # joints along a row jump
 }
 
 
@@ -41,7 +45,7 @@ def test_gradient_matches_finite_differences(kind):
 
 def test_gaussian_lattice_values_are_nearly_standard_normal():
     cells = torch.cartesian_prod(*[torch.arange(-25.0, 25)] * 3).T
-    values = noise.gaussian(cells, 7)[0]
+    values = noise("gaussian", cells)[0]
     for level in torch.linspace(-3, 3, 13):
         assert abs((values < level).float().mean() - torch.special.ndtr(level)) < 0.012
     assert abs(values.std() - 1) < 0.01
@@ -60,11 +64,11 @@ def test_interpolation_is_trilinear(kind):
 def test_a_conv_octave_convolves_value_noise_at_taps_half_a_cell_apart():
     q, expected = random_coordinates(3, 500), 0
     for tap, step in enumerate(product((-0.5, 0, 0.5), repeat=3)):
-        inputs = noise.value(q + torch.tensor(step[::-1])[:, None], 7)[:2]
+        inputs = noise("value", q + torch.tensor(step[::-1])[:, None])[:2]
         expected = expected + KERNEL[:, tap] @ inputs
-    assert torch.allclose(noise.conv(q, 7, KERNEL), expected, atol=1e-4)
+    assert torch.allclose(noise("conv", q), expected, atol=1e-4)
 
 
 def test_nearest_noise_holds_its_corner_over_the_cell():
     q = random_coordinates(3, 500)
-    assert torch.allclose(noise.nearest(q, 7), noise.lerp(q.floor(), 7), atol=1e-6)
+    assert torch.allclose(noise("nearest", q), noise("lerp", q.floor()), atol=1e-6)

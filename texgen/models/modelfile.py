@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from texgen import octaves
 from texgen.base.errors import Diverged, TexgenError, brief
 from texgen.base.files import PathLike
 from texgen.base.tensorfile import is_finite, read_tensors, write_tensors
@@ -17,13 +18,7 @@ from texgen.models.planes import Planes
 from texgen.pointwise.filtering import Filter
 from texgen.samplers.blended import BlendSampler
 from texgen.samplers.freezing import Sampler, freeze
-from texgen.samplers.mixer import (
-    OCTAVE_KINDS,
-    VERSION_1_KINDS,
-    Layout,
-    MaterialLayout,
-    NoiseSampler,
-)
+from texgen.samplers.mixer import Layout, MaterialLayout, NoiseSampler
 from texgen.samplers.styled import StyledLayout, StyledSampler
 from texgen.samplers.tiled import TileLayout, TileSampler
 from texgen.voxels.network import ConvLayout, ConvSampler
@@ -68,7 +63,7 @@ def _oldest_version(model: Model) -> int:
         return 3
     fits_first = (
         isinstance(model.sampler, NoiseSampler)
-        and set(model.sampler.layout.kinds) <= set(VERSION_1_KINDS)
+        and all(octaves.KINDS[kind].version == 1 for kind in model.sampler.layout.kinds)
         and model.planes.family in ("any", "grain", "walls")
     )
     return 1 if fits_first else 2
@@ -165,7 +160,7 @@ def _sampler(content: dict[str, Any]) -> Sampler | ConvSampler | TileSampler:
         return BlendSampler((first, second), float(fields["mix"]))
     layout = (MaterialLayout if content["kind"] == MATERIAL_KIND else Layout)(**fields)
     if not (
-        set(layout.kinds) <= set(OCTAVE_KINDS)
+        set(layout.kinds) <= set(octaves.KINDS)
         and len(layout.salts) == len(layout.kinds) >= layout.warp_count >= 0
         and all(isinstance(salt, int) for salt in layout.salts)
         and layout.dims in (2, 3)

@@ -1,1 +1,8 @@
-"""The octave kinds."""
+"""The octave kinds, each with a template of its name. A released one must never change."""
+
+from texgen.noise.octave import REGISTERED
+
+# Importing a kind here registers it. They stand in the order of their release.
+from texgen.octaves import value, cellular, wave, tile, lerp, nearest, gaussian, conv  # noqa: F401  # isort: skip
+
+KINDS = REGISTERED

@@ -1,11 +1,13 @@
-"""Worley noise. It is part of the model format, and mirrored in shaders/octaves/cellular.j2."""
+"""Worley noise. Its shader keeps all that `Sites` gives in the mat4 c0, c1 and so on."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_corners, mix_, sum_over_corners
+from texgen.noise.octave import Footprints, Octave, Own, Seen, as_tensor
 
 # A site's squared distance is at least this where it leaves the searched block of cells.
 CELL_REACH = 1.25
@@ -13,6 +15,23 @@ CELL_REACH = 1.25
 CELL_EDGE = 1 / 8
 BORDER_MARGIN = 0.06  # of a cell: a border is this much wider than the pixel
 BORDER_ONSET = 0.15  # the pixel's width in cells at which borders count half
+
+
+class Cellular(Octave, kind="cellular"):
+    version = 1
+    half_faded = 1.0
+    lopsided = 2
+    has_sites = True
+
+    @staticmethod
+    def noise(q: Tensor, key: int, own: Own) -> Tensor:
+        return Sites.nearest(q, key).channels()
+
+    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
+        sites = Sites.nearest(q, key)
+        borders = partial(sites.borders, pixels.widths * self.frequency)
+        slope = as_tensor(self.transform).T @ sites.slope()
+        return Seen(sites.channels(), self.spans(pixels), slope, borders)
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,13 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from texgen.pointwise.footprint import BORDER_CHANNELS, Reading, as_tensor, bordered, read
+from texgen.noise.octave import as_tensor
+from texgen.pointwise.footprint import BORDER_CHANNELS, Reading, bordered, read
 from texgen.pointwise.frozen import Frozen, Layer
 from texgen.pointwise.weighttexture import MAX_LITERAL_MULTIPLY_ADDS
 
 # A correction is a sum of four steps in the footprint, each half done at this many texels.
 KNEES = (1.5, 4.5, 14.0, 50.0)
-# The pixel's width in cells at which a kind of octave has lost half its amplitude.
-HALF_FADED = {"cellular": 1.0, "wave": 0.6, "tile": 0.5, "nearest": 1.3, "conv": 1.3}
-HALF_FADED_SMOOTH = 2.5
 TINY = 1e-6
 DECIMALS = 4  # so that the shader's literals are short
 _MEAN_POINTS = 2048
@@ -32,7 +30,7 @@ class Filter:
     knees (4,): the squared footprints of the steps.
     centre (octaves, 4): what each channel fades to.
     falloff (octaves, 2, 2): a and b of the gain 1 / (1 + x (a + b x)), where x is the squared
-        cells in a pixel. The second pair is for a wave on a known surface.
+        cells in a pixel. The second pair is for an oriented octave on a known surface.
     tint (powers, outputs, 4): added to the output. A blend's is a cubic in its mix.
 
     Only where it is fitted, and the network is small:
@@ -80,8 +78,8 @@ class Filter:
 
     def _gains(self, frozen: Frozen, reading: Reading) -> Tensor:
         blind, seeing = self.weights["falloff"][..., None].unbind(1)
-        is_wave = torch.tensor([octave.kind == "wave" for octave in frozen.octaves])
-        falloff = torch.lerp(blind, seeing, is_wave[:, None, None] * reading.oriented)
+        oriented = torch.tensor([octave.oriented for octave in frozen.octaves])
+        falloff = torch.lerp(blind, seeing, oriented[:, None, None] * reading.oriented)
         return 1 / (1 + reading.spans * (falloff[:, :1] + falloff[:, 1:] * reading.spans))
 
 
@@ -107,13 +105,13 @@ def plain_filter(frozen: Frozen, texels: int) -> Filter:
     """Standard fades, and the tint that keeps the mean colour. It takes no supersampling."""
     weights = {name: torch.zeros(shape) for name, shape in shapes(frozen, False).items()}
     weights["knees"] = (torch.tensor(KNEES) / texels).square()
-    half = torch.tensor([HALF_FADED.get(one.kind, HALF_FADED_SMOOTH) for one in frozen.octaves])
+    half = torch.tensor([one.half_faded for one in frozen.octaves])
     weights["falloff"][:] = torch.stack([0.9 / half**2, 0.1 / half**4], 1)[:, None]
     points = _random_points(frozen, _MEAN_POINTS)
     sharp = read(frozen, points, 0 * points, torch.zeros(len(points)), 0)
     for index, octave in enumerate(frozen.octaves):
-        if octave.kind == "cellular":  # every other channel is symmetric about zero
-            weights["centre"][index, :2] = sharp.channels[index, :2].mean(1)
+        lopsided = slice(octave.lopsided)
+        weights["centre"][index, lopsided] = sharp.channels[index, lopsided].mean(1)
     return with_true_mean(frozen, Filter(weights), texels, _MEAN_POINTS)
 
 

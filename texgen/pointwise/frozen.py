@@ -3,24 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.floating]
-
-
-@dataclass(frozen=True)
-class Octave:
-    """noise(transform @ p + offset + the sum of warps[k] @ the first channels of octave k)."""
-
-    kind: str
-    salt: int  # added to the hashed seed
-    transform: Array
-    offset: Array
-    channels: int  # that the layers take
-    warps: tuple[Array, ...] = ()
-    bond: Array | None = None  # for tiles
-    kernel: Array | None = None  # for convolutions: (channels, taps, noise channels)
-    end: int | None = None  # which of a blend's two textures it belongs to
+from texgen.noise.octave import Array, Octave
 
 
 @dataclass(frozen=True)
@@ -56,8 +40,8 @@ class Frozen:
     def cost(self) -> str:
         kinds = [octave.kind for octave in self.octaves]
         counts = ", ".join(f"{kinds.count(kind)} {kind}" for kind in dict.fromkeys(kinds))
-        taps = sum(octave.kernel.size for octave in self.octaves if octave.kernel is not None)
-        return f"{len(kinds)} octaves ({counts}) and {self.multiply_adds + taps} multiply-adds"
+        own = sum(octave.multiply_adds for octave in self.octaves)
+        return f"{len(kinds)} octaves ({counts}) and {self.multiply_adds + own} multiply-adds"
 
 
 def padded(array: Array) -> Array:

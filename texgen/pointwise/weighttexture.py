@@ -11,7 +11,8 @@ from itertools import groupby
 import numpy as np
 
 from texgen.base.errors import TexgenError
-from texgen.pointwise.frozen import Array, Frozen, Layer, padded
+from texgen.noise.octave import Array
+from texgen.pointwise.frozen import Frozen, Layer, padded
 
 # Literals compile in a few seconds up to here, and in minutes at ten times the size.
 MAX_LITERAL_MULTIPLY_ADDS = 6000

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from texgen.noise.hashing import salt_word
-from texgen.pointwise.frozen import Array, Frozen, Layer, Octave
+from texgen.noise.octave import CHANNELS, Array, Octave
+from texgen.octaves import KINDS
+from texgen.pointwise.frozen import Frozen, Layer
 from texgen.samplers.blended import BlendSampler
-from texgen.samplers.mixer import CHANNELS, MaterialLayout, NoiseSampler
+from texgen.samplers.mixer import MaterialLayout, NoiseSampler
 from texgen.samplers.styled import StyledLayout, StyledSampler
 
 Sampler = NoiseSampler | StyledSampler | BlendSampler
@@ -28,9 +30,9 @@ def _freeze_plain(sampler: NoiseSampler) -> Frozen:
         if index >= layout.warp_count > 0:
             warps = tuple(np.hsplit(weights["warp"][index - layout.warp_count], layout.warp_count))
         place = weights["transform"][index], weights["offset"][index]
-        channels = 1 if kind == "gaussian" else CHANNELS
-        own = weights["bond"], weights["kernel"][index] if kind == "conv" else None
-        octaves.append(Octave(kind, salt_word(salt), *place, channels, warps, *own))
+        own = KINDS[kind].outputs, warps, sampler._own(index)
+        displaces = index < layout.warp_count < len(layout.kinds)
+        octaves.append(KINDS[kind](salt_word(salt), *place, *own, displaces))
     live = np.concatenate([np.arange(CHANNELS) < octave.channels for octave in octaves])
 
     layers = []
@@ -81,7 +83,7 @@ def _freeze_blend(sampler: BlendSampler) -> Frozen:
 def _octaves(sampler: StyledSampler, end: int | None) -> tuple[Octave, ...]:
     channels = sampler.layout.channels
     return tuple(
-        Octave(kind, salt_word(salt), transform.numpy(), offset.numpy(), channels, end=end)
+        KINDS[kind](salt_word(salt), transform.numpy(), offset.numpy(), channels, end=end)
         for kind, salt, transform, offset in sampler.fields()
     )
 

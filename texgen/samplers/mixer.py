@@ -9,12 +9,9 @@ import torch
 from torch import Tensor, nn
 
 from texgen.base.networks import assembled
-from texgen.noise import interpolation as noise
 from texgen.noise.hashing import octave_keys
-
-VERSION_1_KINDS = ("value", "cellular", "wave", "tile")
-OCTAVE_KINDS = (*VERSION_1_KINDS, "lerp", "nearest", "gaussian", "conv")
-CHANNELS = 4
+from texgen.noise.octave import CHANNELS, Octave, Own, four_channels
+from texgen.octaves import KINDS
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,11 @@ class Layout:
     widths: tuple[int, ...]
     dims: int = 3
     outputs: ClassVar[int] = 3
+
+    def own_weights(self) -> dict[str, tuple[type[Octave], Tensor]]:
+        """By name, those that its kinds bring: whose each is, and its start for one octave."""
+        kinds = [KINDS[kind] for kind in dict.fromkeys(self.kinds)]
+        return {n: (kind, w) for kind in kinds for n, w in kind.starting_weights(self.dims).items()}
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,9 @@ class NoiseSampler(nn.Module):
         self.offset = nn.Parameter(torch.zeros(count, dims))
         self.warp = nn.Parameter(torch.zeros(count - warps, dims, warps * dims))
         self.register_buffer("bond", torch.zeros(2))
-        if "conv" in layout.kinds:  # one for each octave, so that they are numbered alike
-            self.kernel = nn.Parameter(torch.zeros(count, CHANNELS, 3**dims, noise.CONV_INPUTS))
+        self.own_names = tuple(own := layout.own_weights())
+        for name, (_, start) in own.items():  # for every octave, so that they are numbered alike
+            self.register_parameter(name, nn.Parameter(torch.zeros(count, *start.shape)))
         sizes = (count * CHANNELS, *layout.widths)
         self.hidden = nn.ModuleList(Dense(*pair) for pair in pairwise(sizes))
         self.output = nn.Parameter(torch.zeros(layout.outputs, sizes[-1]))
@@ -112,8 +115,11 @@ class NoiseSampler(nn.Module):
         return q.unflatten(0, matrices.shape[:2]).unbind()
 
     def _octave(self, index: int, q: Tensor, key: int) -> Tensor:
-        kind = self.layout.kinds[index]
-        return noise.octave(kind, q, key, self.bond, self.kernel[index] if kind == "conv" else None)
+        return four_channels(KINDS[self.layout.kinds[index]].noise(q, key, self._own(index)))
+
+    def _own(self, index: int) -> Own:
+        """The bond is older than own weights: every file has one, for all its octaves."""
+        return {"bond": self.bond} | {name: getattr(self, name)[index] for name in self.own_names}
 
 
 class Dense(nn.Module):

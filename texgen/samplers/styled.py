@@ -14,8 +14,8 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from texgen.noise import interpolation as noise
 from texgen.noise.hashing import octave_keys
+from texgen.octaves import KINDS
 
 Weights = Mapping[str, Tensor]
 NOISE_KINDS = ("lerp", "nearest", "gaussian")
@@ -37,7 +37,7 @@ class StyledLayout:
         integers = *self.salts, *self.widths, self.bins, self.tanh, self.channels, self.dims
         if not (
             set(self.kinds) <= set(NOISE_KINDS)
-            and self.channels in ((1,) if "gaussian" in self.kinds else (1, 2, 3, 4))
+            and all(0 < self.channels <= KINDS[kind].outputs for kind in self.kinds)
             and all(isinstance(n, int) for n in integers)
             and 1 <= self.bins <= len(self.widths) + 1
             and len(self.salts) % self.bins == 0 < self.bin_size
@@ -118,7 +118,7 @@ def injections(layout: StyledLayout, weights: Weights, points: Tensor, seed: int
     lattice = (rows @ points.mT + offsets[..., None]).transpose(0, 1).flatten(1)
     keys = octave_keys(seed, list(layout.salts))
     channels = [
-        _read(kind, q, key, layout.channels)
+        KINDS[kind].noise(q, key, {})[: layout.channels]
         for q, key in zip(lattice.split(layout.dims), keys, strict=True)
         for kind in layout.kinds
     ]
@@ -139,12 +139,6 @@ def colour(layout: StyledLayout, weights: Weights, injected: list[Tensor]) -> Te
             units = torch.addcmul(shift, gain, units)
     units = units.tanh() if layout.tanh else units
     return (weights["palette"] @ units.transpose(0, 1)).transpose(0, 1) + _columns(weights["tint"])
-
-
-def _read(kind: str, q: Tensor, key: int, channels: int) -> Tensor:
-    if kind == "gaussian":
-        return noise.gaussian(q, key)
-    return (noise.lerp if kind == "lerp" else noise.nearest)(q, key, channels)
 
 
 def _times(matrix: Tensor, units: Tensor) -> Tensor:

@@ -1,14 +1,14 @@
 """Turns a frozen sampler and its filter into the source of its functions."""
 
+import inspect
 from dataclasses import dataclass
 
 import numpy as np
 
 from texgen.noise import hashing
-from texgen.noise import interpolation as noise
-from texgen.octaves import cellular as cells
+from texgen.noise.octave import Array, Octave
 from texgen.pointwise import bump, filtering, footprint, triplanar
-from texgen.pointwise.frozen import Array, Frozen, Octave, padded
+from texgen.pointwise.frozen import Frozen, padded
 from texgen.pointwise.weighttexture import WeightTexture
 from texgen.shading.syntax import Syntax
 from texgen.shading.templates import render
@@ -26,15 +26,12 @@ class Sum:
 
 @dataclass(frozen=True)
 class FadedOctave:
-    """With its frequency folded into the filter's weights, except in a wave."""
+    """With its frequency folded into the filter's weights, unless it is oriented."""
 
     octave: Octave
     coordinates: Sum
-    frequency: float
-    flat_area: float | None
     falloff: Array
     centre: Array
-    piths: list[tuple[int, Array]]  # each with the matrix that takes its gradient to p's space
 
 
 @dataclass(frozen=True)
@@ -85,7 +82,7 @@ def function_source(
         relief=frozen.relief,
         texels=texels,
         entries=entries(frozen),
-        kinds={octave.kind for octave in frozen.octaves},
+        modules={octave.kind: inspect.getmodule(type(octave)) for octave in frozen.octaves},
         octaves=[_faded(frozen, weights, index) for index in range(len(frozen.octaves))],
         letter="f" if packed else "n",
         packed=packed,
@@ -95,11 +92,9 @@ def function_source(
         knees=weights["knees"],
         tints=np.split(tints, tints.shape[1] // 4, axis=1),
         bump=bump,
-        cells=cells,
         filtering=filtering,
         footprint=footprint,
         hashing=hashing,
-        noise=noise,
         triplanar=triplanar,
     )
 
@@ -114,20 +109,12 @@ def _packed_channels(octaves: tuple[Octave, ...]) -> list[list[str]]:
 
 
 def _faded(frozen: Frozen, weights: Arrays, index: int) -> FadedOctave:
-    octave = frozen.octaves[index]
-    swizzle = "xyz"[: frozen.dims]
+    octave, swizzle = frozen.octaves[index], "xyz"[: frozen.dims]
     warps = [(warp, f"o{source}.{swizzle}") for source, warp in enumerate(octave.warps)]
-    frequency, is_wave = footprint.frequency(octave), octave.kind == "wave"
-    flattens = footprint.flattens(frozen, index) and frequency > 0
-    return FadedOctave(
-        octave,
-        _sum(octave.offset, [(octave.transform, "p"), *warps]),
-        frequency,
-        (footprint.FLAT_CELLS / frequency) ** 2 if flattens else None,
-        weights["falloff"][index] * (1 if is_wave else frequency ** np.array([2, 4])),
-        weights["centre"][index],
-        [(pith, frozen.octaves[pith].transform.T) for pith in footprint.piths(frozen, octave)],
-    )
+    coordinates = _sum(octave.offset, [(octave.transform, "p"), *warps])
+    scale = 1 if octave.oriented else octave.frequency ** np.array([2, 4])
+    falloff, centre = weights["falloff"][index] * scale, weights["centre"][index]
+    return FadedOctave(octave, coordinates, falloff, centre)
 
 
 def _units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:

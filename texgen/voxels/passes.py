@@ -11,8 +11,8 @@ import torch
 from torch import Tensor
 
 from texgen.noise import hashing
-from texgen.noise import interpolation as noise
-from texgen.pointwise.frozen import Array, padded
+from texgen.noise.octave import Array
+from texgen.pointwise.frozen import padded
 from texgen.shading.manifest import BATCH, BRICK, STORED, WEIGHTS_WIDTH, Pass, Passes, Uniforms
 from texgen.shading.syntax import LANGUAGES
 from texgen.shading.templates import render
@@ -54,9 +54,7 @@ def compile_passes(sampler: ConvSampler, digest: str, texels: int) -> Passes:
     )
     context = {"batch": BATCH, "brick": BRICK, "width": WEIGHTS_WIDTH}
     sources = {
-        "noise.frag": render(
-            "bricks/noise", s=LANGUAGES["glsl"], hashing=hashing, noise=noise, **context
-        ),
+        "noise.frag": render("bricks/noise", s=LANGUAGES["glsl"], hashing=hashing, **context),
         "layer.frag": render("bricks/layer", merges=False, **context),
         "merge.frag": render("bricks/layer", merges=True, **context),
     }

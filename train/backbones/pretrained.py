@@ -11,8 +11,8 @@ from torch import Tensor, nn
 
 from texgen.base.errors import MissingResource, TexgenError
 from texgen.base.files import PathLike
+from texgen.base.networks import fixed
 from texgen.base.tensorfile import read_tensors
-from texgen.train.losses.distances import fixed
 
 WEIGHTS_FILE = "model.safetensors"
 Weights = dict[str, Tensor]

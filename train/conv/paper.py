@@ -6,11 +6,11 @@ import torch
 from torch import Generator, Tensor, nn
 from torch.nn import functional
 
+from texgen.base.networks import seeded
 from texgen.models.importing import BGR_MEAN, SLOPE, fold
 from texgen.train.conv.views import View
 from texgen.train.losses.gram import gram
 from texgen.train.runtime.loop import step_seed
-from texgen.train.styled.layers import seeded
 from texgen.voxels.network import ConvSampler
 
 SCALES = 6

@@ -43,7 +43,7 @@ POINTS = 2**18
 BATCH = 4096
 RATE = 0.01
 REPORT_SIDE = 384
-OCTAVE_WEIGHTS = ("transform", "offset", "warp", "bond", "kernel")
+NETWORK_WEIGHTS = ("hidden", "output", "skip", "bias")
 
 
 @dataclass(frozen=True)
@@ -168,7 +168,9 @@ def _losses(teacher: Model, student: Model) -> Losses:
 def _with_octaves_of(teacher: Sampler, widths: tuple[int, ...]) -> NoiseSampler:
     if isinstance(teacher, NoiseSampler):
         layout = replace(teacher.layout, widths=widths)
-        octaves = {n: v for n, v in teacher.state_dict().items() if n in OCTAVE_WEIGHTS}
+        octaves = {
+            n: v for n, v in teacher.state_dict().items() if not n.startswith(NETWORK_WEIGHTS)
+        }
     else:
         kinds, salts, transforms, offsets = zip(*teacher.fields(), strict=True)
         layout = Layout(kinds, salts, 0, widths, teacher.layout.dims)
@@ -176,5 +178,5 @@ def _with_octaves_of(teacher: Sampler, widths: tuple[int, ...]) -> NoiseSampler:
     student = NoiseSampler(layout)
     student.load_state_dict(octaves, strict=False)
     for name, parameter in student.named_parameters():
-        parameter.requires_grad_(name not in OCTAVE_WEIGHTS)
+        parameter.requires_grad_(name.startswith(NETWORK_WEIGHTS))
     return student

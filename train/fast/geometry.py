@@ -9,16 +9,19 @@ import math
 import torch
 from torch import Generator, Tensor, nn
 
+from texgen.base.networks import fixed
 from texgen.models.planes import Planes
+from texgen.noise.pattern import STRAIN_UNIT, Pattern
+from texgen.octaves import KINDS
+from texgen.octaves.tile import Tiles
+from texgen.octaves.wave import Rings
 from texgen.samplers.mixer import Layout
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import grain_frame, random_rotations
 from texgen.train.analysis.spectrum import grain_stretch, spectral_peak
 from texgen.train.fast.presets import Preset
-from texgen.train.losses.distances import fixed
 
 RING_THRESHOLD = 0.07  # the share of power in evenly spaced lines, above which a grain has rings
-RING_CLOSENESS = 0.9  # most cuts cross the rings at a slant, which spreads them
 PITH_STRETCH = 4.0
 PITH_PERIOD = 120.0
 CELL_THRESHOLD = 0.04  # the same share, above which a material without grain has cells
@@ -26,7 +29,6 @@ CELLS_PER_PEAK = 1.3  # a cut meets most cells off their centres
 CELL_EMPHASIS = 3.0
 DRIFT_PENALTY = 0.3
 SHEAR_UNIT = 0.3
-STRAIN_UNIT = 0.3
 # Warps smear cells and grains, but wood is made of them.
 WARP_PENALTY = 0.05
 GRAIN_WARP_PENALTY = 0.002
@@ -50,7 +52,7 @@ class Geometry(nn.Module):
         super().__init__()
         grained = planes.family == "grain"
         peak_period, peak_share = spectral_peak(exemplar)
-        ringed = grained and peak_share > RING_THRESHOLD and bool(preset.cell_periods)
+        ringed = grained and peak_share > RING_THRESHOLD and "cellular" in preset.octaves
         leading, values, cells = _starting_octaves(preset, ringed, tiled=lattice is not None)
         octaves = leading + values + cells
         kinds, periods = zip(*octaves, strict=True)
@@ -73,13 +75,15 @@ class Geometry(nn.Module):
         axes = STRETCH_AXES[planes.family] if dims == 3 else (-0.5, 0.5)
         self.stretch_axes = fixed(torch.tensor(axes))
         stretches = [grain_stretch(exemplar, planes, min(2 * p, 64)) for p in self.periods.tolist()]
-        self.pattern: Tiles | Rings | None = None
+        self.pattern: Pattern | None = None
         benders = len(preset.warp_periods)  # the piths bend nothing but their rings
         if lattice:
-            self.pattern = Tiles(lattice, self.texels, warps, dims)
+            stagger = lattice.stagger if lattice.regular else None
+            self.pattern = Tiles(lattice.basis * self.texels, stagger, warps, dims)
         elif ringed:
-            self.pattern = Rings(self.texels, peak_period, peak_share, benders, dims, generator)
-            stretches[benders] = PITH_STRETCH * grain_stretch(exemplar, planes, self.pattern.period)
+            bend = torch.randn(dims, benders, dims, generator=generator)
+            self.pattern = Rings(self.texels, peak_period, peak_share, bend)
+            stretches[benders] = PITH_STRETCH * grain_stretch(exemplar, planes, peak_period)
         self.start_log_periods = fixed(self.periods.log())
         self.coarseness = fixed((self.periods / self.periods.max()) ** 2)
         self.log_frequency = nn.Parameter(-self.periods.log())
@@ -115,63 +119,11 @@ class Geometry(nn.Module):
 
 
 def _starting_octaves(preset: Preset, ringed: bool, tiled: bool) -> list[list[tuple[str, float]]]:
-    """The kind and period of each warping octave, each other value octave, and each cellular."""
+    """The kind and period of each warping octave, each other one, and each with sites."""
     leading = [("value", period) for period in preset.warp_periods]
-    cells = [("cellular", period) for period in preset.cell_periods[: -1 if tiled else None]]
+    octaves = [(kind, period) for kind, periods in preset.octaves.items() for period in periods]
+    cells = [octave for octave in octaves if KINDS[octave[0]].has_sites][: -1 if tiled else None]
     if ringed:
         leading.append(("cellular", PITH_PERIOD))
         del cells[0]
-    values = [("value", period) for period in preset.value_periods]
-    return [leading, values + [("conv", period) for period in preset.conv_periods], cells]
-
-
-class Rings(nn.Module):
-    """Growth rings: two waves of the distance to the nearest pith, bent by the other warps.
-
-    The piths are the sites of the last warping octave. Parallel sheets would be simpler, but a
-    cut along them would show no lines.
-    """
-
-    kinds: tuple[str, ...] = ("wave",)
-
-    def __init__(
-        self,
-        texels: int,
-        period: float,
-        power_share: float,
-        benders: int,
-        dims: int,
-        generator: Generator,
-    ) -> None:
-        super().__init__()
-        around_pith = torch.zeros(dims, 1, dims)
-        around_pith[:2, 0, 0] = torch.tensor([1, 0.4]) / 4  # that channel is 4 times the distance
-        self.around_pith = fixed(around_pith)
-        self.period, self.power_share = period, power_share
-        frequency = texels / (period * RING_CLOSENESS)
-        self.log_frequency = nn.Parameter(torch.tensor(frequency).log())
-        self.bend = nn.Parameter(torch.randn(dims, benders, dims, generator=generator) * 0.2)
-
-    def forward(self, reach: Tensor) -> tuple[Tensor, Tensor]:
-        cycles = torch.cat([self.bend * STRAIN_UNIT, self.around_pith], dim=1)
-        warp = cycles * reach[:, 1:2] * self.log_frequency.exp()
-        return warp.new_zeros(1, len(warp), len(warp)), warp[None]
-
-
-class Tiles(nn.Module):
-    """A wave and a tile octave on the photo's lattice, which only wobbles."""
-
-    kinds: tuple[str, ...] = ("wave", "tile")
-
-    def __init__(self, lattice: Lattice, texels: int, warps: int, dims: int) -> None:
-        super().__init__()
-        # z acts as x does, so that walls facing either way get the pattern.
-        along, across = (lattice.basis * texels)[:, [0, 1, 0][:dims]]
-        first_wave = along + lattice.stagger * across if lattice.regular else 2 * across
-        rows = torch.stack([first_wave, across, along, across]).view(2, 2, dims)
-        self.transform = fixed(nn.functional.pad(rows, (0, 0, 0, dims - 2)))
-        self.bond = torch.tensor([lattice.stagger, 0.0] if lattice.regular else [0.5, 0.5])
-        self.wobble = nn.Parameter(torch.full((warps, dims), 0.01))
-
-    def forward(self, reach: Tensor) -> tuple[Tensor, Tensor]:
-        return self.transform, self.transform[:, :, None, :] * self.wobble * 0.001
+    return [leading, [octave for octave in octaves if not KINDS[octave[0]].has_sites], cells]

@@ -6,7 +6,8 @@ from dataclasses import replace
 import torch
 from torch import Tensor
 
-from texgen.samplers.mixer import CHANNELS, NoiseSampler
+from texgen.noise.octave import CHANNELS
+from texgen.samplers.mixer import NoiseSampler
 
 POINTS = 16384
 NETWORK_DECIMALS = 3
@@ -39,7 +40,7 @@ def shorten(sampler: NoiseSampler) -> NoiseSampler:
     for name, value in weights.items():
         if name.startswith("hidden"):
             weights[name] = value.round(decimals=NETWORK_DECIMALS)
-        elif name in ("output", "skip", "bias", "warp", "offset", "kernel"):
+        elif name not in ("transform", "bond"):
             weights[name] = value.round(decimals=COLOUR_DECIMALS)
     return NoiseSampler.of(sampler.layout, weights)
 
@@ -64,13 +65,14 @@ def _without_octave(
         weights[bias] = weights[bias] + weights[matrix][:, ~kept] @ features[~kept].mean(1)
         weights[matrix] = weights[matrix][:, kept]
     others = kept[::CHANNELS]
-    for name in weights.keys() & {"transform", "offset", "warp", "kernel"}:
+    for name in ("transform", "offset", "warp", *layout.own_weights()):
         weights[name] = weights[name][others[-len(weights[name]) :]]
     kinds = layout.kinds[:octave] + layout.kinds[octave + 1 :]
     salts = layout.salts[:octave] + layout.salts[octave + 1 :]
-    if "conv" not in kinds:
-        weights.pop("kernel", None)
-    return NoiseSampler.of(replace(layout, kinds=kinds, salts=salts), weights), features[kept]
+    smaller = replace(layout, kinds=kinds, salts=salts)
+    for name in layout.own_weights().keys() - smaller.own_weights():
+        del weights[name]
+    return NoiseSampler.of(smaller, weights), features[kept]
 
 
 def _without_units(sampler: NoiseSampler, units: Tensor, depth: int) -> NoiseSampler:

@@ -23,7 +23,6 @@ from texgen.train.runtime.loop import rate_share, step_seed
 from texgen.train.runtime.soap import Soap
 
 NETWORK_RATE = 0.013
-GEOMETRY_RATE = 0.011
 MATERIAL_PRUNING = 0.5  # a small error in a height is a large one in its slope
 
 
@@ -47,7 +46,7 @@ class FastRecipe:
         # Everything random is drawn on the CPU, so every device starts from the same model.
         generator = Generator().manual_seed(seed)
         geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
-        geometry.requires_grad_(not preset.conv_periods)  # there, the kernels learn in its place
+        geometry.requires_grad_(preset.geometry_rate > 0)
         self.model = Trainable(exemplar, geometry, generator, material.relief if material else None)
         if lattice:
             self.model.fit_mean_tile(lattice, generator)
@@ -62,7 +61,7 @@ class FastRecipe:
         self.optimiser = Soap(
             [
                 {"params": self.model.network_parameters(), "peak": NETWORK_RATE},
-                {"params": geometry.parameters(), "peak": GEOMETRY_RATE, "rotate": False},
+                {"params": geometry.parameters(), "peak": preset.geometry_rate, "rotate": False},
             ],
             self.model.mobility(),
             (preset.momentum, 0.99),

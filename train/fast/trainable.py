@@ -1,23 +1,19 @@
 """A sampler under training, and the weights that it starts from."""
 
-from functools import reduce
-
 import torch
 from torch import Generator, Tensor, nn
 
-from texgen.samplers.mixer import CHANNELS, MaterialLayout, NoiseSampler
+from texgen.base.networks import fixed
+from texgen.noise.octave import CHANNELS
+from texgen.samplers.mixer import MaterialLayout, NoiseSampler
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import slice_points
-from texgen.train.fast.geometry import Geometry, Rings, Tiles
+from texgen.train.fast.geometry import Geometry
 from texgen.train.fast.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
-from texgen.train.losses.distances import fixed
 
 # At the full rate the output layer silences most units before they have learned anything.
 OUTPUT_MOBILITY = 0.05
 SKIP_MOBILITY = 0.5
-KERNEL_MOBILITY = 0.4
-BAND_GAIN = 2.0
-RING_GAIN = 4.0
 TILE_FIT_STEPS = 200
 
 
@@ -40,18 +36,11 @@ class Trainable(nn.Module):
         self.colour_mean, self.colour_basis = fixed(colours.mean(1)), fixed(basis * spread)
 
         self._start_at_random(generator)
-        if isinstance(geometry.pattern, Tiles):
-            sampler.bond.copy_(geometry.pattern.bond)
-            sampler.offset[-2:] = 0
-        else:
+        self.veined = geometry.pattern is None or geometry.pattern.veined
+        if self.veined:
             wire_veins(sampler, geometry.periods, self._whitened(colours))
-        if isinstance(geometry.pattern, Rings):
-            # The last whitened channel is the strongest. The first wave starts on it, and the rest
-            # of the network gives way, or streaks of noise would take the lines' place.
-            strength = min(RING_GAIN * geometry.pattern.power_share, 1.0)
-            sampler.output.data[-1] *= 1 - strength / 2
-            sampler.skip.data[-1] *= 1 - strength / 2
-            sampler.skip.data[-1, -CHANNELS] = 1.2 * strength
+        if geometry.pattern:
+            geometry.pattern.start(sampler.state_dict())
 
     def forward(self, points: Tensor, seed: int) -> Tensor:
         return torch.func.functional_call(self.sampler, self._derived(), (points, seed))
@@ -92,9 +81,9 @@ class Trainable(nn.Module):
             output: torch.full_like(output, OUTPUT_MOBILITY),
             skip: torch.full_like(skip, SKIP_MOBILITY),
         }
-        if "conv" in self.sampler.layout.kinds:
-            shares[self.sampler.kernel] = output.new_tensor(KERNEL_MOBILITY)
-        if not isinstance(self.geometry.pattern, Tiles):
+        for name, (kind, _) in self.sampler.layout.own_weights().items():
+            shares[self.sampler.get_parameter(name)] = output.new_tensor(kind.mobility)
+        if self.veined:
             shares |= vein_mobility(self.sampler)
             shares[output][:, :VEINS] = 1
         return shares
@@ -114,20 +103,11 @@ class Trainable(nn.Module):
         sampler = self.sampler
         sampler.offset.uniform_(generator=generator)
         randomise_network(sampler, generator)
-        if "conv" in sampler.layout.kinds:
-            sampler.kernel.copy_(_starting_kernel(sampler.layout.dims))
+        for name, (_, start) in sampler.layout.own_weights().items():
+            sampler.get_parameter(name).copy_(start)
         emphasis = self.geometry.emphasis.repeat_interleave(CHANNELS)
         for matrix in (sampler.layers[0].weight, sampler.skip):
             matrix[:, : len(emphasis)] *= emphasis / emphasis.square().mean().sqrt()
-
-
-def _starting_kernel(dims: int) -> Tensor:
-    """Each noise's detail, then each noise blurred, which hides its lattice."""
-    blur = reduce(torch.kron, [torch.tensor([0.25, 0.5, 0.25])] * dims)
-    detail = BAND_GAIN * (torch.eye(len(blur))[len(blur) // 2] - blur)
-    return (torch.stack([detail, 1.4 * blur])[:, None, :, None] * torch.eye(2)[:, None]).flatten(
-        0, 1
-    )
 
 
 @torch.no_grad()

@@ -7,7 +7,9 @@ colour and where they fade, so a material without veins loses them.
 import torch
 from torch import Tensor
 
-from texgen.samplers.mixer import CHANNELS, NoiseSampler
+from texgen.noise.octave import CHANNELS
+from texgen.octaves import KINDS
+from texgen.samplers.mixer import NoiseSampler
 
 RIDGE_INTERVAL = 3  # every third unit of the first layer starts as an absolute value
 VEINS = 3
@@ -19,14 +21,14 @@ _RIDGES = slice(0, VEINS * RIDGE_INTERVAL, RIDGE_INTERVAL)
 @torch.no_grad()
 def wire_veins(sampler: NoiseSampler, periods: Tensor, whitened: Tensor) -> None:
     """They take the colour that the exemplar is skewed towards: faint where it has no veins."""
-    kinds = sampler.layout.kinds
-    is_value = torch.tensor([kind in ("value", "conv") for kind in kinds[: len(periods)]])
+    kinds = [KINDS[kind] for kind in sampler.layout.kinds]
+    smooth = torch.tensor([kind.smooth for kind in kinds[: len(periods)]])
     fields = torch.zeros(VEINS, len(kinds), CHANNELS)
-    for vein, longest in enumerate(periods[is_value].topk(2).values):
-        amplitudes = (periods / longest) ** 0.9 * (periods <= longest) * is_value
+    for vein, longest in enumerate(periods[smooth].topk(2).values):
+        amplitudes = (periods / longest) ** 0.9 * (periods <= longest) * smooth
         fields[vein, : len(periods), CHANNELS - 1 - vein] = 3 * amplitudes
-    if "cellular" in kinds:
-        fields[2, kinds.index("cellular"), 1] = 1.5
+    if sited := [index for index, kind in enumerate(kinds) if kind.has_sites]:
+        fields[2, sited[0], 1] = 1.5
 
     first, second, *later = sampler.layers
     first.weight[_RIDGES] = fields.flatten(1)

@@ -11,6 +11,7 @@ from typing import Any
 import torch
 from torch import Generator, Tensor, nn
 
+from texgen.base.networks import fixed
 from texgen.train.analysis.spectrum import frequencies, power_spectrum
 
 NEWEST_SHARE = 0.12  # more favours an even texture over sparse veins and spots; less lags
@@ -131,11 +132,6 @@ class _Moments(torch.autograd.Function):
         (rows,) = ctx.saved_tensors
         first, second = ((grad / len(rows)).to(rows.dtype) for grad in grads)
         return torch.addmm(first, rows, second + second.T), None
-
-
-def fixed(value: Tensor) -> Tensor:
-    """A constant that follows its module to a device, and stays out of checkpoints."""
-    return nn.Buffer(value, persistent=False)
 
 
 def _root(square: Tensor) -> Tensor:

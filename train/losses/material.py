@@ -8,9 +8,10 @@ each other, and judges the height by its slopes, which are what a lamp shows.
 import torch
 from torch import Generator, Tensor, nn
 
+from texgen.base.networks import fixed
 from texgen.train.analysis.palette import Palette
 from texgen.train.backbones.resnet import Trunk
-from texgen.train.losses.distances import ColourDistance, fixed
+from texgen.train.losses.distances import ColourDistance
 from texgen.train.losses.texture import Scale, TextureLoss
 
 SURFACE_WEIGHTS = (0.6, 0.4)  # of the two finer scales

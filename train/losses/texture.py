@@ -8,15 +8,10 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor, nn
 
+from texgen.base.networks import fixed
 from texgen.train.analysis.slicing import random_crops
 from texgen.train.backbones.resnet import Trunk
-from texgen.train.losses.distances import (
-    ColourDistance,
-    FeatureDistance,
-    SpectrumDistance,
-    fixed,
-    moments,
-)
+from texgen.train.losses.distances import ColourDistance, FeatureDistance, SpectrumDistance, moments
 
 SLICE_SIZE = 64
 TARGET_CROPS = 144

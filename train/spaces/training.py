@@ -12,6 +12,7 @@ from torch import Tensor
 from texgen.base.checks import check_choice, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
+from texgen.base.networks import seeded
 from texgen.base.terminal import notify
 from texgen.images import pictures_in, to_image, write_image
 from texgen.train.analysis.structure import GRAINS, planes_of
@@ -31,7 +32,6 @@ from texgen.train.spaces.space import Space, load_space, save_space
 from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import SPACE_DESIGNS, chosen_design
 from texgen.train.styled.encoders import PoolingEncoder
-from texgen.train.styled.layers import seeded
 from texgen.train.styled.recipe import PaperRecipe, new_objective
 
 CALIBRATION_BATCHES = 48

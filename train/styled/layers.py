@@ -1,8 +1,6 @@
 """Layers with Karras et al.'s equalised learning rate, and the pyramid that is made of them."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import pairwise
 from typing import cast
 
@@ -59,14 +57,6 @@ class Pyramid(nn.Module):
             x = activate(conv(functional.avg_pool2d(x, 2) if depth else x))
             levels.append(x)
         return levels
-
-
-@contextmanager
-def seeded(seed: int) -> Iterator[None]:
-    """Layers made within start from this seed, and the caller's random state is left alone."""
-    with torch.random.fork_rng(devices=[]):
-        torch.default_generator.manual_seed(seed)
-        yield
 
 
 def activate(x: Tensor) -> Tensor:

@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from texgen.base.files import PathLike
+from texgen.base.networks import seeded
 from texgen.models.planes import Planes
 from texgen.samplers.styled import StyledSampler
 from texgen.train.backbones.features import load_features
@@ -15,7 +16,6 @@ from texgen.train.runtime.soap import Soap
 from texgen.train.runtime.team import Team
 from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import Design
-from texgen.train.styled.layers import seeded
 from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.objectives.gramgan import BETAS, AdversarialObjective, CriticObjective
 from texgen.train.styled.objectives.henzler import GramObjective

@@ -10,6 +10,7 @@ import torch
 from texgen.base.checks import check_choice, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, existing_file
+from texgen.base.networks import seeded
 from texgen.base.terminal import notify
 from texgen.maps.stacks import map_files
 from texgen.models.model import Model
@@ -21,7 +22,6 @@ from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, photo_record, read_
 from texgen.train.runtime.devices import pick_device
 from texgen.train.runtime.loop import Job, Progress
 from texgen.train.runtime.team import Team
-from texgen.train.styled.layers import seeded
 from texgen.train.tiling.folders import MODEL, checked_folders, write_pictures
 from texgen.train.tiling.maker import Maker
 from texgen.train.tiling.presets import PRESETS

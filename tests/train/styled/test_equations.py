@@ -9,16 +9,17 @@ import torch
 from helpers import random_points, styled_model
 from torch import nn
 
+from texgen.base.networks import seeded
 from texgen.models.planes import Planes
-from texgen.noise import interpolation as noise
 from texgen.noise.hashing import octave_keys
+from texgen.octaves import KINDS
 from texgen.train.analysis.palette import colour_correction
 from texgen.train.analysis.slicing import random_frames
 from texgen.train.losses import gram
 from texgen.train.spaces.space import Space
 from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import DESIGNS, SPACE_DESIGNS
-from texgen.train.styled.layers import Scaled, seeded
+from texgen.train.styled.layers import Scaled
 from texgen.train.styled.objectives.critic import Critics, critic_loss
 from texgen.train.styled.objectives.gramgan import CriticObjective
 from texgen.train.styled.painter import Painter
@@ -32,7 +33,10 @@ def noise_at(model, point, kind, channels):
     """One row for each octave, read at T x + offset."""
     weights, keys = model.sampler.weights, octave_keys(0, list(model.sampler.layout.salts))
     places = (weights["transform"] @ torch.from_numpy(point) + weights["offset"])[..., None]
-    rows = [kind(place, key)[:channels, 0] for place, key in zip(places, keys, strict=True)]
+    rows = [
+        KINDS[kind].noise(place, key, {})[:channels, 0]
+        for place, key in zip(places, keys, strict=True)
+    ]
     return torch.stack(rows).numpy()
 
 
@@ -44,7 +48,7 @@ def test_gramgans_sampler_is_equation_5():
     model = styled_model(3, "gramgan")
     w = arrays(model)
     for point in random_points(5):
-        bins, x = noise_at(model, point, noise.gaussian, 1).reshape(4, 4), w["constant"]
+        bins, x = noise_at(model, point, "gaussian", 1).reshape(4, 4), w["constant"]
         for layer in range(5):
             x = w[f"weight.{layer}"] @ x + w[f"bias.{layer}"]
             x += w[f"noise.{layer}"] @ bins[layer] if layer < 4 else 0
@@ -57,7 +61,7 @@ def test_henzlers_sampler_is_an_mlp_of_the_code_and_the_octaves():
     model = styled_model(3, "henzler")
     w = arrays(model)
     for point in random_points(5):
-        octaves = np.hstack([noise_at(model, point, k, 3) for k in (noise.nearest, noise.lerp)])
+        octaves = np.hstack([noise_at(model, point, k, 3) for k in ("nearest", "lerp")])
         x = np.concatenate([w["constant"], octaves.ravel()])
         matrices = [
             np.hstack([w["weight.0"], w["noise.0"]]),

@@ -9,9 +9,9 @@ from safetensors.torch import save_file
 from torch import nn
 
 import texgen
+from texgen.base.networks import seeded
 from texgen.train import evaluate, train
 from texgen.train.backbones.features import Vgg19
-from texgen.train.styled.layers import seeded
 
 VGG19 = [64, 64, "M", 128, 128, "M", *[256] * 4, "M", *[512] * 4, "M", *[512] * 4, "M"]
 

@@ -7,8 +7,8 @@ import torch
 from materials import write_wall
 from torch.nn import functional
 
+from texgen.base.networks import seeded
 from texgen.maps.stacks import map_files, read_stack
-from texgen.train.styled.layers import seeded
 from texgen.train.tiling import search
 from texgen.train.tiling.maker import Maker
 from texgen.train.tiling.networks import Generator, Shape
