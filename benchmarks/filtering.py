@@ -12,7 +12,7 @@ import torch
 from shader_cost import SIDE, prepare, time_in_turns
 
 import texgen
-from texgen.exporting.exporter import shader_file, shader_source
+from texgen.exporting.exporter import shader_file
 from texgen.gl.context import headless_context
 from texgen.gl.probe import ShaderProbe
 from texgen.train.analysis.slicing import random_frames
@@ -72,7 +72,7 @@ def psnr(error):
 def print_costs(context, name, model):
     context.simple_framebuffer((SIDE, SIDE)).use()
     is_material = model.relief is not None
-    source = shader_source(model, "glsl") + ALL_OF * is_material
+    source = shader_file(model, "glsl").source + ALL_OF * is_material
     calls = {label: call for label, call in CALLS.items() if is_material or label != "material"}
     rounds = time_in_turns({k: prepare(context, source, call=c)[0] for k, c in calls.items()})
     costs = [statistics.median(t[label] / t["color"] for t in rounds) for label in list(calls)[1:]]

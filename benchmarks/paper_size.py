@@ -11,7 +11,6 @@ from pathlib import Path
 from shader_cost import costs_and_compile_times
 
 import texgen
-from texgen.samplers.freezing import freeze
 from texgen.train import distill, train
 
 METHODS = {"henzler": {"features": "resnet18"}, "gramgan": {}}
@@ -39,7 +38,7 @@ def main():
     print("|---" * 6 + "|")
     for label, model in models.items():
         print(
-            f"| {label} | {freeze(model.sampler).multiply_adds:,} | {compile_times[label]:.1f} "
+            f"| {label} | {model.sampler.freeze().multiply_adds:,} | {compile_times[label]:.1f} "
             f"| {texgen.verify(model).share_within_one_level:.2%} | {costs[label]:.1f} "
             f"| {notes.get(label, '')} |"
         )

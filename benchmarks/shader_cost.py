@@ -7,15 +7,16 @@ import os
 import statistics
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import texgen
-from texgen.exporting.exporter import shader_file, shader_source
+from texgen.exporting.exporter import shader_file
 from texgen.gl.brickcache import BrickCache
 from texgen.gl.context import ShaderTextures, fullscreen, headless_context, set_uniforms
-from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.parsing import parse_shader
 
 os.environ["MESA_SHADER_CACHE_DISABLE"] = "true"
 
@@ -54,7 +55,9 @@ def prepare(context, source, weights=None, passes=None, call="texgen_color(p, se
     target, cache = context.fbo, passes and filled_cache(context, passes)
     target.use()
     start = time.perf_counter()
-    shader = ShaderFile(f"#version 330 core\n{source}{MAIN % call}", "The shader", weights)
+    shader = replace(
+        parse_shader(f"#version 330 core\n{source}{MAIN % call}", "The shader"), weights=weights
+    )
     triangle, textures = fullscreen(context, shader), ShaderTextures(context, shader)
     set_uniforms(triangle.program, seed=7)
 
@@ -86,7 +89,7 @@ def costs_and_compile_times(models, side=SIDE, rounds=ROUNDS):
         for key, model in models.items():
             file = shader_file(model)
             prepared[key] = prepare(
-                context, shader_source(model, "glsl"), file.weights, file.passes
+                context, shader_file(model, "glsl").source, file.weights, file.passes
             )
         context.simple_framebuffer((side, side)).use()
         times = time_in_turns({key: draw for key, (draw, _) in prepared.items()}, rounds)
@@ -98,7 +101,7 @@ def main(names):
     sources = {
         BASELINE: (SHADERS / "fbm.glsl").read_text(),
         "triplanar hex-tiling": (SHADERS / "hex_tiling.glsl").read_text(),
-        **{label: shader_source(model, "glsl") for label, model in models.items()},
+        **{label: shader_file(model, "glsl").source for label, model in models.items()},
     }
     random = np.random.default_rng(0)
     with headless_context() as context:

@@ -16,7 +16,7 @@ import texgen
 from texgen.exporting.exporter import shader_file
 from texgen.gl.brickcache import BRICK_BYTES
 from texgen.meshes import read_mesh
-from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.parsing import parse_shader
 from texgen.viewer.camera import Camera
 from texgen.viewer.desktop.studio import Studio
 from texgen.viewer.desktop.window import Window, open_window
@@ -40,7 +40,7 @@ def make_bricks(window, views):
 def main(mesh_path, model="granite"):
     mesh = read_mesh(mesh_path).fitted()
     shaders = {
-        "fBm": ShaderFile((Path(__file__).parent / "shaders" / "fbm.glsl").read_text(), "fBm"),
+        "fBm": parse_shader((Path(__file__).parent / "shaders" / "fbm.glsl").read_text(), "fBm"),
         model: shader_file(texgen.load(model)),
     }
     state = ViewState(Camera()).around(mesh)

@@ -15,12 +15,12 @@ from texgen.maps.stacks import Stack
 from texgen.models.model import Model
 from texgen.octaves import KINDS
 from texgen.pointwise.filtering import Filter, is_positive, shapes
-from texgen.samplers.freezing import freeze
+from texgen.samplers.conv import ConvSampler
 from texgen.samplers.mixer import Layout, MaterialLayout, NoiseSampler
 from texgen.samplers.styled import StyledSampler
 from texgen.samplers.tiled import TileSampler
 from texgen.train.styled.designs import DESIGNS
-from texgen.voxels.network import ConvLayout, ConvSampler
+from texgen.voxels.network import ConvLayout
 
 ROOT = Path(__file__).parent.parent
 GRAVEL = ROOT / "assets" / "exemplars" / "gravel.png"
@@ -59,7 +59,7 @@ def every_kind(dims):
 
 def with_random_filter(model):
     """Every correction that a fit may make, each large enough to show."""
-    frozen, generator = freeze(model.sampler), torch.Generator().manual_seed(0)
+    frozen, generator = model.sampler.freeze(), torch.Generator().manual_seed(0)
     weights = {}
     for name, shape in shapes(frozen, fitted=True).items():
         values = torch.randn(shape, generator=generator)

@@ -9,5 +9,5 @@ from texgen.train.fitting.filterfit import fit_filter
 if __name__ == "__main__":
     for path in sys.argv[1:] or [bundled.path for bundled in texgen.bundled_models()]:
         model = texgen.load(path)
-        fitted = fit_filter(model.sampler, model.planes, model.texels)
+        fitted = fit_filter(model)
         texgen.save(replace(model, fitted_filter=fitted), path)

@@ -7,7 +7,7 @@ from typing import Any
 
 from texgen.base.errors import MissingResource, TexgenError
 from texgen.base.files import PathLike, check_output
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.maps.names import sorted_maps
 from texgen.models.overwriting import finished_record
 from texgen.train.fitting.options import Options

@@ -10,7 +10,7 @@ from torch import Tensor
 from texgen.base.checks import check_choice, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.images import write_image
 from texgen.maps.stacks import map_files
 from texgen.models.model import Model

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from texgen.base.checks import check_choice, check_positive, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
 from texgen.gl.context import headless_context
 from texgen.images import image_format, write_image
@@ -64,7 +64,7 @@ def view(
     fitted = fitted_mesh(mesh or DEFAULT_MESH)
     source, loaded = subject.load(compare and bool(screenshot or not turntable), on_notice)
     for output in filter(None, (screenshot, turntable)):
-        check_output(output, *source.map_files)
+        check_output(output, *source.map_files.values())
     looks = (cut, cut_axis, unlit, filtered, roughness)
     state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
     state = state.around(fitted)

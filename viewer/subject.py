@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.models.library import bundled_models, find_model
-from texgen.shading.shaderfile import ShaderFile, read_shader
+from texgen.shading.parsing import read_shader
+from texgen.shading.shaderfile import ShaderFile
 
 if TYPE_CHECKING:
     from texgen.models.model import Model

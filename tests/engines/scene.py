@@ -19,7 +19,7 @@ def square_points(scale=SCALE, offset=OFFSET):
 
 def square_material(model, graded=False):
     """What the engine wrappers show: a pixel's mean, where the model can tell it."""
-    points, footprint = square_points(), SCALE / SIDE * model.filters
+    points, footprint = square_points(), SCALE / SIDE * model.sampler.filters
     mix = AMOUNT + points @ GRADIENT if graded else None
     made = model.material(points, [[0, 0, 1]] * SIDE**2, SEED, mix=mix, footprint=footprint)
     return texgen.Material(*(part.reshape(SIDE, SIDE, -1) for part in made))

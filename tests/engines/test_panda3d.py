@@ -4,7 +4,7 @@ from direct.showbase.ShowBase import ShowBase
 from panda3d.core import CardMaker, OrthographicLens, Shader, loadPrcFileData
 from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
 
-from texgen.exporting.exporter import shader_source
+from texgen.exporting.exporter import shader_file
 
 # As in docs/engines.md.
 VERTEX = """#version 330
@@ -41,7 +41,7 @@ def test_glsl_matches_pytorch(base, model):
     card = CardMaker("square")
     card.setFrame(-0.5, 0.5, -0.5, 0.5)
     square = base.render.attachNewNode(card.generate())
-    fragment = f"#version 330\n{shader_source(model, 'glsl')}{MAIN}"
+    fragment = f"#version 330\n{shader_file(model, 'glsl').source}{MAIN}"
     square.setShader(Shader.make(Shader.SL_GLSL, VERTEX, fragment))
     square.setShaderInputs(scale=SCALE, offset=OFFSET, seed=SEED)
     base.graphicsEngine.renderFrame()

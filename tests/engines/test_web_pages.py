@@ -7,7 +7,7 @@ from helpers import styled_model
 from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours, to_linear, to_srgb
 
 import texgen
-from texgen.exporting.exporter import shader_source
+from texgen.exporting.exporter import shader_file
 
 SHADERTOY = """#version 300 es
 precision highp float;
@@ -64,18 +64,18 @@ def test_a_weights_texture_works_in_essl(tab, tmp_path):
 
 
 def test_essl_matches_pytorch(tab, model):
-    source = f"#version 300 es\n{shader_source(model, 'essl')}{MAIN}"
+    source = f"#version 300 es\n{shader_file(model, 'essl').source}{MAIN}"
     assert_matches(draw(tab, source), square_colours(model))
 
 
 def test_shadertoy_runs_in_its_wrapper(tab, model):
-    source = SHADERTOY.format(side=SIDE, source=shader_source(model, "shadertoy"))
+    source = SHADERTOY.format(side=SIDE, source=shader_file(model, "shadertoy").source)
     assert_shows_the_cut(draw(tab, source), model)
 
 
 def test_shadertoy_shows_a_materials_bumps(tab):
     source = SHADERTOY.format(
-        side=SIDE, source=shader_source(texgen.load("pebbles_pbr"), "shadertoy")
+        side=SIDE, source=shader_file(texgen.load("pebbles_pbr"), "shadertoy").source
     )
     flat = source.replace("(made.normal - normal)", "vec3(0.0)")
     assert np.abs(draw(tab, source) - draw(tab, flat)).mean() > 1

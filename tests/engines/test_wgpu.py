@@ -22,7 +22,7 @@ from scene import (
 )
 
 import texgen
-from texgen.exporting.exporter import shader_source
+from texgen.exporting.exporter import shader_file
 
 VERTEX = """@vertex fn main(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
     return vec4f(f32(i & 1u) * 4.0 - 1.0, f32(i >> 1u) * 4.0 - 1.0, 0.0, 1.0);
@@ -93,12 +93,12 @@ def compile_hlsl(folder, source, body):
 
 
 def test_wgsl_matches_pytorch(device, model):
-    source = shader_source(model, "wgsl", "stone") + shader_source(model, "wgsl", "other")
+    source = shader_file(model, "wgsl", "stone").source + shader_file(model, "wgsl", "other").source
     assert_matches(draw(device, source + WGSL_MAIN), square_colours(model))
 
 
 def test_hlsl_matches_pytorch(device, model, tmp_path):
-    shader = compile_hlsl(tmp_path, shader_source(model, "hlsl"), HLSL_BODY)
+    shader = compile_hlsl(tmp_path, shader_file(model, "hlsl").source, HLSL_BODY)
     assert_matches(draw(device, shader), square_colours(model))
 
 
@@ -126,7 +126,7 @@ def test_a_blend_takes_an_amount_in_unity_and_unreal(device, blend, tmp_path):
     amount = f"float Amount = {AMOUNT} + dot(float3{GRADIENT}, Position * Scale + Offset);"
     inputs = "Position, Normal" if blend.dims == 2 else "Position"
     body = f"float3 Out; texgen_float({inputs}, Scale, Offset, Seed, Amount, Out); return Out;"
-    shader = compile_hlsl(tmp_path, shader_source(blend, "unity"), amount + body)
+    shader = compile_hlsl(tmp_path, shader_file(blend, "unity").source, amount + body)
     assert_matches(draw(device, shader), expected)
 
     source = texgen.export(blend, tmp_path / "stone.ush", "unreal")[0].read_text()
@@ -141,7 +141,7 @@ def test_a_material_has_every_output_in_unity_unreal_and_wgsl(device, material, 
     outputs = "float3 Out, Bump; float Roughness, Smoothness, Height;"
     body = "texgen_float(Position, Normal, Scale, Offset, Seed, Out, Smoothness, Bump, Height);"
     body += "return float3(1 - Smoothness, Height, Bump.x / 2 + 0.5);"
-    shader = compile_hlsl(tmp_path, shader_source(material, "unity"), outputs + body)
+    shader = compile_hlsl(tmp_path, shader_file(material, "unity").source, outputs + body)
     assert_matches(draw(device, shader), rest)
 
     source = texgen.export(material, tmp_path / "stone.ush", "unreal")[0].read_text()
@@ -155,7 +155,7 @@ def test_a_material_has_every_output_in_unity_unreal_and_wgsl(device, material, 
     call = f"stone_material(p * {SCALE} + vec3f{OFFSET}, vec3f(0, 0, 1), {SEED}u, {SCALE / SIDE})"
     ending = f"let m = {call}; return vec4f(m.roughness, m.height, m.normal.x / 2 + 0.5, 1);"
     main = re.sub("return .*", ending, WGSL_MAIN)
-    assert_matches(draw(device, shader_source(material, "wgsl", "stone") + main), rest)
+    assert_matches(draw(device, shader_file(material, "wgsl", "stone").source + main), rest)
 
 
 def test_a_weights_texture_works_in_wgsl_and_hlsl(device, tmp_path):

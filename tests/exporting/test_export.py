@@ -6,10 +6,11 @@ import pytest
 from helpers import every_kind, random_model, random_points
 
 import texgen
-from texgen.exporting.exporter import TARGETS, shader_source
+from texgen.exporting import exporter
 from texgen.gl.probe import ShaderProbe
-from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.parsing import parse_shader
 from texgen.shading.syntax import number
+from texgen.shading.targets import TARGETS
 
 
 def test_header_says_how_to_call_it_and_where_it_came_from(model_file, shader_file):
@@ -17,12 +18,12 @@ def test_header_says_how_to_call_it_and_where_it_came_from(model_file, shader_fi
     model = texgen.load(model_file)
     for fact in ("vec3 texgen_color(vec3 p, uint seed)", "multiply-adds", "model.pt", model.digest):
         assert fact in header
-    assert shader_source(model) == shader_file.read_text()
+    assert exporter.shader_file(model).source == shader_file.read_text()
 
 
 @pytest.mark.parametrize("dims", [2, 3])
 def test_the_bare_function_is_pure_and_prefixed(dims):
-    code = re.sub(r"//.*", "", shader_source(every_kind(dims), "glsl", "stone"))
+    code = re.sub(r"//.*", "", exporter.shader_file(every_kind(dims), "glsl", "stone").source)
     assert not re.search(r"#version|\bmain\b|uniform|sampler|texgen", code)
     symbols = re.findall(r"^\w+ (\w+)", code, re.MULTILINE)
     assert len(set(symbols)) == len(symbols)
@@ -35,10 +36,10 @@ def test_two_textures_live_in_one_shader(context):
         random_model(0, every_kind(3).sampler.layout),
         random_points(2000),
     )
-    both = "vec3 both_color(vec3 p, uint s);\n" + shader_source(first, "glsl", "a")
-    both += shader_source(second, "glsl", "b")
+    both = "vec3 both_color(vec3 p, uint s);\n" + exporter.shader_file(first, "glsl", "a").source
+    both += exporter.shader_file(second, "glsl", "b").source
     both += "vec3 both_color(vec3 p, uint s) { return a_color(p, s) - b_color(p, s); }"
-    colours = ShaderProbe(context, ShaderFile(both, "both"))(points, 3)
+    colours = ShaderProbe(context, parse_shader(both, "both"))(points, 3)
     error = np.abs(colours - (first.sample(points, 3) - second.sample(points, 3)))
     assert np.quantile(error, 0.999) < 1 / 255
 
@@ -56,7 +57,7 @@ def test_invalid_names_are_refused(tmp_path, name):
 def test_a_file_name_stays_in_its_comment(tmp_path, file_name):
     model = replace(every_kind(3), file_name=file_name)
     (path,) = texgen.export(model, tmp_path / "a.frag")
-    assert ShaderFile(path.read_text("ascii"), "").model_name == file_name
+    assert parse_shader(path.read_text("ascii"), "").model_name == file_name
     assert texgen.verify(model, path).passed
 
 
@@ -67,7 +68,10 @@ def test_literals_read_back_exactly():
 
 
 def test_bundled_shaders_are_small():
-    sizes = [len(shader_source(texgen.load(model.name))) for model in texgen.bundled_models()]
+    sizes = [
+        len(exporter.shader_file(texgen.load(model.name)).source)
+        for model in texgen.bundled_models()
+    ]
     assert max(sizes) <= 64_000
 
 

@@ -5,9 +5,9 @@ import pytest
 from helpers import blend_model, every_kind, random_model, random_points, styled_model
 
 import texgen
-from texgen.exporting.exporter import shader_source
+from texgen.exporting import exporter
 from texgen.gl.probe import ShaderProbe
-from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.parsing import parse_shader
 
 
 @pytest.mark.parametrize("case", range(24))
@@ -16,7 +16,7 @@ def test_random_models_match_their_shaders(context, case):
     normals = random_points(20_000, case + 100)
     seed = int(np.random.default_rng(case).integers(2**31, 2**32))
     expected = model.sample(points, seed, normals=normals)
-    probe = ShaderProbe(context, ShaderFile(shader_source(model, "glsl"), "export"))
+    probe = ShaderProbe(context, parse_shader(exporter.shader_file(model, "glsl").source, "export"))
     assert expected.std(0).min() > 0.005
     assert (np.abs(probe(points, seed, normals) - expected).max(1) <= 1 / 255).mean() >= 0.999
 

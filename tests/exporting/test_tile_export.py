@@ -8,7 +8,7 @@ import texgen
 from texgen.gl.probe import ShaderProbe
 from texgen.maps.stacks import Stack
 from texgen.samplers.tiled import TileSampler
-from texgen.shading.shaderfile import read_shader
+from texgen.shading.parsing import read_shader
 
 
 @pytest.mark.parametrize("target", ["fragment", "glsl"])

@@ -6,7 +6,7 @@ import torch
 
 from texgen.gl.probe import ShaderProbe
 from texgen.noise import hashing
-from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.parsing import parse_shader
 from texgen.shading.syntax import LANGUAGES
 from texgen.shading.templates import render
 
@@ -33,7 +33,7 @@ vec3 h_color(vec3 p, uint seed) {{
     uint h = h_mix(h_word_x(int(p.x), key) + h_word_y(int(p.y), key) + h_word_z(int(p.z), key));
     return vec3(h >> 16u, h & 0xFFFFu, 0.0);
 }}"""
-    probe = ShaderProbe(context, ShaderFile(source, "hash"))
+    probe = ShaderProbe(context, parse_shader(source, "hash"))
     random = np.random.default_rng(0)
     cells = np.concatenate([random.integers(-limit, limit, (5000, 3)) for limit in (9, 2**24)])
     for seed in (0, 1, 2**31, 2**32 - 1):

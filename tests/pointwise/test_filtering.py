@@ -91,7 +91,7 @@ def test_a_blend_keeps_its_mean_at_every_mix(mix):
 
 def test_a_fit_beats_the_plain_filter_which_beats_none():
     plain, width = replace(texgen.load("terrazzo"), fitted_filter=None), 4 / 512
-    fitted = replace(plain, fitted_filter=fit_filter(plain.sampler, plain.planes, 512, 100))
+    fitted = replace(plain, fitted_filter=fit_filter(plain, 100))
     centres, _, means = pixels(plain, plain.sample, width, 4096, 6)
     sharp = plain.sample(centres)
     gains = [gain_db(m.sample(centres, footprint=width), sharp, means) for m in (plain, fitted)]

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import KNOT, blend_model, random_model, random_points, read_levels, styled_model
 
 import texgen
-from texgen.exporting.exporter import shader_file, shader_source
+from texgen.exporting.exporter import shader_file
 from texgen.gl.probe import ShaderProbe
 from texgen.pointwise import weighttexture
 from texgen.samplers.mixer import Layout
@@ -29,7 +31,7 @@ def exported(cli, tmp_path):
 def test_large_networks_meet_parity(kind, tmp_path):
     model = LARGE[kind]()
     shader, _ = texgen.export(model, tmp_path / "out.frag")
-    assert len(shader_source(model, "glsl")) < 20_000
+    assert len(shader_file(model, "glsl").source) < 20_000
     assert texgen.verify(model, shader).passed
 
 
@@ -51,7 +53,7 @@ def test_missing_or_short_weights_are_named(cli, exported, damage):
 
 def test_another_models_weights_draw_magenta(context):
     own, other = (shader_file(styled_model(seed, width=48)) for seed in (0, 1))
-    probe = ShaderProbe(context, type(own)(own.source, "mixed up", other.weights))
+    probe = ShaderProbe(context, replace(own, weights=other.weights))
     assert (probe(random_points(100), 0) == (1, 0, 1)).all()
 
 

@@ -7,10 +7,11 @@ import pytest
 from helpers import KNOT, conv_model, random_conv_layout, random_points, read_levels
 
 import texgen
-from texgen.exporting.exporter import TARGETS, shader_file
+from texgen.exporting.exporter import shader_file
 from texgen.gl.brickcache import BrickCache
 from texgen.gl.brickmaker import BrickMaker
 from texgen.gl.probe import ShaderProbe
+from texgen.shading.targets import TARGETS
 from texgen.voxels.network import ConvLayout
 
 

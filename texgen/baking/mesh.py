@@ -14,7 +14,7 @@ from texgen.baking.placement import Levels, Placement
 from texgen.base.checks import check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output, names_folder, write_files
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.gl.context import headless_context, set_uniforms
 from texgen.images import image_bytes
 from texgen.maps.stacks import PLAIN_SURFACE

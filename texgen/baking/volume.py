@@ -14,8 +14,9 @@ from texgen.baking.placement import Levels, Placement
 from texgen.base.checks import check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output, check_room, names_folder, replacing
-from texgen.base.terminal import notify
-from texgen.models.model import CHUNK, Model
+from texgen.base.notices import notify
+from texgen.models.model import Model
+from texgen.samplers.kind import CHUNK
 from texgen.voxels.network import TILE
 
 MAX_SIDE = 16384  # also the largest picture that engines import
@@ -88,7 +89,7 @@ class _Block:
 
     def rows(self, slices: range, downwards: bool) -> Iterator[Levels]:
         """Each row of these slices, laid side by side."""
-        if self.placement.model.has_voxels:
+        if self.placement.model.sampler.has_voxels:
             slab = self._slab(slices)[:, :: -1 if downwards else 1]
             yield from (slab[:, y].ravel() for y in range(self.size))
             return

@@ -1,4 +1,4 @@
-"""What the two commands share: notices, progress, errors and exit statuses."""
+"""What the two commands share: progress, errors and exit statuses."""
 
 import io
 import sys
@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from texgen.base.errors import TexgenError
+from texgen.base.notices import notify
 
 
 def new_app(no_args_is_help: bool = False) -> typer.Typer:
@@ -22,10 +23,6 @@ def new_app(no_args_is_help: bool = False) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
         no_args_is_help=no_args_is_help,
     )
-
-
-def notify(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 @contextmanager

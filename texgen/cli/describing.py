@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 import texgen
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.cli.options import JsonOption, ModelArgument, WeightsOption
 from texgen.cli.reporting import print_table
 from texgen.models.library import bundled_spaces

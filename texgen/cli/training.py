@@ -9,7 +9,7 @@ from typer import Argument, Option
 import texgen
 from texgen.base.errors import TexgenError
 from texgen.base.files import names_folder
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.cli import options
 from texgen.cli.reporting import print_table, training_progress, wrote_with_preview
 

@@ -11,7 +11,7 @@ from texgen.gl.context import headless_context
 from texgen.gl.probe import Rows, ShaderProbe
 from texgen.models.model import Model
 from texgen.shading.manifest import BRICK
-from texgen.shading.shaderfile import read_shader
+from texgen.shading.parsing import read_shader
 
 EXTENT = 2.0
 SEEDS = (0, 1, 0x9E3779B9, 0xFFFFFFFF)
@@ -51,10 +51,10 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
             points, random = generator.uniform(-EXTENT, EXTENT, (2, POINTS_PER_SEED, 3)).astype(
                 "f4"
             )
-            if file.passes or model.has_voxels:
+            if file.passes or model.sampler.has_voxels:
                 points = _clustered(points, (file.passes or model).texels)
             widths = None
-            if index > 1 and file.filters and model.filters:
+            if index > 1 and file.filters and model.sampler.filters:
                 widths = (2 ** generator.uniform(*FOOTPRINT_POWERS, len(points))).astype("f4")
             normals = random if index % 2 else None
             varies = index % 2 and model.mix is not None

@@ -13,7 +13,7 @@ from torch.nn import functional
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.images import Map, as_rgb, read_image, top_level
 from texgen.maps.names import CONVENTIONS, ENDINGS, find_maps, role_of
 

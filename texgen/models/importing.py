@@ -12,7 +12,8 @@ from texgen.base.tensorfile import read_tensors
 from texgen.models.model import MAX_SLICE_SIZE, Model
 from texgen.models.modelfile import FORMAT, check_finite
 from texgen.models.planes import Planes
-from texgen.voxels.network import Block, ConvLayout, ConvSampler
+from texgen.samplers.conv import ConvSampler
+from texgen.voxels.network import Block, ConvLayout
 
 Weights = Mapping[str, Tensor]
 SLOPE = 0.01

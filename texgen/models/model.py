@@ -1,12 +1,10 @@
 """A trained texture."""
 
 import builtins
-import hashlib
-import json
 import math
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, overload
@@ -19,18 +17,12 @@ from torch import Tensor
 from texgen.base.checks import check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.models.planes import Planes
+from texgen.pointwise.bump import unit_normals
 from texgen.pointwise.filtering import Filter, plain_filter
-from texgen.samplers.blended import BlendSampler
-from texgen.samplers.evaluator import Evaluator
-from texgen.samplers.freezing import Sampler, freeze
-from texgen.samplers.mixer import MaterialLayout
+from texgen.samplers.kind import CHUNK, Sampler
 from texgen.samplers.samples import Samples, as_rows, in_chunks
-from texgen.samplers.tiled import TileSampler
-from texgen.voxels.network import FARTHEST_VOXEL, ConvSampler
+from texgen.voxels.network import FARTHEST_VOXEL
 
-# Points evaluated at once: few enough to stay in the processor's cache.
-CHUNK = 16384
-VOXEL_CHUNK = 2**18  # for a conv model, whose neighbouring points share their work
 MAX_SLICE_SIZE = 16384
 MAX_BLOCK_VOXELS = 2**30
 
@@ -48,7 +40,7 @@ class Material(NamedTuple):
 class Model:
     """Get one from `texgen.load` or `texgen.train.train`. Its fields are not public API."""
 
-    sampler: Sampler | ConvSampler | TileSampler
+    sampler: Sampler
     planes: Planes = field(default_factory=Planes)
     texels: int = 512  # in one unit: the exemplar's width as it was trained
     training: dict[str, Any] = field(default_factory=dict)
@@ -96,7 +88,7 @@ class Model:
         """
         colours = torch.empty(len(as_rows(points, "points")), 3, dtype=torch.float32)
         for part, samples in self._chunks(points, normals, mix, footprint):
-            colours[part] = self._evaluator.values(samples, check_seed(seed))[:, :3]
+            colours[part] = self.sampler.values(samples, check_seed(seed), self)[:, :3]
         return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
 
     def material(
@@ -114,7 +106,10 @@ class Model:
         """
         made = np.empty((len(as_rows(normals, "normals")), 8), np.float32)
         for part, samples in self._chunks(points, normals, mix, footprint):
-            made[part] = self._evaluator.material(samples, check_seed(seed)).numpy()
+            assert samples.normals is not None
+            unit = unit_normals(samples.normals)
+            samples = replace(samples, normals=unit)
+            made[part] = self.sampler.material(samples, unit, check_seed(seed), self).numpy()
         return Material(made[:, :3], made[:, 3], made[:, 4], made[:, 5:])
 
     def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> NDArray[np.float32]:
@@ -132,7 +127,7 @@ class Model:
         picture = np.empty((size, size, 3), np.float32)
         band = max(1, 8 * CHUNK // size)
         right, up = np.array(self.planes.frames[0], np.float32)
-        depth = np.abs(np.cross(right, up)) * (0.5 / self.texels if self.has_voxels else 0)
+        depth = np.abs(np.cross(right, up)) * (0.5 / self.texels if self.sampler.has_voxels else 0)
         for top in range(0, size, band):
             x, y = np.meshgrid(ticks, ticks[::-1][top : top + band])
             points = x.reshape(-1, 1) * right + y.reshape(-1, 1) * up + depth
@@ -146,24 +141,24 @@ class Model:
 
         A voxel is a texel of the exemplar. Boxes agree wherever they overlap.
         """
-        start, shape = _box(origin, size)
-        if not isinstance(self.sampler, ConvSampler):
-            voxels = np.indices(shape, np.float32).reshape(3, -1).T + start
-            return self.sample((voxels[:, ::-1] + 0.5) / self.texels, seed).reshape(*shape, 3)
-        return self.sampler.block(start, shape, check_seed(seed)).numpy()
+        return self.sampler.voxels(*_box(origin, size), check_seed(seed), self).numpy()
 
     def info(self) -> dict[str, Any]:
         """What the model is and how it was trained, in plain values."""
         return {
             "digest": self.digest,
             "dims": self.dims,
-            "cost": self.cost,
+            "cost": self.sampler.cost,
             "layers": " x ".join(map(str, self.sampler.layout.widths)) or "none",
             "trained_on": str(self.planes) if self.dims == 3 else "the xy plane",
             "texels_per_unit": self.texels,
             **({} if self.mix is None else {"mix": self.mix}),
             **({} if self.relief is None else {"relief": self.relief}),
-            **({"filter": "fitted" if self.fitted_filter else "plain"} if self.filters else {}),
+            **(
+                {"filter": "fitted" if self.fitted_filter else "plain"}
+                if self.sampler.filters
+                else {}
+            ),
             **self.training,
         }
 
@@ -173,58 +168,30 @@ class Model:
         return self.sampler.layout.dims
 
     @property
-    def has_voxels(self) -> bool:
-        """Whether it is a conv model, which makes blocks of voxels and not single points."""
-        return isinstance(self.sampler, ConvSampler)
-
-    @property
-    def filters(self) -> bool:
-        """Whether it takes a footprint."""
-        return isinstance(self.sampler, Sampler)
-
-    @property
     def relief(self) -> float | None:
         """The units between a material's heights 0 and 1. Other models have none."""
-        layout = self.sampler.layout
-        return layout.relief if isinstance(layout, MaterialLayout) else None
-
-    @property
-    def cost(self) -> str:
-        if isinstance(self.sampler, ConvSampler):
-            scales, products = self.sampler.layout.scales, self.sampler.multiply_adds
-            return f"{scales} scales and {products} multiply-adds for each voxel"
-        return (
-            self.sampler if isinstance(self.sampler, TileSampler) else freeze(self.sampler)
-        ).cost
+        return self.sampler.relief
 
     @property
     def mix(self) -> float | None:
         """A blend's own mix. Other models have none."""
-        return self.sampler.mix if isinstance(self.sampler, BlendSampler) else None
+        return self.sampler.mix
 
     @property
     def digest(self) -> str:
         """Identifies the texture: it covers the layout and the weights, and nothing else."""
-        digest = hashlib.sha256(json.dumps(asdict(self.sampler.layout), sort_keys=True).encode())
-        for _, tensor in sorted(self.sampler.state_dict().items()):
-            digest.update(tensor.numpy().astype("<f4").tobytes())
-        return digest.hexdigest()[:16]
+        return self.sampler.digest
 
     @cached_property
     def filter(self) -> Filter:
         """A point sampler's: the one that training fitted, or else a plain one."""
-        assert isinstance(self.sampler, Sampler)
-        return self.fitted_filter or plain_filter(freeze(self.sampler), self.texels)
-
-    @property
-    def _evaluator(self) -> Evaluator:
-        return Evaluator(self.sampler, self.texels, lambda: self.filter)
+        return self.fitted_filter or plain_filter(self.sampler.freeze(), self.texels)
 
     def _chunks(self, *arrays: Any) -> Iterator[tuple[builtins.slice, Samples]]:
-        for part, samples in in_chunks(VOXEL_CHUNK if self.has_voxels else CHUNK, *arrays):
+        for part, samples in in_chunks(self.sampler.chunk, *arrays):
             if samples.mixes is not None and self.mix is None:
                 raise TexgenError("Only a blend takes a mix. Make one with `texgen space blend`.")
-            if samples.footprints is not None and not self.filters:
+            if samples.footprints is not None and not self.sampler.filters:
                 raise TexgenError(
                     "A conv model or a tile takes no footprint. Leave it out, and average samples."
                 )

@@ -29,6 +29,11 @@ class Planes:
             raise ValueError("its planes are invalid")
 
     @property
+    def version(self) -> int:
+        """The first model format that has this family."""
+        return 1 if self.family in FAMILIES[:3] else 2
+
+    @property
     def frames(self) -> list[Frame]:
         """The photo's right and up in each view, or else in the xy plane."""
         return [_frame(*view) for view in self.views or [("z", 0)]]

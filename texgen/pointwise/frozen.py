@@ -1,6 +1,6 @@
 """A point sampler as plain arrays: octaves, then dense layers. Code generation reads only this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,11 @@ class Layer:
     # In a blend, x also gets mix * mix_bias, and the result is scaled from gains[0] to gains[1].
     mix_bias: Array | None = None
     gains: Array | None = None
+
+    def recombined(self, matrix: Array) -> "Layer":
+        """With matrix @ x in place of x."""
+        units, noise = (x if x is None else matrix @ x for x in (self.from_units, self.from_noise))
+        return replace(self, from_units=units, from_noise=noise, bias=matrix @ self.bias)
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,17 @@
-"""The model kinds."""
+"""The model kinds, by their names in a model file."""
+
+from texgen.samplers.blended import BlendSampler
+from texgen.samplers.conv import ConvSampler
+from texgen.samplers.kind import Sampler
+from texgen.samplers.mixer import NoiseSampler
+from texgen.samplers.styled import StyledSampler
+from texgen.samplers.tiled import TileSampler
+
+_CLASSES: list[type[Sampler]] = [
+    NoiseSampler,
+    StyledSampler,
+    BlendSampler,
+    ConvSampler,
+    TileSampler,
+]
+MODEL_KINDS = {name: kind for kind in _CLASSES for name in kind.names}

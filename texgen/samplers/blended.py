@@ -5,13 +5,19 @@ noise into streaks, more so the further from the origin. So here each texture ke
 and the two are cross-faded at constant variance before the one network shapes them.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
+import numpy as np
 import torch
 from torch import Tensor
 
-from texgen.samplers.styled import Field, StyledLayout, StyledSampler, colour, injections
+from texgen.pointwise.frozen import Frozen, Layer
+from texgen.samplers.kind import Content, NoiseSource
+from texgen.samplers.points import PointSampler
+from texgen.samplers.samples import Samples
+from texgen.samplers.styled import StyledLayout, StyledSampler, colour, injections
 
 _INTERPOLATED = ("constant", "gain", "shift", "palette", "tint")
 _SHARED = ("weight", "bias")
@@ -32,15 +38,27 @@ class BlendLayout:
 
 
 @dataclass(frozen=True)
-class BlendSampler:
+class BlendSampler(PointSampler):
     ends: tuple[StyledSampler, StyledSampler]
     mix: float  # where none is given: 0 is the first texture, 1 the second
+
+    names = ("blend",)
+    version = 2
 
     def __post_init__(self) -> None:
         if not (share_network(*self.ends) and 0 <= self.mix <= 1):
             raise ValueError("its ends or its mix are invalid")
 
-    @property
+    @classmethod
+    def read(cls, content: Content) -> Self:
+        def end(index: int, layout: Content) -> StyledSampler:
+            own = {n[2:]: w for n, w in content["weights"].items() if n[0] == str(index)}
+            return StyledSampler.of(StyledLayout(**layout), own)
+
+        first, second = (end(*one) for one in enumerate(content["layout"]["ends"]))
+        return cls((first, second), float(content["layout"]["mix"]))
+
+    @cached_property
     def layout(self) -> BlendLayout:
         return BlendLayout((self.ends[0].layout, self.ends[1].layout), self.mix)
 
@@ -51,7 +69,8 @@ class BlendSampler:
         same_places = first.weights["transform"].equal(second.weights["transform"])
         return not (same_places and first.layout.salts == second.layout.salts)
 
-    def __call__(self, points: Tensor, seed: int, mix: Tensor | None = None) -> Tensor:
+    def unfiltered(self, samples: Samples, seed: int) -> Tensor:
+        points, mix = samples.points, samples.mixes
         mix = torch.tensor([self.mix]) if mix is None else mix.clamp(0, 1)
         shares = torch.stack([1 - mix, mix])[..., None]
         shares = shares / shares.norm(dim=0) if self.independent else shares
@@ -69,9 +88,29 @@ class BlendSampler:
     def state_dict(self) -> dict[str, Tensor]:
         return {f"{i}.{n}": w for i, end in enumerate(self.ends) for n, w in end.weights.items()}
 
-    def fields(self) -> Iterator[Field]:
-        for end in self.ends:
-            yield from end.fields()
+    def noise_source(self) -> NoiseSource:
+        a, b = (end.noise_source() for end in self.ends)
+        places = {name: torch.cat([value, b.weights[name]]) for name, value in a.weights.items()}
+        return NoiseSource(a.kinds + b.kinds, a.salts + b.salts, 0, places)
+
+    def freeze(self) -> Frozen:
+        start, end = (one._arrays() for one in self.ends)
+        first, second = (one.layers_without_gains() for one in self.ends)
+        # The output is written twice, and faded from the first palette's copy to the second's.
+        for layers in (first, second):
+            layers[-1] = layers[-1].recombined(np.tile(np.eye(3), (2, 1)))
+        gains = [np.stack([start[f"gain.{i}"], end[f"gain.{i}"]]) for i in range(len(first) - 1)]
+        gains.append(np.eye(2).repeat(3, axis=1))
+
+        layers = []
+        for a, b, gain in zip(first, second, gains, strict=True):
+            noises = [one.from_noise for one in (a, b) if one.from_noise is not None]
+            from_noise = np.hstack(noises) if noises else None
+            layers.append(replace(a, from_noise=from_noise, mix_bias=b.bias - a.bias, gains=gain))
+        palettes = np.hstack([start["palette"], end["palette"]])
+        layers.append(Layer(palettes, None, start["tint"], mix_bias=end["tint"] - start["tint"]))
+        octaves = self.ends[0].octaves(0) + self.ends[1].octaves(1)
+        return Frozen(self.layout.dims, octaves, tuple(layers), self.mix, self.independent)
 
     def fixed(self) -> StyledSampler:
         """The papers' interpolation at this mix, transforms included. It has one set of octaves."""

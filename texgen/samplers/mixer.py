@@ -1,17 +1,26 @@
 """The point sampler: warped octaves of noise, mixed by a small network."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import ClassVar, cast
+from typing import ClassVar, Self, cast
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
 from texgen.base.networks import assembled
-from texgen.noise.hashing import octave_keys
+from texgen.noise.hashing import octave_keys, salt_word
 from texgen.noise.octave import CHANNELS, Octave, Own, four_channels
 from texgen.octaves import KINDS
+from texgen.pointwise import bump, footprint
+from texgen.pointwise.frozen import Frozen, Layer
+from texgen.samplers.kind import Content, Holder, NoiseSource
+from texgen.samplers.points import PointSampler
+from texgen.samplers.samples import Samples
+
+MATERIAL_VERSION = 4
+NETWORK_WEIGHTS = ("hidden", "output", "skip", "bias")
 
 
 @dataclass(frozen=True)
@@ -39,14 +48,18 @@ class MaterialLayout(Layout):
     outputs: ClassVar[int] = 5
 
 
-class NoiseSampler(nn.Module):
+class NoiseSampler(nn.Module, PointSampler):
     """Maps points (..., N, dims) to (..., N, outputs), sRGB first, not yet clamped."""
 
+    names = ("sampler", "material")
+    layout: Layout
     bond: Tensor
 
     def __init__(self, layout: Layout) -> None:
         super().__init__()
-        self.layout = layout
+        self.layout, self.relief = layout, getattr(layout, "relief", None)
+        versions = [KINDS[kind].version for kind in layout.kinds]
+        self.version = max([1 if self.relief is None else MATERIAL_VERSION, *versions])
         count, dims, warps = len(layout.kinds), layout.dims, layout.warp_count
         self.transform = nn.Parameter(torch.zeros(count, dims, dims))
         self.offset = nn.Parameter(torch.zeros(count, dims))
@@ -63,9 +76,25 @@ class NoiseSampler(nn.Module):
         self.eval()
 
     @classmethod
-    def of(cls, layout: Layout, weights: Mapping[str, Tensor]) -> "NoiseSampler":
+    def of(cls, layout: Layout, weights: Mapping[str, Tensor]) -> Self:
         """A sampler for inference, on the CPU, with copies of these weights."""
         return assembled(lambda: cls(layout), weights)
+
+    @classmethod
+    def read(cls, content: Content) -> Self:
+        layout = (MaterialLayout if content["kind"] == "material" else Layout)(**content["layout"])
+        if not (
+            set(layout.kinds) <= set(KINDS)
+            and len(layout.salts) == len(layout.kinds) >= layout.warp_count >= 0
+            and all(isinstance(salt, int) for salt in layout.salts)
+            and layout.dims in (2, 3)
+            and 0 <= content["layout"].get("relief", 0) < 1e6
+        ):
+            raise ValueError("its layout is invalid")
+        return cls.of(layout, content["weights"])
+
+    def content(self) -> Content:
+        return super().content() | ({} if self.relief is None else {"kind": "material"})
 
     def recoloured(self, matrix: Tensor, shift: Tensor) -> "NoiseSampler":
         """A copy whose output is matrix @ this one's + shift."""
@@ -79,6 +108,47 @@ class NoiseSampler(nn.Module):
 
     def forward(self, points: Tensor, seed: int) -> Tensor:
         return self.colour(self.features(points, seed)).T.unflatten(0, points.shape[:-1])
+
+    def unfiltered(self, samples: Samples, seed: int) -> Tensor:
+        return self(samples.points, seed)
+
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+        if self.relief is None:
+            return super().material(samples, normals, seed, model)
+        values = self.values(samples, seed, model)
+        widths = torch.zeros(1) if samples.footprints is None else samples.footprints
+        reach = widths.clamp(1 / model.texels, footprint.WIDEST)[:, None]
+
+        def height_at(steps: Tensor) -> Tensor:
+            return self.values(replace(samples, points=samples.points + steps), seed, model)[:, 4:]
+
+        bent = bump.bumped(height_at, values[:, 4:], normals, reach, self.relief)
+        return torch.cat([values, bent], 1)
+
+    def freeze(self) -> Frozen:
+        layout, weights, count = self.layout, self._arrays(), self.layout.warp_count
+        octaves = []
+        for i, (name, salt) in enumerate(zip(layout.kinds, layout.salts, strict=True)):
+            kind, place = KINDS[name], (weights["transform"][i], weights["offset"][i])
+            warps = tuple(np.hsplit(weights["warp"][i - count], count)) if i >= count > 0 else ()
+            displaces = i < count < len(layout.kinds)
+            octaves.append(
+                kind(salt_word(salt), *place, kind.outputs, warps, self._own(i), displaces)
+            )
+        live = np.concatenate([np.arange(CHANNELS) < octave.channels for octave in octaves])
+        layers = []
+        for i in range(len(layout.widths)):
+            weight, bias, slope = (weights[f"hidden.{i}.{n}"] for n in ("weight", "bias", "slope"))
+            from_units, from_noise = (weight, None) if i else (None, weight[:, live])
+            layers.append(Layer(from_units, from_noise, bias, slope.clip(max=1)))
+        layers.append(Layer(weights["output"], weights["skip"][:, live], weights["bias"]))
+        return Frozen(layout.dims, tuple(octaves), tuple(layers), relief=self.relief)
+
+    def noise_source(self) -> NoiseSource:
+        if self.relief is not None:
+            return super().noise_source()
+        weights = {n: w for n, w in self.state_dict().items() if not n.startswith(NETWORK_WEIGHTS)}
+        return NoiseSource(self.layout.kinds, self.layout.salts, self.layout.warp_count, weights)
 
     def features(self, points: Tensor, seed: int) -> Tensor:
         """Every octave's channels, as (octaves * 4, all points)."""

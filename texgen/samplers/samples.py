@@ -16,13 +16,13 @@ class Samples:
     """Each field has a row for each point."""
 
     points: Tensor
-    normals: Tensor | None
-    mixes: Tensor | None
-    footprints: Tensor | None
+    normals: Tensor | None = None
+    mixes: Tensor | None = None
+    footprints: Tensor | None = None
 
 
 def in_chunks(
-    size: int, points: Any, normals: Any, mix: Any, footprint: Any
+    size: int, points: Any, normals: Any = None, mix: Any = None, footprint: Any = 0.0
 ) -> Iterator[tuple[slice, Samples]]:
     """The large arrays are converted a chunk at a time, so that memory stays bounded."""
     rows = as_rows(points, "points")

@@ -7,15 +7,22 @@ Training calls the same functions as a saved model. There, the weights that make
 style have a leading axis with an entry for each slice. Activations are (units, slices, points).
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Self
 
+import numpy as np
 import torch
 from torch import Tensor
 
-from texgen.noise.hashing import octave_keys
+from texgen.noise.hashing import octave_keys, salt_word
+from texgen.noise.octave import Octave
 from texgen.octaves import KINDS
+from texgen.pointwise.frozen import Frozen, Layer
+from texgen.samplers.kind import Content, NoiseSource
+from texgen.samplers.points import PointSampler
+from texgen.samplers.samples import Samples
 
 Weights = Mapping[str, Tensor]
 NOISE_KINDS = ("lerp", "nearest", "gaussian")
@@ -69,42 +76,73 @@ class StyledLayout:
         return shapes
 
 
-class Field(NamedTuple):
-    """One kind of noise at one octave."""
-
-    kind: str
-    salt: int
-    transform: Tensor
-    offset: Tensor
-
-
 @dataclass(frozen=True)
-class StyledSampler:
-    """Maps points (N, dims) to sRGB (N, 3), not yet clamped."""
-
+class StyledSampler(PointSampler):
     layout: StyledLayout
     weights: Weights
 
+    names = ("styled",)
+    version = 2
+
     @classmethod
-    def of(cls, layout: StyledLayout, weights: Weights) -> "StyledSampler":
+    def of(cls, layout: StyledLayout, weights: Weights) -> Self:
         """A sampler on the CPU, with copies of these weights."""
         if {name: tuple(value.shape) for name, value in weights.items()} != layout.shapes():
             raise ValueError("its weights do not fit its layout")
         return cls(layout, {name: w.detach().cpu().float().clone() for name, w in weights.items()})
 
-    def __call__(self, points: Tensor, seed: int) -> Tensor:
-        return paint(self.layout, self.weights, points[None], seed)[:, 0].T
+    @classmethod
+    def read(cls, content: Content) -> Self:
+        return cls.of(StyledLayout(**content["layout"]), content["weights"])
 
     def state_dict(self) -> dict[str, Tensor]:
         return dict(self.weights)
 
-    def fields(self) -> Iterator[Field]:
-        """In the order in which the network takes them."""
-        octaves = zip(
-            self.layout.salts, self.weights["transform"], self.weights["offset"], strict=True
+    def unfiltered(self, samples: Samples, seed: int) -> Tensor:
+        return paint(self.layout, self.weights, samples.points[None], seed)[:, 0].T
+
+    def noise_source(self) -> NoiseSource:
+        """Each kind at each octave, in the order in which the network takes them."""
+        salts, kinds = zip(*product(self.layout.salts, self.layout.kinds), strict=True)
+        count = len(self.layout.kinds)
+        places = {n: self.weights[n].repeat_interleave(count, 0) for n in ("transform", "offset")}
+        return NoiseSource(kinds, salts, 0, places)
+
+    def freeze(self) -> Frozen:
+        weights, layers = self._arrays(), self.layers_without_gains()
+        for depth, layer in enumerate(layers[1:]):
+            assert layer.from_units is not None
+            gained = layer.from_units * weights[f"gain.{depth}"]
+            layers[depth + 1] = replace(layer, from_units=gained)
+        if self.layout.tanh:
+            layers.append(Layer(weights["palette"], None, weights["tint"]))
+        else:
+            last = layers.pop().recombined(weights["palette"])
+            layers.append(replace(last, bias=last.bias + weights["tint"]))
+        return Frozen(self.layout.dims, self.octaves(), tuple(layers))
+
+    def octaves(self, end: int | None = None) -> tuple[Octave, ...]:
+        kinds, salts, _, places = self.noise_source()
+        rows = zip(kinds, salts, places["transform"].numpy(), places["offset"].numpy(), strict=True)
+        return tuple(
+            KINDS[kind](salt_word(salt), transform, offset, self.layout.channels, end=end)
+            for kind, salt, transform, offset in rows
         )
-        for octave in octaves:
-            yield from (Field(kind, *octave) for kind in self.layout.kinds)
+
+    def layers_without_gains(self) -> list[Layer]:
+        """The constant input and each layer's shift go into the next layer's bias."""
+        layout, weights, layers = self.layout, self._arrays(), []
+        for depth, width in enumerate((*layout.widths, 3)):
+            weight = weights[f"weight.{depth}"]
+            constant = weights[f"shift.{depth - 1}" if depth else "constant"]
+            from_noise = None
+            if depth < layout.bins:
+                from_noise = np.kron(np.eye(layout.bins)[depth], weights[f"noise.{depth}"])
+            slope = np.full(width, layout.slope) if depth < len(layout.widths) else None
+            bias = weights[f"bias.{depth}"] + weight @ constant
+            tanh = layout.tanh and slope is None
+            layers.append(Layer(weight if depth else None, from_noise, bias, slope, tanh))
+        return layers
 
 
 def paint(layout: StyledLayout, weights: Weights, points: Tensor, seed: int) -> Tensor:

@@ -1,16 +1,25 @@
 """A tile as a texture: its maps repeat over the plane. Mirrored in shaders/tiles/function.j2."""
 
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+import sys
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
+from texgen.base.errors import TexgenError
 from texgen.images import as_rgb, top_level
 from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.pointwise import triplanar
+from texgen.samplers.kind import Content, Holder, Sampler
+from texgen.samplers.samples import Samples
+from texgen.shading.shaderfile import SHADED_MAPS
+from texgen.shading.syntax import LANGUAGES
+from texgen.shading.targets import Export, Request
+from texgen.shading.templates import render
 
 # A seed moves the tile by these shares of 2^32: the plastic number's, which spread most evenly.
 SEED_STEPS = (0xC13FA9A9, 0x91E10DA5)
@@ -26,13 +35,28 @@ class TileLayout:
 
 
 @dataclass(frozen=True)
-class TileSampler:
+class TileSampler(Sampler):
     stack: Stack
     texels: int
     # The networks and their input, from which more tiles come. Only `texgen.train` looks inside.
     maker: dict[str, Any] = field(default_factory=dict, repr=False)
 
-    @property
+    names = ("tile",)
+    version = 3
+
+    @classmethod
+    def read(cls, content: Content) -> Self:
+        layout = TileLayout(**content["layout"])
+        if layout.texels != content["texels"]:
+            raise ValueError("its layout is invalid")
+        return cls(
+            Stack.of(content["weights"], layout.convention), int(layout.texels), content["maker"]
+        )
+
+    def content(self) -> Content:
+        return super().content() | {"maker": self.maker}
+
+    @cached_property
     def layout(self) -> TileLayout:
         return TileLayout(self.texels, self.stack.convention)
 
@@ -54,12 +78,32 @@ class TileSampler:
         height, width = self.stack.size
         return f"3 reads of each {width}x{height} map ({', '.join(self.stack.maps)})"
 
-    def __call__(self, points: Tensor, seed: int) -> Tensor:
+    def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
         if "albedo" not in self.stack.maps:
-            return torch.full((len(points), 3), MISSING_ALBEDO)
-        return self.read("albedo", points, seed)
+            return torch.full((len(samples.points), 3), MISSING_ALBEDO)
+        return self._read("albedo", samples.points, seed).clamp(0, 1)
 
-    def read(self, name: str, points: Tensor, seed: int) -> Tensor:
+    def export(self, request: Request, model: Holder) -> Export:
+        path, target = request.path, request.target
+        if target not in ("fragment", "glsl", "godot", "threejs"):
+            raise TexgenError(
+                f"A tile model exports with --glsl, or as glsl, godot or threejs, not as {target}. "
+                "Elsewhere, use the maps that `texgen tile` wrote as ordinary textures."
+            )
+        if target == "godot" and path.suffix != ".gdshader":
+            raise TexgenError(f"Godot would not load {path} as a shader. End it in .gdshader.")
+        maps = {role: levels for role, levels in self.stack.maps.items() if role in SHADED_MAPS}
+        files = {role: request.beside(f"{role}.png") for role in maps}
+        shader = self._described(request, model, maps=maps, map_files=files)
+        context = shader.traits | {"tile": self, "shader_name": path.name, "s": LANGUAGES["glsl"]}
+        context |= {"tiled": sys.modules[__name__], "triplanar": triplanar}
+        if target in ("fragment", "glsl"):
+            return request.wrap(shader, lambda _: render("tiles/function", **context))
+        material = {path.with_suffix(".tres"): render("tiles/godot_material", **context).encode()}
+        shader = replace(shader, source=render(f"tiles/{target}", **context))
+        return Export(shader, material if target == "godot" else {})
+
+    def _read(self, name: str, points: Tensor, seed: int) -> Tensor:
         """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""
         levels = self.stack.maps[name]
         height, width = self.stack.size
@@ -73,23 +117,25 @@ class TileSampler:
             total += weights * as_rgb(levels[y % height, x % width][None])[0]
         return torch.from_numpy(total / top_level(levels)).float()
 
-    def surface(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
-        """(N, 5): roughness, height, and the unit normals bent by the normal map."""
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+        points = samples.points
 
         def projected(name: str) -> Tensor:
             if name not in self.stack.maps:
                 return torch.full((len(points), 1), PLAIN_SURFACE[name])
             return triplanar.project(
-                lambda at, _: self.read(name, at, seed)[:, :1], points, normals, 1
+                lambda at, _: self._read(name, at, seed)[:, :1], points, normals, 1
             )
 
         bent = self._bumped(points, normals, seed) if "normal" in self.stack.maps else normals
-        return torch.cat([*map(projected, PLAIN_SURFACE), bent], 1)
+        return torch.cat(
+            [self.values(samples, seed, model), *map(projected, PLAIN_SURFACE), bent], 1
+        )
 
     def _bumped(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
         lean = torch.zeros_like(points)
         for weight, axes in zip(triplanar.weights(normals).T, triplanar.PLANE_AXES, strict=True):
-            stored = self.read("normal", points[:, axes], seed)[:, :2] * 2 - 1
+            stored = self._read("normal", points[:, axes], seed)[:, :2] * 2 - 1
             lean[:, axes] += weight[:, None] * stored * torch.tensor([1, self.green])
         lean -= normals * (lean * normals).sum(1, keepdim=True)
         upright = (1 - lean.square().sum(1, keepdim=True)).clamp(min=0).sqrt()

@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from texgen.noise.octave import Array, Octave
 from texgen.pointwise import bump, filtering, footprint, triplanar
 from texgen.pointwise.frozen import Frozen, padded
 from texgen.pointwise.weighttexture import WeightTexture
-from texgen.shading.syntax import Syntax
+from texgen.shading.syntax import LANGUAGES
 from texgen.shading.templates import render
 
 Arrays = dict[str, Array]
@@ -64,23 +65,21 @@ def entries(frozen: Frozen) -> dict[str, dict[str, str]]:
 def function_source(
     frozen: Frozen,
     filter_: filtering.Filter,
-    texels: int,
-    syntax: Syntax,
-    name: str,
     texture: WeightTexture | None,
+    context: dict[str, Any],
+    language: str,
 ) -> str:
+    """`context` has the shader's traits, the model's `texels` and the texture's `weights_name`."""
     weights = {key: value.numpy() for key, value in filter_.weights.items()}
     packed = _packed_channels(frozen.octaves)
     tints = np.stack([padded(tint) for tint in weights["tint"]])
     return render(
         "texture/function",
-        s=syntax,
-        name=name,
-        dims=frozen.dims,
-        mix=frozen.mix,
+        **context,
+        s=LANGUAGES[language],
+        cost=frozen.cost,
         independent=frozen.independent,
         relief=frozen.relief,
-        texels=texels,
         entries=entries(frozen),
         modules={octave.kind: inspect.getmodule(type(octave)) for octave in frozen.octaves},
         octaves=[_faded(frozen, weights, index) for index in range(len(frozen.octaves))],

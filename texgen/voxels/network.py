@@ -6,7 +6,7 @@ from that. Coordinates here are (z, y, x), and volumes are (boxes, z, y, x, chan
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -16,7 +16,6 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from texgen.base.networks import assembled
 from texgen.noise.hashing import UNIT, channels, hash_boxes, octave_keys
 from texgen.voxels.boxes import cover
 from texgen.voxels.volumes import box_ticks, convolve, convolve_doubled, gather, halved
@@ -96,7 +95,7 @@ class Conv(nn.Module):
         return convolve_doubled(coarser, self.weight[:, :split], list(ticks)).add_(own)
 
 
-class ConvSampler(nn.Module):
+class ConvNetwork(nn.Module):
     """Its noise is uniform in [-1, 1), and its batch norms are folded into the convolutions."""
 
     def __init__(self, layout: ConvLayout) -> None:
@@ -109,11 +108,6 @@ class ConvSampler(nn.Module):
         )
         self.output = nn.Parameter(torch.zeros(3, layout.widths[0]))
         self.bias = nn.Parameter(torch.zeros(3))
-
-    @classmethod
-    def of(cls, layout: ConvLayout, weights: Mapping[str, Tensor]) -> "ConvSampler":
-        """A sampler for inference, on the CPU, with copies of these weights."""
-        return assembled(lambda: cls(layout), weights)
 
     def layers(self, scale: int) -> tuple[list[Conv], list[Conv]]:
         """Its branch's, and its merge's."""

@@ -16,7 +16,7 @@ from texgen.pointwise.frozen import padded
 from texgen.shading.manifest import BATCH, BRICK, STORED, WEIGHTS_WIDTH, Pass, Passes, Uniforms
 from texgen.shading.syntax import LANGUAGES
 from texgen.shading.templates import render
-from texgen.voxels.network import Conv, ConvSampler, reach
+from texgen.voxels.network import Conv, ConvNetwork, reach
 from texgen.voxels.volumes import parity_kernels
 
 
@@ -46,11 +46,11 @@ class Volume:
         return -(-self.channels // 4)
 
 
-def compile_passes(sampler: ConvSampler, digest: str, texels: int) -> Passes:
-    compiler = _Compiler(sampler)
+def compile_passes(network: ConvNetwork, digest: str, texels: int) -> Passes:
+    compiler = _Compiler(network)
     features = compiler.scale(Box(0, 0, STORED))
     compiler.layer(
-        features, None, sampler.output[..., None, None, None], sampler.bias, torch.ones(3)
+        features, None, network.output[..., None, None, None], network.bias, torch.ones(3)
     )
     context = {"batch": BATCH, "brick": BRICK, "width": WEIGHTS_WIDTH}
     sources = {
@@ -63,21 +63,21 @@ def compile_passes(sampler: ConvSampler, digest: str, texels: int) -> Passes:
     return Passes(digest, texels, compiler.passes, sources, weights.tobytes())
 
 
-def mean_colour(sampler: ConvSampler) -> Array:
+def mean_colour(network: ConvNetwork) -> Array:
     """Of voxels too far apart to be alike."""
     positions = torch.arange(128.0)[:, None] * torch.tensor([37, 61, 83])
-    return sampler.interpolate(positions, 0).mean(0).numpy().round(3)
+    return network.interpolate(positions, 0).mean(0).numpy().round(3)
 
 
 class _Compiler:
-    def __init__(self, sampler: ConvSampler) -> None:
-        self.sampler = sampler
+    def __init__(self, network: ConvNetwork) -> None:
+        self.network = network
         self.passes: list[Pass] = []
         self.weights: list[Array] = []
 
     def scale(self, box: Box) -> Volume:
-        layout = self.sampler.layout
-        branch, merge = self.sampler.layers(box.scale)
+        layout = self.network.layout
+        branch, merge = self.network.layers(box.scale)
         merged = box.grown(layout.reach(box.scale))
         coarser = self.scale(merged.coarser()) if merge else None
         hashed = merged.grown(reach(layout.branches[box.scale]))

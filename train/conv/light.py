@@ -6,6 +6,7 @@ from typing import Any
 import torch
 from torch import Generator, Tensor, nn
 
+from texgen.samplers.conv import ConvSampler
 from texgen.train.analysis.palette import Palette
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.conv.views import View
@@ -14,7 +15,7 @@ from texgen.train.losses.texture import SLICE_SIZE, Scale, TextureLoss
 from texgen.train.runtime.devices import feature_dtype
 from texgen.train.runtime.loop import rate_share, step_seed
 from texgen.train.runtime.soap import Soap
-from texgen.voxels.network import Conv, ConvLayout, ConvSampler
+from texgen.voxels.network import Conv, ConvLayout
 
 _FINE_MERGE, _COARSE_MERGE = ((3, 16), (1, 16)), ((3, 16), (3, 16))
 LAYOUT = ConvLayout(

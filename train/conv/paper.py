@@ -8,10 +8,10 @@ from torch.nn import functional
 
 from texgen.base.networks import seeded
 from texgen.models.importing import BGR_MEAN, SLOPE, fold
+from texgen.samplers.conv import ConvSampler
 from texgen.train.conv.views import View
 from texgen.train.losses.gram import gram
 from texgen.train.runtime.loop import step_seed
-from texgen.voxels.network import ConvSampler
 
 SCALES = 6
 NOISE_CHANNELS = 3

@@ -1,22 +1,20 @@
 """Fits a small network to a large one. It reads the same noise, so it draws the same pattern."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import torch
 from torch import Generator
 
 from texgen.base.checks import check_choice, check_seed
-from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.images import to_image, write_image
 from texgen.models.model import Model
 from texgen.models.modelfile import load, save
-from texgen.samplers.freezing import Sampler
-from texgen.samplers.mixer import Layout, NoiseSampler
-from texgen.samplers.tiled import TileSampler
+from texgen.samplers.kind import Sampler
+from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.palette import Palette, colour_correction
 from texgen.train.analysis.slicing import SPREAD, random_frames
 from texgen.train.fast.presets import PRESETS, Preset
@@ -36,14 +34,12 @@ from texgen.train.runtime.soap import Soap
 from texgen.train.runtime.team import Team
 from texgen.train.scoring import metrics
 from texgen.train.scoring.sheets import cut, sheet
-from texgen.voxels.network import ConvSampler
 
 STEPS = 6000
 POINTS = 2**18
 BATCH = 4096
 RATE = 0.01
 REPORT_SIDE = 384
-NETWORK_WEIGHTS = ("hidden", "output", "skip", "bias")
 
 
 @dataclass(frozen=True)
@@ -60,13 +56,6 @@ class Losses:
 
 class DistillationRecipe:
     def __init__(self, teacher: Model, preset: Preset, seed: int) -> None:
-        if isinstance(teacher.sampler, ConvSampler):
-            raise TexgenError(
-                "A conv model has no octaves for a small network to read. "
-                "Train its photo with --method conv-small, or use `texgen bake`."
-            )
-        if isinstance(teacher.sampler, TileSampler) or teacher.relief is not None:
-            raise TexgenError("A tile or a material is real-time already. Use `texgen export`.")
         self.preset, self.seed = preset, seed
         generator = Generator().manual_seed(seed)
         self.student = _with_octaves_of(teacher.sampler, preset.widths)
@@ -156,8 +145,8 @@ def _losses(teacher: Model, student: Model) -> Losses:
     error = (after - before).square().mean().clamp(min=1e-10)
     spectra = [metrics.spectrum_error_db(a[None], b) for a, b in zip(after, before, strict=True)]
     return Losses(
-        teacher.cost,
-        student.cost,
+        teacher.sampler.cost,
+        student.sampler.cost,
         float(-10 * error.log10()),
         float(1 - error / before.var((0, 2, 3)).mean().clamp(min=1e-6)),
         sum(spectra) / len(spectra),
@@ -166,17 +155,9 @@ def _losses(teacher: Model, student: Model) -> Losses:
 
 
 def _with_octaves_of(teacher: Sampler, widths: tuple[int, ...]) -> NoiseSampler:
-    if isinstance(teacher, NoiseSampler):
-        layout = replace(teacher.layout, widths=widths)
-        octaves = {
-            n: v for n, v in teacher.state_dict().items() if not n.startswith(NETWORK_WEIGHTS)
-        }
-    else:
-        kinds, salts, transforms, offsets = zip(*teacher.fields(), strict=True)
-        layout = Layout(kinds, salts, 0, widths, teacher.layout.dims)
-        octaves = {"transform": torch.stack(transforms), "offset": torch.stack(offsets)}
-    student = NoiseSampler(layout)
-    student.load_state_dict(octaves, strict=False)
+    kinds, salts, warp_count, weights = teacher.noise_source()
+    student = NoiseSampler(Layout(kinds, salts, warp_count, widths, teacher.layout.dims))
+    student.load_state_dict(weights, strict=False)
     for name, parameter in student.named_parameters():
         parameter.requires_grad_(name.startswith(NETWORK_WEIGHTS))
     return student

@@ -6,10 +6,9 @@ import torch
 from torch import Generator, Tensor
 
 from texgen.models.model import Model
-from texgen.models.planes import Planes
 from texgen.pointwise.filtering import Filter, is_positive, plain_filter, shapes, with_true_mean
 from texgen.pointwise.footprint import read
-from texgen.samplers.freezing import Sampler, freeze
+from texgen.samplers.samples import Samples
 from texgen.train.analysis.slicing import SPREAD, random_frames
 
 STEPS = 700
@@ -25,25 +24,24 @@ TINT_UNIT = 0.05
 
 def with_fitted_filter(model: Model) -> Model:
     """Once a point sampler's run has finished. A brief run gets a fit as brief."""
-    if not (isinstance(model.sampler, Sampler) and model.training["finished"]):
+    if not (model.sampler.filters and model.training["finished"]):
         return model
     steps = min(STEPS, 4 * model.training["steps"])
-    fitted = fit_filter(model.sampler, model.planes, model.texels, steps)
-    return replace(model, fitted_filter=fitted)
+    return replace(model, fitted_filter=fit_filter(model, steps))
 
 
-def fit_filter(sampler: Sampler, planes: Planes, texels: int, steps: int = STEPS) -> Filter:
+def fit_filter(model: Model, steps: int = STEPS) -> Filter:
     """Each footprint's error counts by its logarithm, so that none outweighs the others."""
-    frozen, generator = freeze(sampler), Generator().manual_seed(0)
+    frozen, texels, generator = model.sampler.freeze(), model.texels, Generator().manual_seed(0)
     footprints = torch.tensor(FOOTPRINTS).repeat_interleave(PIXELS_A_STEP) / texels
     batches = []
     for _ in range(1 + steps // USES_OF_A_BATCH):
-        frames = random_frames(planes, frozen.dims, len(footprints), generator)
+        frames = random_frames(model.planes, frozen.dims, len(footprints), generator)
         points = (torch.rand(len(frames), frozen.dims, generator=generator) * 2 - 1) * SPREAD
         normals = 0 * points
         if frozen.dims == 3:  # half of the pixels are told their surface
             normals[::2] = torch.linalg.cross(frames[::2, 0], frames[::2, 1])
-        means = _pixel_means(sampler, points, frames * footprints[:, None, None], generator)
+        means = _pixel_means(model, points, frames * footprints[:, None, None], generator)
         batches.append((read(frozen, points, normals, footprints, 0), means))
     spreads = _spreads(batches[0][1])
 
@@ -85,13 +83,13 @@ def _spreads(targets: Tensor) -> Tensor:
 
 
 @torch.no_grad()
-def _pixel_means(sampler: Sampler, centres: Tensor, sides: Tensor, generator: Generator) -> Tensor:
+def _pixel_means(model: Model, centres: Tensor, sides: Tensor, generator: Generator) -> Tensor:
     """(outputs, N). Jittered strata leave noise but no bias, and the fit averages noise away."""
     strata = torch.cartesian_prod(*[torch.arange(SAMPLES_A_SIDE)] * 2)
     means = []
     for centre, side in zip(centres.split(512), sides.split(512), strict=True):
         jitter = torch.rand(len(centre), *strata.shape, generator=generator)
         points = centre[:, None] + ((strata + jitter) / SAMPLES_A_SIDE - 0.5) @ side
-        values = sampler(points.flatten(0, 1), 0).clamp(0, 1)
+        values = model.sampler.direct(Samples(points.flatten(0, 1)), 0, model)
         means.append(values.unflatten(0, points.shape[:2]).mean(1))
     return torch.cat(means).T

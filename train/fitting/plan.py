@@ -10,7 +10,7 @@ from torch import Tensor
 from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.models.planes import Planes
-from texgen.samplers.freezing import Sampler
+from texgen.samplers.kind import Sampler
 from texgen.train.analysis.structure import find_planes, find_structure
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import CONV_SMALL_PRESETS, PRESETS, Preset
@@ -20,13 +20,12 @@ from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.loop import Budget, Job, Recipe
 from texgen.train.styled.designs import DESIGNS, MISPLACED_OPTIONS, chosen_design
 from texgen.train.styled.recipe import single_recipe
-from texgen.voxels.network import ConvSampler
 
 
 @dataclass(frozen=True)
 class Setup:
     recipe: Recipe
-    sampler: Callable[[bool], Sampler | ConvSampler]  # told whether the run has finished
+    sampler: Callable[[bool], Sampler]  # told whether the run has finished
     planes: Planes
     record: dict[str, Any] = field(default_factory=dict)  # the method's own part
 

@@ -21,7 +21,7 @@ def cut(
 ) -> Tensor:
     """A picture (3, *shape) of a plane at a random place, one pixel for each texel."""
     points = slice_points(frame[None], torch.tensor([1 / model.texels]), shape, generator)[0]
-    if model.has_voxels:  # between their centres a cut is a blur of what was trained
+    if model.sampler.has_voxels:  # between their centres a cut is a blur of what was trained
         points += (0.5 - points[0] * model.texels % 1) / model.texels
     colours = model.sample(torch.nn.functional.pad(points, (0, 3 - model.dims)), seed)
     return (colours.T.reshape(3, *shape) * 255).round() / 255

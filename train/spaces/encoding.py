@@ -9,7 +9,7 @@ from torch import Tensor
 
 from texgen.base.checks import check_choice, check_seed
 from texgen.base.files import PathLike
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.images import write_image
 from texgen.models.library import find_space
 from texgen.models.model import Model

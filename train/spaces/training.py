@@ -13,7 +13,7 @@ from texgen.base.checks import check_choice, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.networks import seeded
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.images import pictures_in, to_image, write_image
 from texgen.train.analysis.structure import GRAINS, planes_of
 from texgen.train.photos.exemplar import (

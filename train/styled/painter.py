@@ -7,6 +7,7 @@ import torch
 from torch import Generator, Tensor, nn
 
 from texgen.models.planes import Planes
+from texgen.samplers.samples import Samples
 from texgen.samplers.styled import StyledSampler, paint
 from texgen.train.analysis.palette import Palette, colour_correction
 from texgen.train.analysis.slicing import SPREAD
@@ -98,7 +99,9 @@ class Painter(nn.Module):
         if not self.design.quick:
             return palette
         points = torch.rand(PALETTE_POINTS, self.layout.dims, generator=Generator().manual_seed(0))
-        colours = self.sampler(style, palette, photo.shape[2])(points * SPREAD, 0)
+        colours = self.sampler(style, palette, photo.shape[2]).unfiltered(
+            Samples(points * SPREAD), 0
+        )
         matrix, shift = colour_correction(colours.T, photo.flatten(1))
         return replace(palette, basis=matrix @ palette.basis, tint=matrix @ palette.tint + shift)
 

@@ -11,10 +11,10 @@ from texgen.base.checks import check_choice, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, existing_file
 from texgen.base.networks import seeded
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.maps.stacks import map_files
 from texgen.models.model import Model
-from texgen.models.modelfile import KINDS, load, opened, save, training_record
+from texgen.models.modelfile import load, opened, save, training_record
 from texgen.samplers.tiled import TileSampler
 from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
 from texgen.train.photos import framing
@@ -144,7 +144,7 @@ def _more_tiles(
     on_notice: Callable[[str], None],
 ) -> list[Path]:
     with opened(existing_file(path, "tile model")) as content:
-        if content["kind"] != KINDS[TileSampler]:
+        if content["kind"] not in TileSampler.names:
             raise TexgenError(f"{path} is not a tile model. Pass a tile.pt, a photo or a folder.")
         maker = Maker.of(content["maker"], content["layout"]["convention"], device)
         taken = [Crop(*(Span(*map(int, s)) for s in crop)) for crop in content["maker"]["taken"]]

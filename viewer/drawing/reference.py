@@ -90,7 +90,7 @@ class Reference:
             points = pixels[rows, columns, :3]
             ramp = surface.ramp if self.model.mix is not None else None
             mix = ramp.amount + points @ np.array(ramp.gradient) if ramp else None
-            footprint = widths[:, 0] if self.model.filters else 0
+            footprint = widths[:, 0] if self.model.sampler.filters else 0
             made = self.model.material(points, normals, surface.seed, mix=mix, footprint=footprint)
             pixels[rows, columns, :3] = made.albedo
             bends[rows, columns] = np.column_stack([made.normal - normals, made.roughness])

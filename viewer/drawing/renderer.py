@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import moderngl
 
-from texgen.base.terminal import notify
+from texgen.base.notices import notify
 from texgen.gl.brickcache import DEFAULT_MEGABYTES
 from texgen.gl.context import (
     ShaderTextures,
@@ -34,7 +34,8 @@ DIFFERENCE_GAIN = 16
 
 
 def builtin_shader(name: str) -> ShaderFile:
-    return ShaderFile(render(f"viewer/{name}", name="texgen", gain=DIFFERENCE_GAIN), name)
+    source = render(f"viewer/{name}", name="texgen", gain=DIFFERENCE_GAIN)
+    return ShaderFile(source, name, is_complete=True)
 
 
 class Renderer:

@@ -1,0 +1,126 @@
+"""What every model kind does: it loads, samples, describes and exports itself."""
+
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from dataclasses import asdict
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from texgen.base.errors import TexgenError
+from texgen.maps.stacks import PLAIN_SURFACE
+from texgen.pointwise import triplanar
+from texgen.pointwise.filtering import Filter
+from texgen.pointwise.frozen import Frozen
+from texgen.samplers.samples import Samples, in_chunks
+from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.targets import Export, Request
+
+# Points evaluated at once: few enough to stay in the processor's cache.
+CHUNK = 16384
+Content = dict[str, Any]  # of a model file
+
+
+class Holder(Protocol):
+    """What a sampler reads of the `Model` around it."""
+
+    @property
+    def texels(self) -> int: ...
+    @property
+    def file_name(self) -> str: ...
+    @property
+    def filter(self) -> Filter: ...
+
+
+class NoiseSource(NamedTuple):
+    """All that another network needs to read the same noise."""
+
+    kinds: tuple[str, ...]
+    salts: tuple[int, ...]
+    warp_count: int
+    weights: dict[str, Tensor]
+
+
+class Sampler(ABC):
+    names: ClassVar[tuple[str, ...]]  # of the kind, in a model file
+    version: int  # the first model format that holds it
+    layout: Any  # a dataclass of its sizes, with `dims` and `widths`
+    chunk = CHUNK
+    has_voxels = False  # it makes blocks of voxels, and not single points
+    filters = False  # it freezes, and so takes a footprint
+    mix: float | None = None  # a blend's own
+    relief: float | None = None  # a material's: its roughness and height follow the colour
+
+    @classmethod
+    @abstractmethod
+    def read(cls, content: Content) -> Self:
+        """Any error counts as damage to the file."""
+
+    @abstractmethod
+    def state_dict(self) -> dict[str, Tensor]: ...
+
+    @property
+    @abstractmethod
+    def cost(self) -> str: ...
+
+    @abstractmethod
+    def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+        """`values`, for points that have as many coordinates as it has dims."""
+
+    @abstractmethod
+    def export(self, request: Request, model: Holder) -> Export: ...
+
+    def content(self) -> Content:
+        """Its own part of a model file."""
+        weights = dict(self.state_dict())
+        return {"kind": self.names[0], "layout": asdict(self.layout), "weights": weights}
+
+    @property
+    def digest(self) -> str:
+        digest = hashlib.sha256(json.dumps(asdict(self.layout), sort_keys=True).encode())
+        for _, tensor in sorted(self.state_dict().items()):
+            digest.update(tensor.numpy().astype("<f4").tobytes())
+        return digest.hexdigest()[:16]
+
+    @torch.no_grad()
+    def values(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+        """(N, 3) of sRGB, or (N, 5) with a material's roughness and height."""
+        if self.layout.dims == 3:
+            return self.direct(samples, seed, model)
+
+        def plane(points: Tensor, rows: Tensor | slice) -> Tensor:
+            others = (x if x is None else x[rows] for x in (samples.mixes, samples.footprints))
+            return self.direct(Samples(points, None, *others), seed, model)
+
+        if samples.normals is None:
+            return plane(samples.points[:, :2], slice(None))
+        outputs = 3 if self.relief is None else 5
+        return triplanar.project(plane, samples.points, samples.normals, outputs)
+
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+        """(N, 8): sRGB, roughness, height and the normal. `normals` are the samples' own."""
+        plain = torch.tensor([*PLAIN_SURFACE.values()]).expand(len(normals), -1)
+        return torch.cat([self.values(samples, seed, model), plain, normals], 1)
+
+    def voxels(self, origin: list[int], shape: list[int], seed: int, model: Holder) -> Tensor:
+        """sRGB (z, y, x, 3) of a box of texels, from an origin and a shape in that order."""
+        cells = np.indices(shape, np.float32).reshape(3, -1).T + origin
+        colours = torch.empty(len(cells), 3)
+        for part, samples in in_chunks(self.chunk, (cells[:, ::-1] + 0.5) / model.texels):
+            colours[part] = self.values(samples, seed, model)[:, :3]
+        return colours.view(*shape, 3)
+
+    def freeze(self) -> Frozen:
+        raise NotImplementedError("only a kind that filters freezes")
+
+    def noise_source(self) -> NoiseSource:
+        """For distillation."""
+        raise TexgenError("A tile or a material is real-time already. Use `texgen export`.")
+
+    def _described(self, request: Request, model: Holder, **more: Any) -> ShaderFile:
+        """Its shader, but for the source."""
+        more |= {"dims": self.layout.dims, "digest": self.digest, "model_name": model.file_name}
+        return ShaderFile("", "The export", request.name, **more)

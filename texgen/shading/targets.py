@@ -1,0 +1,84 @@
+"""What an export is for: a language's bare function, or an engine's template around it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from texgen.base.errors import TexgenError
+from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.syntax import LANGUAGES
+from texgen.shading.templates import render, template_names
+
+# Each target's usual file suffix. An engine is the template targets/NAME.SUFFIX.j2.
+TARGETS = {language: syntax.suffix for language, syntax in LANGUAGES.items()} | {
+    Path(template).stem: Path(template).suffix for template in template_names("targets")
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    """Nothing is on the disk yet. The shader's maps are encoded only if they get there."""
+
+    shader: ShaderFile
+    others: dict[Path, bytes]
+    notice: str = ""
+
+    def with_files(self, files: dict[Path, bytes], notice: str) -> "Export":
+        return Export(self.shader, files | self.others, notice)
+
+
+@dataclass(frozen=True)
+class Request:
+    path: Path
+    target: str
+    name: str  # the prefix of every symbol
+
+    def __post_init__(self) -> None:
+        name = self.name
+        # GLSL and WebGL reserve these prefixes, and any name with two underscores in a row.
+        reserved = name.lower().split("_")[0] in ("gl", "webgl")
+        if (
+            reserved
+            or len(name) > 64
+            or not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name)
+        ):
+            raise TexgenError(
+                f"The name {name!r} is not a valid identifier. Use up to 64 letters and digits, "
+                "starting with a letter, with single underscores between them and no gl_ prefix."
+            )
+
+    def beside(self, ending: str) -> Path:
+        return self.path.with_name(f"{self.path.name}.{ending}")
+
+    def wrap(self, shader: ShaderFile, function: Callable[[str], str]) -> Export:
+        """`function` writes, in a language, the functions that `shader` describes."""
+        if self.target in LANGUAGES:
+            return Export(replace(shader, source=function(self.target)), {})
+        others = {}
+
+        def include_file(suffix: str, caller: Callable[[], str]) -> str:
+            include = _include_path(self.path, suffix)
+            others[include] = caller().encode()
+            return f'#include "{include.name}"\n'
+
+        source = render(
+            f"targets/{self.target}{TARGETS[self.target]}",
+            function=function,
+            include_file=include_file,
+            title=Path(shader.model_name or "").stem or self.name,
+            output_name=self.path.name,
+            **shader.traits,
+        )
+        return Export(replace(shader, source=source, is_complete=True, output="frag_color"), others)
+
+
+def _include_path(path: Path, suffix: str) -> Path:
+    if path.suffix == suffix:
+        raise TexgenError(f"{path} is the name of the shader's include. Choose another suffix.")
+    if not re.fullmatch(r"[\w .,+()-]+", path.stem):
+        raise TexgenError(
+            f"The file name {path.name!r} cannot go into an #include. "
+            "Use letters, digits, spaces, dots and dashes."
+        )
+    return path.with_suffix(suffix)
