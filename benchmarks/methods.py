@@ -21,7 +21,7 @@ from texgen.train import evaluate, train
 from texgen.train.analysis.slicing import random_crops, random_frames
 from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
 from texgen.train.losses.gram import feature_diversity, squared_gram_error, success
-from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, as_image, read_exemplar
+from texgen.train.photos.exemplar import as_image, read_exemplar
 from texgen.train.scoring.sheets import cut, sheet
 
 ROWS = {
@@ -59,7 +59,7 @@ def henzler_measures(model, photo, features):
 
 def score_photo(file, models, features):
     """For each model: the ratio, the diversity, and Henzler et al.'s three, scaled to the best."""
-    photo = read_exemplar(file, DEFAULT_RESOLUTION, print)
+    photo = read_exemplar(file)
     scores = [evaluate(model, file, slices=4) for model in models]
     errors, diversities = zip(*(henzler_measures(m, photo, features) for m in models), strict=True)
     successes = success(errors, diversities)
@@ -70,7 +70,7 @@ def score_photo(file, models, features):
 
 
 def pictures(file, models):
-    photo = read_exemplar(file, DEFAULT_RESOLUTION, print)[:, :SHEET_SIDE, :SHEET_SIDE]
+    photo = read_exemplar(file)[:, :SHEET_SIDE, :SHEET_SIDE]
     slices = [to_image(model.slice(SHEET_SIDE)) for model in models]
     return [(file.stem, as_image(photo)), *zip(ROWS, slices, strict=True)]
 

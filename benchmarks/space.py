@@ -12,7 +12,7 @@ from pathlib import Path
 
 from texgen.images import to_image
 from texgen.train import adapt, encode, evaluate
-from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, as_image, read_exemplar
+from texgen.train.photos.exemplar import as_image, read_exemplar
 from texgen.train.scoring.sheets import sheet
 from texgen.train.spaces.space import load_space
 
@@ -43,10 +43,7 @@ def main():
     options = parser.parse_args()
 
     space = load_space(options.space)
-    photos = {
-        name: read_exemplar(options.photos / name, DEFAULT_RESOLUTION, print)
-        for name in space.training["held_out"]
-    }
+    photos = {name: read_exemplar(options.photos / name) for name in space.training["held_out"]}
     print(f"| Photo | {' | '.join(COLUMNS)} | Adapting, s |\n" + "|---" * 6 + "|")
     rows, pictures = [], []
     for name, photo in photos.items():

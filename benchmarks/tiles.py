@@ -61,7 +61,7 @@ def repeated(picture, size):
 
 
 def pictures_in(folder):
-    stack = read_stack(map_files(folder, {}, lambda _: None))
+    stack = read_stack(map_files(folder, {}))
     return {name: Image.fromarray(as_rgb(eight_bit(levels))) for name, levels in stack.maps.items()}
 
 

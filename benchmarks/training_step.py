@@ -10,11 +10,13 @@ import time
 import torch
 
 from texgen.train.analysis.spectrum import find_grain
+from texgen.train.analysis.structure import Structure
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import PRESETS
 from texgen.train.fast.recipe import FastRecipe
-from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, read_exemplar
+from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.runtime.devices import feature_dtype
+from texgen.train.runtime.options import RunOptions
 
 STEPS = 60
 
@@ -37,12 +39,14 @@ def timed_step(recipe, index):
 
 
 def main(photo, preset="default"):
-    exemplar, cpu = read_exemplar(photo, DEFAULT_RESOLUTION, print), torch.device("cpu")
+    exemplar, run = read_exemplar(photo), RunOptions(device="cpu")
     trunk = load_trunk(RESNET18)
-    recipe = FastRecipe(exemplar, find_grain(exemplar), None, 3, PRESETS[preset], trunk, 0, cpu)
+    recipe = FastRecipe(exemplar, Structure(find_grain(exemplar)), PRESETS[preset], trunk, run)
     steps = [timed_step(recipe, index) for index in range(STEPS)]
     medians = [statistics.median(part) for part in zip(*steps, strict=True)]
-    print(f"{sum(medians) * 1000:.0f} ms, {torch.get_num_threads()} threads, {feature_dtype(cpu)}")
+    print(
+        f"{sum(medians) * 1000:.0f} ms, {torch.get_num_threads()} threads, {feature_dtype(recipe.device)}"
+    )
     names = ("sampler forward", "loss forward", "loss backward", "sampler backward", "optimiser")
     for name, seconds in zip(names, medians, strict=True):
         print(f"{name:17} {seconds / sum(medians):4.0%}")

@@ -47,7 +47,7 @@ def main(mesh_path, model="granite"):
     with open_window((1280, 720)) as (handle, context):
         glfw.show_window(handle)
         renderers = {label: Renderer(context, mesh, one, None) for label, one in shaders.items()}
-        studio = Studio(renderers[model], state, mesh_path, Subject(None, model), print)
+        studio = Studio(renderers[model], state, mesh_path, Subject(None, model))
         window = Window(handle, studio)
         views = [
             replace(state, camera=state.camera.orbited(2 * frame / FRAMES, 0))

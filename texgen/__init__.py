@@ -20,22 +20,6 @@ if TYPE_CHECKING:
     from texgen.models.model import Material, Model
     from texgen.models.modelfile import load, save
 
-__all__ = [
-    "Material",
-    "Model",
-    "Parity",
-    "TexgenError",
-    "bake_mesh",
-    "bake_volume",
-    "blend",
-    "blend_strip",
-    "bundled_models",
-    "export",
-    "import_checkpoint",
-    "load",
-    "save",
-    "verify",
-]
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
 _HOMES = {
@@ -53,6 +37,8 @@ _HOMES = {
     "save": "models.modelfile",
     "verify": "exporting.parity",
 }
+
+__all__ = ["TexgenError", *_HOMES]
 
 # In a checkout, this folder hides the installed package, and its subpackages lie beside it.
 _checkout = Path(__file__).parent.parent

@@ -3,7 +3,8 @@
 from texgen.train.fast.distillation import Losses, distill
 from texgen.train.library import LibraryReport, train_library
 from texgen.train.run import train
-from texgen.train.runtime.loop import Progress, preview_path
+from texgen.train.runtime.loop import preview_path
+from texgen.train.runtime.options import Progress
 from texgen.train.scoring.evaluation import Scores, evaluate
 from texgen.train.spaces.encoding import adapt, encode
 from texgen.train.spaces.training import train_space

@@ -1,13 +1,14 @@
 """The texview command."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from texgen.base.errors import TexgenError
-from texgen.base.terminal import new_app, run
+from texgen.base.terminal import new_app, run, with_flags
 from texgen.gl.brickcache import DEFAULT_MEGABYTES
 from texgen.viewer.session import view
 from texgen.viewer.shapes import SHAPES
@@ -16,8 +17,33 @@ from texgen.viewer.subject import Subject
 app = new_app()
 
 
+@dataclass
+class ViewFlags:
+    screenshot: Annotated[Path | None, Option(help="Write one frame, with no window.")] = None
+    turntable: Annotated[
+        Path | None, Option(help="Write one turn as a .gif, .webp or .png, with no window.")
+    ] = None
+    frames: Annotated[int, Option(help="In that turn, at 20 a second.")] = 72
+    seed: Annotated[int, Option(help="Picks another piece of the material.")] = 0
+    scale: Annotated[float, Option(help="Photo widths along the mesh's longest side.")] = 1.0
+    cut: Annotated[float, Option(help="The share of the mesh to cut away, from 0 to 1.")] = 0.0
+    cut_axis: Annotated[str, Option(help="What the cut faces: x, y, z or corner.")] = "z"
+    unlit: Annotated[bool, Option("--unlit", help="Show the colour as it is.")] = False
+    filtered: Annotated[bool, Option("--filter/--no-filter", help="Average each pixel.")] = True
+    roughness: Annotated[float, Option(help="For a texture that has none.")] = 0.7
+    compare: Annotated[bool, Option(help="Show the PyTorch reference on the right.")] = True
+    difference: Annotated[bool, Option("--difference", help="Show the difference there.")] = False
+    mix: Annotated[
+        float | None, Option(help="For a blend: 0 is one texture, 1 the other. [default: its own]")
+    ] = None
+    sweep: Annotated[bool, Option(help="A blend's mix varies along the mesh.")] = True
+    cache: Annotated[float, Option(help="Megabytes for a conv model's bricks.")] = DEFAULT_MEGABYTES
+
+
 @app.command()
+@with_flags
 def texview(
+    flags: ViewFlags,
     mesh: Annotated[
         Path | None,
         Argument(help=f"An OBJ, PLY, STL or glTF file, or one of {', '.join(SHAPES)}. No UVs."),
@@ -26,55 +52,15 @@ def texview(
     model: Annotated[
         str | None, Option(help="File or bundled name. [default: from the shader's header]")
     ] = None,
-    screenshot: Annotated[Path | None, Option(help="Write one frame, with no window.")] = None,
-    turntable: Annotated[
-        Path | None, Option(help="Write one turn as a .gif, .webp or .png, with no window.")
-    ] = None,
-    frames: Annotated[int, Option(help="In that turn, at 20 a second.")] = 72,
     size: Annotated[str, Option(help="Width and height in pixels.")] = "1280x720",
-    seed: Annotated[int, Option(help="Picks another piece of the material.")] = 0,
-    scale: Annotated[float, Option(help="Photo widths along the mesh's longest side.")] = 1.0,
-    cut: Annotated[float, Option(help="The share of the mesh to cut away, from 0 to 1.")] = 0.0,
-    cut_axis: Annotated[str, Option(help="What the cut faces: x, y, z or corner.")] = "z",
-    unlit: Annotated[bool, Option("--unlit", help="Show the colour as it is.")] = False,
-    filtered: Annotated[bool, Option("--filter/--no-filter", help="Average each pixel.")] = True,
-    roughness: Annotated[float, Option(help="For a texture that has none.")] = 0.7,
-    compare: Annotated[bool, Option(help="Show the PyTorch reference on the right.")] = True,
-    difference: Annotated[bool, Option("--difference", help="Show the difference there.")] = False,
-    mix: Annotated[
-        float | None, Option(help="For a blend: 0 is one texture, 1 the other. [default: its own]")
-    ] = None,
-    sweep: Annotated[bool, Option(help="A blend's mix varies along the mesh.")] = True,
-    cache: Annotated[
-        float, Option(help="Megabytes for a conv model's bricks.")
-    ] = DEFAULT_MEGABYTES,
 ) -> None:
     """Show a texture's shader on a mesh, beside the PyTorch reference."""
     sides = re.fullmatch(r"(\d+)x(\d+)", size)
     if not sides:
         raise TexgenError(f"Cannot read the size {size!r}. Write it like 1280x720.")
     named = Subject.named_by(mesh) if mesh and not (shader or model) else None
-    view(
-        None if named else mesh,
-        named.shader if named else shader,
-        named.model if named else model,
-        screenshot=screenshot,
-        turntable=turntable,
-        frames=frames,
-        size=(int(sides[1]), int(sides[2])),
-        seed=seed,
-        scale=scale,
-        cut=cut,
-        cut_axis=cut_axis,
-        unlit=unlit,
-        filtered=filtered,
-        roughness=roughness,
-        compare=compare,
-        difference=difference,
-        mix=mix,
-        sweep=sweep,
-        cache=cache,
-    )
+    shown = (None, named.shader, named.model) if named else (mesh, shader, model)
+    view(*shown, size=(int(sides[1]), int(sides[2])), **vars(flags))
 
 
 def main() -> None:

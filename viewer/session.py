@@ -1,12 +1,11 @@
 """Gathers the mesh, the shader and its model, and shows them."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 
 from texgen.base.checks import check_choice, check_positive, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output
-from texgen.base.notices import notify
+from texgen.base.notices import Listener, notify, relays_notices
 from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
 from texgen.gl.context import headless_context
 from texgen.images import image_format, write_image
@@ -24,7 +23,8 @@ DEFAULT_MESH = "knot"
 DEFAULT_MODEL = "terrazzo"
 
 
-def view(
+@relays_notices
+def view(  # noqa: PLR0913
     mesh: PathLike | None = None,
     shader: PathLike | None = None,
     model: PathLike | None = None,
@@ -45,7 +45,7 @@ def view(
     mix: float | None = None,
     sweep: bool = True,
     cache: float = DEFAULT_MEGABYTES,
-    on_notice: Callable[[str], None] = notify,
+    on_notice: Listener = notify,
 ) -> None:
     """Open the window, or with no display write a `screenshot` or an animated `turntable`.
 
@@ -53,48 +53,6 @@ def view(
     `cut` is the share of the mesh that a plane takes away. `cache` limits a conv model's bricks, in
     megabytes.
     """
-    _check_options(size, seed, scale, cut, cut_axis, roughness, cache)
-    if screenshot:
-        image_format(screenshot)
-    if turntable:
-        check_turntable(turntable, size, frames)
-    for output in filter(None, (screenshot, turntable)):
-        check_output(output, mesh, shader, model)
-    subject = Subject(shader, model if shader or model else DEFAULT_MODEL)
-    fitted = fitted_mesh(mesh or DEFAULT_MESH)
-    source, loaded = subject.load(compare and bool(screenshot or not turntable), on_notice)
-    for output in filter(None, (screenshot, turntable)):
-        check_output(output, *source.map_files.values())
-    looks = (cut, cut_axis, unlit, filtered, roughness)
-    state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
-    state = state.around(fitted)
-
-    with ExitStack() as stack:
-        if screenshot or turntable:
-            context = stack.enter_context(headless_context())
-        else:
-            from texgen.viewer.desktop.window import Window, open_window
-
-            handle, context = stack.enter_context(open_window(size))
-        renderer = Renderer(context, fitted, source, loaded, cache, on_notice)
-        stack.callback(renderer.close)
-        if screenshot:
-            write_image(screenshot, capture(renderer, size, state))
-        if turntable:
-            write_turntable(turntable, renderer, size, state, frames)
-        if not (screenshot or turntable):
-            Window(handle, Studio(renderer, state, mesh or DEFAULT_MESH, subject, on_notice)).run()
-
-
-def _check_options(
-    size: tuple[int, int],
-    seed: int,
-    scale: float,
-    cut: float,
-    cut_axis: str,
-    roughness: float,
-    cache: float,
-) -> None:
     if not 16 <= min(size) <= max(size) <= MAX_SIDE:
         raise TexgenError(f"The size {size[0]}x{size[1]} is out of range. Use 16 to {MAX_SIDE}.")
     check_seed(seed)
@@ -103,6 +61,35 @@ def _check_options(
     check_choice("cut axis", cut_axis, CUT_AXES)
     check_range("roughness", roughness, 0, 1)
     check_range("cache size", cache, 1, MAX_MEGABYTES)
+    if screenshot:
+        image_format(screenshot)
+    if turntable:
+        check_turntable(turntable, size, frames)
+    for output in filter(None, (screenshot, turntable)):
+        check_output(output, mesh, shader, model)
+    subject = Subject(shader, model if shader or model else DEFAULT_MODEL)
+    fitted = fitted_mesh(mesh or DEFAULT_MESH)
+    source, loaded = subject.load(compare and bool(screenshot or not turntable))
+    for output in filter(None, (screenshot, turntable)):
+        check_output(output, *source.map_files.values())
+    looks = (cut, cut_axis, unlit, filtered, roughness)
+    state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
+    state = state.around(fitted)
+    with ExitStack() as stack:
+        if screenshot or turntable:
+            context = stack.enter_context(headless_context())
+        else:
+            from texgen.viewer.desktop.window import Window, open_window
+
+            handle, context = stack.enter_context(open_window(size))
+        renderer = Renderer(context, fitted, source, loaded, cache)
+        stack.callback(renderer.close)
+        if screenshot:
+            write_image(screenshot, capture(renderer, size, state))
+        if turntable:
+            write_turntable(turntable, renderer, size, state, frames)
+        if not (screenshot or turntable):
+            Window(handle, Studio(renderer, state, mesh or DEFAULT_MESH, subject)).run()
 
 
 def _mix(shader: ShaderFile, mix: float | None) -> float | None:

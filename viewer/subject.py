@@ -1,12 +1,12 @@
 """Finds the shader to show, and the model to compare it with."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
+from texgen.base.notices import log
 from texgen.models.library import bundled_models, find_model
 from texgen.shading.parsing import read_shader
 from texgen.shading.shaderfile import ShaderFile
@@ -45,9 +45,7 @@ class Subject:
             return None
         return status.st_mtime_ns, status.st_size, status.st_ino
 
-    def load(
-        self, compare: bool, on_notice: Callable[[str], None]
-    ) -> tuple[ShaderFile, "Model | None"]:
+    def load(self, compare: bool) -> tuple[ShaderFile, "Model | None"]:
         if self.shader is None:
             from texgen.exporting.exporter import shader_file
 
@@ -58,16 +56,16 @@ class Subject:
         if self.model is not None:
             model = _load(self.model)
         elif compare:
-            model = _model_of(source, Path(self.shader).parent, on_notice)
+            model = _model_of(source, Path(self.shader).parent)
         if model and source.digest not in (None, model.digest):
-            on_notice(
+            log.warning(
                 f"Warning: {self.shader} was not exported from this {model.file_name} "
                 f"(digest {source.digest}, not {model.digest}). Export it again."
             )
         return source, model
 
 
-def _model_of(shader: ShaderFile, folder: Path, on_notice: Callable[[str], None]) -> "Model | None":
+def _model_of(shader: ShaderFile, folder: Path) -> "Model | None":
     """The model that the header names: beside the shader, in the working folder, or bundled."""
     if shader.model_name is None:
         return None
@@ -78,9 +76,9 @@ def _model_of(shader: ShaderFile, folder: Path, on_notice: Callable[[str], None]
         try:
             models += [_load(path)] if path.is_file() else []
         except (TexgenError, OSError) as error:
-            on_notice(f"Warning: {error}")
+            log.warning(f"Warning: {error}")
     if not models:
-        on_notice(f"Showing the shader alone: {name!r} was not found. Pass --model to compare.")
+        log.info(f"Showing the shader alone: {name!r} was not found. Pass --model to compare.")
         return None
     return next((model for model in models if model.digest == shader.digest), models[0])
 

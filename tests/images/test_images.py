@@ -15,6 +15,7 @@ from materials import read_png, write_png
 from PIL import ExifTags, Image, ImageCms
 
 from texgen import TexgenError
+from texgen.base.notices import notices_to
 from texgen.images import as_rgb, png_bytes, read_image, top_level
 
 PNG_SUITE = ROOT.parent / "shared" / "data" / "pngsuite"
@@ -176,7 +177,8 @@ def test_cmyk_goes_through_its_profile(tmp_path, name):
 def test_cmyk_without_a_profile_is_read_only_if_a_formula_made_it(tmp_path):
     notices = []
     PICTURE.convert("CMYK").save(tmp_path / "a.jpg", quality=98)
-    assert error_of(tmp_path / "a.jpg", on_notice=notices.append) < 3
+    with notices_to(notices.append):
+        assert error_of(tmp_path / "a.jpg") < 3
     assert "no profile" in notices[0]
     Image.new("CMYK", (8, 8), (90, 120, 160, 60)).save(tmp_path / "a.jpg")
     with pytest.raises(TexgenError, match="Convert it to sRGB"):

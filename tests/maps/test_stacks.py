@@ -7,12 +7,13 @@ from materials import wall, write_wall
 from PIL import Image
 
 import texgen
+from texgen.base.notices import notices_to
 from texgen.maps.names import find_maps
 from texgen.maps.stacks import map_files, read_stack
 
 
 def stack_in(folder):
-    return read_stack(map_files(folder, {}, lambda _: None))
+    return read_stack(map_files(folder, {}))
 
 
 @pytest.mark.parametrize(
@@ -36,7 +37,8 @@ def test_a_folder_is_read_by_its_names(tmp_path, names, expected):
         for middle in rest[0].split(",") if rest else [""]:
             (tmp_path / (head + middle + "".join(rest[1:]))).touch()
     notices = []
-    found = find_maps(tmp_path, set(), notices.append)
+    with notices_to(notices.append):
+        found = find_maps(tmp_path, set())
     assert found.keys() == expected.keys()
     assert all(part in found[role].name for role, part in expected.items())
     left_out = {path for path in tmp_path.glob("[!.]*") if path not in found.values()}

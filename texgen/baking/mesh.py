@@ -14,7 +14,7 @@ from texgen.baking.placement import Levels, Placement
 from texgen.base.checks import check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output, names_folder, write_files
-from texgen.base.notices import notify
+from texgen.base.notices import Listener, ignore, log, notify, relays_notices
 from texgen.gl.context import headless_context, set_uniforms
 from texgen.images import image_bytes
 from texgen.maps.stacks import PLAIN_SURFACE
@@ -32,7 +32,8 @@ FARTHEST_POINT = 10_000  # in photo widths: there a float resolves half a texel
 Mask = NDArray[np.bool_]
 
 
-def bake_mesh(
+@relays_notices
+def bake_mesh(  # noqa: PLR0913
     model: Model,
     mesh: PathLike,
     path: PathLike,
@@ -43,8 +44,8 @@ def bake_mesh(
     seed: int = 0,
     fit: bool = True,
     padding: int = 8,
-    on_progress: Callable[[float], None] = lambda fraction: None,
-    on_notice: Callable[[str], None] = notify,
+    on_progress: Callable[[float], None] = ignore,
+    on_notice: Listener = notify,
 ) -> list[Path]:
     """Write `path` as a .png and as a .glb, and return both.
 
@@ -63,7 +64,7 @@ def bake_mesh(
         )
 
     if not fit and np.abs(source.positions).max() * scale > FARTHEST_POINT:
-        on_notice(
+        log.warning(
             f"Warning: {mesh} is too far from the origin for --no-fit, and will look blocky. "
             "Move it, or lower --scale."
         )
@@ -75,7 +76,7 @@ def bake_mesh(
         levels[tile][hit] = placement.levels(positions, normals)
         on_progress(done / len(range(0, size, TILE)) ** 2)
     if area > OVERLAP_NOTICE * covered.mean():
-        on_notice(f"Warning: the UVs of {mesh} overlap or repeat, so some faces share colours.")
+        log.warning(f"Warning: the UVs of {mesh} overlap or repeat, so some faces share colours.")
     _pad(levels, covered, padding)
 
     picture = Image.fromarray(levels[::-1])

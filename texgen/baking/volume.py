@@ -14,7 +14,7 @@ from texgen.baking.placement import Levels, Placement
 from texgen.base.checks import check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output, check_room, names_folder, replacing
-from texgen.base.notices import notify
+from texgen.base.notices import Listener, ignore, log, notify, relays_notices
 from texgen.models.model import Model
 from texgen.samplers.kind import CHUNK
 from texgen.voxels.network import TILE
@@ -25,7 +25,8 @@ SLAB_VOXELS = 2**26
 SLAB_DEPTH = 64
 
 
-def bake_volume(
+@relays_notices
+def bake_volume(  # noqa: PLR0913
     model: Model,
     path: PathLike,
     *,
@@ -34,8 +35,8 @@ def bake_volume(
     scale: float | None = None,
     offset: Sequence[float] = (0, 0, 0),
     seed: int = 0,
-    on_progress: Callable[[float], None] = lambda fraction: None,
-    on_notice: Callable[[str], None] = notify,
+    on_progress: Callable[[float], None] = ignore,
+    on_notice: Listener = notify,
 ) -> Path:
     """Write size x size x depth voxels: to .npy, .nrrd, a .png atlas, or a folder of slices.
 
@@ -64,7 +65,7 @@ def bake_volume(
             _write_slices(block, path)
         case ".png":
             columns, rows = _write_atlas(block, path)
-            on_notice(f"Import {path} as a 3D texture of {columns} columns and {rows} rows.")
+            log.info(f"Import {path} as a 3D texture of {columns} columns and {rows} rows.")
         case ".npy":
             _write_npy(block, path)
         case ".nrrd":

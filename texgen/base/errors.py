@@ -1,5 +1,8 @@
 """The exceptions that mean "the user can fix this"."""
 
+# What code raises on a file that does not hold what it should.
+DAMAGE = (LookupError, TypeError, ValueError, AttributeError, RuntimeError, ArithmeticError)
+
 
 class TexgenError(Exception):
     """Bad input or a missing resource. The message names the cause and the fix."""
@@ -13,6 +16,7 @@ class Diverged(TexgenError):
     """Weights are no longer finite."""
 
 
-def brief(cause: object) -> str:
+def brief(error: Exception) -> str:
     """Another library's message, short enough to quote in ours."""
-    return " ".join(str(cause).split())[:120]
+    cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
+    return " ".join(cause.split())[:120]

@@ -5,8 +5,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
+from typing import ParamSpec, TypeVar, cast
 
 Listener = Callable[[str], None]
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 def notify(message: str) -> None:
@@ -28,6 +32,17 @@ def notices_to(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+def relays_notices(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a public function: what is logged while it runs goes to its keyword `on_notice`."""
+
+    @wraps(function)
+    def relaying(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        with notices_to(cast(Listener, keywords.get("on_notice", notify))):
+            return function(*arguments, **keywords)
+
+    return relaying
 
 
 class _Relay(logging.Handler):

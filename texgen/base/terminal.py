@@ -1,11 +1,13 @@
 """What the two commands share: progress, errors and exit statuses."""
 
+import inspect
 import io
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from functools import wraps
+from typing import Any, NoReturn
 
 import typer
 from rich.console import Console
@@ -23,6 +25,22 @@ def new_app(no_args_is_help: bool = False) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
         no_args_is_help=no_args_is_help,
     )
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Replaces a command's parameter `flags` by an option for each field of its dataclass."""
+    parameters = dict(inspect.signature(command).parameters)
+    kind = parameters.pop("flags").annotation
+    shared = inspect.signature(kind).parameters
+
+    @wraps(command)
+    def flat(**given: Any) -> None:
+        command(flags=kind(**{name: given.pop(name) for name in shared}), **given)
+
+    every = [one.replace(kind=one.KEYWORD_ONLY) for one in (parameters | shared).values()]
+    flat.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
+    flat.__annotations__ = {one.name: one.annotation for one in every}
+    return flat
 
 
 @contextmanager

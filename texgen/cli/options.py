@@ -1,5 +1,6 @@
 """The arguments and options that several subcommands take."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +14,16 @@ ModelOutput = Annotated[Path, Option("--output", "-o", help="The model file to w
 SeedOption = Annotated[int, Option(help="Picks another piece of the material.")]
 JsonOption = Annotated[bool, Option("--json", help="Print JSON.")]
 
+GrainOption = Annotated[str, Option(help="The grain's direction: auto, none, x or y.")]
+ForceOption = Annotated[bool, Option("--force", help="Replace a finished model of another photo.")]
+WeightsOption = Annotated[
+    Path | None, Option(help="The feature network's weights, in place of a download.")
+]
+CropOption = Annotated[
+    str | None,
+    Option(help="LEFT,TOP,WIDTH,HEIGHT in pixels, or a share such as 0.6 to keep the middle."),
+]
+FlattenOption = Annotated[bool, Option("--flatten", help="Even out the photo's light.")]
 NormalOption = Annotated[Path | None, Option(help="A normal map, OpenGL or DirectX.")]
 RoughnessOption = Annotated[Path | None, Option(help="A roughness map.")]
 HeightOption = Annotated[Path | None, Option(help="A height map.")]
@@ -20,32 +31,48 @@ MapsOption = Annotated[
     list[str] | None, Option("--map", metavar="NAME=FILE", help="Any map, by its name.")
 ]
 
-StepsOption = Annotated[int | None, Option(help="Train for this many steps, repeatably.")]
-TimeOption = Annotated[float | None, Option(help="Train for this many seconds.")]
-TrainingSeedOption = Annotated[int, Option(help="Seeds the starting weights and the slices.")]
-GrainOption = Annotated[str, Option(help="The grain's direction: auto, none, x or y.")]
-DimsOption = Annotated[int, Option(help="3 for a solid, 2 for a triplanar surface.")]
-ResolutionOption = Annotated[int, Option(help="Larger photos are reduced to this.")]
-CropOption = Annotated[
-    str | None,
-    Option(help="LEFT,TOP,WIDTH,HEIGHT in pixels, or a share such as 0.6 to keep the middle."),
-]
-FlattenOption = Annotated[bool, Option("--flatten", help="Even out the photo's light.")]
-ForceOption = Annotated[bool, Option("--force", help="Replace a finished model of another photo.")]
-DeviceOption = Annotated[str, Option(help="auto, cpu, cuda or mps.")]
-WeightsOption = Annotated[
-    Path | None, Option(help="The feature network's weights, in place of a download.")
-]
-FeaturesOption = Annotated[
-    str | None,
-    Option(help="For henzler, and conv's paper preset: vgg19 or resnet18. [default: the preset's]"),
-]
-AlphaOption = Annotated[
-    float | None, Option(help="For gramgan: the critic's weight. [default: the preset's]")
-]
-BetaOption = Annotated[
-    float | None, Option(help="For gramgan: the Gram loss's weight. [default: the preset's]")
-]
+
+@dataclass
+class PhotoFlags:
+    """In this class and those below, a field has the name of the Python API's keyword."""
+
+    resolution: Annotated[int, Option(help="Larger photos are reduced to this.")] = 512
+    crop: CropOption = None
+    flatten: FlattenOption = False
+    force: ForceOption = False
+
+    def keywords(self) -> dict[str, Any]:
+        return vars(self) | {"crop": crop(self.crop)}
+
+
+@dataclass
+class BudgetFlags:
+    steps: Annotated[int | None, Option(help="Train for this many steps, repeatably.")] = None
+    seconds: Annotated[float | None, Option("--time", help="Train for this many seconds.")] = None
+    seed: Annotated[int, Option(help="Seeds the starting weights and the slices.")] = 0
+
+
+@dataclass
+class RunFlags(PhotoFlags, BudgetFlags):
+    device: Annotated[str, Option(help="auto, cpu, cuda or mps.")] = "auto"
+    weights: WeightsOption = None
+
+
+@dataclass
+class MethodFlags(RunFlags):
+    dims: Annotated[int, Option(help="3 for a solid, 2 for a triplanar surface.")] = 3
+    features: Annotated[
+        str | None,
+        Option(
+            help="For henzler, and conv's paper preset: vgg19 or resnet18. [default: the preset's]"
+        ),
+    ] = None
+    alpha: Annotated[
+        float | None, Option(help="For gramgan: the critic's weight. [default: the preset's]")
+    ] = None
+    beta: Annotated[
+        float | None, Option(help="For gramgan: the Gram loss's weight. [default: the preset's]")
+    ] = None
 
 
 def crop(text: str | None) -> float | list[int] | None:

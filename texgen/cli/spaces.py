@@ -1,6 +1,7 @@
 """The `texgen space` subcommands."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +10,7 @@ from typer import Argument, Option
 import texgen
 from texgen.base.errors import TexgenError
 from texgen.base.files import check_output
-from texgen.base.terminal import new_app
+from texgen.base.terminal import new_app, with_flags
 from texgen.cli import options
 from texgen.cli.reporting import training_progress, wrote_with_preview
 
@@ -26,119 +27,59 @@ def root() -> None:
     """Learn many materials at once, and blend any two."""
 
 
+@dataclass
+class SpaceFlags(options.MethodFlags):
+    method: Annotated[str, Option(help="henzler or gramgan.")] = "henzler"
+    preset: Annotated[str, Option(help="default or paper.")] = "default"
+    hold_out: Annotated[int, Option(help="Leave this many photos out, to test on.")] = 0
+    grain: Annotated[str, Option(help="The grain of all the photos: none, x or y.")] = "none"
+
+
 @app.command()
+@with_flags
 def train(
     folder: Annotated[Path, Argument(help="Photos of one kind of material.")],
     output: Annotated[Path, Option("--output", "-o", help="The space's file to write.")],
-    method: Annotated[str, Option(help="henzler or gramgan.")] = "henzler",
-    preset: Annotated[str, Option(help="default or paper.")] = "default",
-    steps: options.StepsOption = None,
-    time: options.TimeOption = None,
-    seed: options.TrainingSeedOption = 0,
-    hold_out: Annotated[int, Option(help="Leave this many photos out, to test on.")] = 0,
-    grain: Annotated[str, Option(help="The grain of all the photos: none, x or y.")] = "none",
-    dims: options.DimsOption = 3,
-    resolution: options.ResolutionOption = 512,
-    crop: options.CropOption = None,
-    flatten: options.FlattenOption = False,
-    force: options.ForceOption = False,
-    device: options.DeviceOption = "auto",
-    weights: options.WeightsOption = None,
-    features: options.FeaturesOption = None,
-    alpha: options.AlphaOption = None,
-    beta: options.BetaOption = None,
+    flags: SpaceFlags,
 ) -> None:
     """Learn a space from a folder. The same command resumes, and torchrun scales it."""
     from texgen.train import train_space
 
     with training_progress("Training") as show:
-        train_space(
-            folder,
-            output,
-            method=method,
-            preset=preset,
-            steps=steps,
-            seconds=time,
-            seed=seed,
-            hold_out=hold_out,
-            grain=grain,
-            dims=dims,
-            resolution=resolution,
-            crop=options.crop(crop),
-            flatten=flatten,
-            force=force,
-            device=device,
-            weights=weights,
-            features=features,
-            alpha=alpha,
-            beta=beta,
-            on_progress=show,
-        )
+        train_space(folder, output, on_progress=show, **flags.keywords())
     if os.environ.get("RANK", "0") == "0":
         print(wrote_with_preview(output))
 
 
 @app.command()
+@with_flags
 def encode(
     space: SpaceArgument,
     photo: options.PhotoArgument,
     output: options.ModelOutput,
-    resolution: options.ResolutionOption = 512,
-    crop: options.CropOption = None,
-    flatten: options.FlattenOption = False,
-    force: options.ForceOption = False,
+    flags: options.PhotoFlags,
 ) -> None:
     """Make a model of a photo at once, with no training."""
     from texgen import train as training
 
-    training.encode(
-        space,
-        photo,
-        output,
-        resolution=resolution,
-        crop=options.crop(crop),
-        flatten=flatten,
-        force=force,
-    )
+    training.encode(space, photo, output, **flags.keywords())
     print(wrote_with_preview(output))
 
 
 @app.command()
+@with_flags
 def adapt(
     space: SpaceArgument,
     photo: options.PhotoArgument,
     output: options.ModelOutput,
-    steps: options.StepsOption = None,
-    time: options.TimeOption = None,
-    seed: options.TrainingSeedOption = 0,
+    flags: options.RunFlags,
     grain: options.GrainOption = "auto",
-    resolution: options.ResolutionOption = 512,
-    crop: options.CropOption = None,
-    flatten: options.FlattenOption = False,
-    force: options.ForceOption = False,
-    device: options.DeviceOption = "auto",
-    weights: options.WeightsOption = None,
 ) -> None:
     """Encode a photo, then tune the result to it briefly."""
     from texgen import train as training
 
     with training_progress("Adapting") as show:
-        training.adapt(
-            space,
-            photo,
-            output,
-            steps=steps,
-            seconds=time,
-            seed=seed,
-            grain=grain,
-            resolution=resolution,
-            crop=options.crop(crop),
-            flatten=flatten,
-            force=force,
-            device=device,
-            weights=weights,
-            on_progress=show,
-        )
+        training.adapt(space, photo, output, grain=grain, on_progress=show, **flags.keywords())
     print(wrote_with_preview(output))
 
 

@@ -1,6 +1,6 @@
 """The subcommands that make one model."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,10 +10,42 @@ import texgen
 from texgen.base.errors import TexgenError
 from texgen.base.files import names_folder
 from texgen.base.notices import notify
+from texgen.base.terminal import with_flags
 from texgen.cli import options
 from texgen.cli.reporting import print_table, training_progress, wrote_with_preview
 
 
+@dataclass
+class TrainFlags(options.MethodFlags):
+    method: Annotated[str, Option(help="fast, henzler, gramgan, conv or conv-small.")] = "fast"
+    preset: Annotated[
+        str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
+    ] = "default"
+    grain: options.GrainOption = "auto"
+    axes: Annotated[
+        str | None, Option(help="For conv: the axes that slices face, like xz. [default: by grain]")
+    ] = None
+    axis_photos: Annotated[
+        list[str] | None,
+        Option("--axis-photo", metavar="AXIS=PHOTO", help="For conv: an axis's own photo."),
+    ] = None
+    turns: Annotated[
+        list[str] | None,
+        Option(
+            "--turn",
+            metavar="AXIS=DEGREES",
+            help="For conv: turns that axis's photo anticlockwise.",
+        ),
+    ] = None
+    match_histograms: Annotated[
+        bool, Option("--match-histograms", help="For conv: axis photos get the main one's colours.")
+    ] = False
+    search_turns: Annotated[
+        bool, Option("--search-turns", help="For conv: try the turns briefly, and keep the best.")
+    ] = False
+
+
+@with_flags
 def train(
     photo: Annotated[
         Path,
@@ -23,71 +55,18 @@ def train(
         str,
         Option("--output", "-o", help="The model file, or a folder/ for a model of each photo."),
     ],
+    flags: TrainFlags,
     normal: options.NormalOption = None,
     roughness: options.RoughnessOption = None,
     height: options.HeightOption = None,
     others: options.MapsOption = None,
-    method: Annotated[str, Option(help="fast, henzler, gramgan, conv or conv-small.")] = "fast",
-    preset: Annotated[
-        str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
-    ] = "default",
-    steps: options.StepsOption = None,
-    time: options.TimeOption = None,
-    seed: options.TrainingSeedOption = 0,
-    grain: options.GrainOption = "auto",
-    dims: options.DimsOption = 3,
-    resolution: options.ResolutionOption = 512,
-    crop: options.CropOption = None,
-    flatten: options.FlattenOption = False,
-    force: options.ForceOption = False,
-    device: options.DeviceOption = "auto",
-    weights: options.WeightsOption = None,
-    features: options.FeaturesOption = None,
-    alpha: options.AlphaOption = None,
-    beta: options.BetaOption = None,
-    axes: Annotated[
-        str | None, Option(help="For conv: the axes that slices face, like xz. [default: by grain]")
-    ] = None,
-    axis_photo: Annotated[
-        list[str] | None, Option(metavar="AXIS=PHOTO", help="For conv: an axis's own photo.")
-    ] = None,
-    turn: Annotated[
-        list[str] | None,
-        Option(metavar="AXIS=DEGREES", help="For conv: turns that axis's photo anticlockwise."),
-    ] = None,
-    match_histograms: Annotated[
-        bool, Option("--match-histograms", help="For conv: axis photos get the main one's colours.")
-    ] = False,
-    search_turns: Annotated[
-        bool, Option("--search-turns", help="For conv: try the turns briefly, and keep the best.")
-    ] = False,
 ) -> None:
     """Learn a texture from a photo. Ctrl-C leaves a usable model; the same command resumes."""
     from texgen import train as training
 
-    chosen: dict[str, Any] = {
-        "method": method,
-        "preset": preset,
-        "steps": steps,
-        "seconds": time,
-        "seed": seed,
-        "grain": grain,
-        "dims": dims,
-        "resolution": resolution,
-        "crop": options.crop(crop),
-        "flatten": flatten,
-        "device": device,
-        "weights": weights,
-        "features": features,
-        "alpha": alpha,
-        "beta": beta,
-        "axes": axes,
-        "axis_photos": options.by_key(axis_photo, "--axis-photo", "x=side.png", str),
-        "turns": options.by_key(turn, "--turn", "x=90", int),
-        "match_histograms": match_histograms,
-        "search_turns": search_turns,
-        "force": force,
-    }
+    chosen = flags.keywords()
+    chosen["axis_photos"] = options.by_key(flags.axis_photos, "--axis-photo", "x=side.png", str)
+    chosen["turns"] = options.by_key(flags.turns, "--turn", "x=90", int)
     maps = options.named_maps(others, normal=normal, roughness=roughness, height=height)
     if photo.is_dir() and _asks_for_library(photo, output):
         if maps:
@@ -137,14 +116,17 @@ def import_checkpoint(
     print(f"Wrote {output}")
 
 
+@dataclass
+class DistillFlags(options.BudgetFlags):
+    preset: Annotated[str, Option(help="The new size: tiny, default or high.")] = "default"
+    force: options.ForceOption = False
+
+
+@with_flags
 def distill(
     model: options.ModelArgument,
     output: options.ModelOutput,
-    preset: Annotated[str, Option(help="The new size: tiny, default or high.")] = "default",
-    steps: options.StepsOption = None,
-    time: options.TimeOption = None,
-    seed: options.TrainingSeedOption = 0,
-    force: options.ForceOption = False,
+    flags: DistillFlags,
     as_json: options.JsonOption = False,
 ) -> None:
     """Fit a real-time model to a large one, and report what was lost."""
@@ -152,15 +134,6 @@ def distill(
 
     loaded = texgen.load(model)
     with training_progress("Distilling") as show:
-        losses = training.distill(
-            loaded,
-            output,
-            preset=preset,
-            steps=steps,
-            seconds=time,
-            seed=seed,
-            force=force,
-            on_progress=show,
-        )
+        losses = training.distill(loaded, output, on_progress=show, **vars(flags))
     print_table(asdict(losses), as_json)
     notify(wrote_with_preview(output))

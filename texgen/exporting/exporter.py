@@ -1,24 +1,24 @@
 """Writes a model as a shader."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from texgen.base.checks import check_choice
 from texgen.base.files import PathLike, check_output, names_folder, write_files
-from texgen.base.notices import notify
+from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.images import png_bytes
 from texgen.models.model import Model
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.targets import TARGETS, Request
 
 
+@relays_notices
 def export(
     model: Model,
     path: PathLike,
     target: str = "fragment",
     *,
     name: str = "texgen",
-    on_notice: Callable[[str], None] = notify,
+    on_notice: Listener = notify,
 ) -> list[Path]:
     """Write the shader to a file, or into a folder, and return the files written.
 
@@ -37,7 +37,7 @@ def export(
         check_output(file, model.source)
     write_files(files)
     if made.notice:
-        on_notice(made.notice)
+        log.info(made.notice)
     return list(files)
 
 

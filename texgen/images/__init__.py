@@ -3,20 +3,3 @@
 from texgen.images.arrays import Map, Pixels, as_rgb, eight_bit, to_image, to_pixels, top_level
 from texgen.images.reading import names_image, pictures_in, read_image
 from texgen.images.writing import image_bytes, image_format, png_bytes, write_image
-
-__all__ = [
-    "Map",
-    "Pixels",
-    "as_rgb",
-    "eight_bit",
-    "image_bytes",
-    "image_format",
-    "names_image",
-    "pictures_in",
-    "png_bytes",
-    "read_image",
-    "to_image",
-    "to_pixels",
-    "top_level",
-    "write_image",
-]

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageCms
 
+from texgen.base.files import PathLike
+from texgen.base.notices import log
 from texgen.images.arrays import Map, as_rgb, bands, split_alpha, top_level
 from texgen.images.decoded import Decoded, Unusable
 
@@ -36,25 +38,26 @@ def as_stored(decoded: Decoded) -> Map:
     return _quantised(decoded.values) if decoded.values.dtype.kind == "f" else decoded.values
 
 
-def as_srgb(decoded: Decoded, on_notice: Callable[[str], None]) -> Map:
-    """A notice follows the file's name."""
+def as_srgb(decoded: Decoded, path: PathLike) -> Map:
     values = decoded.values
     if decoded.space == "LAB":
         return _transform(ImageCms.createProfile("LAB"), "LAB")(values)
     if decoded.space == "CMYK":
         profile = decoded.profile
-        return _by_profile(values, profile) if profile else _plain_inks(values, on_notice)
+        return _by_profile(values, profile) if profile else _plain_inks(values, path)
     shade, alpha = split_alpha(as_stored(decoded))
     if decoded.profile:
         shade = _by_profile(shade, decoded.profile)
     elif values.dtype.kind == "f":  # premultiplied by any alpha
-        on_notice("holds floats, which are read as linear light.")
+        log.info(f"{path} holds floats, which are read as linear light.")
         light, cover = split_alpha(values)
         shade = _quantised(from_linear(light / np.maximum(cover, 1e-6) if cover.size else light))
     elif decoded.space == "Adobe RGB":
         shade = _from_adobe(as_rgb(shade))
     elif decoded.gamma and abs(decoded.gamma - 1 / 2.2) > 0.05:
-        on_notice(f"states a gamma of {decoded.gamma:.2f}, but is read as sRGB, as engines do.")
+        log.info(
+            f"{path} states a gamma of {decoded.gamma:.2f}, but is read as sRGB, as engines do."
+        )
     return np.dstack([shade, alpha]) if alpha.size else shade
 
 
@@ -113,11 +116,11 @@ def _interpolated(transform: Transform, levels: Map) -> Map:
     return (total.clip(0, 255) * 257).round().astype(np.uint16)
 
 
-def _plain_inks(inks: Map, on_notice: Callable[[str], None]) -> Map:
+def _plain_inks(inks: Map, path: PathLike) -> Map:
     """The textbook formula leaves out black, or else one of the colours. No press does."""
     if min(inks[..., 3].mean(), inks[..., :3].min(2).mean()) > STRAY_INK:
         raise Unusable(f"it is CMYK with no profile, so its colours are unknown. {CONVERT}")
-    on_notice("is CMYK with no profile. If its colours look too strong, convert it to sRGB.")
+    log.info(f"{path} is CMYK with no profile. If its colours look too strong, convert it to sRGB.")
     return np.array(Image.frombytes("CMYK", inks.shape[1::-1], inks.tobytes()).convert("RGB"))
 
 

@@ -1,6 +1,5 @@
 """The one reader of pictures."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -18,24 +17,14 @@ from texgen.images.optional import OPTIONAL_SUFFIXES, RAW_SUFFIXES
 _NOT_PICTURES = (".pdf", ".ps", ".eps", ".h5", ".hdf", ".bufr", ".grib", ".mpg", ".mpeg")
 
 
-def read_image(
-    path: PathLike,
-    what: str = "photo",
-    *,
-    colour: bool = True,
-    on_notice: Callable[[str], None] = lambda notice: None,
-) -> Map:
+def read_image(path: PathLike, what: str = "photo", *, colour: bool = True) -> Map:
     """Upright and at its own depth, with one channel if it is grey, and no alpha if it is opaque.
 
     A `colour` picture is converted to sRGB. Any other is data, and keeps its values.
     """
     path = existing_file(path, what)
     try:
-        decoded = decode(path)
-        if colour:
-            levels = as_srgb(decoded, lambda notice: on_notice(f"{path} {notice}"))
-        else:
-            levels = as_stored(decoded)
+        levels = as_srgb(decode(path), path) if colour else as_stored(decode(path))
     except Unusable as error:
         raise TexgenError(f"Cannot read the {what} {path}: {error}") from error
     shade, alpha = split_alpha(levels)

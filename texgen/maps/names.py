@@ -1,10 +1,10 @@
 """Tells a material's maps by their file names, as ambientCG, Poly Haven and Substance give them."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 from texgen.base.errors import TexgenError
+from texgen.base.notices import log
 from texgen.images import pictures_in
 
 ENDINGS = {
@@ -43,7 +43,7 @@ def material_of(path: Path) -> str:
     return _SIZE.sub("", _parsed(path)[0]).rstrip(" ._-")
 
 
-def find_maps(folder: Path, given: set[str], on_notice: Callable[[str], None]) -> dict[str, Path]:
+def find_maps(folder: Path, given: set[str]) -> dict[str, Path]:
     """The folder's maps, other than those `given` by name."""
     pictures, inner = pictures_in(folder), folder / "textures"
     pictures = pictures_in(inner) if not pictures and inner.is_dir() else pictures
@@ -52,12 +52,10 @@ def find_maps(folder: Path, given: set[str], on_notice: Callable[[str], None]) -
             f"{folder} has no picture whose name ends in a map's, such as albedo, color or normal. "
             "Pass the albedo itself. `texgen train` takes a folder of photos with -o FOLDER/."
         )
-    return sorted_maps(pictures, given, on_notice)
+    return sorted_maps(pictures, given)
 
 
-def sorted_maps(
-    pictures: list[Path], given: set[str], on_notice: Callable[[str], None]
-) -> dict[str, Path]:
+def sorted_maps(pictures: list[Path], given: set[str]) -> dict[str, Path]:
     maps = {}
     for role in ENDINGS:
         found = [path for path in pictures if role_of(path)[0] == role and role not in given]
@@ -71,7 +69,7 @@ def sorted_maps(
         if found:
             maps[role] = min(found, key=_rank)
     if unused := [path.name for path in pictures if path not in maps.values()]:
-        on_notice(f"Leaving out {', '.join(unused)}. --map NAME=FILE adds a map.")
+        log.info(f"Leaving out {', '.join(unused)}. --map NAME=FILE adds a map.")
     return maps
 
 

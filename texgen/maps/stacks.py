@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,7 +13,6 @@ from torch.nn import functional
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
-from texgen.base.notices import notify
 from texgen.images import Map, as_rgb, read_image, top_level
 from texgen.maps.names import CONVENTIONS, ENDINGS, find_maps, role_of
 
@@ -84,9 +83,7 @@ class Stack:
         return replace(self, maps=maps)
 
 
-def map_files(
-    source: PathLike, others: Mapping[str, PathLike], on_notice: Callable[[str], None]
-) -> dict[str, Path]:
+def map_files(source: PathLike, others: Mapping[str, PathLike]) -> dict[str, Path]:
     """From an albedo or a folder, and other maps by name. The usual ones come first."""
     for name in others:
         if not MAP_NAME.fullmatch(name):
@@ -95,7 +92,7 @@ def map_files(
                 "other than 'preview'."
             )
     if Path(source).is_dir():
-        found = find_maps(Path(source), set(others), on_notice)
+        found = find_maps(Path(source), set(others))
     elif "albedo" in others:
         raise TexgenError(f"{source} is the albedo already. Leave out --map albedo.")
     else:
@@ -104,9 +101,9 @@ def map_files(
     return {name: found[name] for name in (*ENDINGS, *sorted(found)) if name in found}
 
 
-def read_stack(files: Mapping[str, Path], on_notice: Callable[[str], None] = notify) -> Stack:
+def read_stack(files: Mapping[str, Path]) -> Stack:
     maps = {
-        name: read_image(path, f"{name} map", colour=name in COLOUR_MAPS, on_notice=on_notice)
+        name: read_image(path, f"{name} map", colour=name in COLOUR_MAPS)
         for name, path in files.items()
     }
     sizes = {name: "{1}x{0}".format(*levels.shape) for name, levels in maps.items()}

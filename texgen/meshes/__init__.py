@@ -2,5 +2,3 @@
 
 from texgen.meshes.mesh import Array, Mesh
 from texgen.meshes.reading import from_trimesh, read_mesh
-
-__all__ = ["Array", "Mesh", "from_trimesh", "read_mesh"]

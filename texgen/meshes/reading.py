@@ -39,8 +39,7 @@ def read_mesh(path: PathLike) -> Mesh:
     except (TexgenError, MemoryError):
         raise
     except Exception as error:  # a damaged file breaks a parser in any of many ways
-        cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
-        problem = f"it is damaged ({brief(cause)}). Export it again."
+        problem = f"it is damaged ({brief(error)}). Export it again."
         raise TexgenError(f"Cannot use the mesh {path}: {problem}") from error
 
 

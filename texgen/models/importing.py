@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from texgen.base.checks import check_range
-from texgen.base.errors import TexgenError, brief
+from texgen.base.errors import DAMAGE, TexgenError, brief
 from texgen.base.files import PathLike, existing_file
 from texgen.base.tensorfile import read_tensors
 from texgen.models.model import MAX_SLICE_SIZE, Model
@@ -37,10 +37,9 @@ def import_checkpoint(path: PathLike, *, texels: int = 128) -> Model:
     try:
         sampler = fold(state)
         check_finite(sampler.state_dict())
-    except (LookupError, TypeError, ValueError, AttributeError, RuntimeError) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
+    except DAMAGE as error:
         raise TexgenError(
-            f"{path} is not a SolidTextureNets generator ({brief(cause)}). "
+            f"{path} is not a SolidTextureNets generator ({brief(error)}). "
             "Pass the params.pytorch that the authors' training writes."
         ) from error
     return Model(sampler, Planes("axes"), texels, {"method": "import", "checkpoint": path.name})

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from texgen import octaves
-from texgen.base.errors import Diverged, TexgenError, brief
+from texgen.base.errors import DAMAGE, Diverged, TexgenError, brief
 from texgen.base.files import PathLike
 from texgen.base.tensorfile import is_finite, read_tensors, write_tensors
 from texgen.models.library import find_model
@@ -74,14 +74,7 @@ def opened(path: Path) -> Iterator[dict[str, Any]]:
                 f"kind {content['kind']!r}). Upgrade texgen."
             )
         yield content
-    except (
-        LookupError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        RuntimeError,
-        ArithmeticError,
-    ) as error:
+    except DAMAGE as error:
         raise TexgenError(
             f"{path} is damaged ({brief(error)}). Restore it or train again."
         ) from error

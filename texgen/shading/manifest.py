@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from texgen.base.errors import TexgenError
+from texgen.base.errors import DAMAGE, TexgenError
 from texgen.base.files import read_code
 
 FORMAT = "texgen-passes"
@@ -71,15 +71,7 @@ def read_passes(folder: Path, digest: str | None, label: str) -> Passes:
         sources = {one.shader: read_code(folder / Path(one.shader).name) for one in passes}
         weights = (folder / WEIGHTS).read_bytes()
         return Passes(content["digest"], int(content["texels"]), passes, sources, weights)
-    except (
-        TexgenError,
-        OSError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        OverflowError,
-    ) as error:
+    except (TexgenError, OSError, *DAMAGE) as error:
         cause = f"the manifest has no {error}" if isinstance(error, KeyError) else str(error)
         raise TexgenError(
             f"Cannot use the passes of {label}: {cause.rstrip('.')}. "

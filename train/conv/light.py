@@ -1,7 +1,6 @@
 """The default preset of `conv`: a lighter generator, trained on the `fast` method's loss."""
 
 from copy import deepcopy
-from typing import Any
 
 import torch
 from torch import Generator, Tensor, nn
@@ -10,10 +9,10 @@ from texgen.samplers.conv import ConvSampler
 from texgen.train.analysis.palette import Palette
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.conv.views import View
-from texgen.train.losses.distances import RunningMean, running_means
+from texgen.train.losses.distances import Averages, RunningMean
 from texgen.train.losses.texture import SLICE_SIZE, Scale, TextureLoss
 from texgen.train.runtime.devices import feature_dtype
-from texgen.train.runtime.loop import rate_share, step_seed
+from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
 from texgen.voxels.network import Conv, ConvLayout
 
@@ -38,7 +37,7 @@ ROUGHNESS = 0.1
 OUTPUT_GAIN = 0.7
 
 
-class QuickConvRecipe:
+class LightConvRecipe:
     """Each step takes one slice, and the views take turns."""
 
     def __init__(self, views: list[View], trunk: Trunk, seed: int, device: torch.device) -> None:
@@ -53,6 +52,9 @@ class QuickConvRecipe:
             for name, parameter in self.network.named_parameters()
         }
         self.optimiser = Soap([{"params": list(self.network.parameters())}], mobility, BETAS)
+        self.state = State(
+            network=self.network, averages=Averages(self.losses), optimiser=self.optimiser
+        )
 
     def step(self, index: int, fraction: float) -> None:
         view, loss_of = self.views[index % len(self.views)], self.losses[index % len(self.views)]
@@ -66,8 +68,7 @@ class QuickConvRecipe:
         self.optimiser.zero_grad()
         loss = loss_of(_patches(picture))
         loss.backward()
-        if not torch.nn.utils.clip_grad_norm_(self.network.parameters(), 1.0).isfinite():
-            raise FloatingPointError
+        clip(self.network.parameters(), 1.0)
         self.optimiser.param_groups[0]["lr"] = RATE * rate_share(index, fraction)
         self.optimiser.step()
         self.last_loss = float(loss.detach())
@@ -76,18 +77,6 @@ class QuickConvRecipe:
         weights = {name: value.cpu() for name, value in self.network.state_dict().items()}
         weights |= {name: self.palette.basis @ weights[name] for name in ("output", "bias")}
         return ConvSampler.of(LAYOUT, weights | {"bias": weights["bias"] + self.palette.tint})
-
-    def state_dict(self) -> dict[str, Any]:
-        return {
-            "network": self.network.state_dict(),
-            "averages": running_means(self.losses),
-            "optimiser": self.optimiser.state_dict(),
-        }
-
-    def load_state_dict(self, state: dict[str, Any]) -> None:
-        self.network.load_state_dict(state["network"])
-        self.losses.load_state_dict(state["averages"], strict=False)
-        self.optimiser.load_state_dict(state["optimiser"])
 
 
 def _side(photo: Tensor) -> int:

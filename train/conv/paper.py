@@ -1,7 +1,5 @@
 """Gutierrez et al.'s generator with its batch norms, and their training, as published."""
 
-from typing import Any
-
 import torch
 from torch import Generator, Tensor, nn
 from torch.nn import functional
@@ -11,7 +9,7 @@ from texgen.models.importing import BGR_MEAN, SLOPE, fold
 from texgen.samplers.conv import ConvSampler
 from texgen.train.conv.views import View
 from texgen.train.losses.gram import gram
-from texgen.train.runtime.loop import step_seed
+from texgen.train.runtime.recipe import State, step_seed
 
 SCALES = 6
 NOISE_CHANNELS = 3
@@ -87,6 +85,7 @@ class PaperConvRecipe:
             self.generator = PlainGenerator().to(device)
         self.targets = [[gram(x) for x in features(view.photo[None].to(device))] for view in views]
         self.optimiser = torch.optim.Adam(self.generator.parameters(), RATE)
+        self.state = State(generator=self.generator, optimiser=self.optimiser)
 
     def step(self, index: int, fraction: float) -> None:
         generator = Generator().manual_seed(step_seed(self.seed, index))
@@ -103,10 +102,3 @@ class PaperConvRecipe:
 
     def sampler(self, finished: bool) -> ConvSampler:
         return fold(self.generator.state_dict())
-
-    def state_dict(self) -> dict[str, Any]:
-        return {"generator": self.generator.state_dict(), "optimiser": self.optimiser.state_dict()}
-
-    def load_state_dict(self, state: dict[str, Any]) -> None:
-        self.generator.load_state_dict(state["generator"])
-        self.optimiser.load_state_dict(state["optimiser"])

@@ -1,16 +1,15 @@
 """Which photo the slices facing each axis should look like, and which way up."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import torch
 from torch import Tensor
 
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike
-from texgen.models.planes import AXES, TURNS, Planes
+from texgen.models.planes import Planes
+from texgen.train.fitting.options import ViewOptions
 from texgen.train.photos.exemplar import exemplar_digest, read_exemplar
-from texgen.train.photos.framing import WHOLE, Framing
+from texgen.train.photos.framing import Framing
 
 
 @dataclass(frozen=True)
@@ -34,55 +33,25 @@ class View:
         return plane.flip(1).rot90(-self.turn // 90, (1, 2))
 
 
-@dataclass(frozen=True)
-class ViewOptions:
-    """The user's choices. Unless `axes` is given, the grain decides."""
-
-    axes: str | None = None
-    photos: Mapping[str, PathLike] = field(default_factory=dict)
-    turns: Mapping[str, int] = field(default_factory=dict)
-    match_histograms: bool = False
-    search_turns: bool = False
-
-    def __post_init__(self) -> None:
-        if self.axes is not None and not 0 < len(self.axes) == len(set(self.axes) & set(AXES)):
-            raise TexgenError(f"Cannot read the axes {self.axes!r}. Write them like xyz, xz or z.")
-        for axis in (*self.photos, *self.turns):
-            if axis not in list(self.axes or AXES):
-                raise TexgenError(
-                    f"The axis {axis!r} is not trained. Use one of {', '.join(self.axes or AXES)}."
-                )
-        if not set(self.turns.values()) <= set(TURNS):
-            raise TexgenError("A turn must be 0, 90, 180 or 270 degrees.")
-        if self.match_histograms and not self.photos:
-            raise TexgenError("--match-histograms needs a second photo. Add an --axis-photo.")
-
-    def views(
-        self,
-        exemplar: Tensor,
-        planes: Planes,
-        resolution: int,
-        on_notice: Callable[[str], None],
-        framing: Framing = WHOLE,
-    ) -> list[View]:
-        """The view along z comes first."""
-        axes = {*(self.axes or self._automatic_axes(planes)), *self.photos, *self.turns}
-        if axes <= set(self.photos):
-            raise TexgenError("Every axis has an --axis-photo. Leave one for the main photo.")
-        views = []
-        for axis in sorted(axes, reverse=True):
-            view = View(axis, exemplar, self.turns.get(axis, 0))
-            if axis in self.photos:
-                photo = read_exemplar(self.photos[axis], resolution, on_notice, framing=framing)
-                photo = with_histogram_of(exemplar, photo) if self.match_histograms else photo
-                view = replace(view, photo=photo, is_main=False)
-            views.append(view)
-        return views
-
-    def _automatic_axes(self, planes: Planes) -> str:
-        if not planes.grained or self.search_turns:
-            return "xyz"
-        return "xz" if 45 < planes.grain_degrees < 135 else "yz"
+def chosen_views(
+    exemplar: Tensor, planes: Planes, options: ViewOptions, framing: Framing
+) -> list[View]:
+    """The view along z comes first."""
+    photos, turns = options.axis_photos or {}, options.turns or {}
+    automatic = "xz" if 45 < planes.grain_degrees < 135 else "yz"
+    automatic = automatic if planes.grained and not options.search_turns else "xyz"
+    axes = {*(options.axes or automatic), *photos, *turns}
+    if axes <= set(photos):
+        raise TexgenError("Every axis has an --axis-photo. Leave one for the main photo.")
+    views = []
+    for axis in sorted(axes, reverse=True):
+        view = View(axis, exemplar, turns.get(axis, 0))
+        if axis in photos:
+            photo = read_exemplar(photos[axis], replace(framing, crop=None))  # that is one photo's
+            photo = with_histogram_of(exemplar, photo) if options.match_histograms else photo
+            view = replace(view, photo=photo, is_main=False)
+        views.append(view)
+    return views
 
 
 def planes_of_views(views: list[View]) -> Planes:

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import torch
+from PIL.Image import Image
 from torch import Generator
 
-from texgen.base.checks import check_choice, check_seed
+from texgen.base.checks import check_choice
 from texgen.base.files import PathLike
-from texgen.base.notices import notify
-from texgen.images import to_image, write_image
+from texgen.base.notices import Listener, ignore, log, notify, relays_notices
+from texgen.images import to_image
 from texgen.models.model import Model
-from texgen.models.modelfile import load, save
 from texgen.samplers.kind import Sampler
 from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.palette import Palette, colour_correction
@@ -20,18 +19,11 @@ from texgen.train.analysis.slicing import SPREAD, random_frames
 from texgen.train.fast.presets import PRESETS, Preset
 from texgen.train.fast.pruning import prune, shorten
 from texgen.train.fast.trainable import randomise_network
-from texgen.train.fitting.filterfit import with_fitted_filter
-from texgen.train.runtime.loop import (
-    Budget,
-    Job,
-    Progress,
-    check_outputs,
-    preview_path,
-    rate_share,
-    step_seed,
-)
+from texgen.train.fitting.plan import Setup, fit_model
+from texgen.train.runtime.loop import Job, check_outputs
+from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.recipe import State, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
-from texgen.train.runtime.team import Team
 from texgen.train.scoring import metrics
 from texgen.train.scoring.sheets import cut, sheet
 
@@ -69,6 +61,7 @@ class DistillationRecipe:
         randomise_network(self.student, generator)
         network = [*self.student.hidden.parameters(), self.student.output, self.student.skip]
         self.optimiser = Soap([{"params": [*network, self.student.bias]}], {})
+        self.state = State(student=self.student, optimiser=self.optimiser)
 
     def step(self, index: int, fraction: float) -> None:
         generator = Generator().manual_seed(step_seed(self.seed, index))
@@ -89,15 +82,9 @@ class DistillationRecipe:
         student = student.recoloured(*colour_correction(colours, self.colours))
         return shorten(prune(student, self.preset.pruning) if finished else student)
 
-    def state_dict(self) -> dict[str, Any]:
-        return {"student": self.student.state_dict(), "optimiser": self.optimiser.state_dict()}
 
-    def load_state_dict(self, state: dict[str, Any]) -> None:
-        self.student.load_state_dict(state["student"])
-        self.optimiser.load_state_dict(state["optimiser"])
-
-
-def distill(
+@relays_notices
+def distill(  # noqa: PLR0913
     model: Model,
     output: PathLike,
     *,
@@ -106,33 +93,35 @@ def distill(
     seconds: float | None = None,
     seed: int = 0,
     force: bool = False,
-    on_progress: Callable[[Progress], None] = lambda progress: None,
-    on_notice: Callable[[str], None] = notify,
+    on_progress: Callable[[Progress], None] = ignore,
+    on_notice: Listener = notify,
 ) -> Losses:
     """Write a real-time model to `output`, with a comparison picture beside it.
 
     `preset` gives it the layers of that `fast` preset. `force` and Ctrl-C work as in `train`.
     """
     check_choice("preset", preset, PRESETS)
-    budget, seed = Budget(STEPS).chosen(steps, seconds), check_seed(seed)
-    record = {"method": "distill", "preset": preset, "source_digest": model.digest, "seed": seed}
+    run = RunOptions(steps, seconds, seed, "cpu", force, on_progress)
+    record = {
+        "method": "distill",
+        "preset": preset,
+        "source_digest": model.digest,
+        "seed": run.seed,
+    }
     path = check_outputs(output, record, force, model.source)
     if model.mix is not None:
-        on_notice(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")
-    recipe = DistillationRecipe(model, PRESETS[preset], seed)
+        log.info(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")
+    recipe = DistillationRecipe(model, PRESETS[preset], run.seed)
 
-    def save_student(training: dict[str, Any]) -> None:
-        student = Model(recipe.sampler(training["finished"]), model.planes, model.texels, training)
-        save(with_fitted_filter(student), path)
+    def preview(student: Model) -> Image:
+        pair = (("original", model), ("distilled", student))
+        return sheet([[(caption, to_image(one.slice(REPORT_SIDE, 1))) for caption, one in pair]])
 
-    def preview() -> None:
-        pair = (("original", model), ("distilled", load(path)))
-        pictures = [(caption, to_image(one.slice(REPORT_SIDE, 1))) for caption, one in pair]
-        write_image(preview_path(path), sheet([pictures]))
-
-    job = Job(path, budget, record, {}, Team(torch.device("cpu")), on_progress, on_notice)
-    job.run(recipe, save_student, preview)
-    return _losses(model, load(path))
+    job, setup = (
+        Job(path, run, Budget(STEPS), record, {}),
+        Setup(recipe, recipe.sampler, model.planes),
+    )
+    return _losses(model, fit_model(job, setup, model.texels, preview))
 
 
 def _losses(teacher: Model, student: Model) -> Losses:

@@ -10,15 +10,14 @@ import torch
 from torch import Generator, Tensor, nn
 
 from texgen.base.networks import fixed
-from texgen.models.planes import Planes
 from texgen.noise.pattern import STRAIN_UNIT, Pattern
 from texgen.octaves import KINDS
 from texgen.octaves.tile import Tiles
 from texgen.octaves.wave import Rings
 from texgen.samplers.mixer import Layout
-from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import grain_frame, random_rotations
 from texgen.train.analysis.spectrum import grain_stretch, spectral_peak
+from texgen.train.analysis.structure import Structure
 from texgen.train.fast.presets import Preset
 
 RING_THRESHOLD = 0.07  # the share of power in evenly spaced lines, above which a grain has rings
@@ -41,15 +40,10 @@ class Geometry(nn.Module):
     """Noise octaves come first, then the waves of a grain or a lattice, then a lattice's tiles."""
 
     def __init__(
-        self,
-        exemplar: Tensor,
-        planes: Planes,
-        lattice: Lattice | None,
-        dims: int,
-        preset: Preset,
-        generator: Generator,
+        self, exemplar: Tensor, structure: Structure, preset: Preset, generator: Generator
     ) -> None:
         super().__init__()
+        planes, dims, lattice = structure.planes, structure.dims, structure.lattice
         grained = planes.family == "grain"
         peak_period, peak_share = spectral_peak(exemplar)
         ringed = grained and peak_share > RING_THRESHOLD and "cellular" in preset.octaves

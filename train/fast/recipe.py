@@ -1,25 +1,23 @@
 """The `fast` method: a small sampler, fitted to the photo's statistics in minutes on a CPU."""
 
-from typing import Any
-
 import torch
 from torch import Generator, Tensor
 
-from texgen.models.planes import Planes
 from texgen.samplers.mixer import NoiseSampler
-from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import random_frames, slice_points
+from texgen.train.analysis.structure import Structure
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.fast.geometry import Geometry
 from texgen.train.fast.presets import Preset
 from texgen.train.fast.pruning import prune, shorten
 from texgen.train.fast.trainable import Trainable
-from texgen.train.losses.distances import running_means
+from texgen.train.losses.distances import Averages
 from texgen.train.losses.material import MaterialLoss
 from texgen.train.losses.texture import SLICE_SIZE, TextureLoss
 from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.devices import feature_dtype
-from texgen.train.runtime.loop import rate_share, step_seed
+from texgen.train.runtime.options import RunOptions
+from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
 
 NETWORK_RATE = 0.013
@@ -30,34 +28,32 @@ class FastRecipe:
     def __init__(
         self,
         exemplar: Tensor,
-        planes: Planes,
-        lattice: Lattice | None,
-        dims: int,
+        structure: Structure,
         preset: Preset,
         trunk: Trunk,
-        seed: int,
-        device: torch.device,
+        run: RunOptions,
         material: MaterialExemplar | None = None,
     ) -> None:
         """With a `material`, the exemplar is its channels."""
-        self.planes, self.dims, self.seed, self.device = planes, dims, seed, device
+        self.planes, self.dims = structure.planes, structure.dims
+        self.seed, self.device = run.seed, run.team.device
         self.preset, self.material = preset, material
         self.is_grey = bool((exemplar[:3] == exemplar[0]).all())
         # Everything random is drawn on the CPU, so every device starts from the same model.
-        generator = Generator().manual_seed(seed)
-        geometry = Geometry(exemplar, planes, lattice, dims, preset, generator)
+        generator = Generator().manual_seed(run.seed)
+        geometry = Geometry(exemplar, structure, preset, generator)
         geometry.requires_grad_(preset.geometry_rate > 0)
         self.model = Trainable(exemplar, geometry, generator, material.relief if material else None)
-        if lattice:
-            self.model.fit_mean_tile(lattice, generator)
-        turns_freely = planes.family == "any" and dims == 3
+        if structure.lattice:
+            self.model.fit_mean_tile(structure.lattice, generator)
+        turns_freely = self.planes.family == "any" and self.dims == 3
         loss = MaterialLoss if material else TextureLoss
         self.loss = loss(exemplar, trunk, 1 if turns_freely else 8, generator)
         self.spacings = torch.tensor(self.loss.strides) / exemplar.shape[2]
 
-        self.model.to(device)
-        self.loss.to(device)
-        trunk.compute_in(feature_dtype(device))
+        self.model.to(self.device)
+        self.loss.to(self.device)
+        trunk.compute_in(feature_dtype(self.device))
         self.optimiser = Soap(
             [
                 {"params": self.model.network_parameters(), "peak": NETWORK_RATE},
@@ -66,13 +62,13 @@ class FastRecipe:
             self.model.mobility(),
             (preset.momentum, 0.99),
         )
+        self.state = State(model=self.model, averages=Averages(self.loss), optimiser=self.optimiser)
 
     def step(self, index: int, fraction: float) -> None:
         self.optimiser.zero_grad()
         loss = self.loss(self.slices(index)) + self.model.geometry.penalty()
         loss.backward()
-        if not torch.nn.utils.clip_grad_norm_(self.model.parameters(), 1.0).isfinite():
-            raise FloatingPointError
+        clip(self.model.parameters(), 1.0)
         rate = rate_share(index, fraction)
         for group in self.optimiser.param_groups:
             group["lr"] = group["peak"] * self.preset.rate_factor * rate
@@ -94,15 +90,3 @@ class FastRecipe:
             matrix = torch.block_diag(torch.full((3, 3), 1 / 3), torch.eye(len(sampler.bias) - 3))
             sampler = sampler.recoloured(matrix, torch.zeros(len(matrix)))
         return shorten(self.material.restored(sampler) if self.material else sampler)
-
-    def state_dict(self) -> dict[str, Any]:
-        return {
-            "model": self.model.state_dict(),
-            "averages": running_means(self.loss),
-            "optimiser": self.optimiser.state_dict(),
-        }
-
-    def load_state_dict(self, state: dict[str, Any]) -> None:
-        self.model.load_state_dict(state["model"])
-        self.loss.load_state_dict(state["averages"], strict=False)
-        self.optimiser.load_state_dict(state["optimiser"])

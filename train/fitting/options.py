@@ -4,49 +4,85 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+from texgen.base.checks import check_choice
+from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
-from texgen.train.conv.views import ViewOptions
-from texgen.train.photos.exemplar import DEFAULT_RESOLUTION, check_resolution
-from texgen.train.photos.framing import MIN_SIDE, Crop, Framing
+from texgen.models.planes import AXES, TURNS
+from texgen.train.analysis.structure import GRAINS
+from texgen.train.photos.exemplar import check_resolution
+from texgen.train.photos.framing import MIN_SIDE, Framing
+from texgen.train.runtime.options import RunOptions
+
+MISPLACED_OPTIONS = (
+    "--features is for --method henzler, or conv's paper preset; "
+    "--alpha and --beta are for gramgan."
+)
 
 
 @dataclass(frozen=True)
-class Options:
-    method: str = "fast"
-    preset: str = "default"
-    steps: int | None = None
-    seconds: float | None = None
-    seed: int = 0
-    grain: str = "auto"
-    dims: int = 3
-    resolution: int = DEFAULT_RESOLUTION
-    crop: Crop = None
-    flatten: bool = False
-    device: str = "auto"
+class LossOptions:
     weights: PathLike | None = None
     features: str | None = None
     alpha: float | None = None
     beta: float | None = None
+
+    def allow(self, *names: str) -> None:
+        """Refuses those that the method does not take."""
+        if any(
+            getattr(self, name) is not None for name in {"features", "alpha", "beta"} - {*names}
+        ):
+            raise TexgenError(MISPLACED_OPTIONS)
+
+
+@dataclass(frozen=True)
+class ViewOptions:
+    """For `conv`. Unless `axes` is given, the grain decides."""
+
     axes: str | None = None
     axis_photos: Mapping[str, PathLike] | None = None
     turns: Mapping[str, int] | None = None
     match_histograms: bool = False
     search_turns: bool = False
-    force: bool = False
 
     def __post_init__(self) -> None:
-        check_resolution(self.resolution, MIN_SIDE)
-        Framing(self.crop)
+        photos, turns = self.axis_photos or {}, self.turns or {}
+        if self.axes is not None and not 0 < len(self.axes) == len(set(self.axes) & set(AXES)):
+            raise TexgenError(f"Cannot read the axes {self.axes!r}. Write them like xyz, xz or z.")
+        for axis in (*photos, *turns):
+            if axis not in list(self.axes or AXES):
+                raise TexgenError(
+                    f"The axis {axis!r} is not trained. Use one of {', '.join(self.axes or AXES)}."
+                )
+        if not set(turns.values()) <= set(TURNS):
+            raise TexgenError("A turn must be 0, 90, 180 or 270 degrees.")
+        if self.match_histograms and not photos:
+            raise TexgenError("--match-histograms needs a second photo. Add an --axis-photo.")
+
+
+@dataclass(frozen=True)
+class Options:
+    run: RunOptions
+    framing: Framing
+    loss: LossOptions
+    views: ViewOptions
+    method: str = "fast"
+    preset: str = "default"
+    grain: str = "auto"
+    dims: int = 3
+
+    def __post_init__(self) -> None:
+        check_resolution(self.framing.resolution, MIN_SIDE)
+        check_choice("grain", self.grain, GRAINS)
+        check_choice("number of dims", self.dims, (2, 3))
 
     @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Options":
-        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+    def of(cls, **keywords: Any) -> "Options":
+        """From keywords of `train`, each of which is a field here or of one of the groups."""
 
-    @property
-    def framing(self) -> Framing:
-        return Framing(self.crop, self.flatten)
+        def group(kind: Any) -> Any:
+            return kind(
+                **{f.name: keywords.pop(f.name) for f in fields(kind) if f.name in keywords}
+            )
 
-    @property
-    def views(self) -> ViewOptions:
-        photos, turns = self.axis_photos or {}, self.turns or {}
-        return ViewOptions(self.axes, photos, turns, self.match_histograms, self.search_turns)
+        groups = [group(kind) for kind in (RunOptions, Framing, LossOptions, ViewOptions)]
+        return cls(*groups, **keywords)

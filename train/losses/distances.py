@@ -6,6 +6,7 @@ distance is taken from that average, and its gradient flows into the newest slic
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import torch
@@ -33,9 +34,17 @@ class RunningMean(nn.Module):
         return self.mean + (newest - newest.detach())
 
 
-def running_means(loss: nn.Module) -> dict[str, Tensor]:
-    """All of its state that training changes."""
-    return {name: value for name, value in loss.state_dict().items() if "trunk." not in name}
+@dataclass(frozen=True)
+class Averages:
+    """All of a loss's state that training changes."""
+
+    loss: nn.Module
+
+    def state_dict(self) -> dict[str, Tensor]:
+        return {name: x for name, x in self.loss.state_dict().items() if "trunk." not in name}
+
+    def load_state_dict(self, state: dict[str, Tensor]) -> None:
+        self.loss.load_state_dict(state, strict=False)
 
 
 class FeatureDistance(nn.Module):

@@ -1,7 +1,7 @@
 """The photo, or the stack of maps, as training sees it."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,33 +12,26 @@ from torch import Tensor
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, read_bytes
+from texgen.base.notices import log
 from texgen.images import Map, as_rgb, eight_bit, read_image, to_image, to_pixels
 from texgen.maps.stacks import Stack, read_stack
 from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
 
-DEFAULT_RESOLUTION = 512
 MAX_STACK_SIDE = 8192
-Notify = Callable[[str], None]
 
 
-def read_exemplar(
-    path: PathLike, resolution: int, on_notice: Notify, patch: int = 0, framing: Framing = WHOLE
-) -> Tensor:
-    """sRGB (3, H, W), reduced so that its longer side is at most `resolution`.
-
-    Its shorter side has room for the method's `patch`.
-    """
-    return reduced(read_photo(path, on_notice, patch, framing), resolution, on_notice, patch)
+def read_exemplar(path: PathLike, framing: Framing = WHOLE, patch: int = 0) -> Tensor:
+    """sRGB (3, H, W), at the framing's resolution. Its shorter side has room for a `patch`."""
+    return reduced(read_photo(path, framing, patch), framing.resolution, patch)
 
 
-def read_photo(path: PathLike, on_notice: Notify, patch: int = 0, framing: Framing = WHOLE) -> Map:
-    maps = {"albedo": read_image(path, on_notice=on_notice)}
-    return framing.applied(maps, path, max(patch, MIN_SIDE), on_notice)["albedo"]
+def read_photo(path: PathLike, framing: Framing, patch: int) -> Map:
+    return framing.applied({"albedo": read_image(path)}, path, max(patch, MIN_SIDE))["albedo"]
 
 
-def read_maps(files: Mapping[str, Path], on_notice: Notify, least: int, framing: Framing) -> Stack:
-    stack, first = read_stack(files, on_notice), next(iter(files.values()))
-    stack = replace(stack, maps=framing.applied(stack.maps, first, least, on_notice))
+def read_maps(files: Mapping[str, Path], least: int, framing: Framing) -> Stack:
+    stack, first = read_stack(files), next(iter(files.values()))
+    stack = replace(stack, maps=framing.applied(stack.maps, first, least))
     if max(stack.size) > MAX_STACK_SIDE:
         raise TexgenError(
             f"{first} is {stack.size[1]}x{stack.size[0]}, over the limit of {MAX_STACK_SIDE} px "
@@ -47,11 +40,11 @@ def read_maps(files: Mapping[str, Path], on_notice: Notify, least: int, framing:
     return stack
 
 
-def reduced(levels: Map, resolution: int, on_notice: Notify, patch: int = 0) -> Tensor:
+def reduced(levels: Map, resolution: int, patch: int = 0) -> Tensor:
     height, width, _ = levels.shape
     size = reduced_size((width, height), resolution, max(patch, MIN_SIDE))
     if size != (width, height):
-        on_notice(
+        log.info(
             f"Reducing the photo from {width}x{height} to {size[0]}x{size[1]}. "
             "--resolution changes that, and --crop keeps finer detail."
         )

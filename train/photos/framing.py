@@ -1,12 +1,13 @@
 """From a photo's file to the part of it, and the light on it, that training should see."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
+from texgen.base.notices import log
 from texgen.images import Map
 from texgen.train.photos import holes
 from texgen.train.photos.backdrop import material_box
@@ -16,6 +17,7 @@ from texgen.train.photos.light import flattened, uneven_stops
 
 Crop = float | Sequence[int] | None
 MIN_SIDE = 64
+DEFAULT_RESOLUTION = 512
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Framing:
 
     crop: Crop = None
     flatten: bool = False
+    resolution: int = DEFAULT_RESOLUTION  # a longer side is reduced to this
 
     def __post_init__(self) -> None:
         if isinstance(crop := self.crop, Sequence):
@@ -47,13 +50,11 @@ class Framing:
         crop = list(map(int, crop)) if isinstance(crop, Sequence) else crop and float(crop)
         return {key: x for key, x in (("crop", crop), ("flatten", bool(self.flatten))) if x}
 
-    def applied(
-        self, maps: Mapping[str, Map], path: PathLike, least: int, on_notice: Callable[[str], None]
-    ) -> dict[str, Map]:
+    def applied(self, maps: Mapping[str, Map], path: PathLike, least: int) -> dict[str, Map]:
         """To a material's aligned maps. `path` is the first one's, and `least` a side in pixels."""
         maps = _cropped(maps, self._box(next(iter(maps.values())), path))
         if "albedo" in maps:
-            maps = _without_holes(maps, path, least, on_notice)
+            maps = _without_holes(maps, path, least)
         height, width, _ = next(iter(maps.values())).shape
         if min(height, width) < least:
             raise TexgenError(
@@ -61,7 +62,7 @@ class Framing:
                 f"learn from. Use at least {least} px each way: a closer or larger photo."
             )
         if "albedo" in maps:
-            self._advise(maps["albedo"], path, on_notice)
+            self._advise(maps["albedo"], path)
             maps["albedo"] = flattened(maps["albedo"]) if self.flatten else maps["albedo"]
         return maps
 
@@ -78,14 +79,14 @@ class Framing:
             )
         return left, top, across, down
 
-    def _advise(self, albedo: Map, path: PathLike, on_notice: Callable[[str], None]) -> None:
+    def _advise(self, albedo: Map, path: PathLike) -> None:
         small = thumbnail(albedo)
         box = None if self.crop or albedo.shape[2] % 2 == 0 else material_box(albedo)
         if box and material_box(flattened(small)):  # a vignette alone does not outlast that
-            on_notice(f"{path} seems to show more than the material. Try --crop {_written(box)}.")
+            log.info(f"{path} seems to show more than the material. Try --crop {_written(box)}.")
             small = thumbnail(_cropped({"albedo": albedo}, box)["albedo"])
         if not self.flatten and (stops := uneven_stops(small)):
-            on_notice(
+            log.info(
                 f"{path} seems unevenly lit, by {stops:.1f} stops. That would be learned as "
                 "blotches: try --flatten."
             )
@@ -94,9 +95,7 @@ class Framing:
 WHOLE = Framing()
 
 
-def _without_holes(
-    maps: dict[str, Map], path: PathLike, least: int, on_notice: Callable[[str], None]
-) -> dict[str, Map]:
+def _without_holes(maps: dict[str, Map], path: PathLike, least: int) -> dict[str, Map]:
     mask = holes.visible(maps["albedo"])
     if mask is None:
         return maps
@@ -108,7 +107,7 @@ def _without_holes(
     kept = mask[top : top + height, left : left + width]
     done = [f"cropped to {width}x{height}"] * (kept.size < mask.size)
     done += ["filled in from its other parts"] * (not kept.all())
-    on_notice(f"{path} is {1 - mask.mean():.0%} transparent, so it is {' and '.join(done)}.")
+    log.info(f"{path} is {1 - mask.mean():.0%} transparent, so it is {' and '.join(done)}.")
     return {
         name: levels if name == "opacity" or kept.all() else holes.filled(levels, kept)
         for name, levels in _cropped(maps, box).items()

@@ -1,7 +1,7 @@
 """A stack of maps as an exemplar: albedo, roughness and height."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from texgen.base.errors import TexgenError
+from texgen.base.notices import log
 from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.samplers.mixer import NoiseSampler
 from texgen.train.photos.exemplar import read_maps, reduced
@@ -50,24 +51,19 @@ class MaterialExemplar:
         return sampler.recoloured(self.gains.diag(), self.shifts)
 
 
-def learned_files(files: Mapping[str, Path], on_notice: Callable[[str], None]) -> dict[str, Path]:
+def learned_files(files: Mapping[str, Path]) -> dict[str, Path]:
     if "albedo" not in files:
         raise TexgenError("There is no albedo among the maps. Add one with --map albedo=FILE.")
     if others := [name for name in files if name not in LEARNED_MAPS]:
-        on_notice(
+        log.info(
             f"Leaving out the {', '.join(others)} map. A solid learns albedo, roughness and height."
         )
     return {name: path for name, path in files.items() if name in LEARNED_MAPS}
 
 
-def read_material(
-    files: Mapping[str, Path],
-    resolution: int,
-    on_notice: Callable[[str], None],
-    framing: Framing = WHOLE,
-) -> MaterialExemplar:
-    stack = read_maps(files, on_notice, MIN_SIDE, framing)
-    albedo = reduced(stack.maps["albedo"], resolution, on_notice)
+def read_material(files: Mapping[str, Path], framing: Framing = WHOLE) -> MaterialExemplar:
+    stack = read_maps(files, MIN_SIDE, framing)
+    albedo = reduced(stack.maps["albedo"], framing.resolution)
 
     def to_size(values: Tensor) -> Tensor:
         size = albedo.shape[1:]
@@ -80,7 +76,7 @@ def read_material(
     steepness = ASSUMED_SLOPE
     if "normal" in files:
         if stack.convention == "directx":
-            on_notice(
+            log.info(
                 f"Reading {files['normal']} as DirectX normals, with green down. "
                 "If that is wrong, end its name in normal_gl."
             )

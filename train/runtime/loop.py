@@ -7,77 +7,32 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import torch
 
-from texgen.base.checks import check_positive
 from texgen.base.errors import Diverged, TexgenError
 from texgen.base.files import PathLike, check_output
+from texgen.base.notices import log
 from texgen.models.modelfile import read_content, write_content
 from texgen.models.overwriting import check_model_output, finished_record
-from texgen.noise.hashing import octave_keys
+from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.recipe import Recipe
 from texgen.train.runtime.team import Team
 
 CHECKPOINT_SECONDS = 20.0
 CHECKPOINT_SHARE = 0.1  # of the time at most, where saving is slow
-WARM_UP_STEPS = 20
-DECAY_SHARE = 0.6
-
-
-class Recipe(Protocol):
-    def step(self, index: int, fraction: float) -> None:
-        """Take one step, `fraction` of the way through. Raises FloatingPointError on divergence."""
-
-    def state_dict(self) -> dict[str, Any]: ...
-
-    def load_state_dict(self, state: dict[str, Any], /) -> Any: ...
-
-
-@dataclass(frozen=True)
-class Progress:
-    step: int = 0
-    seconds: float = 0.0
-    fraction: float = 0.0  # of the whole run; 1 when it is done
-
-    @property
-    def seconds_left(self) -> float | None:
-        return self.seconds * (1 - self.fraction) / self.fraction if self.fraction else None
-
-
-@dataclass(frozen=True)
-class Budget:
-    """A number of steps, or else of seconds."""
-
-    steps: int | None
-    seconds: float = 0.0
-
-    def chosen(self, steps: int | None, seconds: float | None) -> "Budget":
-        """The user's budget, or else this one."""
-        if steps is not None and seconds is not None:
-            raise TexgenError(
-                "Both a number of steps and a time were given. Use --steps or --time."
-            )
-        for option, value in (("--steps", steps), ("--time", seconds)):
-            if value is not None:
-                check_positive(option, value)
-        return Budget(steps, seconds or 0.0) if steps or seconds else self
-
-    def fraction(self, step: int, seconds: float) -> float:
-        return min(1.0, step / self.steps if self.steps else seconds / self.seconds)
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run towards one file. `record` goes into it, and with `options` tells runs apart."""
+    """One run towards one file. `record` goes into it, and with `settings` tells runs apart."""
 
     output: Path
-    budget: Budget
+    options: RunOptions
+    usual: Budget  # unless the options give one
     record: dict[str, Any]
-    options: dict[str, Any]
-    team: Team
-    on_progress: Callable[[Progress], None]
-    on_notice: Callable[[str], None]
+    settings: dict[str, Any]
 
     def run(
         self, recipe: Recipe, save: Callable[[dict[str, Any]], None], preview: Callable[[], None]
@@ -87,7 +42,7 @@ class Job:
         A finished model that is there already stays until this one is finished too.
         """
         keeps = self.team.leads and finished_record(self.output) is not None
-        progress = self._restore(recipe)
+        progress, budget = self._restore(recipe), self.options.budget(self.usual)
         started, due = time.monotonic() - progress.seconds, time.monotonic() + CHECKPOINT_SECONDS
         with _deferred_interrupt() as interrupted:
             stopping = False
@@ -96,9 +51,9 @@ class Job:
                     recipe.step(progress.step, progress.fraction)
                 seconds, stop = self.team.largest(time.monotonic() - started, interrupted.is_set())
                 step = progress.step + 1
-                progress = Progress(step, seconds, self.budget.fraction(step, seconds))
+                progress = Progress(step, seconds, budget.fraction(step, seconds))
                 if self.team.leads:
-                    self.on_progress(progress)
+                    self.options.on_progress(progress)
                 stopping = bool(stop) or (self.team.size == 1 and interrupted.is_set())
                 if (now := time.monotonic()) > due and progress.fraction < 1:
                     self._save(recipe, progress, None if keeps else save)
@@ -111,10 +66,14 @@ class Job:
                 self._checkpoint.unlink(missing_ok=True)
         if progress.fraction < 1:
             state = "is still the earlier model" if keeps else "is usable"
-            self._notify(
+            log.info(
                 f"Stopped at step {progress.step}. {self.output} {state}; the same command resumes."
             )
             raise KeyboardInterrupt
+
+    @property
+    def team(self) -> Team:
+        return self.options.team
 
     @property
     def _checkpoint(self) -> Path:
@@ -122,7 +81,7 @@ class Job:
 
     @property
     def _identity(self) -> dict[str, Any]:
-        return self.record | self.options | vars(self.budget)
+        return self.record | self.settings | vars(self.options.budget(self.usual))
 
     def _save(
         self, recipe: Recipe, progress: Progress, save: Callable[[dict[str, Any]], None] | None
@@ -130,7 +89,7 @@ class Job:
         if self.team.leads:
             state = {"run": self._identity, "progress": vars(progress)}
             with self._naming_divergence(progress):
-                write_content(self._checkpoint, state | {"recipe": recipe.state_dict()})
+                write_content(self._checkpoint, state | {"recipe": recipe.state.state_dict()})
                 if save:
                     save(self.record | {"steps": progress.step, "finished": progress.fraction == 1})
 
@@ -152,28 +111,14 @@ class Job:
             if state is None:
                 return Progress()
             if state["run"] != self._identity:
-                self._notify(f"Starting afresh: {path} is from another photo or other options.")
+                log.info(f"Starting afresh: {path} is from another photo or other options.")
                 return Progress()
-            recipe.load_state_dict(state["recipe"])
+            recipe.state.load_state_dict(state["recipe"])
             progress = Progress(**state["progress"])
         except (TexgenError, KeyError, TypeError, ValueError, RuntimeError) as error:
             raise TexgenError(f"Cannot resume from {path}. Delete it to start afresh.") from error
-        self._notify(f"Resuming from step {progress.step}.")
+        log.info(f"Resuming from step {progress.step}.")
         return progress
-
-    def _notify(self, message: str) -> None:
-        if self.team.leads:
-            self.on_notice(message)
-
-
-def step_seed(seed: int, index: int) -> int:
-    """All that is random in a step comes from this, so a resumed run is unchanged."""
-    return octave_keys(seed, [index])[0] % 2**32
-
-
-def rate_share(index: int, fraction: float) -> float:
-    """Of the peak learning rate: a short rise, a level stretch and a long fall."""
-    return min((index + 1) / WARM_UP_STEPS, 1, (1 - fraction) / DECAY_SHARE)
 
 
 def preview_path(output: PathLike) -> Path:

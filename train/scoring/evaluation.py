@@ -8,6 +8,7 @@ from torch import Generator
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output
+from texgen.base.notices import ignore, notices_to
 from texgen.images import image_format, read_image, write_image
 from texgen.models.model import Model
 from texgen.train.analysis.slicing import random_frames
@@ -43,7 +44,8 @@ def evaluate(
     if sheet:
         image_format(sheet)
         check_output(sheet, exemplar, weights, model.source)
-    photo = _at_model_scale(exemplar, model)
+    with notices_to(ignore):  # training has given them
+        photo = _at_model_scale(exemplar, model)
     shape = tuple(photo.shape[1:])
     distance = metrics.FrechetDistance(load_trunk(RESNET50, weights), photo)
 
@@ -77,7 +79,7 @@ def _at_model_scale(path: PathLike, model: Model) -> torch.Tensor:
     known = Path(path).stem == Path(str(record.get("photo"))).stem
     known = known or file_digest(path) == record.get("file_digest")
     framing = Framing.recorded(record) if known else WHOLE
-    levels = framing.applied({"albedo": levels}, path, MIN_SIDE // 2, lambda notice: None)["albedo"]
+    levels = framing.applied({"albedo": levels}, path, MIN_SIDE // 2)["albedo"]
     size = (model.texels, round(levels.shape[0] * model.texels / levels.shape[1]))
     if size[1] < MIN_SIDE // 2:
         raise TexgenError(

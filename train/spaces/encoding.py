@@ -7,26 +7,19 @@ from typing import Any
 
 from torch import Tensor
 
-from texgen.base.checks import check_choice, check_seed
+from texgen.base.checks import check_choice
 from texgen.base.files import PathLike
-from texgen.base.notices import notify
+from texgen.base.notices import Listener, ignore, notify, relays_notices
 from texgen.images import write_image
 from texgen.models.library import find_space
 from texgen.models.model import Model
 from texgen.models.modelfile import save
 from texgen.train.analysis.structure import GRAINS, find_planes
-from texgen.train.fitting.plan import Setup
-from texgen.train.photos.exemplar import (
-    DEFAULT_RESOLUTION,
-    exemplar_digest,
-    photo_record,
-    read_exemplar,
-)
-from texgen.train.photos.framing import Crop, Framing
-from texgen.train.run import fit_model
-from texgen.train.runtime.devices import pick_device
-from texgen.train.runtime.loop import Budget, Job, Progress, check_outputs, preview_path
-from texgen.train.runtime.team import Team
+from texgen.train.fitting.plan import Setup, fit_model
+from texgen.train.photos.exemplar import exemplar_digest, photo_record, read_exemplar
+from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
+from texgen.train.runtime.loop import Job, check_outputs, preview_path
+from texgen.train.runtime.options import Budget, Progress, RunOptions
 from texgen.train.scoring.sheets import preview
 from texgen.train.spaces.space import Space, first_salt, load_space
 from texgen.train.styled.batches import Batches
@@ -34,10 +27,9 @@ from texgen.train.styled.recipe import PaperRecipe, new_objective
 from texgen.train.styled.styles import OwnStyle
 
 ADAPTATION_STEPS = 500
-ADAPTATION_RATE = 0.03
-PAPER_ADAPTATION_RATE = 0.003  # these presets have no warm-up, decay or clipping
 
 
+@relays_notices
 def encode(
     space: PathLike,
     photo: PathLike,
@@ -47,14 +39,14 @@ def encode(
     crop: Crop = None,
     flatten: bool = False,
     force: bool = False,
-    on_notice: Callable[[str], None] = notify,
+    on_notice: Listener = notify,
 ) -> Model:
     """The space's texture for a photo, with no training. `output` gets it, and a preview.
 
     The options are as in `train`.
     """
     opened = load_space(space)
-    exemplar, record = _read(opened, space, photo, resolution, Framing(crop, flatten), on_notice)
+    exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
     inputs = photo, find_space(space)
     path = None if output is None else check_outputs(output, record, force, *inputs)
     model = replace(
@@ -68,7 +60,8 @@ def encode(
     return model
 
 
-def adapt(
+@relays_notices
+def adapt(  # noqa: PLR0913
     space: PathLike,
     photo: PathLike,
     output: PathLike,
@@ -83,8 +76,8 @@ def adapt(
     force: bool = False,
     device: str = "auto",
     weights: PathLike | None = None,
-    on_progress: Callable[[Progress], None] = lambda progress: None,
-    on_notice: Callable[[str], None] = notify,
+    on_progress: Callable[[Progress], None] = ignore,
+    on_notice: Listener = notify,
 ) -> Model:
     """Encode a photo, then tune only the transforms, scales, biases and noise matrices.
 
@@ -92,38 +85,27 @@ def adapt(
     `train`.
     """
     check_choice("grain", grain, GRAINS)
-    budget = Budget(ADAPTATION_STEPS).chosen(steps, seconds)
-    seed, team, opened = check_seed(seed), Team(pick_device(device)), load_space(space)
+    run, opened = RunOptions(steps, seconds, seed, device, force, on_progress), load_space(space)
     painter, design, dims = opened.painter, opened.design, opened.painter.layout.dims
-    exemplar, record = _read(opened, space, photo, resolution, Framing(crop, flatten), on_notice)
+    exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
     path = check_outputs(output, record, force, photo, find_space(space), weights)
-    planes = find_planes(exemplar, design.method, grain, dims, on_notice)
-
-    style = opened.style_of(exemplar)
-    palette = painter.fitted_palette(style, exemplar)
-    options = {"grain": grain, "start": opened.model(style, exemplar).digest}
+    planes, style = find_planes(exemplar, design.method, grain, dims), opened.style_of(exemplar)
+    settings = {"grain": grain, "start": opened.model(style, exemplar).digest}
+    batches = Batches([exemplar], design, planes, dims, run.seed)
+    batches.palettes = [painter.fitted_palette(style, exemplar)]
     painter.style = OwnStyle.adaptable(style, design.widths)
     painter.layers.requires_grad_(False)
-    batches = Batches([exemplar], design, planes, dims, seed)
-    batches.palettes = [palette]
-    objective = new_objective(batches, opened.critics, weights, team, frozen=True)
-    rate = ADAPTATION_RATE if design.quick else PAPER_ADAPTATION_RATE
-    recipe = PaperRecipe(painter, batches, objective, team, rate)
-
-    job = Job(path, budget, record | {"seed": seed}, options, team, on_progress, on_notice)
+    objective = new_objective(batches, opened.critics, weights, run.team, frozen=True)
+    recipe = PaperRecipe(painter, batches, objective, run.team, design.rules.adaptation_rate)
+    job = Job(path, run, Budget(ADAPTATION_STEPS), record | {"seed": run.seed}, settings)
     setup = Setup(recipe, lambda _: recipe.sampler(first_salt(exemplar)), planes)
-    return fit_model(job, setup, exemplar)
+    return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
 
 
 def _read(
-    opened: Space,
-    space: PathLike,
-    photo: PathLike,
-    resolution: int,
-    framing: Framing,
-    on_notice: Callable[[str], None],
+    opened: Space, space: PathLike, photo: PathLike, framing: Framing
 ) -> tuple[Tensor, dict[str, Any]]:
     """The exemplar, and the training record."""
-    exemplar = read_exemplar(photo, resolution, on_notice, opened.design.patch, framing)
+    exemplar = read_exemplar(photo, framing, opened.design.patch)
     record = {"method": opened.design.method, "space": Path(space).name}
     return exemplar, record | photo_record(photo, exemplar_digest(exemplar), framing)

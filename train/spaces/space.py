@@ -19,11 +19,11 @@ from texgen.models.modelfile import (
     training_record,
     write_content,
 )
-from texgen.models.planes import FAMILIES, Planes
+from texgen.models.planes import Planes
 from texgen.train.analysis.slicing import grid_crops
 from texgen.train.photos.exemplar import exemplar_digest
 from texgen.train.styled.batches import palette_for, strides_for
-from texgen.train.styled.designs import DESIGNS, Design
+from texgen.train.styled.designs import Design
 from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.painter import Painter
 from texgen.train.styled.styles import SpaceStyle, Style
@@ -94,7 +94,7 @@ def save_space(space: Space, path: PathLike) -> None:
             "format": FORMAT,
             "version": SPACE_VERSION,
             "kind": SPACE_KIND,
-            "design": asdict(space.design),
+            "design": space.design.stored(),
             "dims": space.painter.layout.dims,
             "planes": asdict(space.planes),
             "training": space.training,
@@ -113,12 +113,10 @@ def load_space(path_or_name: PathLike) -> Space:
             raise TexgenError(
                 f"{path_or_name} is one texture, not a space. Make one with `texgen space train`."
             )
-        design, planes = Design(**content["design"]), Planes(**content["planes"])
+        design, planes = Design.read(content["design"]), Planes(**content["planes"])
         texels = design.patch**2 * design.batch * len(design.strides)
         if not (
-            design.method in DESIGNS
-            and planes.family in FAMILIES
-            and design.octaves == len(content["weights"]["offset"])
+            design.octaves == len(content["weights"]["offset"])
             and all(isinstance(n, int) and n >= 1 for n in (design.patch, *design.strides))
             and 0 < texels <= MAX_PATCH_TEXELS
         ):

@@ -4,28 +4,24 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 import torch
 from PIL import Image
 from torch import Tensor
 
-from texgen.base.checks import check_choice, check_range, check_seed
+from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.networks import seeded
-from texgen.base.notices import notify
+from texgen.base.notices import Listener, ignore, log, notices_to, notify, relays_notices
 from texgen.images import pictures_in, to_image, write_image
 from texgen.train.analysis.structure import GRAINS, planes_of
-from texgen.train.photos.exemplar import (
-    DEFAULT_RESOLUTION,
-    as_image,
-    exemplar_digest,
-    file_digest,
-    read_photo,
-    reduced,
-)
-from texgen.train.photos.framing import Crop, Framing
-from texgen.train.runtime.loop import Budget, Job, Progress, check_outputs, preview_path
+from texgen.train.fitting.options import LossOptions
+from texgen.train.photos.exemplar import as_image, exemplar_digest, file_digest, read_photo, reduced
+from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
+from texgen.train.runtime.loop import Job, check_outputs, preview_path
+from texgen.train.runtime.options import Budget, Progress, RunOptions
 from texgen.train.runtime.team import joined_team
 from texgen.train.scoring.sheets import sheet
 from texgen.train.spaces.space import Space, load_space, save_space
@@ -34,12 +30,12 @@ from texgen.train.styled.designs import SPACE_DESIGNS, chosen_design
 from texgen.train.styled.encoders import PoolingEncoder
 from texgen.train.styled.recipe import PaperRecipe, new_objective
 
-CALIBRATION_BATCHES = 48
 PREVIEW_PHOTOS = 6
 PREVIEW_SIDE = 256
 
 
-def train_space(
+@relays_notices
+def train_space(  # noqa: PLR0913
     folder: PathLike,
     output: PathLike,
     *,
@@ -60,34 +56,27 @@ def train_space(
     alpha: float | None = None,
     beta: float | None = None,
     force: bool = False,
-    on_progress: Callable[[Progress], None] = lambda progress: None,
-    on_notice: Callable[[str], None] = notify,
+    on_progress: Callable[[Progress], None] = ignore,
+    on_notice: Listener = notify,
 ) -> None:
     """Learn a space, and write it to `output` with a preview picture beside it.
 
     `hold_out` photos, evenly spaced by name, are left out. The rest works as in `train`.
     Under torchrun, each rank adds a batch to every step, and rank 0 writes the files.
     """
-    design = chosen_design(SPACE_DESIGNS, method, preset, features, alpha, beta)
+    design = chosen_design(
+        SPACE_DESIGNS, method, preset, LossOptions(weights, features, alpha, beta)
+    )
     if design.beta == 0:
         raise TexgenError("With --beta 0 nothing ties a texture to its photo. Use more than 0.")
     grains = {name: planes for name, planes in GRAINS.items() if planes}
     check_choice("grain for a space", grain, grains)
     check_choice("number of dims", dims, (2, 3))
-    planes, seed = planes_of(method, grains[grain]), check_seed(seed)
-    budget = Budget(None, design.seconds).chosen(steps, seconds)
+    run = RunOptions(steps, seconds, seed, device, force, on_progress)
     paths, held_out = split_photos(Path(folder), hold_out)
-    framing = Framing(crop, flatten)
-
-    with joined_team(device) as team:
-        reductions: list[str] = []
-        notices = on_notice if team.leads else lambda notice: None
-        photos = {}
-        for file in (*held_out, *paths):
-            levels = read_photo(file, notices, design.patch, framing)
-            photos[file.name] = reduced(levels, resolution, reductions.append, design.patch)
-        if reductions:
-            notices(f"Reducing {len(reductions)} photos to {resolution} px, by --resolution.")
+    framing, planes = Framing(crop, flatten, resolution), planes_of(method, grains[grain])
+    with joined_team(device) as run.team, notices_to(on_notice if run.team.leads else ignore):
+        photos, path = _read_all([*held_out, *paths], framing, design.patch), Path(output)
         trained_on = [photos[file.name] for file in paths]
         digest = hashlib.sha256("".join(map(exemplar_digest, trained_on)).encode())
         record = {
@@ -97,25 +86,35 @@ def train_space(
             "photos_digest": digest.hexdigest()[:16],
             "file_digest": file_digest(*sorted(paths + held_out)),
             "held_out": [file.name for file in held_out],
-            "seed": seed,
+            "seed": run.seed,
         }
         record |= framing.record | design.loss_record()
-        path = Path(output)
-        if team.leads:
+        if run.team.leads:
             check_outputs(output, record, force, *paths, *held_out, weights)
-
-        with seeded(seed):
+        with seeded(run.seed):
             space = Space.untrained(design, dims, planes)
-        batches = Batches(trained_on, design, planes, dims, seed)
-        samples = (batches.draw(n, torch.device("cpu")) for n in range(CALIBRATION_BATCHES))
-        if design.quick and isinstance(space.style.encoder, PoolingEncoder):
-            space.style.encoder.calibrate(batch.palette.whiten(batch.real) for batch in samples)
-        objective = new_objective(batches, space.critics, weights, team)
-        Job(path, budget, record, {"grain": grain, "dims": dims}, team, on_progress, on_notice).run(
-            PaperRecipe(space.painter, batches, objective, team),
+        batches = Batches(trained_on, design, planes, dims, run.seed)
+        if count := design.rules.calibration_batches:
+            samples = (batches.draw(number, torch.device("cpu")) for number in range(count))
+            encoder = cast(PoolingEncoder, space.style.encoder)
+            encoder.calibrate(batch.palette.whiten(batch.real) for batch in samples)
+        objective = new_objective(batches, space.critics, weights, run.team)
+        Job(path, run, Budget(None, design.seconds), record, {"grain": grain, "dims": dims}).run(
+            PaperRecipe(space.painter, batches, objective, run.team),
             lambda training: save_space(replace(space, training=training), path),
             lambda: write_image(preview_path(path), _preview(load_space(path), photos)),
         )
+
+
+def _read_all(files: list[Path], framing: Framing, patch: int) -> dict[str, Tensor]:
+    photos, reductions = {}, list[str]()
+    for file in files:
+        levels = read_photo(file, framing, patch)
+        with notices_to(reductions.append):
+            photos[file.name] = reduced(levels, framing.resolution, patch)
+    if reductions:
+        log.info(f"Reducing {len(reductions)} photos to {framing.resolution} px, by --resolution.")
+    return photos
 
 
 def split_photos(folder: Path, hold_out: int) -> tuple[list[Path], list[Path]]:

@@ -8,7 +8,7 @@ from torch import Generator, Tensor
 from texgen.models.planes import Planes
 from texgen.train.analysis.palette import Palette
 from texgen.train.analysis.slicing import centred_points, random_crops, random_frames
-from texgen.train.runtime.loop import step_seed
+from texgen.train.runtime.recipe import step_seed
 from texgen.train.styled.designs import Design
 
 
@@ -72,7 +72,7 @@ class Batches:
 
 
 def palette_for(design: Design, photo: Tensor) -> Palette:
-    return Palette.of(photo) if design.quick else Palette.plain()
+    return Palette.of(photo) if design.rules.palette == "photo" else Palette.plain()
 
 
 def strides_for(design: Design, photo: Tensor) -> list[int]:

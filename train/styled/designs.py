@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -11,6 +12,8 @@ from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.samplers.styled import StyledLayout
 from texgen.train.backbones.features import FEATURE_NETWORKS
+from texgen.train.fitting.options import LossOptions
+from texgen.train.styled.rules import PUBLISHED, SHORT, Rules
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Design:
     """A space's file stores this, so a new field needs a default. Lengths are in texels."""
 
     method: str
+    rules: Rules
     # The sampler.
     kinds: tuple[str, ...]
     channels: int
@@ -44,11 +48,16 @@ class Design:
     rate: float = 0.0
     critic_rate: float = 0.0
     seconds: float = 0.0
-    quick: bool = False  # takes every departure that suits a short run
 
-    @property
-    def equalised(self) -> bool:
-        return self.quick or self.method == "gramgan"
+    @classmethod
+    def read(cls, stored: dict[str, Any]) -> "Design":
+        sizes = {name: value for name, value in stored.items() if name != "quick"}
+        return cls(**sizes, rules=(SHORT if stored.get("quick") else PUBLISHED)[stored["method"]])
+
+    def stored(self) -> dict[str, Any]:
+        """A space's file does not list the rules: `quick` names the short run's."""
+        sizes = {name: value for name, value in vars(self).items() if name != "rules"}
+        return sizes | {"quick": self.rules == SHORT[self.method]}
 
     def loss_record(self) -> dict[str, str | float]:
         """The choices of loss that a user can make."""
@@ -62,29 +71,25 @@ class Design:
         return first + self.sparse_weight * torch.stack(sparse).mean() if sparse else first
 
     def layout(self, dims: int, first_salt: int = 0) -> StyledLayout:
-        gramgan = self.method == "gramgan"
         return StyledLayout(
             kinds=self.kinds,
             channels=self.channels,
             salts=tuple(range(first_salt, first_salt + self.octaves)),
-            bins=4 if gramgan else 1,
+            bins=self.rules.bins,
             constant=self.constant,
             widths=self.widths,
-            slope=0.2 if gramgan else 0.0,
-            tanh=not (gramgan or self.quick),
+            slope=self.rules.slope,
+            tanh=self.rules.tanh,
             dims=dims,
         )
 
 
-MISPLACED_OPTIONS = (
-    "--features is for --method henzler, or conv's paper preset; "
-    "--alpha and --beta are for gramgan."
-)
 HOUR = 3600.0
 _CRITIC = (32, 64, 128, 256, 256, 512, 512)
 
 _HENZLER_PAPER = Design(
     "henzler",
+    PUBLISHED["henzler"],
     kinds=("nearest", "lerp"),
     channels=3,
     octaves=8,
@@ -112,12 +117,13 @@ _HENZLER = replace(
     batch=3,
     rate=0.015,
     seconds=300,
-    quick=True,
+    rules=SHORT["henzler"],
 )
 _PERLIN_T = replace(_HENZLER, channels=3, constant=1, widths=())
 
 _GRAMGAN_PAPER = Design(
     "gramgan",
+    PUBLISHED["gramgan"],
     kinds=("gaussian",),
     channels=1,
     octaves=16,
@@ -153,7 +159,7 @@ _GRAMGAN = replace(
     rate=0.02,
     critic_rate=0.03,
     seconds=600,
-    quick=True,
+    rules=SHORT["gramgan"],
 )
 
 DESIGNS = {
@@ -182,19 +188,13 @@ SPACE_DESIGNS = {
 
 
 def chosen_design(
-    table: dict[str, dict[str, Design]],
-    method: str,
-    preset: str,
-    features: str | None,
-    alpha: float | None,
-    beta: float | None,
+    table: dict[str, dict[str, Design]], method: str, preset: str, loss: LossOptions
 ) -> Design:
     """A preset, with the user's choices of loss."""
     check_choice("method", method, table)
     check_choice("preset", preset, table[method])
-    design = table[method][preset]
-    if features is not None if design.critic else (alpha, beta) != (None, None):
-        raise TexgenError(MISPLACED_OPTIONS)
+    design, features, alpha, beta = table[method][preset], loss.features, loss.alpha, loss.beta
+    loss.allow(*design.loss_record())
     if features is not None:
         check_choice("feature network", features, FEATURE_NETWORKS)
         return replace(design, features=features)

@@ -55,3 +55,6 @@ class PoolingEncoder(nn.Module):
         energies = [(x.square().mean((2, 3)) + LEAST_ENERGY).log() for x in levels]
         rows = torch.cat([x.mean((2, 3)) for x in levels] + energies, dim=1)
         return torch.cat(rows.chunk(len(patches)), dim=1)
+
+
+ENCODERS = {"strided": HenzlerEncoder, "pooling": PoolingEncoder}

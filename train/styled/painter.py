@@ -14,13 +14,10 @@ from texgen.train.analysis.slicing import SPREAD
 from texgen.train.styled.batches import Batch, palette_for
 from texgen.train.styled.designs import Design
 from texgen.train.styled.layers import RELU_GAIN, Scaled
-from texgen.train.styled.styles import Style
+from texgen.train.styled.styles import Style, neutral
 from texgen.train.styled.transforms import Transforms
 
-QUICK_OUTPUT_GAIN = 0.5
-QUICK_CONSTANT_GAIN = 0.2  # a constant input only adds to the bias, which should start small
 RIDGE_GAIN = 1.5
-RIDGE_SHARE = 3  # one unit in this many starts as half of a ridge
 PALETTE_POINTS = 16384
 
 
@@ -35,21 +32,21 @@ class Painter(nn.Module):
         self.transforms = Transforms(design, dims, planes, photo)
         self.offset = nn.Buffer(torch.rand(design.octaves, dims))
 
-        sizes = (design.constant, *design.widths, 3)
-        gains = [RELU_GAIN] * len(design.widths) + [QUICK_OUTPUT_GAIN if design.quick else 1.0]
-        gains[0] = QUICK_CONSTANT_GAIN if design.quick else gains[0]
+        sizes, rules = (design.constant, *design.widths, 3), design.rules
+        gains = [RELU_GAIN] * len(design.widths) + [rules.output_gain]
+        gains[0] = rules.constant_gain
         self.layers = nn.ModuleList(
-            Scaled(sizes[depth + 1], sizes[depth], gain=gain, equalised=design.equalised)
+            Scaled(sizes[depth + 1], sizes[depth], gain=gain, equalised=rules.equalised)
             for depth, gain in enumerate(gains)
         )
-        spread = self._noise_spread()
-        self.noise_scale = spread if design.equalised else 1.0
+        spread = rules.noise_spread or self._noise_spread()
+        self.noise_scale = spread if rules.equalised else 1.0
         self.noise = nn.ParameterList(
             torch.randn(width, self.layout.bin_size) * spread / self.noise_scale
             for width in sizes[1 : self.layout.bins + 1]
         )
-        if design.quick and design.widths:
-            self._start_ridges()
+        if rules.ridge_interval and design.widths:
+            self._start_ridges(rules.ridge_interval)
 
     def forward(self, batch: Batch) -> Tensor:
         """Slices in the shape of the batch's patches."""
@@ -87,16 +84,14 @@ class Painter(nn.Module):
     ) -> StyledSampler:
         """One texture, for points in photo widths."""
         weights = {"offset": self.offset, "palette": palette.basis, "tint": palette.tint}
-        for depth, width in enumerate(self.layout.widths):
-            weights |= {f"gain.{depth}": torch.ones(width), f"shift.{depth}": torch.zeros(width)}
-        weights |= self.weights(style)
+        weights |= neutral(self.layout.widths) | self.weights(style)
         weights["transform"] = weights["transform"] * texels
         return StyledSampler.of(self.design.layout(self.layout.dims, first_salt), weights)
 
     def fitted_palette(self, style: Style, photo: Tensor) -> Palette:
         """The one that gives this style the photo's mean colour and colour covariance."""
         palette = palette_for(self.design, photo)
-        if not self.design.quick:
+        if self.design.rules.palette == "plain":
             return palette
         points = torch.rand(PALETTE_POINTS, self.layout.dims, generator=Generator().manual_seed(0))
         colours = self.sampler(style, palette, photo.shape[2]).unfiltered(
@@ -106,18 +101,16 @@ class Painter(nn.Module):
         return replace(palette, basis=matrix @ palette.basis, tint=matrix @ palette.tint + shift)
 
     def _noise_spread(self) -> float:
-        if self.design.method == "gramgan" and not self.design.quick:
-            return 1.0
         variance = 1 if "gaussian" in self.design.kinds else 1 / 6
         return math.sqrt(2 / (variance * self.layout.bin_size * self.layout.bins))
 
     @torch.no_grad()
-    def _start_ridges(self) -> None:
+    def _start_ridges(self, interval: int) -> None:
         """Pairs of opposite units on one octave each. Their sum draws lines and edges."""
         octaves = self.design.octaves // self.layout.bins
         for depth, matrix in enumerate(self.noise):
             own, following = (self.get_parameter(f"layers.{depth + i}.stored") for i in (0, 1))
-            pairs = len(matrix) // RIDGE_SHARE // 2
+            pairs = len(matrix) // interval // 2
             kept = torch.eye(octaves)[-1 - torch.arange(pairs) % octaves]
             ridges = matrix[:pairs] * kept.repeat_interleave(matrix.shape[1] // octaves, 1)
             matrix[: 2 * pairs] = torch.cat([ridges, -ridges]) * RIDGE_GAIN * octaves**0.5

@@ -8,12 +8,18 @@ import torch
 from torch import Tensor, nn
 
 from texgen.train.styled.designs import Design
-from texgen.train.styled.encoders import HenzlerEncoder, PoolingEncoder
+from texgen.train.styled.encoders import ENCODERS
 from texgen.train.styled.layers import Scaled, activate
 
 Style = dict[str, Tensor]
 # A new space's textures start close to one another.
 HEAD_GAIN = 0.25
+
+
+def neutral(widths: tuple[int, ...]) -> Style:
+    """Henzler's styles have no scales and biases, so there they are the identity."""
+    gains = {f"gain.{depth}": torch.ones(width) for depth, width in enumerate(widths)}
+    return gains | {f"shift.{depth}": torch.zeros(width) for depth, width in enumerate(widths)}
 
 
 class OwnStyle(nn.Module):
@@ -35,10 +41,7 @@ class OwnStyle(nn.Module):
 
     @classmethod
     def adaptable(cls, style: Style, widths: tuple[int, ...]) -> "OwnStyle":
-        """Henzler's styles have no scales and biases, so there they start as the identity."""
-        neutral = {f"gain.{depth}": torch.ones(width) for depth, width in enumerate(widths)}
-        neutral |= {f"shift.{depth}": torch.zeros(width) for depth, width in enumerate(widths)}
-        return cls(neutral | style, ("constant",))
+        return cls(neutral(widths) | style, ("constant",))
 
     def forward(self, patches: Tensor | None = None) -> Style:
         return {name.replace("_", "."): value for name, value in self.named_parameters()}
@@ -50,7 +53,7 @@ class Translator(nn.Module):
     def __init__(self, design: Design, dims: int) -> None:
         super().__init__()
         self.shape = (design.octaves, dims, dims)
-        changes, equalised = design.octaves * dims**2, design.equalised
+        changes, equalised = design.octaves * dims**2, design.rules.equalised
         self.change = Scaled(changes, design.code, gain=HEAD_GAIN, equalised=equalised)
         self.extend = Scaled(design.constant, design.code, gain=1, equalised=equalised)
 
@@ -91,8 +94,7 @@ class Modulator(nn.Module):
 class SpaceStyle(nn.Module):
     def __init__(self, design: Design, dims: int) -> None:
         super().__init__()
-        published = design.method == "henzler" and not design.quick
-        self.encoder = HenzlerEncoder(design) if published else PoolingEncoder(design)
+        self.encoder = ENCODERS[design.rules.encoder](design)
         self.expand = (Modulator if design.method == "gramgan" else Translator)(design, dims)
 
     def forward(self, patches: Tensor) -> Style:

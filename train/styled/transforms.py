@@ -19,21 +19,21 @@ class Transforms(nn.Module):
 
     def __init__(self, design: Design, dims: int, planes: Planes, photo: Tensor | None) -> None:
         super().__init__()
-        self.quick = design.quick
+        self.changes = design.rules.changes
         first, last = map(math.log2, design.periods)
         periods = torch.logspace(first, last, design.octaves, base=2)
         start = stretch = torch.eye(dims).repeat(design.octaves, 1, 1)
-        if design.quick and design.learns_transforms:
+        if design.rules.transforms == "rotated" and design.learns_transforms:
             start = random_rotations(design.octaves, dims, torch.default_generator)
             stretch = stretch if photo is None else _along_grain(photo, planes, periods, dims)
-        elif design.method == "gramgan":
+        elif design.rules.transforms == "normal":
             start = torch.randn(design.octaves, dims, dims)
         self.frequencies = nn.Buffer(1 / periods)
         self.start, self.stretch = nn.Buffer(start), nn.Buffer(stretch.clone())
 
     def forward(self, change: Tensor) -> Tensor:
         frequencies = self.frequencies[:, None, None]
-        if not self.quick:
+        if self.changes == "added":
             return (self.start + change) * frequencies
         # As logarithms, frequencies can go far and never cross zero.
         diagonal = change.diagonal(dim1=-2, dim2=-1)

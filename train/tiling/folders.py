@@ -1,6 +1,6 @@
 """What `texgen tile` writes for each tile: its maps, a preview and a model."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +8,7 @@ from PIL import Image
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output, write_files
+from texgen.base.notices import log
 from texgen.images import as_rgb, eight_bit, image_bytes, names_image, png_bytes
 from texgen.maps.names import ENDINGS
 from texgen.maps.stacks import Stack
@@ -40,12 +41,12 @@ def checked_folders(
     return folders
 
 
-def write_pictures(folder: Path, tile: Stack, on_notice: Callable[[str], None]) -> None:
+def write_pictures(folder: Path, tile: Stack) -> None:
     pictures = {folder / f"{name}.png": png_bytes(levels) for name, levels in tile.maps.items()}
     write_files(pictures | {folder / PREVIEW: image_bytes(PREVIEW, preview(tile))})
     for name in ENDINGS:
         if name not in tile.maps and (other := folder / f"{name}.png").exists():
-            on_notice(f"Warning: {other} was there before, and is no part of this tile.")
+            log.warning(f"Warning: {other} was there before, and is no part of this tile.")
 
 
 def preview(tile: Stack) -> Image.Image:

@@ -1,27 +1,18 @@
 """The discriminator-guided search for crops that tile well: the paper's section 5.2."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from texgen.train.runtime.loop import step_seed
+from texgen.train.runtime.recipe import step_seed
 from texgen.train.tiling.maker import Maker
-from texgen.train.tiling.seams.crops import Crop, random_crop, ranked_crops
+from texgen.train.tiling.seams.crops import Crop
 
 GAMMA = 1.0
 SEARCH_AREA = 0.2  # of each side
-SMALLEST_CROP = 100
-CROPS_OF_EACH_SIZE = 3
-SPANS = 24  # ranked along each axis
-SHORTLIST = 8
-COST_SLACK = 0.15  # past it a pattern may not meet, which the discriminator is too local to see
-# The share of its area that a crop may have in common with another tile's. The first limit that
-# leaves any candidate holds.
-SHARED_LIMITS = (0.6, 0.7, 0.8, 0.9, 0.99, 1.0)
 CONTEXT = 16  # texels around a tile that the discriminator sees, in place of zeros
 
 
@@ -53,7 +44,7 @@ class Search:
 
     def first(self, taken: Sequence[Crop]) -> Choice:
         """The first candidate, whatever its quality."""
-        return self._judged(next(self._candidates(taken)))
+        return self._judged(self._candidates(taken)[0])
 
     def best(self, taken: Sequence[Crop]) -> Choice:
         """The first candidate that passes, or else the best. It differs from those `taken`."""
@@ -72,28 +63,6 @@ class Search:
         areas = [max(SEARCH_AREA, span.overlap / span.length) for span in crop]
         return Choice(crop, quality(logits[margin:-margin, margin:-margin], areas))
 
-    def _candidates(self, taken: Sequence[Crop]) -> Iterator[Crop]:
+    def _candidates(self, taken: Sequence[Crop]) -> list[Crop]:
         random = torch.Generator().manual_seed(step_seed(self.seed, len(taken)))
-        if not self.maker.skips:
-            return iter(_unlike(list(self._shrinking(random)), taken))
-        crops = _unlike(list(self._costs), taken)[:SHORTLIST]
-        crops = [crop for crop in crops if self._costs[crop] <= self._costs[crops[0]] + COST_SLACK]
-        order = torch.randperm(len(crops), generator=random) if taken else range(len(crops))
-        return (crops[index] for index in order)
-
-    def _shrinking(self, random: torch.Generator) -> Iterator[Crop]:
-        """The whole stack, then random crops of each smaller size."""
-        height, width = (side // 2 * 2 for side in self.maker.size)
-        for less in range(0, max(min(height, width) - SMALLEST_CROP, 0) + 1, 2):
-            for _ in range(CROPS_OF_EACH_SIZE if less else 1):
-                yield random_crop(self.maker.stack, (height - less, width - less), random)
-
-    @cached_property
-    def _costs(self) -> dict[Crop, float]:
-        return ranked_crops(self.maker.features, self.maker.overlap, SPANS)
-
-
-def _unlike(crops: list[Crop], taken: Sequence[Crop]) -> list[Crop]:
-    shares = {crop: max(map(crop.shared_with, taken), default=0) for crop in crops}
-    limit = next(limit for limit in SHARED_LIMITS if limit >= min(shares.values()))
-    return [crop for crop, share in shares.items() if share <= limit]
+        return self.maker.candidates(taken, random)

@@ -1,11 +1,11 @@
 """What is on show, and its changes. One that fails leaves the last good mesh and shader."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
+from texgen.base.notices import log, notices_to
 from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.shapes import fitted_mesh
 from texgen.viewer.state import ViewState
@@ -14,18 +14,12 @@ from texgen.viewer.subject import Subject
 
 class Studio:
     def __init__(
-        self,
-        renderer: Renderer,
-        state: ViewState,
-        mesh: PathLike,
-        subject: Subject,
-        on_notice: Callable[[str], None],
+        self, renderer: Renderer, state: ViewState, mesh: PathLike, subject: Subject
     ) -> None:
         self.renderer, self.subject, self.mesh_label = renderer, subject, Path(mesh).name
         self.state = self._home = state
         self.spinning = True
         self.message = ""  # what the last change had to say
-        self._on_notice = on_notice
         self._stamp = subject.stamp()
 
     def reset(self) -> None:
@@ -49,9 +43,12 @@ class Studio:
         self.mesh_label = Path(path_or_name).name
 
     def show(self, subject: Subject) -> None:
-        self.message, stamp = "", subject.stamp()
+        self.message, stamp, notices = "", subject.stamp(), list[str]()
         try:
-            shader, model = subject.load(self._home.compare, self._say)
+            with notices_to(notices.append):
+                shader, model = subject.load(self._home.compare)
+            for notice in notices:
+                self._say(notice)
             self.renderer.set_shader(shader, model)
         except TexgenError as error:
             return self._say(f"{error}\nThe last good shader stays.")
@@ -66,4 +63,4 @@ class Studio:
 
     def _say(self, message: str) -> None:
         self.message = f"{self.message}\n{message}".strip()
-        self._on_notice(message)
+        log.info(message)

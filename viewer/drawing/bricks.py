@@ -1,9 +1,8 @@
 """Keeps a conv model's cache filled with the bricks that the visible surface touches."""
 
-from collections.abc import Callable
-
 import moderngl
 
+from texgen.base.notices import log
 from texgen.gl.brickcache import BrickCache
 from texgen.gl.context import fullscreen, set_uniforms, with_version, without_main
 from texgen.shading.shaderfile import ShaderFile
@@ -14,17 +13,11 @@ from texgen.viewer.state import ViewState
 
 
 class VisibleBricks:
-    def __init__(
-        self,
-        context: moderngl.Context,
-        shader: ShaderFile,
-        megabytes: float,
-        on_notice: Callable[[str], None],
-    ) -> None:
+    def __init__(self, context: moderngl.Context, shader: ShaderFile, megabytes: float) -> None:
         assert shader.passes is not None
         self.cache = BrickCache(context, shader.passes, megabytes)
         self.waiting = 0  # bricks in view that are still to be made
-        self._name, self._on_notice, self._warned = shader.name, on_notice, False
+        self._name, self._warned = shader.name, False
         body = without_main(with_version(shader.source))
         source = render("viewer/missing", body=body, shader=shader)
         self._missing = fullscreen(context, ShaderFile(source, shader.label))
@@ -46,7 +39,7 @@ class VisibleBricks:
         self.waiting, excess = self.cache.fill(points, seconds)
         if excess and not self._warned:
             self._warned = True
-            self._on_notice(
+            log.warning(
                 f"Warning: the view needs {excess + self.cache.capacity} bricks, and the cache "
                 f"holds {self.cache.capacity}. The rest show the mean colour. "
                 "Raise --cache, or lower --scale."

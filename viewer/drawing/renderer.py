@@ -2,21 +2,13 @@
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import moderngl
 
-from texgen.base.notices import notify
 from texgen.gl.brickcache import DEFAULT_MEGABYTES
-from texgen.gl.context import (
-    ShaderTextures,
-    float_texture,
-    fullscreen,
-    release,
-    set_uniforms,
-)
+from texgen.gl.context import ShaderTextures, float_texture, fullscreen, release, set_uniforms
 from texgen.meshes import Mesh
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
@@ -46,13 +38,12 @@ class Renderer:
         shader: ShaderFile,
         model: "Model | None",
         cache_megabytes: float = DEFAULT_MEGABYTES,
-        on_notice: Callable[[str], None] = notify,
     ) -> None:
         self.context = context
         self.reference: Reference | None = None
         self.shader_seconds = 0.0
         self.brick_seconds = math.inf  # that one frame may spend on making bricks
-        self._cache_megabytes, self._on_notice = cache_megabytes, on_notice
+        self._cache_megabytes = cache_megabytes
         self._projected = deferred_pass(context, builtin_shader("reference"))
         self._copy = fullscreen(context, builtin_shader("copy"))
         self._difference = fullscreen(context, builtin_shader("difference"))
@@ -73,7 +64,7 @@ class Renderer:
         textures, shaded = ShaderTextures(context, shader), deferred_pass(context, shader)
         set_view(shaded.program, ViewState(Camera(), mix=shader.mix))
         if shader.passes:
-            bricks = VisibleBricks(context, shader, self._cache_megabytes, self._on_notice)
+            bricks = VisibleBricks(context, shader, self._cache_megabytes)
         self.close()
         self.shader, self._textures, self._shaded, self.bricks = shader, textures, shaded, bricks
         self.reference, self._requested = Reference(model) if model else None, None

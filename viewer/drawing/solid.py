@@ -30,10 +30,7 @@ class Solid:
         self._cap = self._drawable(self._cap_vertices, "surface", cap=True)
 
     def draw(
-        self,
-        surface: moderngl.Framebuffer,
-        crossings: moderngl.Framebuffer,
-        state: ViewState,
+        self, surface: moderngl.Framebuffer, crossings: moderngl.Framebuffer, state: ViewState
     ) -> None:
         """Into `surface`, with its depth test on. `crossings` is a float picture to count in."""
         low, high = self._extents[state.cut_axis]

@@ -46,7 +46,7 @@ def test_grain_is_found_and_slices_contain_it(degrees):
 
 
 def test_gravel_has_neither_grain_nor_lattice():
-    gravel = read_exemplar(GRAVEL, 512, print)
+    gravel = read_exemplar(GRAVEL)
     assert find_grain(gravel) == Planes()
     assert find_lattice(gravel) is None
 

@@ -31,7 +31,7 @@ def lumps():
 
 def exemplar_of(folder, maps):
     write_wall(folder, maps)
-    return read_material({name: folder / f"{name}.png" for name in maps}, 512, print)
+    return read_material({name: folder / f"{name}.png" for name in maps})
 
 
 def correlation(first, second):

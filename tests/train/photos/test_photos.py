@@ -8,6 +8,7 @@ from materials import wall, write_wall
 from PIL import Image
 
 import texgen
+from texgen.base.notices import notices_to
 from texgen.train import evaluate, tile, train
 from texgen.train.photos.exemplar import read_exemplar, read_maps
 from texgen.train.photos.framing import WHOLE, Framing
@@ -24,7 +25,8 @@ def read(tmp_path):
     def read(pixels, **options):
         Image.fromarray(np.uint8(pixels)).save(tmp_path / "a.png", compress_level=1)
         notices = []
-        exemplar = read_exemplar(tmp_path / "a.png", 512, notices.append, 0, Framing(**options))
+        with notices_to(notices.append):
+            exemplar = read_exemplar(tmp_path / "a.png", Framing(**options))
         return (exemplar.permute(1, 2, 0).numpy() * 255).round(), "\n".join(notices)
 
     return read
@@ -42,7 +44,9 @@ def test_a_clean_photo_is_left_alone(read):
 
 def test_16_bit_grey_equals_8_bit(tmp_path):
     Image.fromarray(np.asarray(Image.open(GRAVEL), np.uint16) * 257).save(tmp_path / "a.png")
-    assert torch.equal(*(read_exemplar(path, 200, print) for path in (GRAVEL, tmp_path / "a.png")))
+    assert torch.equal(
+        *(read_exemplar(path, Framing(resolution=200)) for path in (GRAVEL, tmp_path / "a.png"))
+    )
 
 
 @pytest.mark.parametrize("light", LIGHTS)
@@ -95,7 +99,7 @@ def test_a_stack_is_framed_as_one(tmp_path):
     write_wall(tmp_path, maps | {"albedo": np.dstack([maps["albedo"], seen]) * seen})
     files = {name: tmp_path / f"{name}.png" for name in maps}
     for framing, part in ((WHOLE, np.s_[:, 40:]), (Framing((50, 5, 99, 70)), np.s_[5:75, 50:149])):
-        stack = read_maps(files, print, 64, framing)
+        stack = read_maps(files, 64, framing)
         assert np.abs(stack.maps["height"] / 65535 - maps["height"][part]).max() < 1e-4
         assert np.abs(stack.maps["albedo"][..., :3] / 255 - maps["albedo"][part]).max() < 0.01
 
@@ -119,7 +123,7 @@ def test_an_unusable_photo_is_named(read, pixels, options, cause):
 
 def test_a_48_megapixel_photo_is_reduced(tmp_path):
     Image.fromarray(STONES).resize((8000, 6000), Image.Resampling.NEAREST).save(tmp_path / "a.jpg")
-    exemplar = read_exemplar(tmp_path / "a.jpg", 512, print).permute(1, 2, 0).numpy()
+    exemplar = read_exemplar(tmp_path / "a.jpg").permute(1, 2, 0).numpy()
     assert np.abs(exemplar * 255 - STONES).mean() < 1.5
 
 

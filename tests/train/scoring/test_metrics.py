@@ -10,7 +10,7 @@ from texgen.train.scoring import metrics
 
 @pytest.fixture
 def gravel():
-    return read_exemplar(GRAVEL, 512, print)[:, :192]
+    return read_exemplar(GRAVEL)[:, :192]
 
 
 @pytest.fixture

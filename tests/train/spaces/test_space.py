@@ -18,6 +18,7 @@ from texgen.train import adapt, encode, evaluate, train_space
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.spaces.space import load_space
 from texgen.train.styled.designs import SPACE_DESIGNS
+from texgen.train.styled.rules import SHORT
 
 ADAPTED = ("transform", "gain", "shift", "noise")
 
@@ -54,7 +55,7 @@ def test_a_held_out_photos_code_beats_another_and_an_untrained_one(space, photos
     assert opened.training["held_out"] == [held_out.name]
     assert opened.training["photos"] == 3
     train_space(photos, tmp_path / "start.pt", method=opened.design.method, steps=1, hold_out=1)
-    own, other = (read_exemplar(file, 512, print) for file in (held_out, photos / "b coarse.png"))
+    own, other = (read_exemplar(file) for file in (held_out, photos / "b coarse.png"))
     models = [
         encode(space, held_out),
         opened.model(opened.style_of(other), own),
@@ -118,7 +119,10 @@ def test_a_blend_frames_its_photos_as_encode_does(cli, photo, tmp_path):
 
 
 def test_a_folder_too_large_to_pool_trains_on_pairs(photos, tmp_path, monkeypatch):
-    monkeypatch.setattr("texgen.train.styled.recipe.MOST_PHOTOS", 1)
+    presets = SPACE_DESIGNS["henzler"]
+    rules = replace(presets["default"].rules, pooled_photos=1)
+    monkeypatch.setitem(presets, "default", replace(presets["default"], rules=rules))
+    monkeypatch.setitem(SHORT, "henzler", rules)
     scores, photo = [], photos / "b coarse.png"
     for steps in (1, 40):
         train_space(photos, tmp_path / "a.pt", steps=steps)

@@ -10,10 +10,10 @@ from torch.nn import functional
 from texgen.base.networks import seeded
 from texgen.maps.stacks import map_files, read_stack
 from texgen.train.tiling import search
-from texgen.train.tiling.maker import Maker
-from texgen.train.tiling.networks import Generator, Shape
+from texgen.train.tiling.expanding import Expander, ExpandingMaker
+from texgen.train.tiling.maker import Example
 from texgen.train.tiling.presets import PRESETS
-from texgen.train.tiling.recipe import Example, TileRecipe
+from texgen.train.tiling.recipe import TileRecipe
 from texgen.train.tiling.seams.crops import Crop, Span
 from texgen.train.tiling.seams.cuts import cheapest_path
 
@@ -22,14 +22,14 @@ SMALL_PAPER = replace(PRESETS["paper"], k=24, width=8)
 
 @pytest.fixture
 def maker(tmp_path):
-    stack = read_stack(map_files(write_wall(tmp_path), {}, print))
+    stack = read_stack(map_files(write_wall(tmp_path), {}))
     with seeded(0):
-        return Maker.untrained(stack, stack.size, 8, False, torch.device("cpu"))
+        return ExpandingMaker.untrained(stack, stack.size, 8, torch.device("cpu"))
 
 
 def test_a_tile_is_the_centre_of_the_decoded_tiled_latent():
     with seeded(0):
-        generator, source = Generator(Shape((3, 1), 8, False)), torch.rand(1, 4, 64, 72)
+        generator, source = Expander((3, 1), 8), torch.rand(1, 4, 64, 72)
     assert generator.expand(source).shape == (1, 4, 128, 144)
     # A norm's statistics depend on how much is computed, and would hide a slip of a texel.
     for module in generator.modules():
@@ -37,7 +37,7 @@ def test_a_tile_is_the_centre_of_the_decoded_tiled_latent():
             module.forward = lambda x: x * 4
     field = generator.encoder(generator.standardise(source)).repeat(1, 1, 2, 2)
     whole = torch.cat([decoder(generator.blocks(field)) for decoder in generator.decoders], 1)
-    tile = generator.tile(source)
+    tile = generator(source)
     assert torch.allclose(tile, whole[..., 64:192, 72:216], atol=1e-5)
     assert torch.allclose(tile[..., 0], whole[..., 64:192, 216], atol=1e-5)
     assert (tile[..., 1] - tile[..., 0]).abs().mean() > 1e-3
@@ -45,7 +45,7 @@ def test_a_tile_is_the_centre_of_the_decoded_tiled_latent():
 
 def test_the_papers_generator_leaves_no_mark_where_its_latent_wraps(maker):
     stripes = maker.stack[None, :, :40, :1].expand(-1, -1, -1, 48)
-    tile = maker.networks.generator.tile(stripes)
+    tile = maker.networks.generator(stripes)
     # Its decoders repeat every four texels.
     assert torch.allclose(tile, tile.roll(4, 3), atol=1e-4)
 

@@ -1,7 +1,6 @@
 """GramGAN's objective: a critic's score, and Gram matrices of the critic's own features."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import torch
 from torch import Tensor
@@ -9,6 +8,7 @@ from torch.nn import functional
 
 from texgen.train.analysis.palette import Palette
 from texgen.train.losses.gram import absolute_gram_error
+from texgen.train.runtime.recipe import State
 from texgen.train.runtime.team import Team
 from texgen.train.styled.batches import Batch
 from texgen.train.styled.designs import Design
@@ -16,7 +16,6 @@ from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.objectives.objective import Objective
 
 BETAS = (0.5, 0.999)
-BLUR_REMOVED = 0.9
 
 
 class CriticObjective(Objective):
@@ -24,7 +23,7 @@ class CriticObjective(Objective):
 
     def __init__(self, design: Design, critics: Critics, one_photo: bool) -> None:
         self.design, self.critics = design, critics
-        self.ranked = design.quick and one_photo
+        self.ranked = design.rules.gram == "ranked" and one_photo
 
     def loss(self, batch: Batch, fake: Tensor) -> Tensor:
         return self.design.weighted_sum(self._losses(batch, fake))
@@ -46,12 +45,12 @@ class CriticObjective(Objective):
             yield self.design.beta * style - self.design.alpha * scores.mean()
 
     def _seen(self, palette: Palette, images: Tensor) -> Tensor:
-        white = palette.whiten(images)
-        if not self.design.quick:
+        white, removed = palette.whiten(images), self.design.rules.blur_removed
+        if not removed:
             return white
         # Photos have little power at high frequencies, and a young critic would not notice them.
         blurred = functional.avg_pool2d(white.flatten(0, 1), 3, 1, 1, count_include_pad=False)
-        return 2 * (white - BLUR_REMOVED * blurred.view(white.shape))
+        return 2 * (white - removed * blurred.view(white.shape))
 
 
 class AdversarialObjective(CriticObjective):
@@ -61,6 +60,7 @@ class AdversarialObjective(CriticObjective):
         super().__init__(design, critics, one_photo)
         self.shared = team.averaging(critics)
         self.optimiser = torch.optim.Adam(critics.parameters(), design.critic_rate, BETAS)
+        self.state = State(critics=critics, optimiser=self.optimiser)
 
     def learn(self, batch: Batch, fake: Tensor, rate_share: float) -> None:
         self.optimiser.zero_grad()
@@ -69,10 +69,3 @@ class AdversarialObjective(CriticObjective):
         ).backward()
         self.optimiser.param_groups[0]["lr"] = self.design.critic_rate * rate_share
         self.optimiser.step()
-
-    def state_dict(self) -> dict[str, Any]:
-        return {"critics": self.critics.state_dict(), "optimiser": self.optimiser.state_dict()}
-
-    def load_state_dict(self, state: dict[str, Any]) -> None:
-        self.critics.load_state_dict(state["critics"])
-        self.optimiser.load_state_dict(state["optimiser"])

@@ -16,7 +16,7 @@ class GramObjective(Objective):
         self.design, self.features = design, features
 
     def loss(self, batch: Batch, fake: Tensor) -> Tensor:
-        if not self.design.quick:
+        if self.design.rules.gram == "squared":
             return squared_gram_error(self.features(batch.real[0]), self.features(fake[0]))
         real, ours = (self.levels(batch.palette, images) for images in (batch.real, fake))
         return self.design.weighted_sum(map(relative_gram_error, real, ours))

@@ -1,7 +1,6 @@
 """A Gram loss for short runs: each photo's recent slices against the whole of that photo."""
 
 from collections.abc import Callable
-from typing import Any
 
 import torch
 from torch import Generator, Tensor, nn
@@ -15,7 +14,6 @@ from texgen.train.styled.objectives.objective import Objective
 # From images (S, B, 3, H, W) to a list of activations for each of the S strides.
 Levels = Callable[[Palette, Tensor], list[list[Tensor]]]
 TARGET_CROPS = 64
-MOST_PHOTOS = 64  # with more, each is visited too seldom for its slices to be recent
 
 
 class PooledObjective(Objective):
@@ -26,18 +24,12 @@ class PooledObjective(Objective):
         generator = Generator().manual_seed(batches.seed)
         photos = zip(batches.photos, batches.palettes, strict=True)
         self.distances = [self._distances(*photo, generator) for photo in photos]
-        self.all = nn.ModuleList(d for photo in self.distances for own in photo for d in own)
-        self.all.to(device)
+        every = (d for photo in self.distances for own in photo for d in own)
+        self.state = nn.ModuleList(every).to(device)
 
     def loss(self, batch: Batch, fake: Tensor) -> Tensor:
         levels = self.levels(batch.palette, fake)
         return self.design.weighted_sum(self._stride_loss(batch, *own) for own in enumerate(levels))
-
-    def state_dict(self) -> dict[str, Any]:
-        return self.all.state_dict()
-
-    def load_state_dict(self, state: dict[str, Any]) -> None:
-        self.all.load_state_dict(state)
 
     def _stride_loss(self, batch: Batch, stride: int, levels: list[Tensor]) -> Tensor:
         photos, counts = torch.tensor(batch.photos).unique_consecutive(return_counts=True)

@@ -4,7 +4,7 @@ A regular pattern meets itself only after whole periods, so the best crops respe
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import torch
@@ -18,6 +18,9 @@ SIZE_WEIGHT = 1.5  # a tenth less length must buy 0.15 more correlation
 CUT_WEIGHT = 0.5
 FLAT_SPREAD = 0.03  # a map that varies by less counts for less
 STARTS_APART = 0.25  # of the overlap
+# The share of its area that a crop may have in common with another tile's. The first limit that
+# leaves any candidate holds.
+SHARED_LIMITS = (0.6, 0.7, 0.8, 0.9, 0.99, 1.0)
 
 
 class Span(NamedTuple):
@@ -106,3 +109,9 @@ def ranked_crops(features: Tensor, overlap: int, spans: int) -> dict[Crop, float
     rows, columns = list(along(features.mT)), list(along(features))
     pairs = sorted((a + b, Crop(row, column)) for a, row in rows for b, column in columns)
     return {crop: cost for cost, crop in pairs}
+
+
+def unlike(crops: list[Crop], taken: Sequence[Crop]) -> list[Crop]:
+    shares = {crop: max(map(crop.shared_with, taken), default=0) for crop in crops}
+    limit = next(limit for limit in SHARED_LIMITS if limit >= min(shares.values()))
+    return [crop for crop, share in shares.items() if share <= limit]

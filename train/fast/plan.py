@@ -1,0 +1,34 @@
+"""Sets up a run of `fast` or `conv-small`."""
+
+from torch import Tensor
+
+from texgen.base.checks import check_choice
+from texgen.train.analysis.structure import find_structure
+from texgen.train.backbones.resnet import RESNET18, load_trunk
+from texgen.train.fast.presets import CONV_SMALL_PRESETS, PRESETS
+from texgen.train.fast.recipe import FastRecipe
+from texgen.train.fitting.plan import Plan, Setup
+from texgen.train.photos.materials import MaterialExemplar
+from texgen.train.runtime.options import Budget
+
+
+class FastPlan(Plan):
+    learns_stacks = True
+    presets = PRESETS
+
+    def __post_init__(self) -> None:
+        check_choice("preset", self.options.preset, self.presets)
+        self.options.loss.allow()
+        self.preset = self.presets[self.options.preset]
+        self.budget = Budget(None, self.preset.seconds)
+
+    def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
+        options, seen = self.options, material.channels if material else exemplar
+        trunk = load_trunk(RESNET18, options.loss.weights)
+        structure = find_structure(seen, options.method, options.grain, options.dims)
+        recipe = FastRecipe(seen, structure, self.preset, trunk, options.run, material)
+        return Setup(recipe, recipe.sampler, structure.planes)
+
+
+class SmallConvPlan(FastPlan):
+    presets = CONV_SMALL_PRESETS

@@ -1,0 +1,55 @@
+"""How long a run lasts, where it runs, and who hears of its progress."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from texgen.base.checks import check_positive, check_seed
+from texgen.base.errors import TexgenError
+from texgen.base.notices import ignore
+from texgen.train.runtime.devices import pick_device
+from texgen.train.runtime.team import Team
+
+
+@dataclass(frozen=True)
+class Progress:
+    step: int = 0
+    seconds: float = 0.0
+    fraction: float = 0.0  # of the whole run; 1 when it is done
+
+    @property
+    def seconds_left(self) -> float | None:
+        return self.seconds * (1 - self.fraction) / self.fraction if self.fraction else None
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A number of steps, or else of seconds."""
+
+    steps: int | None
+    seconds: float = 0.0
+
+    def fraction(self, step: int, seconds: float) -> float:
+        return min(1.0, step / self.steps if self.steps else seconds / self.seconds)
+
+
+@dataclass
+class RunOptions:
+    steps: int | None = None
+    seconds: float | None = None
+    seed: int = 0
+    device: str = "auto"
+    force: bool = False
+    on_progress: Callable[[Progress], None] = ignore
+
+    def __post_init__(self) -> None:
+        if self.steps is not None and self.seconds is not None:
+            raise TexgenError(
+                "Both a number of steps and a time were given. Use --steps or --time."
+            )
+        for option, value in (("--steps", self.steps), ("--time", self.seconds)):
+            if value is not None:
+                check_positive(option, value)
+        self.seed, self.team = check_seed(self.seed), Team(pick_device(self.device))
+
+    def budget(self, usual: Budget) -> Budget:
+        return Budget(self.steps, self.seconds or 0.0) if self.steps or self.seconds else usual
