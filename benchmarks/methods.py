@@ -9,6 +9,7 @@ import argparse
 import os
 import statistics
 from concurrent.futures import ProcessPoolExecutor
+from itertools import combinations
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from texgen.images import to_image
 from texgen.train import evaluate, train
 from texgen.train.analysis.slicing import random_crops, random_frames
 from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
-from texgen.train.losses.gram import feature_diversity, squared_gram_error, success
+from texgen.train.losses.gram import squared_gram_error
 from texgen.train.photos.exemplar import as_image, read_exemplar
 from texgen.train.scoring.sheets import cut, sheet
 
@@ -42,6 +43,19 @@ SHEET_SIDE = 320
 def train_one(photo, output, method, preset, seconds):
     torch.set_num_threads(1)
     train(photo, output, method=method, preset=preset, seconds=seconds, on_notice=lambda _: None)
+
+
+def feature_diversity(features):
+    """The mean over pairs of images, one cut under several seeds, of their features' distance."""
+    pairs = list(combinations(range(len(features[0])), 2))
+    distances = ((x[a].float() - x[b].float()).square().mean() for x in features for a, b in pairs)
+    return float(sum(distances)) / len(pairs)
+
+
+def success(style_errors, diversities):
+    """For each of the methods compared: diversity times its lead over the worst style error."""
+    pairs = zip(style_errors, diversities, strict=True)
+    return [diversity * (max(style_errors) - error) for error, diversity in pairs]
 
 
 def henzler_measures(model, photo, features):

@@ -44,9 +44,8 @@ def main(photo, preset="default"):
     recipe = FastRecipe(exemplar, Structure(find_grain(exemplar)), PRESETS[preset], trunk, run)
     steps = [timed_step(recipe, index) for index in range(STEPS)]
     medians = [statistics.median(part) for part in zip(*steps, strict=True)]
-    print(
-        f"{sum(medians) * 1000:.0f} ms, {torch.get_num_threads()} threads, {feature_dtype(recipe.device)}"
-    )
+    dtype = feature_dtype(recipe.device)
+    print(f"{sum(medians) * 1000:.0f} ms, {torch.get_num_threads()} threads, {dtype}")
     names = ("sampler forward", "loss forward", "loss backward", "sampler backward", "optimiser")
     for name, seconds in zip(names, medians, strict=True):
         print(f"{name:17} {seconds / sum(medians):4.0%}")

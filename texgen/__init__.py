@@ -7,36 +7,33 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from texgen.base.errors import TexgenError
+from texgen.base.errors import TexgenError as TexgenError
 
 if TYPE_CHECKING:
-    from texgen.baking.mesh import bake_mesh
-    from texgen.baking.volume import bake_volume
-    from texgen.exporting.exporter import export
-    from texgen.exporting.parity import Parity, verify
-    from texgen.models.blending import blend, blend_strip
-    from texgen.models.importing import import_checkpoint
-    from texgen.models.library import bundled_models
-    from texgen.models.model import Material, Model
-    from texgen.models.modelfile import load, save
+    from texgen.baking.mesh import bake_mesh as bake_mesh
+    from texgen.baking.volume import bake_volume as bake_volume
+    from texgen.exporting.exporter import export as export
+    from texgen.exporting.parity import Parity as Parity, verify as verify
+    from texgen.models.blending import blend as blend, blend_strip as blend_strip
+    from texgen.models.importing import import_checkpoint as import_checkpoint
+    from texgen.models.library import bundled_models as bundled_models
+    from texgen.models.model import Material as Material, Model as Model
+    from texgen.models.modelfile import load as load, save as save
 
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
-_HOMES = {
-    "Material": "models.model",
-    "Model": "models.model",
-    "Parity": "exporting.parity",
-    "bake_mesh": "baking.mesh",
-    "bake_volume": "baking.volume",
-    "blend": "models.blending",
-    "blend_strip": "models.blending",
-    "bundled_models": "models.library",
-    "export": "exporting.exporter",
-    "import_checkpoint": "models.importing",
-    "load": "models.modelfile",
-    "save": "models.modelfile",
-    "verify": "exporting.parity",
+_MODULES = {
+    "baking.mesh": "bake_mesh",
+    "baking.volume": "bake_volume",
+    "exporting.exporter": "export",
+    "exporting.parity": "Parity verify",
+    "models.blending": "blend blend_strip",
+    "models.importing": "import_checkpoint",
+    "models.library": "bundled_models",
+    "models.model": "Material Model",
+    "models.modelfile": "load save",
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = ["TexgenError", *_HOMES]
 

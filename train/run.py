@@ -11,7 +11,7 @@ from texgen.base.notices import Listener, ignore, notify, relays_notices
 from texgen.maps.stacks import map_files
 from texgen.models.model import Model
 from texgen.train.conv.plan import ConvPlan
-from texgen.train.fast.plan import FastPlan, SmallConvPlan
+from texgen.train.fast.plan import FastPlan
 from texgen.train.fitting.options import LossOptions, Options, ViewOptions
 from texgen.train.fitting.plan import Plan, fit_model
 from texgen.train.photos.exemplar import exemplar_digest, photo_record, read_exemplar
@@ -25,7 +25,7 @@ from texgen.train.styled.plan import PaperPlan
 STACK_TIME = 2  # a step on a stack costs about twice as much
 METHODS: dict[str, type[Plan]] = {
     "fast": FastPlan,
-    "conv-small": SmallConvPlan,
+    "conv-small": FastPlan,
     "henzler": PaperPlan,
     "gramgan": PaperPlan,
     "conv": ConvPlan,

@@ -11,8 +11,16 @@ from contextlib import contextmanager
 
 import pytest
 import torch
-from helpers import BIN, KNOT, command, interrupt_at, read_levels, succeed, tile_model
-from helpers import write_two_islands as write_mesh
+from helpers import (
+    BIN,
+    KNOT,
+    command,
+    interrupt_at,
+    read_levels,
+    succeed,
+    tile_model,
+    write_two_islands as write_mesh,
+)
 from PIL import Image
 
 import texgen

@@ -4,6 +4,7 @@ import ast
 from importlib import import_module
 
 import pytest
+import torch
 from helpers import ROOT
 
 SCRIPTS = sorted(path for name in ("benchmarks", "tools") for path in (ROOT / name).glob("*.py"))
@@ -15,3 +16,12 @@ def test_what_a_script_imports_from_texgen_exists(script):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("texgen"):
             for alias in node.names:
                 assert hasattr(import_module(node.module), alias.name), (node.module, alias.name)
+
+
+def test_henzlers_diversity_and_success(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    monkeypatch.setenv("MESA_SHADER_CACHE_DISABLE", "false")  # so that the scripts' is undone
+    methods = import_module("methods")
+    three_seeds = torch.tensor([0.0, 1.0, 3.0]).view(3, 1, 1, 1)
+    assert methods.feature_diversity([three_seeds]) == pytest.approx((1 + 9 + 4) / 3)
+    assert methods.success([1.0, 4.0, 2.0], [0.5, 9.0, 0.0]) == [1.5, 0, 0]

@@ -87,6 +87,11 @@ def is_finite(content: Any) -> bool:
     return all(bool((tensor.float().abs() < LARGEST).all()) for tensor in floats)
 
 
+def check_finite(weights: Any) -> None:
+    if not is_finite(weights):
+        raise ValueError("its weights are not finite")
+
+
 class _Refusal(Exception):
     pass
 

@@ -17,13 +17,15 @@ from texgen.base.errors import TexgenError
 from texgen.base.notices import notify
 
 
-def new_app(no_args_is_help: bool = False) -> typer.Typer:
+def new_app(summary: str | None = None) -> typer.Typer:
+    """With a `summary` it is a group of commands."""
     return typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
-        no_args_is_help=no_args_is_help,
+        no_args_is_help=bool(summary),
+        help=summary,
     )
 
 

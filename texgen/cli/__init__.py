@@ -3,12 +3,9 @@
 from texgen.base.terminal import new_app, run
 from texgen.cli import describing, outputs, spaces, tiles, training
 
-app = new_app(no_args_is_help=True)
-
-
-@app.callback()
-def root() -> None:
-    """Turn one photo of a material into an infinite 3D texture that ships as a small shader."""
+app = new_app(
+    "Turn one photo of a material into an infinite 3D texture that ships as a small shader."
+)
 
 
 app.command()(training.train)

@@ -8,9 +8,14 @@ from typer import Argument, Option
 
 from texgen.base.errors import TexgenError
 
+
+def output(meaning: str) -> Any:
+    return Option("--output", "-o", help=meaning)
+
+
 ModelArgument = Annotated[str, Argument(help="A model file, or a name from `texgen list`.")]
 PhotoArgument = Annotated[Path, Argument(help="An evenly lit, head-on photo of the material.")]
-ModelOutput = Annotated[Path, Option("--output", "-o", help="The model file to write.")]
+ModelOutput = Annotated[Path, output("The model file to write.")]
 SeedOption = Annotated[int, Option(help="Picks another piece of the material.")]
 JsonOption = Annotated[bool, Option("--json", help="Print JSON.")]
 
@@ -24,12 +29,6 @@ CropOption = Annotated[
     Option(help="LEFT,TOP,WIDTH,HEIGHT in pixels, or a share such as 0.6 to keep the middle."),
 ]
 FlattenOption = Annotated[bool, Option("--flatten", help="Even out the photo's light.")]
-NormalOption = Annotated[Path | None, Option(help="A normal map, OpenGL or DirectX.")]
-RoughnessOption = Annotated[Path | None, Option(help="A roughness map.")]
-HeightOption = Annotated[Path | None, Option(help="A height map.")]
-MapsOption = Annotated[
-    list[str] | None, Option("--map", metavar="NAME=FILE", help="Any map, by its name.")
-]
 
 
 @dataclass
@@ -59,6 +58,23 @@ class RunFlags(PhotoFlags, BudgetFlags):
 
 
 @dataclass
+class MapFlags(RunFlags):
+    normal: Annotated[Path | None, Option(help="A normal map, OpenGL or DirectX.")] = None
+    roughness: Annotated[Path | None, Option(help="A roughness map.")] = None
+    height: Annotated[Path | None, Option(help="A height map.")] = None
+    maps: Annotated[
+        list[str] | None, Option("--map", metavar="NAME=FILE", help="Any map, by its name.")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        keywords, maps = super().keywords(), by_key(self.maps, "--map", "ao=occlusion.png", Path)
+        for name in ("normal", "roughness", "height"):
+            if (path := keywords.pop(name)) and maps.setdefault(name, path) != path:
+                raise TexgenError(f"--{name} and --map both give the {name} map. Leave one out.")
+        return keywords | {"maps": maps}
+
+
+@dataclass
 class MethodFlags(RunFlags):
     dims: Annotated[int, Option(help="3 for a solid, 2 for a triplanar surface.")] = 3
     features: Annotated[
@@ -84,15 +100,6 @@ def crop(text: str | None) -> float | list[int] | None:
         return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise TexgenError(f"Cannot read --crop {text}. Write it like 0,0,800,600 or 0.6.") from None
-
-
-def named_maps(others: list[str] | None, **usual: Path | None) -> dict[str, Path]:
-    """What --map gives, and the maps that have options of their own."""
-    maps = by_key(others, "--map", "ao=occlusion.png", Path)
-    for name, path in usual.items():
-        if path and maps.setdefault(name, path) != path:
-            raise TexgenError(f"--{name} and --map both give the {name} map. Leave one out.")
-    return maps
 
 
 def by_key(given: list[str] | None, option: str, example: str, kind: type) -> dict[str, Any]:

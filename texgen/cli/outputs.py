@@ -9,12 +9,12 @@ import texgen
 from texgen.base.errors import TexgenError
 from texgen.base.files import check_output
 from texgen.base.terminal import progress_bar
-from texgen.cli.options import ModelArgument, SeedOption
+from texgen.cli import options
 from texgen.models.library import find_model
 
 
 def export(
-    model: ModelArgument,
+    model: options.ModelArgument,
     glsl: Annotated[Path | None, Option(help="Write a complete GLSL 330 shader here.")] = None,
     target: Annotated[
         str | None,
@@ -23,9 +23,7 @@ def export(
             "Or an engine: godot, threejs, unity, unreal, shadertoy or html."
         ),
     ] = None,
-    output: Annotated[
-        str | None, Option("--output", "-o", help="The file, or folder/, for --target.")
-    ] = None,
+    output: Annotated[str | None, options.output("The file, or folder/, for --target.")] = None,
     name: Annotated[str, Option(help="The prefix of every symbol.")] = "texgen",
 ) -> None:
     """Write a model as a shader."""
@@ -41,10 +39,10 @@ def export(
 
 
 def sample(
-    model: ModelArgument,
-    output: Annotated[Path, Option("--output", "-o", help="The picture to write.")],
+    model: options.ModelArgument,
+    output: Annotated[Path, options.output("The picture to write.")],
     size: Annotated[int | None, Option(help="In pixels. [default: the photo's width]")] = None,
-    seed: SeedOption = 0,
+    seed: options.SeedOption = 0,
 ) -> None:
     """Write a slice, one pixel for each texel of the photo."""
     from texgen.images import image_format, to_image, write_image
@@ -56,14 +54,12 @@ def sample(
 
 
 def bake(
-    model: ModelArgument,
+    model: options.ModelArgument,
     output: Annotated[
         str | None,
-        Option(
-            "--output",
-            "-o",
-            help="A folder for slices, .png for an atlas, .npy or .nrrd for a volume. "
-            "With --mesh, a .png and a .glb of this name. [default there: MESH-baked]",
+        options.output(
+            "A folder for slices, .png for an atlas, .npy or .nrrd for a volume. "
+            "With --mesh, a .png and a .glb of this name. [default there: MESH-baked]"
         ),
     ] = None,
     mesh: Annotated[Path | None, Option(help="Bake into this mesh's UVs.")] = None,
@@ -81,7 +77,7 @@ def bake(
     offset: Annotated[
         tuple[float, float, float], Option(help="Moves the texture, in photo widths.")
     ] = (0, 0, 0),
-    seed: SeedOption = 0,
+    seed: options.SeedOption = 0,
     fit: Annotated[
         bool, Option(help="--no-fit keeps the mesh's own units, as the engine shaders do.")
     ] = True,
@@ -95,11 +91,11 @@ def bake(
         raise TexgenError("Say what to write: -o slices, atlas.png, volume.npy or volume.nrrd.")
     loaded = texgen.load(model)
     given = {"size": size, "depth": depth, "scale": scale, "offset": offset, "seed": seed}
-    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    chosen: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     with progress_bar("Baking") as show:
-        options["on_progress"] = show
+        chosen["on_progress"] = show
         if mesh:
-            written = texgen.bake_mesh(loaded, mesh, output, fit=fit, padding=padding, **options)
+            written = texgen.bake_mesh(loaded, mesh, output, fit=fit, padding=padding, **chosen)
         else:
-            written = [texgen.bake_volume(loaded, output, **options)]
+            written = [texgen.bake_volume(loaded, output, **chosen)]
     print(f"Wrote {' and '.join(map(str, written))}")

@@ -17,14 +17,9 @@ from texgen.cli.reporting import training_progress, wrote_with_preview
 if TYPE_CHECKING:
     from texgen import Model
 
-app = new_app(no_args_is_help=True)
+app = new_app("Learn many materials at once, and blend any two.")
 
 SpaceArgument = Annotated[str, Argument(help="A space's file, or the bundled one: stone.")]
-
-
-@app.callback()
-def root() -> None:
-    """Learn many materials at once, and blend any two."""
 
 
 @dataclass
@@ -39,7 +34,7 @@ class SpaceFlags(options.MethodFlags):
 @with_flags
 def train(
     folder: Annotated[Path, Argument(help="Photos of one kind of material.")],
-    output: Annotated[Path, Option("--output", "-o", help="The space's file to write.")],
+    output: Annotated[Path, options.output("The space's file to write.")],
     flags: SpaceFlags,
 ) -> None:
     """Learn a space from a folder. The same command resumes, and torchrun scales it."""
@@ -92,8 +87,7 @@ def blend(
         ),
     ],
     output: Annotated[
-        Path,
-        Option("--output", "-o", help="A model, with its strip beside it; or a picture alone."),
+        Path, options.output("A model, with its strip beside it; or a picture alone.")
     ],
     mix: Annotated[float, Option(help="Where a shader is given none: 0 is A, and 1 is B.")] = 0.5,
     fixed: Annotated[

@@ -12,7 +12,7 @@ from texgen.cli.reporting import training_progress
 
 
 @dataclass
-class TileFlags(options.RunFlags):
+class TileFlags(options.MapFlags):
     count: Annotated[int, Option(help="Different tiles. The second goes into OUTPUT/2.")] = 1
     preset: Annotated[str, Option(help="default or paper.")] = "default"
     seed: Annotated[int, Option(help="Seeds the training, and the choice of further tiles.")] = 0
@@ -27,18 +27,13 @@ def tile(
     source: Annotated[
         Path, Argument(help="An albedo, a folder of maps, or a tile.pt for more of its tiles.")
     ],
-    output: Annotated[Path, Option("--output", "-o", help="The folder to write.")],
+    output: Annotated[Path, options.output("The folder to write.")],
     flags: TileFlags,
-    normal: options.NormalOption = None,
-    roughness: options.RoughnessOption = None,
-    height: options.HeightOption = None,
-    others: options.MapsOption = None,
 ) -> None:
     """Make a material's maps tile. Ctrl-C leaves a usable tile; the same command resumes."""
     from texgen import train as training
 
-    maps = options.named_maps(others, normal=normal, roughness=roughness, height=height)
     with training_progress("Training") as show:
-        folders = training.tile(source, output, maps=maps, on_progress=show, **flags.keywords())
+        folders = training.tile(source, output, on_progress=show, **flags.keywords())
     for folder in folders:
         print(f"Wrote the maps, preview.png and tile.pt in {folder}")

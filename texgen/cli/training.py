@@ -16,7 +16,7 @@ from texgen.cli.reporting import print_table, training_progress, wrote_with_prev
 
 
 @dataclass
-class TrainFlags(options.MethodFlags):
+class TrainFlags(options.MapFlags, options.MethodFlags):
     method: Annotated[str, Option(help="fast, henzler, gramgan, conv or conv-small.")] = "fast"
     preset: Annotated[
         str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
@@ -52,14 +52,9 @@ def train(
         Argument(help="A head-on photo of the material, a folder of its maps, or one of photos."),
     ],
     output: Annotated[
-        str,
-        Option("--output", "-o", help="The model file, or a folder/ for a model of each photo."),
+        str, options.output("The model file, or a folder/ for a model of each photo.")
     ],
     flags: TrainFlags,
-    normal: options.NormalOption = None,
-    roughness: options.RoughnessOption = None,
-    height: options.HeightOption = None,
-    others: options.MapsOption = None,
 ) -> None:
     """Learn a texture from a photo. Ctrl-C leaves a usable model; the same command resumes."""
     from texgen import train as training
@@ -67,14 +62,13 @@ def train(
     chosen = flags.keywords()
     chosen["axis_photos"] = options.by_key(flags.axis_photos, "--axis-photo", "x=side.png", str)
     chosen["turns"] = options.by_key(flags.turns, "--turn", "x=90", int)
-    maps = options.named_maps(others, normal=normal, roughness=roughness, height=height)
     if photo.is_dir() and _asks_for_library(photo, output):
-        if maps:
+        if chosen.pop("maps"):
             raise TexgenError("A library's maps are found by their names. Leave out the options.")
         return _train_library(photo, output, chosen)
     path = Path(output, f"{photo.stem}.pt") if names_folder(output) else Path(output)
     with training_progress("Training") as show:
-        training.train(photo, path, maps=maps, on_progress=show, **chosen)
+        training.train(photo, path, on_progress=show, **chosen)
     print(wrote_with_preview(path))
 
 

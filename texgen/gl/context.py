@@ -62,18 +62,6 @@ def _explain(log: str, shader: ShaderFile) -> str:
     return f"{shader.label} does not compile: {message}\n  line {place[1]}: {line[:160]}"
 
 
-def with_version(bare_source: str) -> str:
-    """Make a bare function compilable, keeping its line numbers."""
-    if re.search(r"^\s*#\s*version", bare_source, re.MULTILINE):
-        return bare_source
-    return f"#version 330 core\n#line 1\n{bare_source}"
-
-
-def without_main(source: str) -> str:
-    """Rename `main` to `texgen_inner_main`, to make way for another."""
-    return re.sub(r"\bvoid\s+main\b", "void texgen_inner_main", source)
-
-
 def set_uniforms(program: moderngl.Program, **values: object) -> None:
     """Skips the uniforms that the compiler removed."""
     for name, value in values.items():

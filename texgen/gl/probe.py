@@ -8,19 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from texgen.gl.brickcache import BrickCache
-from texgen.gl.context import (
-    ShaderTextures,
-    float_texture,
-    fullscreen,
-    release,
-    set_uniforms,
-    with_version,
-    without_main,
-)
+from texgen.gl.context import ShaderTextures, float_texture, fullscreen, release, set_uniforms
+from texgen.shading.parsing import with_version, without_main
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 
 Rows = NDArray[np.float32]
+Extras = tuple[Rows | None, Rows | None, Rows | None]
 
 
 class ShaderProbe:
@@ -47,25 +41,18 @@ class ShaderProbe:
             filters=footprints is not None,
             has_material=False,
         )
-        return self._run(triangle, points, seed, normals, mix, footprints)[:, :3]
+        return self._run(triangle, seed, points, (normals, mix, footprints))[:, :3]
 
     def material(self, points: Rows, seed: int, normals: Rows, footprints: Rows) -> Rows:
         """(N, 8): albedo, roughness, normal and height."""
         triangle, parts = self._triangle(oriented=True), []
         for part in (0, 1):
             set_uniforms(triangle.program, probe_part=part)
-            parts.append(self._run(triangle, points, seed, normals, None, footprints))
+            parts.append(self._run(triangle, seed, points, (normals, None, footprints)))
         return np.hstack(parts)
 
-    def _run(
-        self,
-        triangle: moderngl.VertexArray,
-        points: Rows,
-        seed: int,
-        normals: Rows | None,
-        mix: Rows | None,
-        footprints: Rows | None,
-    ) -> Rows:
+    def _run(self, triangle: moderngl.VertexArray, seed: int, points: Rows, extras: Extras) -> Rows:
+        normals, mix, footprints = extras
         if self._cache is not None:
             self._cache.use_seed(seed)
             self._cache.fill(points)

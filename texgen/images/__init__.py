@@ -1,5 +1,5 @@
 """Pictures: one reader for photos and maps alike, and their writers."""
 
-from texgen.images.arrays import Map, Pixels, as_rgb, eight_bit, to_image, to_pixels, top_level
+from texgen.images.arrays import Map, Pixels, as_rgb, eight_bit, to_image, top_level
 from texgen.images.reading import names_image, pictures_in, read_image
 from texgen.images.writing import image_bytes, image_format, png_bytes, write_image

@@ -36,9 +36,5 @@ def bands(levels: NDArray) -> Iterator[slice]:
     return (slice(top, top + rows) for top in range(0, len(levels), rows))
 
 
-def to_pixels(image: Image.Image) -> Pixels:
-    return np.asarray(image, np.float32) / np.float32(255)
-
-
 def to_image(pixels: Pixels) -> Image.Image:
     return Image.fromarray((np.clip(pixels, 0, 1) * 255).round().astype(np.uint8))

@@ -55,8 +55,3 @@ def picked(values: NDArray, indices: NDArray) -> Array:
     if len(indices) and not 0 <= indices.min() <= indices.max() < len(values):
         raise BadMesh("a face names a vertex that is not there. Export it again.")
     return values[indices.astype(np.int64)].astype(np.float64)
-
-
-def places_within(counts: Indices) -> Indices:
-    """0 to count - 1 for each count, one run after another."""
-    return np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)

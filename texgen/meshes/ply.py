@@ -9,15 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from texgen.base.files import as_text
-from texgen.meshes.mesh import (
-    Array,
-    BadMesh,
-    Indices,
-    Polygons,
-    check_triangles,
-    picked,
-    places_within,
-)
+from texgen.meshes.mesh import Array, BadMesh, Indices, Polygons, check_triangles, picked
+from texgen.meshes.triangulation import places_within
 
 _NAMES = "char uchar short ushort int uint float double"
 _SIZED_NAMES = "int8 uint8 int16 uint16 int32 uint32 float32 float64"

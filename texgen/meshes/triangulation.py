@@ -3,7 +3,7 @@
 import numpy as np
 from mapbox_earcut import triangulate_float64
 
-from texgen.meshes.mesh import Array, Indices, Polygons, places_within
+from texgen.meshes.mesh import Array, Indices, Polygons
 
 
 def triangulate(polygons: Polygons) -> Indices:
@@ -34,3 +34,8 @@ def _ears(outline: Array, normal: Array) -> Indices:
     triangles = triangulate_float64(flat, np.array([len(flat)], np.uint32)).reshape(-1, 3)
     winding = np.linalg.det(flat[triangles[:, 1:]] - flat[triangles[:, :1]]).sum()
     return triangles[:, :: 1 if winding * normal[axis] > 0 else -1].astype(np.int64)
+
+
+def places_within(counts: Indices) -> Indices:
+    """0 to count - 1 for each count, one run after another."""
+    return np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)

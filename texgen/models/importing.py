@@ -8,9 +8,9 @@ from torch import Tensor
 from texgen.base.checks import check_range
 from texgen.base.errors import DAMAGE, TexgenError, brief
 from texgen.base.files import PathLike, existing_file
-from texgen.base.tensorfile import read_tensors
+from texgen.base.tensorfile import check_finite, read_tensors
 from texgen.models.model import MAX_SLICE_SIZE, Model
-from texgen.models.modelfile import FORMAT, check_finite
+from texgen.models.modelfile import FORMAT
 from texgen.models.planes import Planes
 from texgen.samplers.conv import ConvSampler
 from texgen.voxels.network import Block, ConvLayout

@@ -43,10 +43,6 @@ def find_model(path_or_name: PathLike, what: str = "model") -> Path:
     )
 
 
-def find_space(path_or_name: PathLike) -> Path:
-    return find_model(path_or_name, "space")
-
-
 def _listed(catalogue: str) -> list[BundledModel]:
     entries = tomllib.loads(asset_path(catalogue).read_text(encoding="utf-8"))
     return [BundledModel(name, **entry) for name, entry in entries.items()]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, overload
+from typing import Any, NamedTuple, TypedDict, Unpack, overload
 
 import numpy as np
 import torch
@@ -25,15 +25,22 @@ from texgen.voxels.network import FARTHEST_VOXEL
 
 MAX_SLICE_SIZE = 16384
 MAX_BLOCK_VOXELS = 2**30
+Floats = NDArray[np.float32]
+
+
+class _Keywords(TypedDict, total=False):
+    normals: ArrayLike | None
+    mix: ArrayLike | None
+    footprint: ArrayLike
 
 
 class Material(NamedTuple):
     """A row for each point. All but the normal lie in [0, 1]."""
 
-    albedo: NDArray[np.float32]  # (N, 3), sRGB
-    roughness: NDArray[np.float32]
-    height: NDArray[np.float32]
-    normal: NDArray[np.float32]  # (N, 3), of unit length, in the space of the points
+    albedo: Floats  # (N, 3), sRGB
+    roughness: Floats
+    height: Floats
+    normal: Floats  # (N, 3), of unit length, in the space of the points
 
 
 @dataclass(frozen=True)
@@ -49,26 +56,10 @@ class Model:
     source: Path | None = field(default=None, compare=False)  # which no output may replace
 
     @overload
-    def sample(
-        self,
-        points: Tensor,
-        seed: int = 0,
-        *,
-        normals: Tensor | None = None,
-        mix: Tensor | float | None = None,
-        footprint: Tensor | float = 0.0,
-    ) -> Tensor: ...
+    def sample(self, points: Tensor, seed: int = 0, **keywords: Unpack[_Keywords]) -> Tensor: ...
 
     @overload
-    def sample(
-        self,
-        points: ArrayLike,
-        seed: int = 0,
-        *,
-        normals: ArrayLike | None = None,
-        mix: ArrayLike | None = None,
-        footprint: ArrayLike = 0.0,
-    ) -> NDArray[np.float32]: ...
+    def sample(self, points: ArrayLike, seed: int = 0, **keywords: Unpack[_Keywords]) -> Floats: ...
 
     def sample(
         self,
@@ -112,11 +103,11 @@ class Model:
             made[part] = self.sampler.material(samples, unit, check_seed(seed), self).numpy()
         return Material(made[:, :3], made[:, 3], made[:, 4], made[:, 5:])
 
-    def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> NDArray[np.float32]:
+    def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> Floats:
         """The normal of `material`."""
         return self.material(points, normals, seed).normal
 
-    def slice(self, size: int | None = None, seed: int = 0) -> NDArray[np.float32]:
+    def slice(self, size: int | None = None, seed: int = 0) -> Floats:
         """A (size, size, 3) picture, one pixel for each exemplar texel.
 
         It is the plane z = 0, or a conv model's first layer of voxels along a trained axis.
@@ -134,9 +125,7 @@ class Model:
             picture[top : top + band] = self.sample(points, seed).reshape(-1, size, 3)
         return picture
 
-    def block(
-        self, origin: Sequence[int], size: Sequence[int], seed: int = 0
-    ) -> NDArray[np.float32]:
+    def block(self, origin: Sequence[int], size: Sequence[int], seed: int = 0) -> Floats:
         """A box of voxels, indexed [z, y, x, channel], from an origin and a size in (x, y, z).
 
         A voxel is a texel of the exemplar. Boxes agree wherever they overlap.
@@ -145,6 +134,7 @@ class Model:
 
     def info(self) -> dict[str, Any]:
         """What the model is and how it was trained, in plain values."""
+        fitted = "fitted" if self.fitted_filter else "plain"
         return {
             "digest": self.digest,
             "dims": self.dims,
@@ -154,11 +144,7 @@ class Model:
             "texels_per_unit": self.texels,
             **({} if self.mix is None else {"mix": self.mix}),
             **({} if self.relief is None else {"relief": self.relief}),
-            **(
-                {"filter": "fitted" if self.fitted_filter else "plain"}
-                if self.sampler.filters
-                else {}
-            ),
+            **({"filter": fitted} if self.sampler.filters else {}),
             **self.training,
         }
 

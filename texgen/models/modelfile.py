@@ -10,7 +10,7 @@ from typing import Any
 from texgen import octaves
 from texgen.base.errors import DAMAGE, Diverged, TexgenError, brief
 from texgen.base.files import PathLike
-from texgen.base.tensorfile import is_finite, read_tensors, write_tensors
+from texgen.base.tensorfile import check_finite, is_finite, read_tensors, write_tensors
 from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.planes import Planes
@@ -20,7 +20,7 @@ from texgen.samplers import MODEL_KINDS
 FORMAT = "texgen"
 FILTER_VERSION = 4
 VERSION = max(FILTER_VERSION, *(kind.version for kind in octaves.KINDS.values()))
-SPACE_KIND, SPACE_VERSION = "space", 2
+SPACE_KIND = "space"
 MAX_TEXELS = 2**20
 
 
@@ -88,11 +88,6 @@ def write_content(path: PathLike, content: dict[str, Any]) -> None:
     if not is_finite(content):
         raise Diverged(f"The model's weights are not finite, so {path} is not written.")
     write_tensors(Path(path), content)
-
-
-def check_finite(weights: Any) -> None:
-    if not is_finite(weights):
-        raise ValueError("its weights are not finite")
 
 
 def training_record(content: dict[str, Any]) -> dict[str, Any]:

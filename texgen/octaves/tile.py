@@ -10,8 +10,7 @@ from torch import Tensor, nn
 
 from texgen.base.networks import fixed
 from texgen.noise.hashing import UNIT, channels, hash_cell
-from texgen.noise.octave import Octave, Own
-from texgen.noise.pattern import Pattern
+from texgen.noise.octave import Octave, Own, Pattern
 
 TILE_EDGE = 1 / 32
 

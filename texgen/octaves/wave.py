@@ -7,8 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from texgen.base.networks import fixed
-from texgen.noise.octave import CHANNELS, Footprints, Octave, Own, as_tensor
-from texgen.noise.pattern import STRAIN_UNIT, Pattern
+from texgen.noise.octave import CHANNELS, STRAIN_UNIT, Footprints, Octave, Own, Pattern, as_tensor
 
 RING_CLOSENESS = 0.9  # most cuts cross the rings at a slant, which spreads them
 RING_GAIN = 4.0

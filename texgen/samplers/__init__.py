@@ -7,11 +7,5 @@ from texgen.samplers.mixer import NoiseSampler
 from texgen.samplers.styled import StyledSampler
 from texgen.samplers.tiled import TileSampler
 
-_CLASSES: list[type[Sampler]] = [
-    NoiseSampler,
-    StyledSampler,
-    BlendSampler,
-    ConvSampler,
-    TileSampler,
-]
-MODEL_KINDS = {name: kind for kind in _CLASSES for name in kind.names}
+_CLASSES = (NoiseSampler, StyledSampler, BlendSampler, ConvSampler, TileSampler)
+MODEL_KINDS: dict[str, type[Sampler]] = {name: kind for kind in _CLASSES for name in kind.names}

@@ -15,7 +15,7 @@ from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.pointwise import triplanar
 from texgen.pointwise.filtering import Filter
 from texgen.pointwise.frozen import Frozen
-from texgen.samplers.samples import Samples, in_chunks
+from texgen.samplers.samples import Samples
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.targets import Export, Request
 
@@ -33,6 +33,7 @@ class Holder(Protocol):
     def file_name(self) -> str: ...
     @property
     def filter(self) -> Filter: ...
+    def sample(self, points: Tensor, seed: int) -> Tensor: ...
 
 
 class NoiseSource(NamedTuple):
@@ -45,7 +46,7 @@ class NoiseSource(NamedTuple):
 
 
 class Sampler(ABC):
-    names: ClassVar[tuple[str, ...]]  # of the kind, in a model file
+    names: ClassVar[tuple[str, ...]]  # in a model file: its own, then a material's
     version: int  # the first model format that holds it
     layout: Any  # a dataclass of its sizes, with `dims` and `widths`
     chunk = CHUNK
@@ -75,8 +76,8 @@ class Sampler(ABC):
 
     def content(self) -> Content:
         """Its own part of a model file."""
-        weights = dict(self.state_dict())
-        return {"kind": self.names[0], "layout": asdict(self.layout), "weights": weights}
+        kind, weights = self.names[self.relief is not None], dict(self.state_dict())
+        return {"kind": kind, "layout": asdict(self.layout), "weights": weights}
 
     @property
     def digest(self) -> str:
@@ -108,10 +109,8 @@ class Sampler(ABC):
     def voxels(self, origin: list[int], shape: list[int], seed: int, model: Holder) -> Tensor:
         """sRGB (z, y, x, 3) of a box of texels, from an origin and a shape in that order."""
         cells = np.indices(shape, np.float32).reshape(3, -1).T + origin
-        colours = torch.empty(len(cells), 3)
-        for part, samples in in_chunks(self.chunk, (cells[:, ::-1] + 0.5) / model.texels):
-            colours[part] = self.values(samples, seed, model)[:, :3]
-        return colours.view(*shape, 3)
+        points = torch.from_numpy((cells[:, ::-1] + 0.5) / model.texels)
+        return model.sample(points, seed).view(*shape, 3)
 
     def freeze(self) -> Frozen:
         raise NotImplementedError("only a kind that filters freezes")
@@ -123,4 +122,5 @@ class Sampler(ABC):
     def _described(self, request: Request, model: Holder, **more: Any) -> ShaderFile:
         """Its shader, but for the source."""
         more |= {"dims": self.layout.dims, "digest": self.digest, "model_name": model.file_name}
+        more |= {"mix": self.mix, "filters": self.filters, "has_material": self.relief is not None}
         return ShaderFile("", "The export", request.name, **more)

@@ -93,9 +93,6 @@ class NoiseSampler(nn.Module, PointSampler):
             raise ValueError("its layout is invalid")
         return cls.of(layout, content["weights"])
 
-    def content(self) -> Content:
-        return super().content() | ({} if self.relief is None else {"kind": "material"})
-
     def recoloured(self, matrix: Tensor, shift: Tensor) -> "NoiseSampler":
         """A copy whose output is matrix @ this one's + shift."""
         weights = self.state_dict()
@@ -131,10 +128,8 @@ class NoiseSampler(nn.Module, PointSampler):
         for i, (name, salt) in enumerate(zip(layout.kinds, layout.salts, strict=True)):
             kind, place = KINDS[name], (weights["transform"][i], weights["offset"][i])
             warps = tuple(np.hsplit(weights["warp"][i - count], count)) if i >= count > 0 else ()
-            displaces = i < count < len(layout.kinds)
-            octaves.append(
-                kind(salt_word(salt), *place, kind.outputs, warps, self._own(i), displaces)
-            )
+            own, displaces = self._own(i), i < count < len(layout.kinds)
+            octaves.append(kind(salt_word(salt), *place, kind.outputs, warps, own, displaces))
         live = np.concatenate([np.arange(CHANNELS) < octave.channels for octave in octaves])
         layers = []
         for i in range(len(layout.widths)):

@@ -10,7 +10,6 @@ from torch.nn.functional import normalize
 from texgen.base.errors import TexgenError
 from texgen.noise.octave import Array
 from texgen.pointwise import footprint
-from texgen.pointwise.frozen import Frozen
 from texgen.pointwise.weighttexture import weight_texture
 from texgen.samplers.kind import Holder, Sampler
 from texgen.samplers.samples import Samples
@@ -21,9 +20,6 @@ from texgen.shading.targets import Export, Request
 
 class PointSampler(Sampler):
     filters = True
-
-    @abstractmethod
-    def freeze(self) -> Frozen: ...
 
     @abstractmethod
     def unfiltered(self, samples: Samples, seed: int) -> Tensor:
@@ -43,27 +39,24 @@ class PointSampler(Sampler):
 
     def export(self, request: Request, model: Holder) -> Export:
         frozen, weights = self.freeze(), request.beside("weights")
-        has_material = self.relief is not None
-        shader = self._described(
-            request, model, mix=self.mix, filters=True, has_material=has_material
-        )
-        if texture := weight_texture(frozen):
-            if request.target not in (*LANGUAGES, "fragment"):
-                raise TexgenError(
-                    f"This network ({frozen.multiply_adds} multiply-adds) is too large for the "
-                    f"target {request.target}. Run `texgen distill` on it, or export it as "
-                    f"{', '.join(LANGUAGES)}."
-                )
-            shader = replace(shader, weights=texture.data, weights_size=texture.size)
+        shader, texture = self._described(request, model), weight_texture(frozen)
+        if texture and request.target not in (*LANGUAGES, "fragment"):
+            raise TexgenError(
+                f"This network ({frozen.multiply_adds} multiply-adds) is too large for the target "
+                f"{request.target}. Run `texgen distill` on it, or export it as "
+                f"{', '.join(LANGUAGES)}."
+            )
         context = shader.traits | {"weights_name": weights.name, "texels": model.texels}
-        made = request.wrap(
-            shader, partial(function_source, frozen, model.filter, texture, context)
-        )
-        notice = (
+        function = partial(function_source, frozen, model.filter, texture, context)
+        made = request.wrap(shader, function)
+        if not texture:
+            return made
+        return Export(
+            replace(made.shader, weights=texture.data, weights_size=texture.size),
+            {weights: texture.data},
             f"The network is too large to compile as literals, so its weights are a float texture, "
-            f"{weights}. `texgen distill` makes a real-time model that needs none."
+            f"{weights}. `texgen distill` makes a real-time model that needs none.",
         )
-        return made.with_files({weights: texture.data}, notice) if texture else made
 
     def _arrays(self) -> dict[str, Array]:
         return {name: value.numpy() for name, value in self.state_dict().items()}

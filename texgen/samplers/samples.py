@@ -22,7 +22,7 @@ class Samples:
 
 
 def in_chunks(
-    size: int, points: Any, normals: Any = None, mix: Any = None, footprint: Any = 0.0
+    size: int, points: Any, normals: Any, mix: Any, footprint: Any
 ) -> Iterator[tuple[slice, Samples]]:
     """The large arrays are converted a chunk at a time, so that memory stays bounded."""
     rows = as_rows(points, "points")

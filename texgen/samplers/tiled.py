@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -49,9 +49,8 @@ class TileSampler(Sampler):
         layout = TileLayout(**content["layout"])
         if layout.texels != content["texels"]:
             raise ValueError("its layout is invalid")
-        return cls(
-            Stack.of(content["weights"], layout.convention), int(layout.texels), content["maker"]
-        )
+        stack = Stack.of(content["weights"], layout.convention)
+        return cls(stack, int(layout.texels), content["maker"])
 
     def content(self) -> Content:
         return super().content() | {"maker": self.maker}
@@ -81,7 +80,7 @@ class TileSampler(Sampler):
     def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
         if "albedo" not in self.stack.maps:
             return torch.full((len(samples.points), 3), MISSING_ALBEDO)
-        return self._read("albedo", samples.points, seed).clamp(0, 1)
+        return self._read("albedo", seed, samples.points).clamp(0, 1)
 
     def export(self, request: Request, model: Holder) -> Export:
         path, target = request.path, request.target
@@ -103,7 +102,7 @@ class TileSampler(Sampler):
         shader = replace(shader, source=render(f"tiles/{target}", **context))
         return Export(shader, material if target == "godot" else {})
 
-    def _read(self, name: str, points: Tensor, seed: int) -> Tensor:
+    def _read(self, name: str, seed: int, points: Tensor, _: object = None) -> Tensor:
         """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""
         levels = self.stack.maps[name]
         height, width = self.stack.size
@@ -118,24 +117,19 @@ class TileSampler(Sampler):
         return torch.from_numpy(total / top_level(levels)).float()
 
     def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
-        points = samples.points
-
-        def projected(name: str) -> Tensor:
-            if name not in self.stack.maps:
-                return torch.full((len(points), 1), PLAIN_SURFACE[name])
-            return triplanar.project(
-                lambda at, _: self._read(name, at, seed)[:, :1], points, normals, 1
-            )
-
-        bent = self._bumped(points, normals, seed) if "normal" in self.stack.maps else normals
-        return torch.cat(
-            [self.values(samples, seed, model), *map(projected, PLAIN_SURFACE), bent], 1
-        )
+        made, points = super().material(samples, normals, seed, model), samples.points
+        for column, name in enumerate(PLAIN_SURFACE, 3):
+            if name in self.stack.maps:
+                plane = partial(self._read, name, seed)
+                made[:, column] = triplanar.project(plane, points, normals, 3)[:, 0]
+        if "normal" in self.stack.maps:
+            made[:, 5:] = self._bumped(points, normals, seed)
+        return made
 
     def _bumped(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
         lean = torch.zeros_like(points)
         for weight, axes in zip(triplanar.weights(normals).T, triplanar.PLANE_AXES, strict=True):
-            stored = self._read("normal", points[:, axes], seed)[:, :2] * 2 - 1
+            stored = self._read("normal", seed, points[:, axes])[:, :2] * 2 - 1
             lean[:, axes] += weight[:, None] * stored * torch.tensor([1, self.green])
         lean -= normals * (lean * normals).sum(1, keepdim=True)
         upright = (1 - lean.square().sum(1, keepdim=True)).clamp(min=0).sqrt()

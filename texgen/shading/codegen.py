@@ -2,13 +2,13 @@
 
 import inspect
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from texgen.noise import hashing
 from texgen.noise.octave import Array, Octave
 from texgen.pointwise import bump, filtering, footprint, triplanar
+from texgen.pointwise.filtering import Filter
 from texgen.pointwise.frozen import Frozen, padded
 from texgen.pointwise.weighttexture import WeightTexture
 from texgen.shading.syntax import LANGUAGES
@@ -63,11 +63,7 @@ def entries(frozen: Frozen) -> dict[str, dict[str, str]]:
 
 
 def function_source(
-    frozen: Frozen,
-    filter_: filtering.Filter,
-    texture: WeightTexture | None,
-    context: dict[str, Any],
-    language: str,
+    frozen: Frozen, filter_: Filter, texture: WeightTexture | None, context: dict, language: str
 ) -> str:
     """`context` has the shader's traits, the model's `texels` and the texture's `weights_name`."""
     weights = {key: value.numpy() for key, value in filter_.weights.items()}
@@ -90,11 +86,7 @@ def function_source(
         softens="softness.0" in weights,
         knees=weights["knees"],
         tints=np.split(tints, tints.shape[1] // 4, axis=1),
-        bump=bump,
-        filtering=filtering,
-        footprint=footprint,
-        hashing=hashing,
-        triplanar=triplanar,
+        **{m.__name__.split(".")[-1]: m for m in (bump, filtering, footprint, hashing, triplanar)},
     )
 
 

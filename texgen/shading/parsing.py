@@ -1,4 +1,4 @@
-"""Reads a GLSL file from the disk, which a user may have written or edited."""
+"""Reads and adapts a GLSL file, which a user may have written or edited."""
 
 import json
 import re
@@ -55,6 +55,18 @@ def parse_shader(source: str, label: str) -> ShaderFile:
         model_name=_quoted(source, "model"),
         weights_size=(int(width), int(height)),
     )
+
+
+def with_version(bare_source: str) -> str:
+    """Make a bare function compilable, keeping its line numbers."""
+    if re.search(r"^\s*#\s*version", bare_source, re.MULTILINE):
+        return bare_source
+    return f"#version 330 core\n#line 1\n{bare_source}"
+
+
+def without_main(source: str) -> str:
+    """Rename `main` to `texgen_inner_main`, to make way for another."""
+    return re.sub(r"\bvoid\s+main\b", "void texgen_inner_main", source)
 
 
 def _quoted(source: str, key: str) -> str | None:

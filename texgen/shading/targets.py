@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from texgen.base.errors import TexgenError
@@ -21,11 +21,8 @@ class Export:
     """Nothing is on the disk yet. The shader's maps are encoded only if they get there."""
 
     shader: ShaderFile
-    others: dict[Path, bytes]
+    others: dict[Path, bytes] = field(default_factory=dict)
     notice: str = ""
-
-    def with_files(self, files: dict[Path, bytes], notice: str) -> "Export":
-        return Export(self.shader, files | self.others, notice)
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ class Request:
     def wrap(self, shader: ShaderFile, function: Callable[[str], str]) -> Export:
         """`function` writes, in a language, the functions that `shader` describes."""
         if self.target in LANGUAGES:
-            return Export(replace(shader, source=function(self.target)), {})
+            return Export(replace(shader, source=function(self.target)))
         others = {}
 
         def include_file(suffix: str, caller: Callable[[], str]) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 import torch
 from torch import Tensor, nn
@@ -39,6 +39,7 @@ class ConvLayout:
     noise_channels: int
     branches: tuple[Block, ...]  # on each scale's noise
     merges: tuple[Block, ...]  # on the coarser scale, upsampled, and then the branch
+    dims: ClassVar[int] = 3
 
     def __post_init__(self) -> None:
         blocks = (*self.branches, *self.merges)
@@ -50,10 +51,6 @@ class ConvLayout:
             and all(k in (1, 3) and w in range(1, MAX_WIDTH + 1) for b in blocks for k, w in b)
         ):
             raise ValueError("its layout is invalid")
-
-    @property
-    def dims(self) -> int:
-        return 3
 
     @property
     def scales(self) -> int:

@@ -1,5 +1,7 @@
 """The pretrained networks whose Gram matrices the papers' losses compare."""
 
+from functools import partial
+
 import torch
 from torch import Tensor, nn
 
@@ -71,8 +73,7 @@ def load_features(
     """With `averages`, VGG-19 pools by the mean in place of the maximum."""
     dtype = feature_dtype(device)
     if name == "vgg19":
-        return load_pretrained(VGG19_REPOSITORY, file, lambda w: Vgg19(w, dtype, averages)).to(
-            device
-        )
+        build = partial(Vgg19, dtype=dtype, averages=averages)
+        return load_pretrained(VGG19_REPOSITORY, file, build).to(device)
     network = ShallowResNet18 if name == "shallow" else ResNet18
     return network(load_trunk(RESNET18, file), dtype).to(device)

@@ -12,6 +12,7 @@ from texgen.train.conv.views import View
 from texgen.train.losses.distances import Averages, RunningMean
 from texgen.train.losses.texture import SLICE_SIZE, Scale, TextureLoss
 from texgen.train.runtime.devices import feature_dtype
+from texgen.train.runtime.options import RunOptions
 from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
 from texgen.voxels.network import Conv, ConvLayout
@@ -37,12 +38,12 @@ ROUGHNESS = 0.1
 OUTPUT_GAIN = 0.7
 
 
-class LightConvRecipe:
+class Recipe:
     """Each step takes one slice, and the views take turns."""
 
-    def __init__(self, views: list[View], trunk: Trunk, seed: int, device: torch.device) -> None:
-        self.views, self.seed, self.last_loss = views, seed, 0.0
-        generator = Generator().manual_seed(seed)
+    def __init__(self, views: list[View], trunk: Trunk, run: RunOptions) -> None:
+        self.views, self.seed, self.last_loss = views, run.seed, 0.0
+        generator, device = Generator().manual_seed(run.seed), run.team.device
         self.palette = Palette.of(torch.cat([view.photo.flatten(1) for view in views], dim=1))
         self.network = _started(ConvSampler(LAYOUT), generator).to(device)
         self.losses = _losses(views, trunk, generator).to(device)

@@ -9,6 +9,7 @@ from texgen.models.importing import BGR_MEAN, SLOPE, fold
 from texgen.samplers.conv import ConvSampler
 from texgen.train.conv.views import View
 from texgen.train.losses.gram import gram
+from texgen.train.runtime.options import RunOptions
 from texgen.train.runtime.recipe import State, step_seed
 
 SCALES = 6
@@ -74,14 +75,12 @@ class _Block(nn.Sequential):
             inputs = width
 
 
-class PaperConvRecipe:
+class Recipe:
     """Equation 8: for each view, a batch of single slices as large as its photo."""
 
-    def __init__(
-        self, views: list[View], features: nn.Module, seed: int, device: torch.device
-    ) -> None:
-        self.views, self.features, self.seed = views, features, seed
-        with seeded(seed):
+    def __init__(self, views: list[View], features: nn.Module, run: RunOptions) -> None:
+        self.views, self.features, self.seed, device = views, features, run.seed, run.team.device
+        with seeded(run.seed):
             self.generator = PlainGenerator().to(device)
         self.targets = [[gram(x) for x in features(view.photo[None].to(device))] for view in views]
         self.optimiser = torch.optim.Adam(self.generator.parameters(), RATE)

@@ -3,6 +3,7 @@
 import statistics
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 from torch import Tensor
 
@@ -13,9 +14,7 @@ from texgen.train.analysis.structure import find_planes
 from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
 from texgen.train.backbones.resnet import RESNET18, Trunk, load_trunk
 from texgen.train.conv import light, paper
-from texgen.train.conv.light import LightConvRecipe
-from texgen.train.conv.paper import PaperConvRecipe
-from texgen.train.conv.views import View, chosen_views, planes_of_views, views_record
+from texgen.train.conv.views import View, chosen_views, planes_of_views
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.options import Budget, RunOptions
@@ -45,16 +44,15 @@ class ConvPlan(Plan):
             file = None if self.paper and self.features == "vgg19" else weights
             free = [view.axis for view in views[1:] if view.axis not in (options.views.turns or {})]
             views = best_turns(views, free, load_trunk(RESNET18, file), run)
-        record = views_record(views) | ({"features": self.features} if self.paper else {})
+        record: dict[str, Any] = {"views": list(map(str, views))}
         log.info(f"Training on the slices that face {', '.join(record['views'])}.")
-        recipe: LightConvRecipe | PaperConvRecipe
+        recipe: light.Recipe | paper.Recipe
         if self.paper:
+            record["features"] = self.features
             features = load_features(self.features, weights, run.team.device, averages=True)
-            recipe = PaperConvRecipe(views, features, run.seed, run.team.device)
+            recipe = paper.Recipe(views, features, run)
         else:
-            recipe = LightConvRecipe(
-                views, load_trunk(RESNET18, weights), run.seed, run.team.device
-            )
+            recipe = light.Recipe(views, load_trunk(RESNET18, weights), run)
         return Setup(recipe, recipe.sampler, planes_of_views(views), record)
 
 
@@ -67,13 +65,13 @@ def best_turns(views: list[View], free: list[str], trunk: Trunk, run: RunOptions
     for turns in product((0, 90), repeat=len(free)):
         chosen = dict(zip(free, turns, strict=True))
         turned = [replace(view, turn=chosen.get(view.axis, view.turn)) for view in views]
-        loss = _trial_loss(LightConvRecipe(turned, trunk, run.seed, run.team.device))
+        loss = _trial_loss(light.Recipe(turned, trunk, run))
         log.info(f"Tried {' '.join(f'--turn {a}={t}' for a, t in chosen.items())}: loss {loss:.3f}")
         trials.append((loss, turned))
     return min(trials, key=lambda trial: trial[0])[1]
 
 
-def _trial_loss(recipe: LightConvRecipe) -> float:
+def _trial_loss(recipe: light.Recipe) -> float:
     steps, losses = TRIAL_ROUNDS * len(recipe.views), []
     for index in range(steps):
         recipe.step(index, index / steps)

@@ -19,6 +19,10 @@ class View:
     turn: int = 0  # of the photo on its plane, in degrees anticlockwise
     is_main: bool = True  # whether that is the model's own photo
 
+    def __str__(self) -> str:
+        source = "" if self.is_main else f" from photo {exemplar_digest(self.photo)}"
+        return f"{self.axis} at {self.turn} degrees{source}"
+
     def shape(self, height: int, width: int) -> list[int]:
         """Of the box, one voxel thick, that gives a picture of this size."""
         sides = [width, height] if self.turn % 180 else [height, width]
@@ -56,16 +60,6 @@ def chosen_views(
 
 def planes_of_views(views: list[View]) -> Planes:
     return Planes("views", views=tuple((view.axis, view.turn) for view in views if view.is_main))
-
-
-def views_record(views: list[View]) -> dict[str, list[str]]:
-    return {
-        "views": [
-            f"{view.axis} at {view.turn} degrees"
-            + ("" if view.is_main else f" from photo {exemplar_digest(view.photo)}")
-            for view in views
-        ]
-    }
 
 
 def with_histogram_of(reference: Tensor, photo: Tensor) -> Tensor:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import torch
 from PIL.Image import Image
@@ -102,12 +103,8 @@ def distill(  # noqa: PLR0913
     """
     check_choice("preset", preset, PRESETS)
     run = RunOptions(steps, seconds, seed, "cpu", force, on_progress)
-    record = {
-        "method": "distill",
-        "preset": preset,
-        "source_digest": model.digest,
-        "seed": run.seed,
-    }
+    record: dict[str, Any] = {"method": "distill", "preset": preset}
+    record |= {"source_digest": model.digest, "seed": run.seed}
     path = check_outputs(output, record, force, model.source)
     if model.mix is not None:
         log.info(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")

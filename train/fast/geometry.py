@@ -10,7 +10,7 @@ import torch
 from torch import Generator, Tensor, nn
 
 from texgen.base.networks import fixed
-from texgen.noise.pattern import STRAIN_UNIT, Pattern
+from texgen.noise.octave import STRAIN_UNIT, Pattern
 from texgen.octaves import KINDS
 from texgen.octaves.tile import Tiles
 from texgen.octaves.wave import Rings

@@ -5,7 +5,7 @@ from torch import Tensor
 from texgen.base.checks import check_choice
 from texgen.train.analysis.structure import find_structure
 from texgen.train.backbones.resnet import RESNET18, load_trunk
-from texgen.train.fast.presets import CONV_SMALL_PRESETS, PRESETS
+from texgen.train.fast.presets import BY_METHOD
 from texgen.train.fast.recipe import FastRecipe
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.materials import MaterialExemplar
@@ -14,12 +14,11 @@ from texgen.train.runtime.options import Budget
 
 class FastPlan(Plan):
     learns_stacks = True
-    presets = PRESETS
 
     def __post_init__(self) -> None:
-        check_choice("preset", self.options.preset, self.presets)
+        check_choice("preset", self.options.preset, BY_METHOD[self.options.method])
         self.options.loss.allow()
-        self.preset = self.presets[self.options.preset]
+        self.preset = BY_METHOD[self.options.method][self.options.preset]
         self.budget = Budget(None, self.preset.seconds)
 
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
@@ -28,7 +27,3 @@ class FastPlan(Plan):
         structure = find_structure(seen, options.method, options.grain, options.dims)
         recipe = FastRecipe(seen, structure, self.preset, trunk, options.run, material)
         return Setup(recipe, recipe.sampler, structure.planes)
-
-
-class SmallConvPlan(FastPlan):
-    presets = CONV_SMALL_PRESETS

@@ -25,4 +25,5 @@ PRESETS = {
     "high": Preset((160, 22), _HIGH, (32, 32), 600, rate_factor=0.45, pruning=0.015),
 }
 _CONV = {"conv": (110, 48, 24, 12, 6, 3, 1.5)}  # the kernels learn in the geometry's place
-CONV_SMALL_PRESETS = {"default": Preset((), _CONV, (24, 24), 300, momentum=0.5, geometry_rate=0)}
+_CONV_SMALL = Preset((), _CONV, (24, 24), 300, momentum=0.5, geometry_rate=0)
+BY_METHOD = {"fast": PRESETS, "conv-small": {"default": _CONV_SMALL}}

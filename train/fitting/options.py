@@ -13,11 +13,6 @@ from texgen.train.photos.exemplar import check_resolution
 from texgen.train.photos.framing import MIN_SIDE, Framing
 from texgen.train.runtime.options import RunOptions
 
-MISPLACED_OPTIONS = (
-    "--features is for --method henzler, or conv's paper preset; "
-    "--alpha and --beta are for gramgan."
-)
-
 
 @dataclass(frozen=True)
 class LossOptions:
@@ -28,10 +23,11 @@ class LossOptions:
 
     def allow(self, *names: str) -> None:
         """Refuses those that the method does not take."""
-        if any(
-            getattr(self, name) is not None for name in {"features", "alpha", "beta"} - {*names}
-        ):
-            raise TexgenError(MISPLACED_OPTIONS)
+        if {name for name, x in vars(self).items() if x is not None} - {"weights", *names}:
+            raise TexgenError(
+                "--features is for --method henzler, or conv's paper preset; "
+                "--alpha and --beta are for gramgan."
+            )
 
 
 @dataclass(frozen=True)
@@ -78,11 +74,8 @@ class Options:
     @classmethod
     def of(cls, **keywords: Any) -> "Options":
         """From keywords of `train`, each of which is a field here or of one of the groups."""
-
-        def group(kind: Any) -> Any:
-            return kind(
-                **{f.name: keywords.pop(f.name) for f in fields(kind) if f.name in keywords}
-            )
-
-        groups = [group(kind) for kind in (RunOptions, Framing, LossOptions, ViewOptions)]
+        groups: list[Any] = []
+        for kind in (RunOptions, Framing, LossOptions, ViewOptions):
+            names = {field.name for field in fields(kind)} & keywords.keys()
+            groups.append(kind(**{name: keywords.pop(name) for name in names}))
         return cls(*groups, **keywords)

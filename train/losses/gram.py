@@ -1,6 +1,4 @@
-"""Gram matrices, the papers' two losses on them, and Henzler et al.'s measures."""
-
-from itertools import combinations
+"""Gram matrices, and the papers' losses on them."""
 
 import torch
 from torch import Tensor
@@ -45,16 +43,3 @@ def absolute_gram_error(real: list[Tensor], fake: list[Tensor], ranked: bool = F
         a, b = (gram(x).sort(dim=0).values if ranked else gram(x) for x in pair)
         errors.append((a - b).abs().mean())
     return torch.stack(errors).mean()
-
-
-def feature_diversity(features: list[Tensor]) -> float:
-    """The mean over pairs of images, one cut under several seeds, of their features' distance."""
-    pairs = list(combinations(range(len(features[0])), 2))
-    distances = ((x[a].float() - x[b].float()).square().mean() for x in features for a, b in pairs)
-    return float(sum(distances)) / len(pairs)
-
-
-def success(style_errors: list[float], diversities: list[float]) -> list[float]:
-    """For each of the methods compared: diversity times its lead over the worst style error."""
-    pairs = zip(style_errors, diversities, strict=True)
-    return [diversity * (max(style_errors) - error) for error, diversity in pairs]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import torch
 from PIL import Image
 from torch import Tensor
@@ -13,7 +14,7 @@ from torch import Tensor
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, read_bytes
 from texgen.base.notices import log
-from texgen.images import Map, as_rgb, eight_bit, read_image, to_image, to_pixels
+from texgen.images import Map, as_rgb, eight_bit, read_image, to_image
 from texgen.maps.stacks import Stack, read_stack
 from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
 
@@ -69,7 +70,11 @@ def resized(levels: Map, size: tuple[int, int]) -> Tensor:
 
 
 def as_tensor(image: Image.Image) -> Tensor:
-    return torch.from_numpy(to_pixels(image)).permute(2, 0, 1).contiguous()
+    return (
+        torch.from_numpy(np.asarray(image, np.float32) / np.float32(255))
+        .permute(2, 0, 1)
+        .contiguous()
+    )
 
 
 def as_image(tensor: Tensor) -> Image.Image:

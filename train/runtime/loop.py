@@ -63,7 +63,7 @@ class Job:
         if self.team.leads and not keeps:
             preview()
             if progress.fraction == 1:
-                self._checkpoint.unlink(missing_ok=True)
+                checkpoint_path(self.output).unlink(missing_ok=True)
         if progress.fraction < 1:
             state = "is still the earlier model" if keeps else "is usable"
             log.info(
@@ -76,10 +76,6 @@ class Job:
         return self.options.team
 
     @property
-    def _checkpoint(self) -> Path:
-        return checkpoint_path(self.output)
-
-    @property
     def _identity(self) -> dict[str, Any]:
         return self.record | self.settings | vars(self.options.budget(self.usual))
 
@@ -89,7 +85,9 @@ class Job:
         if self.team.leads:
             state = {"run": self._identity, "progress": vars(progress)}
             with self._naming_divergence(progress):
-                write_content(self._checkpoint, state | {"recipe": recipe.state.state_dict()})
+                write_content(
+                    checkpoint_path(self.output), state | {"recipe": recipe.state.state_dict()}
+                )
                 if save:
                     save(self.record | {"steps": progress.step, "finished": progress.fraction == 1})
 
@@ -104,7 +102,7 @@ class Job:
             ) from error
 
     def _restore(self, recipe: Recipe) -> Progress:
-        path = self._checkpoint
+        path = checkpoint_path(self.output)
         try:
             found = self.team.leads and path.exists()
             state = self.team.leaders(read_content(path) if found else None)

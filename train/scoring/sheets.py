@@ -59,12 +59,8 @@ def preview(model: Model, exemplar: Tensor) -> Image.Image:
     frames = [first, random_frames(model.planes, model.dims, 2, generator)[1]]
     front, other = (as_image(cut(model, f, shape, s, generator)) for s, f in enumerate(frames))
     photo = as_image(exemplar[:, : shape[0], : shape[1]])
-    return sheet(
-        [
-            [("photo", photo), ("slice", front)],
-            [("another slice", other), ("cut cube", cut_cube(model, max(shape)))],
-        ]
-    )
+    below = [("another slice", other), ("cut cube", cut_cube(model, max(shape)))]
+    return sheet([[("photo", photo), ("slice", front)], below])
 
 
 def _material_preview(model: Model, maps: Tensor, relief: float) -> Image.Image:

@@ -11,7 +11,7 @@ from texgen.base.checks import check_choice
 from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, notify, relays_notices
 from texgen.images import write_image
-from texgen.models.library import find_space
+from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.modelfile import save
 from texgen.train.analysis.structure import GRAINS, find_planes
@@ -23,7 +23,7 @@ from texgen.train.runtime.options import Budget, Progress, RunOptions
 from texgen.train.scoring.sheets import preview
 from texgen.train.spaces.space import Space, first_salt, load_space
 from texgen.train.styled.batches import Batches
-from texgen.train.styled.recipe import PaperRecipe, new_objective
+from texgen.train.styled.recipe import PaperRecipe
 from texgen.train.styled.styles import OwnStyle
 
 ADAPTATION_STEPS = 500
@@ -47,7 +47,7 @@ def encode(
     """
     opened = load_space(space)
     exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
-    inputs = photo, find_space(space)
+    inputs = photo, find_model(space, "space")
     path = None if output is None else check_outputs(output, record, force, *inputs)
     model = replace(
         opened.model(opened.style_of(exemplar), exemplar),
@@ -88,15 +88,15 @@ def adapt(  # noqa: PLR0913
     run, opened = RunOptions(steps, seconds, seed, device, force, on_progress), load_space(space)
     painter, design, dims = opened.painter, opened.design, opened.painter.layout.dims
     exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
-    path = check_outputs(output, record, force, photo, find_space(space), weights)
+    path = check_outputs(output, record, force, photo, find_model(space, "space"), weights)
     planes, style = find_planes(exemplar, design.method, grain, dims), opened.style_of(exemplar)
     settings = {"grain": grain, "start": opened.model(style, exemplar).digest}
-    batches = Batches([exemplar], design, planes, dims, run.seed)
+    tuning = replace(design, rate=design.rules.adaptation_rate, critic_rate=0, alpha=0, beta=1)
+    batches = Batches([exemplar], tuning, planes, dims, run.seed)
     batches.palettes = [painter.fitted_palette(style, exemplar)]
     painter.style = OwnStyle.adaptable(style, design.widths)
     painter.layers.requires_grad_(False)
-    objective = new_objective(batches, opened.critics, weights, run.team, frozen=True)
-    recipe = PaperRecipe(painter, batches, objective, run.team, design.rules.adaptation_rate)
+    recipe = PaperRecipe(painter, batches, opened.critics, weights, run.team)
     job = Job(path, run, Budget(ADAPTATION_STEPS), record | {"seed": run.seed}, settings)
     setup = Setup(recipe, lambda _: recipe.sampler(first_salt(exemplar)), planes)
     return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))

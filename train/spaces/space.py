@@ -4,21 +4,14 @@ from dataclasses import asdict, dataclass
 from typing import Any, cast
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
-from texgen.models.library import find_space
+from texgen.base.tensorfile import check_finite
+from texgen.models.library import find_model
 from texgen.models.model import Model
-from texgen.models.modelfile import (
-    FORMAT,
-    SPACE_KIND,
-    SPACE_VERSION,
-    check_finite,
-    opened,
-    training_record,
-    write_content,
-)
+from texgen.models.modelfile import FORMAT, SPACE_KIND, opened, training_record, write_content
 from texgen.models.planes import Planes
 from texgen.train.analysis.slicing import grid_crops
 from texgen.train.photos.exemplar import exemplar_digest
@@ -28,6 +21,7 @@ from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.painter import Painter
 from texgen.train.styled.styles import SpaceStyle, Style
 
+VERSION = 2
 ENCODED_PATCHES_ALONG_A_SIDE = 8
 MAX_PATCH_TEXELS = 2**24  # in one batch
 
@@ -51,6 +45,11 @@ class Space:
     @property
     def style(self) -> SpaceStyle:
         return cast(SpaceStyle, self.painter.style)
+
+    @property
+    def networks(self) -> dict[str, nn.Module]:
+        """By their keys in its file."""
+        return {"weights": self.painter, **({"critics": self.critics} if self.critics else {})}
 
     @torch.no_grad()
     def style_of(self, photo: Tensor) -> Style:
@@ -87,28 +86,16 @@ def first_salt(photo: Tensor) -> int:
 
 
 def save_space(space: Space, path: PathLike) -> None:
-    modules = {"weights": space.painter, "critics": space.critics}
-    write_content(
-        path,
-        {
-            "format": FORMAT,
-            "version": SPACE_VERSION,
-            "kind": SPACE_KIND,
-            "design": space.design.stored(),
-            "dims": space.painter.layout.dims,
-            "planes": asdict(space.planes),
-            "training": space.training,
-        }
-        | {
-            key: {name: value.cpu() for name, value in module.state_dict().items()}
-            for key, module in modules.items()
-            if module is not None
-        },
-    )
+    content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "kind": SPACE_KIND}
+    content |= {"design": space.design.stored(), "dims": space.painter.layout.dims}
+    content |= {"planes": asdict(space.planes), "training": space.training}
+    for key, module in space.networks.items():
+        content[key] = {name: value.cpu() for name, value in module.state_dict().items()}
+    write_content(path, content)
 
 
 def load_space(path_or_name: PathLike) -> Space:
-    with opened(find_space(path_or_name)) as content:
+    with opened(find_model(path_or_name, "space")) as content:
         if content["kind"] != SPACE_KIND:
             raise TexgenError(
                 f"{path_or_name} is one texture, not a space. Make one with `texgen space train`."
@@ -123,8 +110,7 @@ def load_space(path_or_name: PathLike) -> Space:
             raise ValueError("its design is invalid")
         with torch.device("meta"):  # allocates nothing for sizes that a design merely claims
             space = Space.untrained(design, content["dims"], planes)
-        for key, module in (("weights", space.painter), ("critics", space.critics)):
-            if module is not None:
-                check_finite(content[key])
-                module.load_state_dict({n: w.float() for n, w in content[key].items()}, assign=True)
+        for key, module in space.networks.items():
+            check_finite(content[key])
+            module.load_state_dict({n: w.float() for n, w in content[key].items()}, assign=True)
         return Space(space.painter, space.critics, planes, training_record(content))

@@ -28,7 +28,7 @@ from texgen.train.spaces.space import Space, load_space, save_space
 from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import SPACE_DESIGNS, chosen_design
 from texgen.train.styled.encoders import PoolingEncoder
-from texgen.train.styled.recipe import PaperRecipe, new_objective
+from texgen.train.styled.recipe import PaperRecipe
 
 PREVIEW_PHOTOS = 6
 PREVIEW_SIDE = 256
@@ -98,9 +98,8 @@ def train_space(  # noqa: PLR0913
             samples = (batches.draw(number, torch.device("cpu")) for number in range(count))
             encoder = cast(PoolingEncoder, space.style.encoder)
             encoder.calibrate(batch.palette.whiten(batch.real) for batch in samples)
-        objective = new_objective(batches, space.critics, weights, run.team)
         Job(path, run, Budget(None, design.seconds), record, {"grain": grain, "dims": dims}).run(
-            PaperRecipe(space.painter, batches, objective, run.team),
+            PaperRecipe(space.painter, batches, space.critics, weights, run.team),
             lambda training: save_space(replace(space, training=training), path),
             lambda: write_image(preview_path(path), _preview(load_space(path), photos)),
         )

@@ -84,6 +84,11 @@ class Design:
         )
 
 
+def _small(paper: Design) -> Design:
+    short = replace(paper, rules=SHORT[paper.method], strides=(1, 5))
+    return replace(short, kinds=("lerp",), channels=4, encoder=(16, 32, 48))
+
+
 HOUR = 3600.0
 _CRITIC = (32, 64, 128, 256, 256, 512, 512)
 
@@ -103,21 +108,16 @@ _HENZLER_PAPER = Design(
     seconds=4 * HOUR,
 )
 _HENZLER = replace(
-    _HENZLER_PAPER,
-    kinds=("lerp",),
-    channels=4,
+    _small(_HENZLER_PAPER),
     periods=(96, 1.4),
     constant=32,
     widths=(32,) * 3,
-    encoder=(16, 32, 48),
     code=16,
     features="resnet18",
     patch=48,
-    strides=(1, 5),
     batch=3,
     rate=0.015,
     seconds=300,
-    rules=SHORT["henzler"],
 )
 _PERLIN_T = replace(_HENZLER, channels=3, constant=1, widths=())
 
@@ -140,26 +140,21 @@ _GRAMGAN_PAPER = Design(
     seconds=4 * HOUR,
 )
 _GRAMGAN = replace(
-    _GRAMGAN_PAPER,
-    kinds=("lerp",),
-    channels=4,
+    _small(_GRAMGAN_PAPER),
     octaves=8,
     periods=(1.5, 96),
     constant=24,
     widths=(24,) * 5,
-    encoder=(16, 32, 48),
     mapping=64,
     critic=(24, 48, 48),
     alpha=0.01,
     sparse_weight=0.15,
     penalty_weight=1.0,
     patch=32,
-    strides=(1, 5),
     batch=5,
     rate=0.02,
     critic_rate=0.03,
     seconds=600,
-    rules=SHORT["gramgan"],
 )
 
 DESIGNS = {

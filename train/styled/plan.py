@@ -11,7 +11,7 @@ from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import DESIGNS, chosen_design
 from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.painter import Painter
-from texgen.train.styled.recipe import PaperRecipe, new_objective
+from texgen.train.styled.recipe import PaperRecipe
 from texgen.train.styled.styles import OwnStyle
 
 
@@ -28,6 +28,5 @@ class PaperPlan(Plan):
             painter = Painter(design, dims, OwnStyle.untrained(design, dims), planes, exemplar)
             critics = Critics(design) if design.critic else None
         batches = Batches([exemplar], design, planes, dims, run.seed)
-        objective = new_objective(batches, critics, options.loss.weights, run.team)
-        recipe = PaperRecipe(painter, batches, objective, run.team)
+        recipe = PaperRecipe(painter, batches, critics, options.loss.weights, run.team)
         return Setup(recipe, lambda _: recipe.sampler(), planes, design.loss_record())

@@ -1,9 +1,7 @@
 """One training step of the papers' methods: for a photo, for a space and for adaptation."""
 
-from dataclasses import replace
-
-import torch
 from torch import Tensor
+from torch.optim import Adam, Optimizer
 
 from texgen.base.files import PathLike
 from texgen.samplers.styled import StyledSampler
@@ -31,16 +29,19 @@ class PaperRecipe:
         self,
         painter: Painter,
         batches: Batches,
-        objective: Objective,
+        critics: Critics | None,
+        file: PathLike | None,
         team: Team,
-        rate: float | None = None,
     ) -> None:
-        self.painter, self.batches, self.objective, self.team = painter, batches, objective, team
-        self.design, self.rate = painter.design, rate or painter.design.rate
+        """It follows the batches' design. `file` stands in for a feature network's download."""
+        self.painter, self.batches, self.design, self.team = painter, batches, batches.design, team
+        self.objective = self._objective(critics and critics.to(team.device), file)
         self.shared = team.averaging(painter.to(team.device))
         self.parameters = [p for p in painter.parameters() if p.requires_grad]
         self.optimiser = self._optimiser()
-        self.state = State(painter=painter, objective=objective.state, optimiser=self.optimiser)
+        self.state = State(
+            painter=painter, objective=self.objective.state, optimiser=self.optimiser
+        )
 
     def step(self, index: int, fraction: float) -> None:
         batch = self.batches.draw(index * self.team.size + self.team.rank, self.team.device)
@@ -50,7 +51,7 @@ class PaperRecipe:
         self.optimiser.zero_grad()
         self.objective.loss(batch, fake).backward(inputs=self.parameters)
         clip(self.parameters, self.design.rules.clip)
-        self.optimiser.param_groups[0]["lr"] = self.rate * share
+        self.optimiser.param_groups[0]["lr"] = self.design.rate * share
         self.optimiser.step()
 
     def sampler(self, first_salt: int = 0) -> StyledSampler:
@@ -58,12 +59,22 @@ class PaperRecipe:
         (photo,), (palette,) = self.batches.photos, self.batches.palettes
         return self.painter.sampler(self.painter.style(), palette, photo.shape[2], first_salt)
 
-    def _optimiser(self) -> torch.optim.Optimizer:
+    def _objective(self, critics: Critics | None, file: PathLike | None) -> Objective:
+        design, count, device = self.design, len(self.batches.photos), self.team.device
+        if critics and design.critic_rate:
+            return AdversarialObjective(design, critics, count == 1, self.team)
+        objective: CriticObjective | GramObjective
+        if critics:
+            objective = CriticObjective(design, critics.requires_grad_(False), count == 1)
+        else:
+            objective = GramObjective(design, load_features(design.features, file, device))
+        pools = count <= design.rules.pooled_photos
+        return PooledObjective(self.batches, objective.levels, device) if pools else objective
+
+    def _optimiser(self) -> Optimizer:
         rules = self.design.rules
         if rules.optimiser == "adam":
-            return torch.optim.Adam(
-                self.parameters, betas=rules.betas, weight_decay=rules.weight_decay
-            )
+            return Adam(self.parameters, betas=rules.betas, weight_decay=rules.weight_decay)
         depth = len(self.design.widths)
         output = {f"layers.{depth}": OUTPUT_MOBILITY} if depth else {}
         mobility: dict[Tensor, Tensor] = {
@@ -73,24 +84,3 @@ class PaperRecipe:
             if part in name
         }
         return Soap([{"params": self.parameters}], mobility, rules.betas)
-
-
-def new_objective(
-    batches: Batches,
-    critics: Critics | None,
-    weights: PathLike | None,
-    team: Team,
-    frozen: bool = False,
-) -> Objective:
-    """With `frozen` it is the style loss alone, and the critics do not learn."""
-    design, one_photo = batches.design, len(batches.photos) == 1
-    if critics and not frozen:
-        return AdversarialObjective(design, critics.to(team.device), one_photo, team)
-    objective: CriticObjective | GramObjective
-    if critics:
-        critics.to(team.device).requires_grad_(False)
-        objective = CriticObjective(replace(design, alpha=0.0, beta=1.0), critics, one_photo)
-    else:
-        objective = GramObjective(design, load_features(design.features, weights, team.device))
-    pools = len(batches.photos) <= design.rules.pooled_photos
-    return PooledObjective(batches, objective.levels, team.device) if pools else objective

@@ -9,8 +9,6 @@ from texgen.train.styled.layers import RELU_GAIN
 
 @dataclass(frozen=True)
 class Rules:
-    """The defaults are Henzler et al.'s."""
-
     # The sampler.
     bins: int = 1
     slope: float = 0.0
@@ -33,7 +31,7 @@ class Rules:
     # The steps.
     optimiser: Literal["adam", "soap"] = "adam"
     betas: tuple[float, float] = (0.9, 0.999)
-    weight_decay: float = 1e-4
+    weight_decay: float = 0.0
     schedule: Literal["level", "decaying"] = "level"
     clip: float = math.inf
     adaptation_rate: float = 0.003
@@ -54,7 +52,6 @@ _SHORT = Rules(
     pooled_photos=64,  # with more, each is visited too seldom for its slices to be recent
     optimiser="soap",
     betas=(0.9, 0.99),
-    weight_decay=0,
     schedule="decaying",
     clip=1.0,
     adaptation_rate=0.03,
@@ -67,7 +64,7 @@ SHORT = {
     ),
 }
 PUBLISHED = {
-    "henzler": Rules(),
+    "henzler": Rules(weight_decay=1e-4),
     "gramgan": Rules(
         bins=4,
         slope=0.2,
@@ -78,6 +75,5 @@ PUBLISHED = {
         noise_spread=1.0,
         gram="absolute",
         betas=(0.5, 0.999),
-        weight_decay=0,
     ),
 }

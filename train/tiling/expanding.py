@@ -1,16 +1,16 @@
 """The paper's tiles: a generator learns to expand k texels to 2k, and its latent is tiled."""
 
 from collections.abc import Sequence
-from typing import cast
 
 import torch
 from torch import Tensor, nn
 
 from texgen.maps.stacks import Stack
 from texgen.train.tiling.maker import Example, Maker
-from texgen.train.tiling.networks import REACH, Generator, doubling, trimmed
+from texgen.train.tiling.networks import REACH, Discriminator, Generator, doubling, trimmed
 from texgen.train.tiling.seams.crops import Crop, random_crop, unlike
 
+DISCRIMINATOR = ((1, 2), (2, 2), (4, 2), (8, 1))
 SMALLEST_CROP = 100
 CROPS_OF_EACH_SIZE = 3
 
@@ -42,15 +42,15 @@ class Expander(Generator):
 
 
 class ExpandingMaker(Maker):
-    generator = Expander
-    discriminator = (1, 2, 4, 8), (2, 2, 2, 1)
+    generator: Expander
 
-    @property
-    def output_size(self) -> tuple[int, int]:
-        return self.size
+    def __init__(self, source: Stack, size: tuple[int, int], width: int) -> None:
+        super().__init__(source, size, width)
+        self.generator = Expander(source.channels, width)
+        self.discriminator = Discriminator(sum(source.channels), width, DISCRIMINATOR)
 
     def draft(self, crop: Crop) -> Tensor:
-        return self.networks.generator(crop.of(self.stack)[None].to(self.device))
+        return self.generator(crop.of(self.stack)[None].to(self.device))
 
     @torch.no_grad()
     def tile(self, crop: Crop) -> Stack:
@@ -61,9 +61,7 @@ class ExpandingMaker(Maker):
         target = (
             random_crop(self.stack, (2 * k, 2 * k), random).of(self.stack)[None].to(self.device)
         )
-        fake = cast(Expander, self.networks.generator).expand(
-            random_crop(target, (k, k), random).of(target)
-        )
+        fake = self.generator.expand(random_crop(target, (k, k), random).of(target))
         return Example(fake, target, target, torch.ones_like(target[:, :1]))
 
     def candidates(self, taken: Sequence[Crop], random: torch.Generator) -> list[Crop]:

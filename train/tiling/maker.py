@@ -2,18 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn import functional
 
 from texgen.base.networks import assembled
+from texgen.base.tensorfile import check_finite
 from texgen.maps.stacks import Stack
-from texgen.models.modelfile import check_finite
-from texgen.train.tiling.networks import Discriminator, Generator, Networks
+from texgen.train.tiling.networks import Discriminator, Generator
 from texgen.train.tiling.seams.crops import Crop
 
 
@@ -26,44 +25,28 @@ class Example(NamedTuple):
     invented: Tensor  # one channel: how far each texel of `fake` is the generator's work
 
 
-@dataclass(frozen=True)
-class Maker(ABC):
-    source: Stack
-    size: tuple[int, int]  # the height and width at which the networks see it
-    networks: Networks
+class Maker(nn.Module, ABC):
+    generator: Generator
+    discriminator: Discriminator
 
-    generator: ClassVar[type[Generator]]
-    discriminator: ClassVar[tuple[Sequence[int], Sequence[int]]]  # its widths' factors, and strides
-
-    @classmethod
-    def untrained(
-        cls, source: Stack, size: tuple[int, int], width: int, device: torch.device
-    ) -> Self:
-        maker = cls(source, size, cls._networks(source.channels, width).to(device))
-        maker.start()
-        return maker
+    def __init__(self, source: Stack, size: tuple[int, int], width: int) -> None:
+        """`size` is the height and width at which the networks see it, and `width` is theirs."""
+        super().__init__()
+        self.source, self.size, self.width = source, size, width
+        self.output_size = size  # of the source, at the resolution of a finished tile
 
     @classmethod
-    def of(cls, content: dict[str, Any], convention: str, device: torch.device) -> Self:
+    def of(cls, content: dict[str, Any], convention: str) -> Self:
         source, (height, width) = Stack.of(content["source"], convention), content["size"]
         if not (32 <= height <= source.size[0] and 32 <= width <= source.size[1]):
             raise ValueError("its size is invalid")
         check_finite(content["weights"])
-        build = partial(cls._networks, source.channels, content["width"])
-        return cls(
-            source, (int(height), int(width)), assembled(build, content["weights"]).to(device)
-        )
-
-    @classmethod
-    def _networks(cls, channels: tuple[int, ...], width: int) -> Networks:
-        generator, (factors, strides) = cls.generator(channels, width), cls.discriminator
-        return Networks(
-            generator, Discriminator(sum(channels), [width * f for f in factors], strides)
-        )
+        build = partial(cls, source, (int(height), int(width)), content["width"])
+        return assembled(build, content["weights"])
 
     def content(self) -> dict[str, Any]:
-        weights = {name: value.cpu() for name, value in self.networks.state_dict().items()}
-        sizes = {"size": self.size, "width": self.networks.generator.width}
+        weights = {name: value.cpu() for name, value in self.state_dict().items()}
+        sizes = {"size": self.size, "width": self.width}
         return {"source": self.source.tensors(), **sizes, "weights": weights}
 
     @cached_property
@@ -77,15 +60,10 @@ class Maker(ABC):
 
     @property
     def device(self) -> torch.device:
-        return next(self.networks.parameters()).device
+        return next(self.parameters()).device
 
-    def start(self) -> None:  # noqa: B027
+    def start(self) -> None:
         """Fits new networks to the stack."""
-
-    @property
-    @abstractmethod
-    def output_size(self) -> tuple[int, int]:
-        """Of the source, at the resolution of a finished tile."""
 
     @abstractmethod
     def draft(self, crop: Crop) -> Tensor:

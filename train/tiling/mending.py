@@ -12,11 +12,12 @@ from torch.nn import functional
 from texgen.images import top_level
 from texgen.maps.stacks import Stack
 from texgen.train.tiling.maker import Example, Maker
-from texgen.train.tiling.networks import REACH, Generator, centre, doubling, trimmed
+from texgen.train.tiling.networks import REACH, Discriminator, Generator, centre, doubling, trimmed
 from texgen.train.tiling.seams.crops import Crop, Span, balanced, random_crop, ranked_crops, unlike
 from texgen.train.tiling.seams.enlarging import enlarged_crop, resized_tile
 from texgen.train.tiling.seams.joining import Join
 
+DISCRIMINATOR = ((1, 2), (2, 2), (2, 1), (2, 1))
 OVERLAPS_ALONG_A_SIDE = 8
 LARGEST_OVERLAP = 32  # in training
 BLOCK = 8  # texels of JPEG's blocks, and two of a GPU's
@@ -62,13 +63,16 @@ class Mender(Generator):
 
 
 class MendingMaker(Maker):
-    generator = Mender
-    discriminator = (1, 2, 2, 2), (2, 2, 1, 1)
+    def __init__(self, source: Stack, size: tuple[int, int], width: int) -> None:
+        super().__init__(source, size, width)
+        self.generator = Mender(source.channels, width)
+        self.discriminator = Discriminator(sum(source.channels), width, DISCRIMINATOR)
+        self.output_size, self.overlap = source.size, min(size) // OVERLAPS_ALONG_A_SIDE
 
     def start(self) -> None:
-        for network in (self.networks.generator, self.networks.discriminator):
+        for network in (self.generator, self.discriminator):
             network.standardise.fit(self.stack)
-        for decoder in self.networks.generator.decoders:
+        for decoder in self.generator.decoders:
             nn.init.zeros_(decoder.get_parameter("last.weight"))  # it starts as a reconstruction
 
     @cached_property
@@ -76,18 +80,10 @@ class MendingMaker(Maker):
         """What crops and cuts are chosen by."""
         return balanced(self.stack, self.source.channels)
 
-    @property
-    def overlap(self) -> int:
-        return min(self.size) // OVERLAPS_ALONG_A_SIDE
-
-    @property
-    def output_size(self) -> tuple[int, int]:
-        return self.source.size
-
     def draft(self, crop: Crop) -> Tensor:
         join = Join.through(self.features, crop)
         inputs = join(self.stack), join.nearness()
-        return self.networks.generator(*(x[None].to(self.device) for x in inputs))
+        return self.generator(*(x[None].to(self.device) for x in inputs))
 
     @torch.no_grad()
     def tile(self, crop: Crop) -> Stack:
@@ -115,7 +111,7 @@ class MendingMaker(Maker):
         source, nearness, real = (
             x[None].to(self.device) for x in (join(stack), join.nearness(), inside.of(stack))
         )
-        fake = self.networks.generator(source, nearness)
+        fake = self.generator(source, nearness)
         return Example(fake, real, centred(source), centred(nearness))
 
     def candidates(self, taken: Sequence[Crop], random: torch.Generator) -> list[Crop]:

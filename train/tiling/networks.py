@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
 from typing import ClassVar, Literal
 
 import torch
@@ -11,12 +10,6 @@ from torch import Tensor, nn
 BLOCKS = 5
 REACH = 2 * BLOCKS + 3  # latent texels that one texel of the output depends on, each way
 SPREAD = 0.02
-
-
-class Networks(nn.Module):
-    def __init__(self, generator: "Generator", discriminator: "Discriminator") -> None:
-        super().__init__()
-        self.generator, self.discriminator = generator, discriminator
 
 
 class Generator(nn.Module):
@@ -30,7 +23,7 @@ class Generator(nn.Module):
 
     def __init__(self, channels: tuple[int, ...], width: int) -> None:
         super().__init__()
-        self.channels, self.width = channels, width
+        self.channels = channels
         self.standardise = Standardise(sum(channels))
         conv = partial(nn.Conv2d, padding_mode=self.padding)
         self.encoder = nn.Sequential(
@@ -49,13 +42,14 @@ class Generator(nn.Module):
 class Discriminator(nn.Module):
     """A PatchGAN of five convolutions on the whole stack. It returns the logits of "real"."""
 
-    def __init__(self, channels: int, widths: Sequence[int], strides: Sequence[int]) -> None:
+    def __init__(self, channels: int, width: int, layers: Sequence[tuple[int, int]]) -> None:
+        """Each of the `layers` is a factor of the width, and a stride."""
         super().__init__()
-        self.standardise, widths = Standardise(channels), (channels, *widths)
-        self.layers = nn.Sequential()
-        for (inputs, outputs), stride in zip(pairwise(widths), strides, strict=True):
-            self.layers.extend(_normed(nn.Conv2d(inputs, outputs, 2 + stride, stride, 1), 0.2))
-        self.layers.append(nn.Conv2d(widths[-1], 1, 3, padding=1))
+        self.standardise, self.layers = Standardise(channels), nn.Sequential()
+        for factor, stride in layers:
+            inputs, channels = channels, width * factor
+            self.layers.extend(_normed(nn.Conv2d(inputs, channels, 2 + stride, stride, 1), 0.2))
+        self.layers.append(nn.Conv2d(channels, 1, 3, padding=1))
         _initialise(self)
 
     def forward(self, stacks: Tensor) -> Tensor:

@@ -16,12 +16,11 @@ RATE_DIVISOR = 5
 class TileRecipe:
     def __init__(self, maker: Maker, preset: Preset, features: nn.Module, seed: int) -> None:
         self.maker, self.preset, self.features, self.seed = maker, preset, features, seed
-        self.networks = maker.networks
         self.optimisers = {
             name: torch.optim.Adam(network.parameters(), betas=BETAS)
-            for name, network in self.networks.named_children()
+            for name, network in maker.named_children()
         }
-        self.state = State(networks=self.networks, optimisers=State(self.optimisers))
+        self.state = State(networks=maker, optimisers=State(self.optimisers))
 
     def step(self, index: int, fraction: float) -> None:
         random = torch.Generator().manual_seed(step_seed(self.seed, index))
@@ -31,15 +30,13 @@ class TileRecipe:
         self._descend("generator", self.generator_loss(example), rate)
 
     def discriminator_loss(self, example: Example) -> Tensor:
-        real, fake = self.networks.discriminator(torch.cat([example.real, example.fake.detach()]))
+        real, fake = self.maker.discriminator(torch.cat([example.real, example.fake.detach()]))
         return (functional.softplus(-real).mean() + _mean(functional.softplus(fake), example)) / 2
 
     def generator_loss(self, example: Example) -> Tensor:
         """The adversarial loss is on the stack. The L1 and style losses are summed over maps."""
         preset, channels = self.preset, self.maker.source.channels
-        adversarial = _mean(
-            functional.softplus(-self.networks.discriminator(example.fake)), example
-        )
+        adversarial = _mean(functional.softplus(-self.maker.discriminator(example.fake)), example)
         errors = (example.fake - example.target).abs().split(channels, 1)
         real, fake = (self.features(_pictures(x, channels)) for x in (example.real, example.fake))
         style = preset.style_error(real, fake)

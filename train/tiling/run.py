@@ -77,7 +77,8 @@ def tile(  # noqa: PLR0913
     inputs = [*files.values(), weights]
     folders = checked_folders(output, count, stack.maps, record, force, inputs)
     with seeded(run.seed):
-        maker = chosen.maker.untrained(stack, (height, width), chosen.width, run.team.device)
+        maker = chosen.maker(stack, (height, width), chosen.width).to(run.team.device)
+    maker.start()
     if maker.output_size != stack.size:
         log.info(f"Reducing the maps to {width}x{height}. --resolution changes that.")
     if stack.convention == "directx":
@@ -105,7 +106,7 @@ class _Writer:
         choices: list[Choice] = []
         taken = list(self.taken)
         for folder in self.folders if searches else self.folders[:1]:
-            choices.append(self.search.best(taken) if searches else self.search.first(taken))
+            choices.append(self.search.best(taken, None if searches else 1))
             taken.append(choices[-1].crop)
             if searches and not choices[-1].passed:
                 log.info(
@@ -133,7 +134,7 @@ def _more_tiles(path: Path, output: PathLike, count: int, run: RunOptions) -> li
         if content["kind"] not in TileSampler.names:
             raise TexgenError(f"{path} is not a tile model. Pass a tile.pt, a photo or a folder.")
         kind = MendingMaker if content["maker"]["skips"] else ExpandingMaker
-        maker = kind.of(content["maker"], content["layout"]["convention"], run.team.device)
+        maker = kind.of(content["maker"], content["layout"]["convention"]).to(run.team.device)
         taken = [Crop(*(Span(*map(int, s)) for s in crop)) for crop in content["maker"]["taken"]]
         record = training_record(content)
     folders = checked_folders(output, count, maker.source.maps, record, run.force, [path])

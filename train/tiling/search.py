@@ -42,14 +42,10 @@ class Search:
     maker: Maker
     seed: int
 
-    def first(self, taken: Sequence[Crop]) -> Choice:
-        """The first candidate, whatever its quality."""
-        return self._judged(self._candidates(taken)[0])
-
-    def best(self, taken: Sequence[Crop]) -> Choice:
-        """The first candidate that passes, or else the best. It differs from those `taken`."""
-        choices = []
-        for crop in self._candidates(taken):
+    def best(self, taken: Sequence[Crop], most: int | None = None) -> Choice:
+        """Of `most` candidates unlike those `taken`: the first that passes, or else the best."""
+        choices, random = [], torch.Generator().manual_seed(step_seed(self.seed, len(taken)))
+        for crop in self.maker.candidates(taken, random)[:most]:
             choices.append(self._judged(crop))
             if choices[-1].passed:
                 break
@@ -58,11 +54,7 @@ class Search:
     @torch.no_grad()
     def _judged(self, crop: Crop) -> Choice:
         padded = functional.pad(self.maker.draft(crop), [CONTEXT] * 4, "circular")
-        logits = self.maker.networks.discriminator(padded)[0, 0]
+        logits = self.maker.discriminator(padded)[0, 0]
         margin = round(CONTEXT * len(logits) / padded.shape[2])
         areas = [max(SEARCH_AREA, span.overlap / span.length) for span in crop]
         return Choice(crop, quality(logits[margin:-margin, margin:-margin], areas))
-
-    def _candidates(self, taken: Sequence[Crop]) -> list[Crop]:
-        random = torch.Generator().manual_seed(step_seed(self.seed, len(taken)))
-        return self.maker.candidates(taken, random)

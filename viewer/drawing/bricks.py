@@ -4,7 +4,8 @@ import moderngl
 
 from texgen.base.notices import log
 from texgen.gl.brickcache import BrickCache
-from texgen.gl.context import fullscreen, set_uniforms, with_version, without_main
+from texgen.gl.context import fullscreen, set_uniforms
+from texgen.shading.parsing import with_version, without_main
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 from texgen.viewer.drawing.pane import POSITIONS_UNIT, Box, Pane

@@ -11,7 +11,8 @@ from contextlib import contextmanager
 import moderngl
 import numpy as np
 
-from texgen.gl.context import fullscreen, release, set_uniforms, with_version, without_main
+from texgen.gl.context import fullscreen, release, set_uniforms
+from texgen.shading.parsing import with_version, without_main
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 from texgen.viewer.camera import Matrix

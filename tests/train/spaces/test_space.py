@@ -13,7 +13,7 @@ from PIL import Image, ImageFilter
 from torch.nn.utils import parameters_to_vector
 
 import texgen
-from texgen.models.library import find_space
+from texgen.models.library import find_model
 from texgen.train import adapt, encode, evaluate, train_space
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.spaces.space import load_space
@@ -252,7 +252,7 @@ def test_mistakes_are_named(cli, photos, photo, tmp_path, arguments, cause):
     ],
 )
 def test_a_damaged_space_is_named(photo, tmp_path, damage):
-    content = torch.load(find_space("stone"), weights_only=True)
+    content = torch.load(find_model("stone", "space"), weights_only=True)
     damage(content)
     torch.save(content, tmp_path / "a.pt")
     with pytest.raises(texgen.TexgenError, match="damaged"):

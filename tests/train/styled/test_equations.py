@@ -124,12 +124,6 @@ def test_the_relative_loss_ignores_the_features_scale():
     assert errors[0] > 100 * gram.relative_gram_error([FEATURES], [FEATURES.flip(3)])
 
 
-def test_diversity_and_success():
-    three_seeds = torch.tensor([0.0, 1.0, 3.0]).view(3, 1, 1, 1)
-    assert gram.feature_diversity([three_seeds]) == pytest.approx((1 + 9 + 4) / 3)
-    assert gram.success([1.0, 4.0, 2.0], [0.5, 9.0, 0.0]) == [1.5, 0, 0]
-
-
 class HalfSquare(nn.Module):
     """D(x) = |x|^2 / 2, whose gradient is x."""
 

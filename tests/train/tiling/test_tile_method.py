@@ -24,7 +24,7 @@ SMALL_PAPER = replace(PRESETS["paper"], k=24, width=8)
 def maker(tmp_path):
     stack = read_stack(map_files(write_wall(tmp_path), {}))
     with seeded(0):
-        return ExpandingMaker.untrained(stack, stack.size, 8, torch.device("cpu"))
+        return ExpandingMaker(stack, stack.size, 8)
 
 
 def test_a_tile_is_the_centre_of_the_decoded_tiled_latent():
@@ -45,7 +45,7 @@ def test_a_tile_is_the_centre_of_the_decoded_tiled_latent():
 
 def test_the_papers_generator_leaves_no_mark_where_its_latent_wraps(maker):
     stripes = maker.stack[None, :, :40, :1].expand(-1, -1, -1, 48)
-    tile = maker.networks.generator(stripes)
+    tile = maker.generator(stripes)
     # Its decoders repeat every four texels.
     assert torch.allclose(tile, tile.roll(4, 3), atol=1e-4)
 
@@ -54,7 +54,7 @@ def test_the_losses_have_the_papers_weights(maker):
     recipe = TileRecipe(maker, PRESETS["paper"], lambda pictures: [pictures], 0)
     with seeded(0):
         fake, real = torch.rand(2, 1, 7, 64, 64)
-    expected = -maker.networks.discriminator(fake).sigmoid().log().mean()
+    expected = -maker.discriminator(fake).sigmoid().log().mean()
     for part in (slice(0, 3), slice(3, 6), [6, 6, 6]):
         ours, theirs = (x[0, part].flatten(1) for x in (fake, real))
         expected += 10 * functional.l1_loss(ours, theirs)
@@ -72,7 +72,7 @@ def test_the_papers_schedule_and_expansion(maker):
     assert rates == pytest.approx([2e-4, 4e-5, 4e-5, 8e-6])
 
     def error():
-        made = maker.networks.generator.expand(maker.stack[None, :, :24, :24])
+        made = maker.generator.expand(maker.stack[None, :, :24, :24])
         return (made[0].mean((1, 2)) - maker.stack.mean((1, 2))).abs().mean()
 
     before = error()
