@@ -3,12 +3,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import every_kind, random_model, random_points
+from helpers import (
+    blend_model,
+    conv_model,
+    every_kind,
+    material_model,
+    random_model,
+    random_points,
+    tile_model,
+)
 
 import texgen
 from texgen.exporting import exporter
 from texgen.gl.probe import ShaderProbe
-from texgen.shading.parsing import parse_shader
+from texgen.shading.parsing import parse_shader, read_shader
 from texgen.shading.syntax import number
 from texgen.shading.targets import TARGETS
 
@@ -89,3 +97,22 @@ def test_a_name_that_would_break_the_include_is_refused(tmp_path, file_name):
     with pytest.raises(texgen.TexgenError, match="include"):
         texgen.export(every_kind(3), tmp_path / file_name, "godot")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: every_kind(2),
+        lambda: material_model(3),
+        lambda: blend_model(width=48),
+        lambda: conv_model(0),
+        tile_model,
+    ],
+)
+def test_a_shader_reads_back_as_the_exporter_describes_it(tmp_path, make):
+    model = replace(make(), file_name="model.pt")
+    read = read_shader(texgen.export(model, tmp_path / "texture.frag", name="stone")[0])
+    described = exporter.shader_file(model, name="stone")
+    assert read.traits == described.traits
+    for field in ("source", "is_complete", "output", "weights", "weights_size", "passes"):
+        assert getattr(read, field) == getattr(described, field), field

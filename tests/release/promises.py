@@ -89,7 +89,7 @@ def commands():
 def flags(command):
     """Each spelling of each flag, and each argument by its place."""
     found, arguments = {}, [one for one in command.params if one.param_type_name == "argument"]
-    taken = inspect.signature(command.callback).parameters
+    taken = inspect.signature(command.callback).parameters if command.params else {}
     for one in command.params:
         # From the annotation, since each version of typer has its own objects for types.
         kind = re.sub(r"\w+\.|<class '|'>", "", str(get_args(taken[one.name].annotation)[0]))

@@ -1,7 +1,6 @@
 """The `texgen space` subcommands."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,26 +21,24 @@ app = new_app("Learn many materials at once, and blend any two.")
 SpaceArgument = Annotated[str, Argument(help="A space's file, or the bundled one: stone.")]
 
 
-@dataclass
-class SpaceFlags(options.MethodFlags):
-    method: Annotated[str, Option(help="henzler or gramgan.")] = "henzler"
-    preset: Annotated[str, Option(help="default or paper.")] = "default"
-    hold_out: Annotated[int, Option(help="Leave this many photos out, to test on.")] = 0
-    grain: Annotated[str, Option(help="The grain of all the photos: none, x or y.")] = "none"
-
-
 @app.command()
 @with_flags
 def train(
     folder: Annotated[Path, Argument(help="Photos of one kind of material.")],
     output: Annotated[Path, options.output("The space's file to write.")],
-    flags: SpaceFlags,
+    flags: options.MethodFlags,
+    method: Annotated[str, Option(help="henzler or gramgan.")] = "henzler",
+    preset: Annotated[str, Option(help="default or paper.")] = "default",
+    hold_out: Annotated[int, Option(help="Leave this many photos out, to test on.")] = 0,
+    grain: Annotated[str, Option(help="The grain of all the photos: none, x or y.")] = "none",
 ) -> None:
     """Learn a space from a folder. The same command resumes, and torchrun scales it."""
     from texgen.train import train_space
 
+    chosen = flags.keywords()
+    chosen.update(method=method, preset=preset, hold_out=hold_out, grain=grain)
     with training_progress("Training") as show:
-        train_space(folder, output, on_progress=show, **flags.keywords())
+        train_space(folder, output, on_progress=show, **chosen)
     if os.environ.get("RANK", "0") == "0":
         print(wrote_with_preview(output))
 

@@ -17,11 +17,6 @@ from texgen.cli.reporting import print_table, training_progress, wrote_with_prev
 
 @dataclass
 class TrainFlags(options.MapFlags, options.MethodFlags):
-    method: Annotated[str, Option(help="fast, henzler, gramgan, conv or conv-small.")] = "fast"
-    preset: Annotated[
-        str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
-    ] = "default"
-    grain: options.GrainOption = "auto"
     axes: Annotated[
         str | None, Option(help="For conv: the axes that slices face, like xz. [default: by grain]")
     ] = None
@@ -55,11 +50,17 @@ def train(
         str, options.output("The model file, or a folder/ for a model of each photo.")
     ],
     flags: TrainFlags,
+    method: Annotated[str, Option(help="fast, henzler, gramgan, conv or conv-small.")] = "fast",
+    preset: Annotated[
+        str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
+    ] = "default",
+    grain: options.GrainOption = "auto",
 ) -> None:
     """Learn a texture from a photo. Ctrl-C leaves a usable model; the same command resumes."""
     from texgen import train as training
 
     chosen = flags.keywords()
+    chosen.update(method=method, preset=preset, grain=grain)
     chosen["axis_photos"] = options.by_key(flags.axis_photos, "--axis-photo", "x=side.png", str)
     chosen["turns"] = options.by_key(flags.turns, "--turn", "x=90", int)
     if photo.is_dir() and _asks_for_library(photo, output):

@@ -19,7 +19,7 @@ from texgen.samplers import MODEL_KINDS
 
 FORMAT = "texgen"
 FILTER_VERSION = 4
-VERSION = max(FILTER_VERSION, *(kind.version for kind in octaves.KINDS.values()))
+VERSION = max(4, *(kind.version for kind in octaves.KINDS.values()))  # the newest that it reads
 SPACE_KIND = "space"
 MAX_TEXELS = 2**20
 
