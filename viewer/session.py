@@ -70,8 +70,9 @@ def view(  # noqa: PLR0913
     subject = Subject(shader, model if shader or model else DEFAULT_MODEL)
     fitted = fitted_mesh(mesh or DEFAULT_MESH)
     source, loaded = subject.load(compare and bool(screenshot or not turntable))
-    for output in filter(None, (screenshot, turntable)):
-        check_output(output, *source.map_files.values())
+    if shader:  # a model's export stays in memory, and has no files
+        for output in filter(None, (screenshot, turntable)):
+            check_output(output, *source.map_files.values())
     looks = (cut, cut_axis, unlit, filtered, roughness)
     state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
     state = state.around(fitted)

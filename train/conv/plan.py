@@ -30,8 +30,9 @@ class ConvPlan(Plan):
         options = self.options
         check_choice("preset", options.preset, BUDGETS)
         self.budget, self.paper = BUDGETS[options.preset], options.preset == "paper"
-        options.loss.allow(*["features"] * self.paper)
-        self.features = options.loss.features or "vgg19"
+        loss = replace(options.loss, features=options.loss.features or None)
+        loss.allow(*(["features"] if self.paper else []))
+        self.features = loss.features or "vgg19"
         check_choice("feature network", self.features, FEATURE_NETWORKS)
         if options.dims != 3:
             raise TexgenError("--method conv makes solids only. For --dims 2, use conv-small.")

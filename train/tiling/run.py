@@ -60,7 +60,7 @@ def tile(  # noqa: PLR0913
     check_range("count", count, 1, MAX_COUNT)
     check_choice("preset", preset, PRESETS)
     run, chosen = RunOptions(steps, seconds, seed, device, force, on_progress), PRESETS[preset]
-    frame = framing.Framing(crop, flatten, resolution)
+    frame = framing.Framing(crop, bool(flatten), resolution)
     if Path(source).suffix.lower() == ".pt":
         training = (maps or None, preset, steps, seconds, frame, weights, features)
         if training != (None, "default", None, None, framing.WHOLE, None, None):
