@@ -87,10 +87,8 @@ def costs_and_compile_times(models, side=SIDE, rounds=ROUNDS):
         context.simple_framebuffer((1, 1)).use()  # so that the first draw is all compiling
         prepared = {BASELINE: prepare(context, (SHADERS / "fbm.glsl").read_text())}
         for key, model in models.items():
-            file = shader_file(model)
-            prepared[key] = prepare(
-                context, shader_file(model, "glsl").source, file.weights, file.passes
-            )
+            file = shader_file(model, "glsl")
+            prepared[key] = prepare(context, file.source, file.weights, file.passes)
         context.simple_framebuffer((side, side)).use()
         times = time_in_turns({key: draw for key, (draw, _) in prepared.items()}, rounds)
     return {k: relative_cost(times, k) for k in models}, {k: prepared[k][1] for k in models}

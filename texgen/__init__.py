@@ -22,18 +22,21 @@ if TYPE_CHECKING:
 
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
-_MODULES = {
-    "baking.mesh": "bake_mesh",
-    "baking.volume": "bake_volume",
-    "exporting.exporter": "export",
-    "exporting.parity": "Parity verify",
-    "models.blending": "blend blend_strip",
-    "models.importing": "import_checkpoint",
-    "models.library": "bundled_models",
-    "models.model": "Material Model",
-    "models.modelfile": "load save",
+_HOMES = {
+    "Material": "models.model",
+    "Model": "models.model",
+    "Parity": "exporting.parity",
+    "bake_mesh": "baking.mesh",
+    "bake_volume": "baking.volume",
+    "blend": "models.blending",
+    "blend_strip": "models.blending",
+    "bundled_models": "models.library",
+    "export": "exporting.exporter",
+    "import_checkpoint": "models.importing",
+    "load": "models.modelfile",
+    "save": "models.modelfile",
+    "verify": "exporting.parity",
 }
-_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = ["TexgenError", *_HOMES]
 

@@ -63,7 +63,7 @@ def public_objects():
 def members(value):
     """A result's fields in order, and its properties. Other names only have to exist."""
     if value is texgen.Model or not inspect.isclass(value):
-        return {"is": type(value).__name__.replace("ABCMeta", "type")}
+        return {"is": type(value).__name__}
     is_data = dataclasses.is_dataclass(value)
     fields = (
         [f.name for f in dataclasses.fields(value)] if is_data else getattr(value, "_fields", ())

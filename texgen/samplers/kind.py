@@ -76,8 +76,8 @@ class Sampler(ABC):
 
     def content(self) -> Content:
         """Its own part of a model file."""
-        kind, weights = self.names[self.relief is not None], dict(self.state_dict())
-        return {"kind": kind, "layout": asdict(self.layout), "weights": weights}
+        kind = self.names[0] if self.relief is None else self.names[1]
+        return {"kind": kind, "layout": asdict(self.layout), "weights": dict(self.state_dict())}
 
     @property
     def digest(self) -> str:

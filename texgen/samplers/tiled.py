@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -98,11 +98,12 @@ class TileSampler(Sampler):
         context |= {"tiled": sys.modules[__name__], "triplanar": triplanar}
         if target in ("fragment", "glsl"):
             return request.wrap(shader, lambda _: render("tiles/function", **context))
-        material = {path.with_suffix(".tres"): render("tiles/godot_material", **context).encode()}
-        shader = replace(shader, source=render(f"tiles/{target}", **context))
-        return Export(shader, material if target == "godot" else {})
+        others = {}
+        if target == "godot":
+            others[path.with_suffix(".tres")] = render("tiles/godot_material", **context).encode()
+        return Export(replace(shader, source=render(f"tiles/{target}", **context)), others)
 
-    def _read(self, name: str, seed: int, points: Tensor, _: object = None) -> Tensor:
+    def _read(self, name: str, seed: int, points: Tensor) -> Tensor:
         """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""
         levels = self.stack.maps[name]
         height, width = self.stack.size
@@ -120,11 +121,13 @@ class TileSampler(Sampler):
         made, points = super().material(samples, normals, seed, model), samples.points
         for column, name in enumerate(PLAIN_SURFACE, 3):
             if name in self.stack.maps:
-                plane = partial(self._read, name, seed)
-                made[:, column] = triplanar.project(plane, points, normals, 3)[:, 0]
+                made[:, column] = self._projected(name, seed, points, normals)[:, 0]
         if "normal" in self.stack.maps:
             made[:, 5:] = self._bumped(points, normals, seed)
         return made
+
+    def _projected(self, name: str, seed: int, points: Tensor, normals: Tensor) -> Tensor:
+        return triplanar.project(lambda at, _: self._read(name, seed, at), points, normals, 3)
 
     def _bumped(self, points: Tensor, normals: Tensor, seed: int) -> Tensor:
         lean = torch.zeros_like(points)

@@ -114,10 +114,8 @@ def distill(  # noqa: PLR0913
         pair = (("original", model), ("distilled", student))
         return sheet([[(caption, to_image(one.slice(REPORT_SIDE, 1))) for caption, one in pair]])
 
-    job, setup = (
-        Job(path, run, Budget(STEPS), record, {}),
-        Setup(recipe, recipe.sampler, model.planes),
-    )
+    job = Job(path, run, Budget(STEPS), record, {})
+    setup = Setup(recipe, recipe.sampler, model.planes)
     return _losses(model, fit_model(job, setup, model.texels, preview))
 
 

@@ -70,11 +70,8 @@ def resized(levels: Map, size: tuple[int, int]) -> Tensor:
 
 
 def as_tensor(image: Image.Image) -> Tensor:
-    return (
-        torch.from_numpy(np.asarray(image, np.float32) / np.float32(255))
-        .permute(2, 0, 1)
-        .contiguous()
-    )
+    pixels = np.asarray(image, np.float32) / np.float32(255)
+    return torch.from_numpy(pixels).permute(2, 0, 1).contiguous()
 
 
 def as_image(tensor: Tensor) -> Image.Image:

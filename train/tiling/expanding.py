@@ -58,9 +58,8 @@ class ExpandingMaker(Maker):
 
     def example(self, k: int, random: torch.Generator) -> Example:
         """The paper's task: from any k x k part of a 2k x 2k crop, make that crop."""
-        target = (
-            random_crop(self.stack, (2 * k, 2 * k), random).of(self.stack)[None].to(self.device)
-        )
+        crop = random_crop(self.stack, (2 * k, 2 * k), random)
+        target = crop.of(self.stack)[None].to(self.device)
         fake = self.generator.expand(random_crop(target, (k, k), random).of(target))
         return Example(fake, target, target, torch.ones_like(target[:, :1]))
 
