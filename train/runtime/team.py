@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import torch
@@ -59,6 +60,9 @@ def joined_team(device_name: str) -> Iterator[Team]:
         device = torch.device("cpu")  # gloo cannot reach MPS
     founds = not distributed.is_initialized()
     if founds:
+        # Imported later, as the optimiser would, it keeps the group as a default argument. The
+        # group's threads then outlive it, and one that wakes as Python exits aborts the process.
+        import_module("torch.distributed.nn")
         distributed.init_process_group("nccl" if device.type == "cuda" else "gloo")
     try:
         yield Team(device, distributed.get_rank(), distributed.get_world_size())

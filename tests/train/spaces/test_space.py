@@ -177,9 +177,9 @@ def finish(process):
     return output
 
 
-# The command, but each rank writes out its last batch and its weights.
+# The command, but each rank writes out its last batch, its weights and the threads that it left.
 WATCHED = """
-import sys, torch
+import atexit, pathlib, sys, torch
 from texgen.cli import main
 from texgen.train.styled.recipe import PaperRecipe
 
@@ -188,6 +188,10 @@ def watch(frame, event, _):
         recipe, batch = frame.f_locals["self"], frame.f_locals["batch"]
         weights = [*recipe.painter.parameters(), *recipe.objective.critics.parameters()]
         torch.save((batch.real, weights), f"{__file__}.{recipe.team.rank}")
+
+@atexit.register
+def list_threads():
+    print(*(f"Left: {name.read_text()}" for name in pathlib.Path("/proc/self/task").glob("*/comm")))
 
 sys.setprofile(watch)
 main()
@@ -207,7 +211,8 @@ def test_two_ranks_share_their_gradients_and_stop_and_resume(photos, tmp_path):
     assert output.count("Wrote") == 1
 
     (tmp_path / "watched.py").write_text(WATCHED)
-    finish(two_ranks([tmp_path / "watched.py"], photos, tmp_path / "b.pt", 30))
+    output = finish(two_ranks([tmp_path / "watched.py"], photos, tmp_path / "b.pt", 30))
+    assert not re.findall(r"Left: .*gloo.*", output)  # such a thread can abort the exit
     assert same_weights(tmp_path / "a.pt", tmp_path / "b.pt")
     assert not list(tmp_path.glob("*.resume"))
     batches, weights = zip(*(torch.load(tmp_path / f"watched.py.{r}") for r in (0, 1)), strict=True)
