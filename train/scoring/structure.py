@@ -1,0 +1,71 @@
+"""A score that sees lines, flow and whole objects. See docs/benchmarks.md."""
+
+from collections.abc import Iterator
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from texgen.train.backbones.resnet import Trunk
+from texgen.train.scoring.metrics import Gaussian
+
+REDUCTIONS = (1, 2, 4)
+STAGES = 2
+STRIDE = 8  # of the deeper stage
+PHOTO_SHIFTS = 4
+LEAST_SIDE = 32  # of a reduced picture: below it, the deeper stage has too few places
+OWN_SHARE = 0.8  # of each side, in the photo's own crops
+
+
+class StructureDistance:
+    """The Fréchet distance of features at three sizes, as a share of the photo's own spread.
+
+    The pictures are pooled: one slice need not hold as many veins or knots as the photo does.
+    """
+
+    def __init__(self, trunk: Trunk, photo: Tensor) -> None:
+        self.trunk = trunk
+        self.reductions = [r for r in REDUCTIONS if r == 1 or min(photo.shape[1:]) >= r * LEAST_SIDE]
+        self.targets = self._gaussians(photo[None], PHOTO_SHIFTS)
+
+    def __call__(self, images: Tensor) -> float:
+        return float(self.parts(images).mean())
+
+    def parts(self, images: Tensor) -> Tensor:
+        """(sizes, stages), from the full size down."""
+        pairs = zip(self.targets, self._gaussians(images, 1), strict=True)
+        shares = [target.distance(own) / max(target.spread, 1e-4) for target, own in pairs]
+        return torch.tensor(shares).view(-1, STAGES)
+
+    def _gaussians(self, images: Tensor, shifts: int) -> list[Gaussian]:
+        """A small picture gives few samples, so it is read at more shifts against the stride."""
+        gaussians = []
+        for reduction in self.reductions:
+            copies = _shifted(images, STRIDE * reduction, shifts * reduction)
+            each = [self._gaussians_of(functional.avg_pool2d(x, reduction)) for x in copies]
+            gaussians += map(Gaussian.pooling, zip(*each, strict=True))
+        return gaussians
+
+    def _gaussians_of(self, image: Tensor) -> list[Gaussian]:
+        """Without the outermost places, which see the padding."""
+        stages = self.trunk(image[None], STAGES)[1:]
+        return [Gaussian.of(stage[-1][0, :, 1:-1, 1:-1].flatten(1)) for stage in stages]
+
+
+
+
+
+
+def own_crops(photo: Tensor) -> Tensor:
+    """One at each corner: what a model would score if it could copy."""
+    lengths = (round(OWN_SHARE * length) for length in photo.shape[1:])
+    rows, columns = ((slice(length), slice(-length, None)) for length in lengths)
+    return torch.stack([photo[:, row, column] for row in rows for column in columns])
+
+
+def _shifted(images: Tensor, reach: int, count: int) -> Iterator[Tensor]:
+    """Crops of one size, whose corners spread evenly over a square of `reach` pixels."""
+    height, width = (length - reach for length in images.shape[2:])
+    for index in range(count):
+        top, left = (int(reach * (share % 1)) for share in ((index + 0.5) / count, index * 0.618))
+        yield from images[:, :, top : top + height, left : left + width]
