@@ -70,7 +70,8 @@ LANGUAGES = {
     "hlsl": Syntax(
         words={f"vec{n}": f"float{n}" for n in (2, 3, 4)}
         | {f"mat{n}": f"float{n}x{n}" for n in (2, 3, 4)}
-        | {"ivec4": "int4", "mix": "lerp", "fract": "frac", "dFdx": "ddx", "dFdy": "ddy"},
+        | {"ivec4": "int4", "mix": "lerp", "fract": "frac", "dFdx": "ddx", "dFdy": "ddy"}
+        | {"inversesqrt": "rsqrt"},
         product="mul({vector}, {matrix})",  # its literals list rows, where GLSL's list columns
         array="float4 {name}[{count}]",
         texture="Texture2D<float4> {name};",
@@ -81,7 +82,7 @@ LANGUAGES = {
         words={f"vec{n}": f"vec{n}f" for n in (2, 3, 4)}
         | {f"mat{n}": f"mat{n}x{n}f" for n in (2, 3, 4)}
         | {"float": "f32", "int": "i32", "uint": "u32", "ivec4": "vec4i"}
-        | {"dFdx": "dpdx", "dFdy": "dpdy"},
+        | {"dFdx": "dpdx", "dFdy": "dpdy", "inversesqrt": "inverseSqrt"},
         variable="var {name}: {type}",
         parameter="{name}: {type}",
         signature="fn {name}({parameters}) -> {type}",
