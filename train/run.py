@@ -44,6 +44,7 @@ def train(  # noqa: PLR0913
     seconds: float | None = None,
     seed: int = 0,
     grain: str = "auto",
+    structure: str = "auto",
     dims: int = 3,
     resolution: int = DEFAULT_RESOLUTION,
     crop: Crop = None,
@@ -68,6 +69,7 @@ def train(  # noqa: PLR0913
     height map, the methods `fast` and `conv-small` learn a whole material.
     `crop` is (left, top, width, height) in pixels, or the share of each side to keep in the middle.
     `flatten` evens out the light. `force` replaces a finished model of another photo.
+    `structure` names what the material is made of, where `fast` should not find that by itself.
     `features` is for the method `henzler` and the paper preset of `conv`. `alpha` and `beta` are
     for `gramgan`. The options from `axes` to `search_turns` are for `conv`. Their keys are axes.
     On Ctrl-C it saves both files and raises KeyboardInterrupt; the same call then resumes.
@@ -75,7 +77,7 @@ def train(  # noqa: PLR0913
     run = RunOptions(steps, seconds, seed, device, force, on_progress)
     framing, loss = Framing(crop, flatten, resolution), LossOptions(weights, features, alpha, beta)
     views = ViewOptions(axes, axis_photos, turns, match_histograms, search_turns)
-    plan = checked_plan(Options(run, framing, loss, views, method, preset, grain, dims))
+    plan = checked_plan(Options(run, framing, loss, views, method, preset, grain, dims, structure))
     return run_plan(plan, map_files(photo, maps or {}), output)
 
 
@@ -104,6 +106,7 @@ def run_plan(plan: Plan, files: Mapping[str, Path], output: PathLike) -> Model:
     record |= photo_record(photo, exemplar_digest(exemplar), framing) | {"seed": options.run.seed}
     inputs = *files.values(), options.loss.weights, *(options.views.axis_photos or {}).values()
     path = check_outputs(output, record, options.run.force, *inputs)
-    job = Job(path, options.run, budget, record, {"grain": options.grain, "dims": options.dims})
+    settings = {"grain": options.grain, "dims": options.dims, "asked": options.structure}
+    job = Job(path, options.run, budget, record, settings)
     setup = plan.set_up(exemplar, material)
     return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))

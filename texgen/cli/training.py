@@ -17,6 +17,9 @@ from texgen.cli.reporting import print_table, training_progress, wrote_with_prev
 
 @dataclass
 class TrainFlags(options.MapFlags, options.MethodFlags):
+    structure: Annotated[
+        str, Option(help="auto, noise, wood, bands, veins, pebbles, chips, cells or pattern.")
+    ] = "auto"
     axes: Annotated[
         str | None, Option(help="For conv: the axes that slices face, like xz. [default: by grain]")
     ] = None

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-FAMILIES = ("any", "grain", "walls", "axes", "grain axes", "views")
+# With the first model format that has each.
+FAMILIES = {"any": 1, "grain": 1, "walls": 1, "axes": 2, "grain axes": 2, "views": 2, "layers": 5}
 # The axes that run right and up on the plane facing each axis.
 AXES = {"x": (2, 1), "y": (0, 2), "z": (0, 1)}
 TURNS = (0, 90, 180, 270)
@@ -15,6 +16,7 @@ class Planes:
     """Every family but `views` includes the xy plane, with x to the right and y up.
 
     `any` is every plane, `grain` those that contain the grain, `walls` those that face x or z.
+    `layers` cross, at a slant or squarely, the sheets whose edges are the grain.
     `axes` face x, y or z, and `grain axes` are the xy plane and its quarter turn about the grain.
     `views` are listed: each is the axis that it faces, and the photo's anticlockwise turn on it.
     """
@@ -31,7 +33,7 @@ class Planes:
     @property
     def version(self) -> int:
         """The first model format that has this family."""
-        return 1 if self.family in FAMILIES[:3] else 2
+        return FAMILIES[self.family]
 
     @property
     def frames(self) -> list[Frame]:
@@ -46,16 +48,21 @@ class Planes:
     def grained(self) -> bool:
         return self.family in ("grain", "grain axes")
 
+    @property
+    def directed(self) -> bool:
+        return self.grained or self.family == "layers"
+
     def __str__(self) -> str:
         if self.views:
             views = (axis + f" (turned {turn} degrees)" * bool(turn) for axis, turn in self.views)
             return f"planes facing {' or '.join(views)}"
-        if self.grained:
+        if self.directed:
             axis = {0: "x", 90: "y"}.get(round(self.grain_degrees))
+            direction = axis or f"{self.grain_degrees:.0f} degrees from x"
+            if self.family == "layers":
+                return f"planes across the layers (which run along {direction})"
             planes = "planes" if self.family == "grain" else "two planes"
-            return (
-                f"{planes} along the grain ({axis or f'{self.grain_degrees:.0f} degrees from x'})"
-            )
+            return f"{planes} along the grain ({direction})"
         names = {"walls": "planes facing x or z", "axes": "planes facing x, y or z"}
         return names.get(self.family, "any plane")
 

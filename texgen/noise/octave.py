@@ -8,12 +8,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor, nn
+from torch import Tensor
 
 Array = NDArray[np.floating]
 Own = Mapping[str, Tensor]  # the weights that an octave has beside its place
 CHANNELS = 4
-STRAIN_UNIT = 0.3  # of a warp under training
 REGISTERED: dict[str, type["Octave"]] = {}
 
 
@@ -99,18 +98,3 @@ def four_channels(values: Tensor) -> Tensor:
 
 def as_tensor(array: object) -> Tensor:
     return torch.as_tensor(array, dtype=torch.float32)
-
-
-class Pattern(nn.Module, ABC):
-    """Octaves that training places by the photo's structure. They come last in a sampler."""
-
-    kinds: ClassVar[tuple[str, ...]]
-    veined: ClassVar[bool] = True  # whether the network may draw veins across it
-
-    @abstractmethod
-    def forward(self, reach: Tensor) -> tuple[Tensor, Tensor]:
-        """Its octaves' transforms and warps, from the warping octaves' periods (warps, dims)."""
-
-    @abstractmethod
-    def start(self, weights: Mapping[str, Tensor]) -> None:
-        """Change a new sampler's weights in place, so that it shows from the first step."""

@@ -87,7 +87,10 @@ class Pile(Octave, kind="pile"):
         layers = zip(covers, shadows, 1.5 * depth, lit + 0.5, tones.unbind(1), strict=True)
         for cover, shadow, its_depth, its_light, its_tones in layers:
             light = light + shadow * (DARKEST - light)
-            inside, light = inside + cover * (its_depth - inside), light + cover * (its_light - light)
+            inside, light = (
+                inside + cover * (its_depth - inside),
+                light + cover * (its_light - light),
+            )
             own_tones = own_tones + cover * (its_tones - own_tones)
         return torch.stack([inside, light, *own_tones])
 
@@ -103,7 +106,9 @@ class Pile(Octave, kind="pile"):
         flatness, facets, sharpness = stone[:3].clamp(-8, 8).exp()
         lights = TURNS[..., : len(light)].to(light) @ light
         sizes = LARGEST * sizes.clamp(min=0.01)
-        return Form(flatness, facets, sharpness, stone[3].clamp(0, 1), lights, sizes, 0.99 * spreads)
+        return Form(
+            flatness, facets, sharpness, stone[3].clamp(0, 1), lights, sizes, 0.99 * spreads
+        )
 
     def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
         spans = self.spans(pixels)

@@ -11,6 +11,7 @@ from texgen.models.planes import AXES, Planes
 
 # Slices are centred within this many units of the origin.
 SPREAD = 8.0
+STEEPEST_SLANT = 0.65  # in radians, of a cut across layers
 AXIS_PLANES = torch.tensor([AXES[axis] for axis in "zxy"])
 
 
@@ -46,12 +47,27 @@ def random_frames(planes: Planes, dims: int, count: int, generator: Generator) -
         return torch.where(torch.rand(count, 1, 1, generator=generator) < 0.5, front, side)
     if planes.family == "any":
         return random_rotations(count, 3, generator)[:, :2]
-    x, y = math.cos(planes.grain_radians), math.sin(planes.grain_radians)
-    cross = torch.tensor([[0, 0, y], [0, 0, -x], [-y, x, 0]])
+    along, across, _ = grain_frame(planes, 3)
     turns = torch.rand(count, 1, 1, generator=generator) * math.tau
+    if planes.family == "layers":
+        slants = (torch.rand(count, 1, 1, generator=generator) * 2 - 1) * STEEPEST_SLANT
+        return (_rotations(along, slants) @ _rotations(across, turns))[:, :2]
     if planes.family == "grain axes":
         turns = (turns > math.pi) * math.pi / 2
-    return torch.linalg.matrix_exp(turns * cross)[:, :2]
+    return _rotations(along, turns)[:, :2]
+
+
+def oblique_frames(planes: Planes) -> Tensor:
+    """The planes that face a cube's corners, each turned so that the grain runs as in the photo."""
+    normals = torch.tensor([[x, y, 1.0] for x in (-1, 1) for y in (-1, 1)]) / math.sqrt(3)
+    frame = grain_frame(planes, 3)
+    kept = frame[0] if planes.grained else torch.linalg.cross(frame[1, None], normals)
+    across = torch.nn.functional.normalize(torch.linalg.cross(normals, kept.expand(4, 3)))
+    return frame[:2, :2].T @ torch.stack([torch.linalg.cross(across, normals), across], 1)
+
+
+def _rotations(axis: Tensor, angles: Tensor) -> Tensor:
+    return torch.linalg.matrix_exp(angles * torch.linalg.cross(torch.eye(3), axis[None]))
 
 
 def grain_frame(planes: Planes, dims: int) -> Tensor:

@@ -44,33 +44,25 @@ def anisotropy(image: Tensor, period: float) -> complex:
     return complex((weight * direction).sum() / weight.sum().clamp(min=1e-20))
 
 
-def find_grain(image: Tensor) -> Planes:
-    """Planes along the exemplar's grain if it has one, or else any plane."""
+def find_grain(image: Tensor, always: bool = False) -> Planes:
+    """Planes along the exemplar's grain if it has one or `always`, or else any plane."""
     mean = sum(anisotropy(image, period) for period in BAND_PERIODS) / len(BAND_PERIODS)
-    if abs(mean) < GRAIN_THRESHOLD:
+    if abs(mean) < GRAIN_THRESHOLD and not always:
         return Planes()
     degrees = math.degrees(math.atan2(mean.imag, mean.real)) / 2
     nearest_axis = round(degrees / 90) * 90
     return Planes("grain", (nearest_axis if abs(degrees - nearest_axis) < 8 else degrees) % 180)
 
 
+def alignment(image: Tensor, planes: Planes, period: float) -> float:
+    """Of the features of this size: 1 if they run along the grain, and -1 if across it."""
+    turn = complex(math.cos(2 * planes.grain_radians), -math.sin(2 * planes.grain_radians))
+    return (anisotropy(image, period) * turn).real
+
+
 def grain_stretch(image: Tensor, planes: Planes, period: float) -> float:
     """How many times longer than wide the features of this size are, along the grain."""
-    if not planes.grained:
+    if not planes.directed:
         return 1.0
-    turn = complex(math.cos(2 * planes.grain_radians), -math.sin(2 * planes.grain_radians))
-    aligned = min(max((anisotropy(image, period) * turn).real, -0.5), 0.9)
+    aligned = min(max(alignment(image, planes, period), -0.5), 0.9)
     return (1 + aligned) / (1 - aligned)
-
-
-def spectral_peak(image: Tensor) -> tuple[float, float]:
-    """The period of the half-octave band that most exceeds the others, and by what share of power.
-
-    The share is near 0 for a fractal material, and large for one with lines or stones of one size.
-    """
-    power = power_spectrum(image).sum(0)
-    radius = torch.hypot(*frequencies(*power.shape)).clamp(min=1e-6)
-    periods = 2 ** torch.linspace(2, 5, 13)
-    bands = torch.stack([(power * torch.exp(-8 * (radius * p).log2() ** 2)).sum() for p in periods])
-    excess = (bands.max() - bands.median()) / power.sum().clamp(min=1e-20)
-    return float(periods[bands.argmax()]), float(excess)

@@ -84,11 +84,11 @@ def _side(photo: Tensor) -> int:
     return min(SIDE, min(photo.shape[1:]) // SLICE_SIZE * SLICE_SIZE)
 
 
-def _patches(picture: Tensor) -> Tensor:
+def _patches(picture: Tensor) -> dict[int, Tensor]:
     """The squares along its diagonal, and then all of it at a stride."""
     stride = picture.shape[1] // SLICE_SIZE
     squares = picture.unflatten(2, (stride, -1)).unflatten(1, (stride, -1)).diagonal(0, 1, 3)
-    return torch.cat([squares.movedim(-1, 0), picture[None, :, ::stride, ::stride]])
+    return {0: squares.movedim(-1, 0), 1: picture[None, :, ::stride, ::stride]}
 
 
 def _losses(views: list[View], trunk: Trunk, generator: Generator) -> nn.ModuleList:
@@ -96,11 +96,11 @@ def _losses(views: list[View], trunk: Trunk, generator: Generator) -> nn.ModuleL
     made: dict[Tensor, TextureLoss] = {}
     for photo in dict.fromkeys(view.photo for view in views):
         stride = _side(photo) // SLICE_SIZE
-        scales = [Scale(1, stride, 1.0), Scale(stride, 1, SPARSE_WEIGHT)]
+        scales = [Scale(1, 1.0), Scale(stride, SPARSE_WEIGHT)]
         made[photo] = TextureLoss(photo, trunk, 8, generator, scales)
         for module in made[photo].modules():
             if isinstance(module, RunningMean):
-                module.newest_share = NEWEST_SHARE
+                module.newest_share = module.counted_share = NEWEST_SHARE
     return nn.ModuleList(deepcopy(made[view.photo], {id(trunk): trunk}) for view in views)
 
 

@@ -10,7 +10,7 @@ from torch import Tensor
 from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.base.notices import log
-from texgen.train.analysis.structure import find_planes
+from texgen.train.analysis.planes import find_planes
 from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
 from texgen.train.backbones.resnet import RESNET18, Trunk, load_trunk
 from texgen.train.conv import light, paper

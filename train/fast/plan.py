@@ -3,13 +3,15 @@
 from torch import Tensor
 
 from texgen.base.checks import check_choice
-from texgen.train.analysis.structure import find_structure
+from texgen.train.analysis.planes import find_planes
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import BY_METHOD
 from texgen.train.fast.recipe import FastRecipe
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.options import Budget
+from texgen.train.structures.choosing import choose_blueprint
+from texgen.train.structures.motifs import Motifs
 
 
 class FastPlan(Plan):
@@ -24,6 +26,10 @@ class FastPlan(Plan):
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
         options, seen = self.options, material.channels if material else exemplar
         trunk = load_trunk(RESNET18, options.loss.weights)
-        structure = find_structure(seen, options.method, options.grain, options.dims)
-        recipe = FastRecipe(seen, structure, self.preset, trunk, options.run, material)
-        return Setup(recipe, recipe.sampler, structure.planes)
+        if options.method == "fast":
+            blueprint = choose_blueprint(seen, options, self.preset, trunk)
+        else:
+            planes = find_planes(seen, options.method, options.grain, options.dims)
+            blueprint = Motifs(self.preset, planes, options.dims).noise()
+        recipe = FastRecipe(seen, blueprint, self.preset, trunk, options.run, material)
+        return Setup(recipe, recipe.sampler, blueprint.planes, {"structure": blueprint.name})

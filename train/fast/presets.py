@@ -1,18 +1,16 @@
 """The sizes of the methods `fast` and `conv-small`. Periods are in texels of a 512 px photo."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+
+from texgen.train.structures.blueprint import Stock
 
 
 @dataclass(frozen=True)
-class Preset:
-    warp_periods: tuple[float, ...]  # value octaves that also displace the rest
-    octaves: Mapping[str, tuple[float, ...]]  # the periods of the rest, for each kind
+class Preset(Stock):
     widths: tuple[int, ...]
-    seconds: float  # of training; the whole command takes some 10 s more
+    seconds: float  # of training; the whole command takes some 15 s more
     rate_factor: float = 1.0  # a long run at the full learning rate wears units away
     pruning: float = 0.04  # how much it may change the colour, as an RMS share of its spread
-    momentum: float = 0.9
     geometry_rate: float = 0.011  # of the octaves' transforms and warps
 
 
@@ -20,10 +18,10 @@ _TINY = {"value": (8, 3.2, 1.3), "cellular": (28,)}
 _DEFAULT = {"value": (64, 10, 4.5, 2.2, 1.2), "cellular": (100, 28, 11)}
 _HIGH = {"value": (64, 12, 7, 4.2, 2.6, 1.6, 1.1), "cellular": (100, 32, 14, 6)}
 PRESETS = {
-    "tiny": Preset((128, 22), _TINY, (16, 12), 160),
-    "default": Preset((160, 22), _DEFAULT, (24, 24), 160),
+    "tiny": Preset((128, 22), _TINY, (16, 12), 155),
+    "default": Preset((160, 22), _DEFAULT, (24, 24), 155),
     "high": Preset((160, 22), _HIGH, (32, 32), 600, rate_factor=0.45, pruning=0.015),
 }
 _CONV = {"conv": (110, 48, 24, 12, 6, 3, 1.5)}  # the kernels learn in the geometry's place
-_CONV_SMALL = Preset((), _CONV, (24, 24), 300, momentum=0.5, geometry_rate=0)
+_CONV_SMALL = Preset((), _CONV, (24, 24), 300, geometry_rate=0)
 BY_METHOD = {"fast": PRESETS, "conv-small": {"default": _CONV_SMALL}}

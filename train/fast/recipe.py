@@ -1,26 +1,30 @@
 """The `fast` method: a small sampler, fitted to the photo's statistics in minutes on a CPU."""
 
+from functools import partial
+
 import torch
 from torch import Generator, Tensor
 
-from texgen.samplers.mixer import NoiseSampler
-from texgen.train.analysis.slicing import random_frames, slice_points
-from texgen.train.analysis.structure import Structure
+from texgen.samplers.mixer import MaterialLayout, NoiseSampler
+from texgen.train.analysis.spectrum import grain_stretch
 from texgen.train.backbones.resnet import Trunk
-from texgen.train.fast.geometry import Geometry
 from texgen.train.fast.presets import Preset
 from texgen.train.fast.pruning import prune, shorten
 from texgen.train.fast.trainable import Trainable
 from texgen.train.losses.distances import Averages
+from texgen.train.losses.hold import Hold
 from texgen.train.losses.material import MaterialLoss
-from texgen.train.losses.texture import SLICE_SIZE, TextureLoss
+from texgen.train.losses.texture import SLICE_SIZE, TURNS, Slices, TextureLoss
 from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.devices import feature_dtype
 from texgen.train.runtime.options import RunOptions
 from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
+from texgen.train.structures.blueprint import Blueprint
+from texgen.train.structures.geometry import Geometry
 
-NETWORK_RATE = 0.013
+NETWORK_RATE = 0.016
+BETAS = (0.4, 0.99)  # the averages in the loss lag already, and more momentum makes them swing
 MATERIAL_PRUNING = 0.5  # a small error in a height is a large one in its slope
 
 
@@ -28,58 +32,79 @@ class FastRecipe:
     def __init__(
         self,
         exemplar: Tensor,
-        structure: Structure,
+        blueprint: Blueprint,
         preset: Preset,
         trunk: Trunk,
         run: RunOptions,
         material: MaterialExemplar | None = None,
     ) -> None:
         """With a `material`, the exemplar is its channels."""
-        self.planes, self.dims = structure.planes, structure.dims
         self.seed, self.device = run.seed, run.team.device
         self.preset, self.material = preset, material
         self.is_grey = bool((exemplar[:3] == exemplar[0]).all())
         # Everything random is drawn on the CPU, so every device starts from the same model.
         generator = Generator().manual_seed(run.seed)
-        geometry = Geometry(exemplar, structure, preset, generator)
+        stretch_at = partial(grain_stretch, exemplar, blueprint.planes)
+        geometry = Geometry(blueprint, exemplar.shape[1:], stretch_at, generator)
         geometry.requires_grad_(preset.geometry_rate > 0)
-        self.model = Trainable(exemplar, geometry, generator, material.relief if material else None)
-        if structure.lattice:
-            self.model.fit_mean_tile(structure.lattice, generator)
-        turns_freely = self.planes.family == "any" and self.dims == 3
+        layout = geometry.layout(preset.widths)
+        layout = MaterialLayout(**vars(layout), relief=material.relief) if material else layout
+        self.model = Trainable(exemplar, geometry, layout, generator)
+        turns_freely = blueprint.planes.family == "any" and blueprint.dims == 3
         loss = MaterialLoss if material else TextureLoss
         self.loss = loss(exemplar, trunk, 1 if turns_freely else 8, generator)
-        self.spacings = torch.tensor(self.loss.strides) / exemplar.shape[2]
+        tones = blueprint.tones
+        tones[: len(tones) - blueprint.motifs] = 0
+        self.hold = Hold(tones.flatten(), blueprint.hold)
 
-        self.model.to(self.device)
-        self.loss.to(self.device)
+        for module in (self.model, self.loss, self.hold):
+            module.to(self.device)
         trunk.compute_in(feature_dtype(self.device))
         self.optimiser = Soap(
             [
                 {"params": self.model.network_parameters(), "peak": NETWORK_RATE},
+                {"params": self.model.own_parameters(), "peak": NETWORK_RATE, "rotate": False},
                 {"params": geometry.parameters(), "peak": preset.geometry_rate, "rotate": False},
             ],
             self.model.mobility(),
-            (preset.momentum, 0.99),
+            BETAS,
         )
-        self.state = State(model=self.model, averages=Averages(self.loss), optimiser=self.optimiser)
+        self.state = State(
+            model=self.model, averages=Averages(self.loss), hold=self.hold, optimiser=self.optimiser
+        )
 
     def step(self, index: int, fraction: float) -> None:
         self.optimiser.zero_grad()
-        loss = self.loss(self.slices(index)) + self.model.geometry.penalty()
-        loss.backward()
-        clip(self.model.parameters(), 1.0)
+        slices, penalty = self.slices(index)
+        (self.loss(slices) + penalty).backward()
+        # Apart, or the geometry's far noisier gradient would set the size of the network's steps.
+        clip(self.model.sampler.parameters(), 1.0)
+        clip(self.model.geometry.parameters(), 1.0)
         rate = rate_share(index, fraction)
         for group in self.optimiser.param_groups:
             group["lr"] = group["peak"] * self.preset.rate_factor * rate
         self.optimiser.step()
 
-    def slices(self, index: int) -> Tensor:
-        noise_seed = step_seed(self.seed, index)
-        generator, shape = Generator().manual_seed(noise_seed), (SLICE_SIZE, SLICE_SIZE)
-        frames = random_frames(self.planes, self.dims, len(self.spacings), generator)
-        points = slice_points(frames, self.spacings, shape, generator).to(self.device)
-        return self.model(points, noise_seed).transpose(1, 2).unflatten(2, shape)
+    def slices(self, index: int) -> tuple[Slices, Tensor]:
+        """This step's, and the penalties that do not depend on the photo."""
+        noise_seed, geometry = step_seed(self.seed, index), self.model.geometry
+        generator = Generator().manual_seed(noise_seed)
+        scales = {number: self.loss.scales[number] for number in TURNS[index % len(TURNS)]}
+        cuts = [
+            geometry.blueprint.cut(scale.stride / geometry.texels, scale.side, generator)
+            for scale in scales.values()
+        ]
+        points = torch.cat(cuts).unflatten(0, (-1, SLICE_SIZE**2)).to(self.device)
+        features, values = self.model(points, noise_seed)
+        parts = values.split([len(cut) for cut in cuts], dim=1)
+        slices = {
+            number: part.unflatten(1, (scale.side, scale.side))[None]
+            for (number, scale), part in zip(scales.items(), parts, strict=True)
+        }
+        penalty = geometry.penalty()
+        if geometry.blueprint.hold:
+            penalty = penalty + self.hold(features, values[:3].mean(0).view(points.shape[:2]))
+        return slices, penalty
 
     def sampler(self, finished: bool) -> NoiseSampler:
         sampler = self.model.snapshot()

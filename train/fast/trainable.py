@@ -5,29 +5,28 @@ from torch import Generator, Tensor, nn
 
 from texgen.base.networks import fixed
 from texgen.noise.octave import CHANNELS
-from texgen.samplers.mixer import MaterialLayout, NoiseSampler
+from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import slice_points
-from texgen.train.fast.geometry import Geometry
 from texgen.train.fast.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
+from texgen.train.structures.geometry import Geometry
 
 # At the full rate the output layer silences most units before they have learned anything.
 OUTPUT_MOBILITY = 0.05
 SKIP_MOBILITY = 0.5
-TILE_FIT_STEPS = 200
+FIT_STEPS, FIT_POINTS, FIT_BATCH = 200, 16384, 1024
+RAMP_STEPS = 256
 
 
 class Trainable(nn.Module):
     """The octaves come from `geometry`; the network works in the exemplar's whitened colours."""
 
     def __init__(
-        self, exemplar: Tensor, geometry: Geometry, generator: Generator, relief: float | None
+        self, exemplar: Tensor, geometry: Geometry, layout: Layout, generator: Generator
     ) -> None:
         super().__init__()
-        self.geometry = geometry
-        layout = geometry.layout
-        layout = layout if relief is None else MaterialLayout(**vars(layout), relief=relief)
-        self.sampler = sampler = NoiseSampler(layout).train()
+        self.geometry, blueprint = geometry, geometry.blueprint
+        self.sampler = sampler = _Revealing(layout)
         for derived in (sampler.transform, sampler.offset, sampler.warp):
             derived.requires_grad_(False)
         colours = exemplar.flatten(1)
@@ -35,44 +34,32 @@ class Trainable(nn.Module):
         spread = (variances + 0.003 * variances.sum()).clamp(min=1e-8).sqrt()
         self.colour_mean, self.colour_basis = fixed(colours.mean(1)), fixed(basis * spread)
 
-        self._start_at_random(generator)
-        self.veined = geometry.pattern is None or geometry.pattern.veined
-        if self.veined:
+        geometry.start(sampler)
+        randomise_network(sampler, generator)
+        self.veined = not (blueprint.lattice or blueprint.motifs)
+        if blueprint.lattice:
+            self._fit(*self._mean_tile(blueprint.lattice, generator), generator)
+        elif blueprint.motifs:
+            self._fit(*self._sketch(colours, generator), generator)
+        else:
             wire_veins(sampler, geometry.periods, self._whitened(colours))
-        if geometry.pattern:
-            geometry.pattern.start(sampler.state_dict())
+        sampler.train()
 
-    def forward(self, points: Tensor, seed: int) -> Tensor:
+    def forward(self, points: Tensor, seed: int) -> tuple[Tensor, Tensor]:
+        """The features and the outputs, each with all the points along its last axis."""
         return torch.func.functional_call(self.sampler, self._derived(), (points, seed))
 
     @torch.no_grad()
     def snapshot(self) -> NoiseSampler:
         return NoiseSampler.of(self.sampler.layout, self.sampler.state_dict() | self._derived())
 
-    def fit_mean_tile(self, lattice: Lattice, generator: Generator) -> None:
-        """Teach the network where the joints are. Statistics alone would take far longer."""
-        plain, dims = self.snapshot(), self.sampler.layout.dims
-        plain.warp[-2:] = 0
-        frames = torch.eye(dims)[:2].expand(16384, 2, dims)
-        points = slice_points(frames, torch.ones(len(frames)), (1, 1), generator)[:, 0]
-        features = plain.features(points, 0)
-        # An irregular bond shifts each row by a hash, so there the tile has to be symmetric.
-        along, across = plain.transform[-1, :2] @ points.T
-        along = along + lattice.stagger * across.floor()
-        along = along % 1 if lattice.regular else (features[-CHANNELS] + 1) / 4
-        size = lattice.mean_tile.shape[1]
-        rows, columns = ((x * size).long().clamp(max=size - 1) for x in (across % 1, along))
-        target = self._whitened(lattice.mean_tile[:, rows, columns])
-
-        optimiser = torch.optim.Adam(self.network_parameters(), 1e-2)
-        for _ in range(TILE_FIT_STEPS):
-            batch = torch.randint(len(points), (2048,), generator=generator)
-            optimiser.zero_grad()
-            (self.sampler.colour(features[:, batch]) - target[:, batch]).square().mean().backward()
-            optimiser.step()
-
     def network_parameters(self) -> list[nn.Parameter]:
-        return [parameter for parameter in self.sampler.parameters() if parameter.requires_grad]
+        return [
+            x for name, x in self.sampler.named_parameters() if name.startswith(NETWORK_WEIGHTS)
+        ]
+
+    def own_parameters(self) -> list[nn.Parameter]:
+        return [self.sampler.get_parameter(name) for name in self.sampler.own_names]
 
     def mobility(self) -> dict[Tensor, Tensor]:
         """The share of the optimiser's step that each weight takes, where it is not all of it."""
@@ -99,15 +86,48 @@ class Trainable(nn.Module):
         return torch.linalg.solve(self.colour_basis, colours - self.colour_mean[:, None])
 
     @torch.no_grad()
-    def _start_at_random(self, generator: Generator) -> None:
-        sampler = self.sampler
-        sampler.offset.uniform_(generator=generator)
-        randomise_network(sampler, generator)
-        for name, (_, start) in sampler.layout.own_weights().items():
-            sampler.get_parameter(name).copy_(start)
-        emphasis = self.geometry.emphasis.repeat_interleave(CHANNELS)
-        for matrix in (sampler.layers[0].weight, sampler.skip):
-            matrix[:, : len(emphasis)] *= emphasis / emphasis.square().mean().sqrt()
+    def _mean_tile(self, lattice: Lattice, generator: Generator) -> tuple[Tensor, Tensor]:
+        """Where the joints are."""
+        plain, dims = self.snapshot(), self.sampler.layout.dims
+        plain.warp[-2:] = 0
+        frames = torch.eye(dims)[:2].expand(FIT_POINTS, 2, dims)
+        points = slice_points(frames, torch.ones(len(frames)), (1, 1), generator)[:, 0]
+        features = plain.features(points, 0)
+        # An irregular bond shifts each row by a hash, so there the tile has to be symmetric.
+        along, across = plain.transform[-1, :2] @ points.T
+        along = along + lattice.stagger * across.floor()
+        along = along % 1 if lattice.regular else (features[-CHANNELS] + 1) / 4
+        size = lattice.mean_tile.shape[1]
+        rows, columns = ((x * size).long().clamp(max=size - 1) for x in (across % 1, along))
+        return features, lattice.mean_tile[:, rows, columns]
+
+    @torch.no_grad()
+    def _sketch(self, colours: Tensor, generator: Generator) -> tuple[Tensor, Tensor]:
+        """The blueprint's tones, each as the photo's colour of the same rank in brightness."""
+        points = torch.rand(FIT_POINTS, self.sampler.layout.dims, generator=generator) * 4 - 2
+        features = self.sampler.features(points, 0)
+        ranks = (self.geometry.blueprint.tones.flatten() @ features).argsort().argsort()
+        ranked = colours[:, colours[:3].sum(0).argsort(stable=True)]
+        ramp = nn.functional.adaptive_avg_pool1d(ranked, RAMP_STEPS)
+        return features, ramp[:, ranks * RAMP_STEPS // FIT_POINTS]
+
+    def _fit(self, features: Tensor, colours: Tensor, generator: Generator) -> None:
+        """Teach the network a picture. Statistics alone would take far longer, or never find it."""
+        target, optimiser = (
+            self._whitened(colours),
+            torch.optim.Adam(self.network_parameters(), 1e-2),
+        )
+        for _ in range(FIT_STEPS):
+            batch = torch.randint(FIT_POINTS, (FIT_BATCH,), generator=generator)
+            optimiser.zero_grad()
+            (self.sampler.colour(features[:, batch]) - target[:, batch]).square().mean().backward()
+            optimiser.step()
+
+
+class _Revealing(NoiseSampler):
+    def forward(self, points: Tensor, seed: int) -> tuple[Tensor, Tensor]:  # type: ignore[override]
+        features = self.features(points, seed)
+        return features, self.colour(features)
 
 
 @torch.no_grad()

@@ -8,10 +8,12 @@ from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.models.planes import AXES, TURNS
-from texgen.train.analysis.structure import GRAINS
+from texgen.train.analysis.planes import GRAINS
 from texgen.train.photos.exemplar import check_resolution
 from texgen.train.photos.framing import MIN_SIDE, Framing
 from texgen.train.runtime.options import RunOptions
+
+STRUCTURES = ("auto", "noise", "wood", "bands", "veins", "pebbles", "chips", "cells", "pattern")
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,19 @@ class Options:
     preset: str = "default"
     grain: str = "auto"
     dims: int = 3
+    structure: str = "auto"
 
     def __post_init__(self) -> None:
         check_resolution(self.framing.resolution, MIN_SIDE)
         check_choice("grain", self.grain, GRAINS)
         check_choice("number of dims", self.dims, (2, 3))
+        check_choice("structure", self.structure, STRUCTURES)
+        if self.structure != "auto" and self.method != "fast":
+            raise TexgenError("--structure is for --method fast. Leave one of them out.")
+        if (self.structure, self.grain) == ("wood", "none"):
+            raise TexgenError("Wood needs a grain. Leave out --grain none, or use x or y.")
+        if self.structure == "pattern" and self.grain != "auto":
+            raise TexgenError("A pattern follows its own rows. Leave out --grain.")
 
     @classmethod
     def of(cls, **keywords: Any) -> "Options":

@@ -15,7 +15,8 @@ from torch import Generator, Tensor, nn
 from texgen.base.networks import fixed
 from texgen.train.analysis.spectrum import frequencies, power_spectrum
 
-NEWEST_SHARE = 0.12  # more favours an even texture over sparse veins and spots; less lags
+NEWEST_SHARE = 0.2  # of the average: less lags, and the descent then swings about
+COUNTED_SHARE = 0.05  # in its own step: more favours an even texture over sparse veins and spots
 VARIANCE_FLOOR = 0.1  # of the mean variance
 COLOUR_DIRECTIONS = 24
 COLOUR_QUANTILES = (0.003, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
@@ -27,11 +28,12 @@ class RunningMean(nn.Module):
     def __init__(self, start: Tensor) -> None:
         super().__init__()
         self.mean = nn.Buffer(start.clone())
-        self.newest_share = NEWEST_SHARE
+        self.newest_share, self.counted_share = NEWEST_SHARE, COUNTED_SHARE
 
     def forward(self, newest: Tensor) -> Tensor:
+        value = self.mean.lerp(newest.detach(), self.counted_share)
         self.mean.lerp_(newest.detach(), self.newest_share)
-        return self.mean + (newest - newest.detach())
+        return value + (newest - newest.detach())
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from texgen.base.networks import fixed
 from texgen.train.analysis.palette import Palette
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.losses.distances import ColourDistance
-from texgen.train.losses.texture import Scale, TextureLoss
+from texgen.train.losses.texture import Slices, TextureLoss
 
-SURFACE_WEIGHTS = (0.6, 0.4)  # of the two finer scales
+SURFACE_SCALES = 2  # the first have a sample at every texel, and so the true slopes
+SURFACE_WEIGHT = 0.7
 JOINT_WEIGHT = 0.5
 # From standardised slope, height, brightness and roughness to red, green and blue.
 SURFACE_COLOURS = 0.3 * torch.tensor(
@@ -23,36 +24,32 @@ SURFACE_COLOURS = 0.3 * torch.tensor(
 
 
 class MaterialLoss(nn.Module):
-    """Takes one slice (5, SLICE_SIZE, SLICE_SIZE) for each of `strides`."""
+    """Takes slices of five channels at some of its `scales`, the first among them."""
 
     def __init__(
         self, exemplar: Tensor, trunk: Trunk, directions: int, generator: Generator
     ) -> None:
         super().__init__()
         self.albedo = TextureLoss(exemplar[:3], trunk, directions, generator)
-        self.strides = self.albedo.strides
-        self.views, self.surfaces = nn.ModuleList(), nn.ModuleList()
-        for scale in self.albedo.scales[: len(SURFACE_WEIGHTS)]:
-            sparse = exemplar[None, :, :: scale.stride, :: scale.stride]
-            self.views.append(view := SurfaceView(sparse))
-            alone = [Scale(1, scale.slices, 1.0)]
-            self.surfaces.append(TextureLoss(view(sparse)[0], trunk, directions, generator, alone))
+        self.scales, self.view = self.albedo.scales, SurfaceView(exemplar[None])
+        surface, dense = self.view(exemplar[None])[0], self.scales[:SURFACE_SCALES]
+        self.surface = TextureLoss(surface, trunk, directions, generator, dense)
         palette = Palette.of(exemplar)
         self.mean, self.whitening = fixed(palette.mean[:, None]), fixed(palette.whitening)
         self.joint = ColourDistance(self._white(exemplar), generator)
 
-    def forward(self, images: Tensor) -> Tensor:
-        loss = self.albedo(images[:, :3]) + JOINT_WEIGHT * self.joint(self._white(images[-1]))
-        parts = images.split([scale.slices for scale in self.albedo.scales])
-        terms = zip(SURFACE_WEIGHTS, self.views, self.surfaces, parts, strict=False)
-        return loss + sum(weight * surface(view(part)) for weight, view, surface, part in terms)
+    def forward(self, slices: Slices) -> Tensor:
+        loss = self.albedo({index: x[:, :3] for index, x in slices.items()})
+        surfaces = {index: self.view(x) for index, x in slices.items() if index < SURFACE_SCALES}
+        joint = self.joint(self._white(slices[max(slices)][0, :, ::2, ::2]))
+        return loss + SURFACE_WEIGHT * self.surface(surfaces) + JOINT_WEIGHT * joint
 
     def _white(self, image: Tensor) -> Tensor:
         return self.whitening @ (image.flatten(1) - self.mean)
 
 
 class SurfaceView(nn.Module):
-    """(B, 5, H, W) to sRGB (B, 3, H, W), standardised by the exemplar at that spacing."""
+    """(B, 5, H, W) to sRGB (B, 3, H, W), standardised by the exemplar."""
 
     def __init__(self, exemplar: Tensor) -> None:
         super().__init__()

@@ -1,12 +1,14 @@
 """The loss of the `fast` method: slices at several spacings against the photo's crops.
 
-Sparse slices cost no more than dense ones, and see variation at the scale of the whole photo.
+A wide slice sees long lines, flow and whole objects. Each of its pixels is the mean of four samples,
+or fine grain would hide those, and thin lines would break into dots.
 """
 
 from dataclasses import dataclass
 
 import torch
 from torch import Generator, Tensor, nn
+from torch.nn import functional
 
 from texgen.base.networks import fixed
 from texgen.train.analysis.slicing import random_crops
@@ -20,23 +22,39 @@ COLOUR_WEIGHT = 0.5
 OVERSHOOT_WEIGHT = 10.0
 FINE_STAGES = 1
 STAGES = 2
+COLOUR_SAMPLES = 2048
+# The scales of each step, in turn. A wide slice takes four times the samples, so there is one.
+TURNS = ((0, 1), (0, 2), (0, 1), (0, 2), (0, 3))
+Slices = dict[int, Tensor]  # (B, channels, side, side), by the number of their scale
 
 
 @dataclass(frozen=True)
 class Scale:
     stride: int  # texels between samples
-    slices: int
     weight: float
+    box: int = 1  # samples along the side of a pixel
+
+    @property
+    def side(self) -> int:
+        """Of a slice, in samples."""
+        return SLICE_SIZE * self.box
 
 
 def scales_for(exemplar: Tensor) -> list[Scale]:
     """From every texel to a slice that spans the photo's shorter side."""
-    widest = (min(exemplar.shape[1:]) - 1) // (SLICE_SIZE - 1)
-    return [Scale(1, 2, 1.0), Scale(round(widest**0.5), 1, 0.5), Scale(widest, 1, 0.3)]
+    side = min(exemplar.shape[1:])
+    box = min(side // SLICE_SIZE, 2)
+    widest = (side - 1) // (SLICE_SIZE * box - 1)
+    return [
+        Scale(1, 1.0),
+        Scale(1, 2.0, box),
+        Scale(round(widest**0.5), 2.0, box),
+        Scale(widest, 0.6, box),
+    ]
 
 
 class TextureLoss(nn.Module):
-    """Takes one slice (3, SLICE_SIZE, SLICE_SIZE) for each of `strides`."""
+    """Takes slices at some of its `scales`."""
 
     def __init__(
         self,
@@ -50,14 +68,15 @@ class TextureLoss(nn.Module):
         super().__init__()
         self.trunk = trunk
         self.scales = scales or scales_for(exemplar)
-        self.strides = [scale.stride for scale in self.scales for _ in range(scale.slices)]
         colours = exemplar.flatten(1)
         variances, basis = torch.linalg.eigh(colours.cov())
         self.mean = fixed(colours.mean(1)[:, None, None])
         self.whitening = fixed((basis * (variances + 0.03 * variances.sum() + 1e-6).rsqrt()).T)
 
         crops = [
-            random_crops(exemplar, SLICE_SIZE, scale.stride, TARGET_CROPS, generator)
+            functional.avg_pool2d(
+                random_crops(exemplar, scale.side, scale.stride, TARGET_CROPS, generator), scale.box
+            )
             for scale in self.scales
         ]
         self.fine = self._distances(crops[0], fine=True)
@@ -65,24 +84,25 @@ class TextureLoss(nn.Module):
         self.spectra = nn.ModuleList(SpectrumDistance(self._white(c), directions) for c in crops)
         self.colours = ColourDistance(self._white(exemplar[None])[0].flatten(1), generator)
 
-    def forward(self, images: Tensor) -> Tensor:
+    def forward(self, slices: Slices) -> Tensor:
         # The shader clamps, so the statistics see clamped colours; the gradient passes through.
-        overshoot = images - images.clamp(0, 1)
-        images = images - overshoot.detach()
-        loss = OVERSHOOT_WEIGHT * overshoot.square().mean()
+        overshoots = {index: x - x.clamp(0, 1) for index, x in slices.items()}
+        loss = (
+            OVERSHOOT_WEIGHT * torch.cat([x.flatten() for x in overshoots.values()]).square().mean()
+        )
+        slices = {index: x - overshoots[index].detach() for index, x in slices.items()}
+        images = [functional.avg_pool2d(x, self.scales[index].box) for index, x in slices.items()]
 
-        counts = [scale.slices for scale in self.scales]
-        layers = [layer.split(counts) for layer in self._features(images, fine=False)]
-        whitened = self._white(images).split(counts)
-        for index, scale in enumerate(self.scales):
-            parts = (layer[index] for layer in layers)
+        counts = [len(batch) for batch in images]
+        layers = [layer.split(counts) for layer in self._features(torch.cat(images), fine=False)]
+        for index, batch, *parts in zip(slices, images, *layers, strict=True):
             pairs = list(zip(self.features[index].children(), parts, strict=True))
             if index == 0:
-                pairs += zip(self.fine, self._features(images[: counts[0]], True), strict=True)
-            loss += scale.weight * torch.stack([distance(x) for distance, x in pairs]).mean()
-            loss += SPECTRUM_WEIGHT / len(counts) * self.spectra[index](whitened[index])
-        widest = whitened[-1].transpose(0, 1).flatten(1)
-        return loss + COLOUR_WEIGHT * self.colours(widest[:, ::2])
+                pairs += zip(self.fine, self._features(batch, True), strict=True)
+            loss += self.scales[index].weight * torch.stack([far(x) for far, x in pairs]).mean()
+            loss += SPECTRUM_WEIGHT / len(self.scales) * self.spectra[index](self._white(batch))
+        widest = self._white(slices[max(slices)]).transpose(0, 1).flatten(1)
+        return loss + COLOUR_WEIGHT * self.colours(widest[:, :: widest.shape[1] // COLOUR_SAMPLES])
 
     def _features(self, images: Tensor, fine: bool) -> list[Tensor]:
         if fine:  # these maps are large, so only each stage's last is worth its cost

@@ -21,14 +21,18 @@ def hex_tiling(photo: Tensor, generator: Generator) -> Tensor:
     side = min(height, width) / TILES_ACROSS
     basis = side * torch.tensor([[math.sqrt(3) / 2, 0], [0.5, 1]])
     pixels = torch.cartesian_prod(torch.arange(height), torch.arange(width)).T
-    corners, weights = _triangles(basis.inverse() @ pixels.float() + torch.rand(2, 1, generator=generator))
+    corners, weights = _triangles(
+        basis.inverse() @ pixels.float() + torch.rand(2, 1, generator=generator)
+    )
     corners -= corners.amin((0, 2), keepdim=True)
     vertices = (corners[:, 0] * (corners.max() + 1) + corners[:, 1]).long()
     # Each tile's box of pixels goes to a random place where all of it lies in the photo.
     count, sources = int(vertices.max()) + 1, []
     for coordinate, length in zip(pixels, (height, width), strict=True):
         low, high = (
-            torch.zeros(count).long().scatter_reduce(0, vertices.flatten(), coordinate.repeat(3), end, include_self=False)
+            torch.zeros(count)
+            .long()
+            .scatter_reduce(0, vertices.flatten(), coordinate.repeat(3), end, include_self=False)
             for end in ("amin", "amax")
         )
         start = (torch.rand(count, generator=generator) * (length - high + low)).long()

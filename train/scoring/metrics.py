@@ -37,7 +37,9 @@ class Gaussian:
         """Fréchet's, squared."""
         products = torch.linalg.eigvalsh(self._root.T @ other.covariance @ self._root)
         shared = float(products.clamp(min=0).sqrt().sum())
-        return float((self.mean - other.mean).square().sum()) + self.spread + other.spread - 2 * shared
+        return (
+            float((self.mean - other.mean).square().sum()) + self.spread + other.spread - 2 * shared
+        )
 
     @cached_property
     def _root(self) -> Tensor:

@@ -25,7 +25,9 @@ class StructureDistance:
 
     def __init__(self, trunk: Trunk, photo: Tensor) -> None:
         self.trunk = trunk
-        self.reductions = [r for r in REDUCTIONS if r == 1 or min(photo.shape[1:]) >= r * LEAST_SIDE]
+        self.reductions = [
+            r for r in REDUCTIONS if r == 1 or min(photo.shape[1:]) >= r * LEAST_SIDE
+        ]
         self.targets = self._gaussians(photo[None], PHOTO_SHIFTS)
 
     def __call__(self, images: Tensor) -> float:
@@ -50,10 +52,6 @@ class StructureDistance:
         """Without the outermost places, which see the padding."""
         stages = self.trunk(image[None], STAGES)[1:]
         return [Gaussian.of(stage[-1][0, :, 1:-1, 1:-1].flatten(1)) for stage in stages]
-
-
-
-
 
 
 def own_crops(photo: Tensor) -> Tensor:

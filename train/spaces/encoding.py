@@ -14,7 +14,7 @@ from texgen.images import write_image
 from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.modelfile import save
-from texgen.train.analysis.structure import GRAINS, find_planes
+from texgen.train.analysis.planes import GRAINS, find_planes
 from texgen.train.fitting.plan import Setup, fit_model
 from texgen.train.photos.exemplar import exemplar_digest, photo_record, read_exemplar
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing

@@ -16,7 +16,7 @@ from texgen.base.files import PathLike
 from texgen.base.networks import seeded
 from texgen.base.notices import Listener, ignore, log, notices_to, notify, relays_notices
 from texgen.images import pictures_in, to_image, write_image
-from texgen.train.analysis.structure import GRAINS, planes_of
+from texgen.train.analysis.planes import GRAINS, planes_of
 from texgen.train.fitting.options import LossOptions
 from texgen.train.photos.exemplar import as_image, exemplar_digest, file_digest, read_photo, reduced
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing

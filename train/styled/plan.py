@@ -3,7 +3,7 @@
 from torch import Tensor
 
 from texgen.base.networks import seeded
-from texgen.train.analysis.structure import find_planes
+from texgen.train.analysis.planes import find_planes
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.options import Budget

@@ -1,0 +1,115 @@
+"""The blueprint of each structure. Their keywords are what `choosing.py` fits to the photo."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from texgen.models.planes import Planes
+from texgen.octaves import KINDS
+from texgen.train.analysis.lattice import Lattice
+from texgen.train.structures.blueprint import Blueprint, Start, Stock
+
+# Grain finer than this is not bent: a warp would squeeze it below a texel.
+FINEST_BENT = 2.5
+
+
+@dataclass(frozen=True)
+class Motifs:
+    stock: Stock
+    planes: Planes
+    dims: int
+
+    def noise(self) -> Blueprint:
+        warps = [Start("value", period) for period in self.stock.warp_periods]
+        return self._blueprint("noise", warps, self._plain() + self._cells())
+
+    def pattern(self, lattice: Lattice) -> Blueprint:
+        plain = replace(self.noise(), name="pattern", planes=Planes("walls"), lattice=lattice)
+        return replace(plain, octaves=tuple(self._plain() + self._cells()[:-1]))
+
+    def wood(
+        self, period: float, pith: tuple[float, ...], figure: float, taper: float
+    ) -> Blueprint:
+        """`figure` is how far the rings wander. `pith` is the place that lies behind, and how far."""
+        warps = [
+            Start("value", 140, 4, (0, 0, 0, 0.15), (0.3, 0.4 * figure, 0.4 * figure)),
+            Start("value", 26, 5, strain=(0.3, 0.3 * figure, 0.3 * figure)),
+            Start("value", 4, 2, strain=(0.3, 0.4, 0.4)),
+        ]
+        depth = 1 if self.dims == 3 else pith[2] * 512 / period
+        own = {"trunk": (depth, taper)}
+        rings = Start("rings", period, tone=(-0.5, 0.4, 0.3, -0.1), aligned=True, own=own)
+        octaves = [*self._plain(0.12), *self._cells()[2:], rings]
+        return self._blueprint("wood", warps, octaves, motifs=1, hold=0.65, pith=pith)
+
+    def bands(self, period: float, flow: float, swirl: float) -> Blueprint:
+        """`flow` is the folds' strain, and `swirl` their period."""
+        warps = [
+            Start("value", swirl, 1.3, (0, 0, 0, 0.1), (0.2, flow, 0.2)),
+            Start("value", swirl / 3, 1.3, strain=(0.2, 0.6 * flow, 0.2)),
+            Start("value", 14, strain=(0.2, 0.5, 0.2)),
+        ]
+        crowding = math.hypot(1, flow / 4)  # folds press the bands together
+        streaks = [
+            replace(start, period=start.period * crowding, stretch=4) if start.follows else start
+            for start in self._plain(0.25)
+        ]
+        bands = Start("bands", period * crowding, tone=(-0.1, 0.4, 0.15, 0.4), aligned=True)
+        spots = [replace(start, follows=flow < 3) for start in self._cells()[1:2]]
+        octaves = [*streaks, *spots, bands]
+        return self._blueprint("bands", warps, octaves, motifs=1, hold=0.3, layered=True)
+
+    def veins(self, period: float, contrast: float, rough: float) -> Blueprint:
+        """`contrast` is negative for dark veins."""
+        warps = [
+            Start("value", 110, tone=(0, 0, 0, 0.15), strain=(0.3,) * 3),
+            Start("value", 28, tone=(0, 0, 0, 0.1), strain=(0.5 * rough,) * 3),
+            Start("value", 7, tone=(0, 0, 0, 0.08), strain=(0.6 * rough,) * 3),
+        ]
+        thick = Start("veins", period, tone=(contrast, 0.4 * contrast, 0.1 * contrast, 0.1))
+        thin = Start("veins", period / 2.7, tone=(0.4 * contrast, 0.2 * contrast, 0, 0.05))
+        octaves = [*self._plain(0.08, 6), *self._cells()[1:2], thick, thin]
+        return self._blueprint("veins", warps, octaves, motifs=2, hold=0.3 + 0.25 * abs(contrast))
+
+    def pebbles(self, period: float) -> Blueprint:
+        return self._objects("pebbles", Start("pile", period, tone=(0.3, 1, 0.4, 0)))
+
+    def chips(self, period: float, contrast: float, size: float) -> Blueprint:
+        """Angular, unshaded and apart. `size` is a logit of their share of the room."""
+        grading = KINDS["pile"].starting_weights(self.dims)["grading"]
+        grading[0] = size
+        own = {"stone": (0.5, 1.5, 3.2, 0), "grading": grading.tolist()}
+        return self._objects("chips", Start("pile", period, tone=(contrast, 0, 0.3, 0), own=own))
+
+    def cells(self, period: float, contrast: float) -> Blueprint:
+        """`contrast` is that of the borders."""
+        warps = [Start("value", size, strain=(0.3,) * 3) for size in (1.6 * period, period / 3)]
+        smaller = [replace(start, period=period / 2.5) for start in self._cells()[1:2]]
+        plates = Start("cellular", period, tone=(0, -contrast, 0.2, 0))
+        octaves = [*self._plain(0.15, 16), *smaller, *self._cells()[2:], plates]
+        return self._blueprint("cells", warps, octaves, motifs=1, hold=0.2)
+
+    def _objects(self, name: str, pile: Start) -> Blueprint:
+        warps = [Start("value", 160), Start("value", pile.period / 4, strain=(0.3,) * 3)]
+        return self._blueprint(name, warps, [*self._plain(0.08, 16), pile], motifs=1, hold=0.3)
+
+    def _plain(self, tone: float = 0, below: float = math.inf) -> list[Start]:
+        """The stock's octaves without sites."""
+        starts = [start for start in self._stocked() if not KINDS[start.kind].has_sites]
+        return [replace(start, tone=(tone, 0, 0, 0)) for start in starts if start.period < below]
+
+    def _cells(self) -> list[Start]:
+        return [start for start in self._stocked() if KINDS[start.kind].has_sites]
+
+    def _stocked(self) -> list[Start]:
+        """The finest is the camera's grain, which has no direction."""
+        return [
+            Start(kind, period, 1 if period < 1.5 else None, follows=period > FINEST_BENT)
+            for kind, periods in self.stock.octaves.items()
+            for period in periods
+        ]
+
+    def _blueprint(
+        self, name: str, warps: list[Start], rest: list[Start], **more: Any
+    ) -> Blueprint:
+        return Blueprint(name, self.planes, self.dims, tuple(warps), tuple(rest), **more)
