@@ -9,28 +9,24 @@ import time
 
 import torch
 
-from texgen.train.analysis.spectrum import find_grain
-from texgen.train.analysis.structure import Structure
-from texgen.train.backbones.resnet import RESNET18, load_trunk
-from texgen.train.fast.presets import PRESETS
-from texgen.train.fast.recipe import FastRecipe
+from texgen.train.fast.plan import FastPlan
+from texgen.train.fitting.options import Options
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.runtime.devices import feature_dtype
-from texgen.train.runtime.options import RunOptions
 
 STEPS = 60
 
 
 def timed_step(recipe, index):
     marks = [time.perf_counter()]
-    slices = recipe.slices(index)
+    slices, _ = recipe.slices(index)
     marks.append(time.perf_counter())
-    pictures = slices.detach().requires_grad_()
+    pictures = {scale: x.detach().requires_grad_() for scale, x in slices.items()}
     loss = recipe.loss(pictures)
     marks.append(time.perf_counter())
     loss.backward()
     marks.append(time.perf_counter())
-    slices.backward(pictures.grad)
+    torch.autograd.backward(list(slices.values()), [x.grad for x in pictures.values()])
     marks.append(time.perf_counter())
     recipe.optimiser.step()
     recipe.optimiser.zero_grad()
@@ -39,9 +35,8 @@ def timed_step(recipe, index):
 
 
 def main(photo, preset="default"):
-    exemplar, run = read_exemplar(photo), RunOptions(device="cpu")
-    trunk = load_trunk(RESNET18)
-    recipe = FastRecipe(exemplar, Structure(find_grain(exemplar)), PRESETS[preset], trunk, run)
+    plan = FastPlan(Options.of(preset=preset, device="cpu"))
+    recipe = plan.set_up(read_exemplar(photo), None).recipe
     steps = [timed_step(recipe, index) for index in range(STEPS)]
     medians = [statistics.median(part) for part in zip(*steps, strict=True)]
     dtype = feature_dtype(recipe.device)

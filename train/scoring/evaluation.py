@@ -1,21 +1,27 @@
 """Scores a model against its exemplar."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import torch
-from torch import Generator
+from torch import Generator, Tensor
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output
 from texgen.base.notices import ignore, notices_to
 from texgen.images import image_format, read_image, write_image
 from texgen.models.model import Model
-from texgen.train.analysis.slicing import random_frames
+from texgen.train.analysis.slicing import oblique_frames, random_frames
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_image, file_digest, resized
 from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
 from texgen.train.scoring import metrics, sheets
+from texgen.train.scoring.hextiling import hex_tiling
+from texgen.train.scoring.structure import StructureDistance, own_crops
+
+STRUCTURE_CUTS = 4  # fixed, because more of them pool to a lower score
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,10 @@ class Scores:
     spectrum_error_db: float
     colour_error: float
     diversity: float
+    structure: float = math.nan
+    structure_oblique: float | None = None  # only a solid of single points has such cuts
+    structure_hex_tiling: float = math.nan
+    structure_photo: float = math.nan
 
 
 def evaluate(
@@ -47,7 +57,8 @@ def evaluate(
     with notices_to(ignore):  # training has given them
         photo = _at_model_scale(exemplar, model)
     shape = tuple(photo.shape[1:])
-    distance = metrics.FrechetDistance(load_trunk(RESNET50, weights), photo)
+    trunk = load_trunk(RESNET50, weights)
+    distance, structure = metrics.FrechetDistance(trunk, photo), StructureDistance(trunk, photo)
 
     generator = Generator().manual_seed(0)
     frames = random_frames(model.planes, model.dims, slices, generator)
@@ -57,9 +68,16 @@ def evaluate(
         sheets.cut(model, frames[0], shape, seed, Generator().manual_seed(0)) for seed in range(4)
     ]
     frechet, classical_frechet = distance(ours), distance(classical)
+    front, oblique = structure_cuts(model, shape)
+    tiled = hex_tilings(photo)
     if sheet:
-        top = [("photo", photo), ("classical noise", classical[0]), ("texgen, slice 1", ours[0])]
-        bottom = [(f"texgen, slice {n}", image) for n, image in enumerate(ours[1:4], 2)]
+        top = [("photo", photo), ("hex-tiling", tiled[0]), ("classical noise", classical[0])]
+        last = (
+            ("texgen, another seed", front[1])
+            if oblique is None
+            else ("texgen, oblique cut", oblique[1])
+        )
+        bottom = [("texgen, front cut", front[0]), ("texgen, another cut", ours[1]), last]
         rows = [[(caption, as_image(image)) for caption, image in row] for row in (top, bottom)]
         write_image(sheet, sheets.sheet(rows))
     return Scores(
@@ -69,10 +87,33 @@ def evaluate(
         metrics.spectrum_error_db(ours, photo),
         metrics.colour_error(ours, photo, generator),
         metrics.diversity(torch.stack(one_place)),
+        structure(front),
+        None if oblique is None else structure(oblique),
+        structure(tiled),
+        structure(own_crops(photo)),
     )
 
 
-def _at_model_scale(path: PathLike, model: Model) -> torch.Tensor:
+def structure_cuts(model: Model, shape: tuple[int, ...]) -> tuple[Tensor, Tensor | None]:
+    """The photo's own cut under several seeds, and cuts that face a cube's corners."""
+    front = torch.tensor(model.planes.frames[0]).float()
+    middle = front.sum(0) / 2
+
+    def cuts(frames: Iterable[Tensor]) -> Tensor:
+        return torch.stack(
+            [sheets.cut_at(model, f, shape, s, middle) for s, f in enumerate(frames)]
+        )
+
+    solid = model.dims == 3 and not model.sampler.has_voxels
+    return cuts([front] * STRUCTURE_CUTS), cuts(oblique_frames(model.planes)) if solid else None
+
+
+def hex_tilings(photo: Tensor) -> Tensor:
+    generator = Generator().manual_seed(0)
+    return torch.stack([hex_tiling(photo, generator) for _ in range(STRUCTURE_CUTS)])
+
+
+def _at_model_scale(path: PathLike, model: Model) -> Tensor:
     """Cropped and flattened as in training, if it is that photo."""
     record = model.training
     levels = read_image(path)

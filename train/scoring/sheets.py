@@ -20,10 +20,17 @@ def cut(
     model: Model, frame: Tensor, shape: tuple[int, ...], seed: int, generator: Generator
 ) -> Tensor:
     """A picture (3, *shape) of a plane at a random place, one pixel for each texel."""
-    points = slice_points(frame[None], torch.tensor([1 / model.texels]), shape, generator)[0]
+    centre = slice_points(frame[None], torch.ones(1), (1, 1), generator)[0, 0]
+    return cut_at(model, frame, shape, seed, centre)
+
+
+def cut_at(
+    model: Model, frame: Tensor, shape: tuple[int, ...], seed: int, centre: Tensor
+) -> Tensor:
+    points = centre + centred_points(frame[None], torch.tensor([1 / model.texels]), shape)[0]
     if model.sampler.has_voxels:  # between their centres a cut is a blur of what was trained
         points += (0.5 - points[0] * model.texels % 1) / model.texels
-    colours = model.sample(torch.nn.functional.pad(points, (0, 3 - model.dims)), seed)
+    colours = model.sample(torch.nn.functional.pad(points, (0, 3 - len(centre))), seed)
     return (colours.T.reshape(3, *shape) * 255).round() / 255
 
 
@@ -55,9 +62,10 @@ def preview(model: Model, exemplar: Tensor) -> Image.Image:
     shape = (min(exemplar.shape[1], 512), min(exemplar.shape[2], 512))
     if model.relief is not None:
         return _material_preview(model, exemplar[:, : shape[0], : shape[1]], model.relief)
-    first = torch.tensor(model.planes.frames[0])[:, : model.dims].float()
-    frames = [first, random_frames(model.planes, model.dims, 2, generator)[1]]
-    front, other = (as_image(cut(model, f, shape, s, generator)) for s, f in enumerate(frames))
+    first = torch.tensor(model.planes.frames[0]).float()
+    second = random_frames(model.planes, model.dims, 2, generator)[1]
+    front = as_image(cut_at(model, first, shape, 0, first.sum(0) / 2))
+    other = as_image(cut(model, second, shape, 1, generator))
     photo = as_image(exemplar[:, : shape[0], : shape[1]])
     below = [("another slice", other), ("cut cube", cut_cube(model, max(shape)))]
     return sheet([[("photo", photo), ("slice", front)], below])

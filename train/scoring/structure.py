@@ -50,8 +50,9 @@ class StructureDistance:
 
     def _gaussians_of(self, image: Tensor) -> list[Gaussian]:
         """Without the outermost places, which see the padding."""
-        stages = self.trunk(image[None], STAGES)[1:]
-        return [Gaussian.of(stage[-1][0, :, 1:-1, 1:-1].flatten(1)) for stage in stages]
+        maps = (stage[-1][0] for stage in self.trunk(image[None], STAGES)[1:])
+        inner = (x[:, 1:-1, 1:-1] if min(x.shape[1:]) > 3 else x for x in maps)
+        return [Gaussian.of(x.flatten(1)) for x in inner]
 
 
 def own_crops(photo: Tensor) -> Tensor:
