@@ -25,6 +25,8 @@ ROUNDS = 21
 PHOTO_SIDE = 512
 SHADERS = Path(__file__).parent / "shaders"
 BASELINE = "fBm, 8 octaves"
+# What engines call.
+FILTERED = "texgen_surface_filtered(p, cross(dFdx(p), dFdy(p)), seed, length(dFdx(p)))"
 # A tilted plane, so that no coordinate is constant.
 MAIN = """
 in vec2 v_uv;
@@ -109,6 +111,8 @@ def main(names):
         photo.build_mipmaps()
         photo.use()
         prepared = {label: prepare(context, source) for label, source in sources.items()}
+        for label in models:
+            prepared[f"{label}, filtered"] = prepare(context, sources[label], call=FILTERED)
         actions = {label: draw for label, (draw, _) in prepared.items()}
         first, points = next(iter(models)), random.random((SIDE**2, 3), np.float32)
         actions[f"{first} in PyTorch"] = lambda: models[first].sample(points)

@@ -48,7 +48,7 @@ class Octave(ABC):
     displaces: bool = False  # whether it warps other octaves
     end: int | None = None  # which of a blend's two textures it belongs to
 
-    kind: ClassVar[str]  # in model files, and of its template
+    kind: ClassVar[str]  # in model files
     version: ClassVar[int]  # the first model format that has it
     outputs: ClassVar[int] = CHANNELS
     # The filter.
@@ -79,6 +79,11 @@ class Octave(ABC):
 
     def spans(self, pixels: Footprints) -> Tensor:
         return (pixels.widths * self.frequency).square().expand(2, -1)
+
+    @property
+    def template(self) -> str:
+        """It has the name of the kind's module."""
+        return type(self).__module__.rpartition(".")[2]
 
     @property
     def frequency(self) -> float:

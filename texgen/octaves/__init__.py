@@ -1,4 +1,4 @@
-"""The octave kinds, each with a template of its name. A released one must never change."""
+"""The octave kinds, each module with a template of its name. A released one must never change."""
 
 from texgen.noise.octave import REGISTERED
 

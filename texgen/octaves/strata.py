@@ -1,7 +1,7 @@
 """Strata of uneven width, one unit apart: `rings` around the first axis, `bands` across the second.
 
 The first three channels are a ramp that falls sharply at each stratum's end, a tone that changes
-over many strata, and each stratum's own tone. They are mirrored in shaders/noise/strata.j2.
+over many strata, and each stratum's own tone.
 """
 
 from abc import abstractmethod

@@ -1,10 +1,17 @@
-"""Four independent value noises, from the bytes of one hash."""
+"""Four independent value noises, from the bytes of one hash, and ripples under them."""
 
+import math
+
+import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_corners
 from texgen.noise.interpolation import Interpolated, interpolate
 from texgen.noise.octave import CHANNELS, Own
+
+# Cycles in a cell, towards the corners of a tetrahedron.
+RIPPLES = 0.69 * torch.tensor([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
+RIPPLE_GAIN = 1.4
 
 
 class Value(Interpolated, kind="value"):
@@ -18,3 +25,17 @@ class Value(Interpolated, kind="value"):
         fade = inside * inside * (3 - 2 * inside)
         corners = channels(hash_corners(cell.int(), key), CHANNELS)
         return interpolate(corners, fade, flat) * UNIT
+
+
+class Ripple(Value, kind="ripple"):
+    """Each channel times a wave: noise of one size and direction, such as pores and saw marks."""
+
+    version = 5
+    half_faded = 0.5
+    smooth = False
+
+    @staticmethod
+    def noise(q: Tensor, key: int, own: Own, flat: Tensor | None = None) -> Tensor:
+        cycles = RIPPLES[:, : len(q)].to(q) @ q
+        waves = ((cycles - cycles.detach().floor()) * math.tau).sin()
+        return Value.noise(q, key, own, flat) * waves * RIPPLE_GAIN

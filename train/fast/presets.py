@@ -9,6 +9,7 @@ from texgen.train.structures.blueprint import Stock
 class Preset(Stock):
     widths: tuple[int, ...]
     seconds: float  # of training; the whole command takes some 15 s more
+    multiply_adds: int = 10_000  # at most, in the finished network
     rate_factor: float = 1.0  # a long run at the full learning rate wears units away
     pruning: float = 0.04  # how much it may change the colour, as an RMS share of its spread
     geometry_rate: float = 0.011  # of the octaves' transforms and warps
@@ -18,8 +19,8 @@ _TINY = {"value": (8, 3.2, 1.3), "cellular": (28,)}
 _DEFAULT = {"value": (64, 10, 4.5, 2.2, 1.2), "cellular": (100, 28, 11)}
 _HIGH = {"value": (64, 12, 7, 4.2, 2.6, 1.6, 1.1), "cellular": (100, 32, 14, 6)}
 PRESETS = {
-    "tiny": Preset((128, 22), _TINY, (16, 12), 155),
-    "default": Preset((160, 22), _DEFAULT, (24, 24), 155),
+    "tiny": Preset((128, 22), _TINY, (12, 8), 155, 300),
+    "default": Preset((160, 22), _DEFAULT, (20, 12), 155, 600),
     "high": Preset((160, 22), _HIGH, (32, 32), 600, rate_factor=0.45, pruning=0.015),
 }
 _CONV = {"conv": (110, 48, 24, 12, 6, 3, 1.5)}  # the kernels learn in the geometry's place

@@ -26,6 +26,7 @@ def prune(sampler: NoiseSampler, tolerance: float) -> NoiseSampler:
         trials = [
             (float((smaller.colour(kept).clamp(0, 1) - colours).square().mean()), smaller, kept)
             for smaller, kept in _smaller(sampler, features)
+            if _cost(smaller) < _cost(sampler)  # an estimate of lost units can fill in zeros
         ]
         best = min(trials, key=lambda trial: trial[0], default=None)
         if best is None or best[0] > limit:
@@ -43,6 +44,11 @@ def shorten(sampler: NoiseSampler) -> NoiseSampler:
         elif name not in ("transform", "bond"):
             weights[name] = value.round(decimals=COLOUR_DECIMALS)
     return NoiseSampler.of(sampler.layout, weights)
+
+
+def _cost(sampler: NoiseSampler) -> int:
+    matrices = [sampler.output, sampler.skip, *(layer.weight for layer in sampler.layers)]
+    return sum(int(matrix.count_nonzero()) for matrix in matrices) + len(sampler.layout.kinds)
 
 
 def _smaller(sampler: NoiseSampler, features: Tensor) -> Iterator[tuple[NoiseSampler, Tensor]]:

@@ -10,6 +10,7 @@ from texgen.train.analysis.spectrum import grain_stretch
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.fast.presets import Preset
 from texgen.train.fast.pruning import prune, shorten
+from texgen.train.fast.thinning import Thinning
 from texgen.train.fast.trainable import Trainable
 from texgen.train.losses.distances import Averages
 from texgen.train.losses.hold import Hold
@@ -56,8 +57,9 @@ class FastRecipe:
         tones = blueprint.tones
         tones[: len(tones) - blueprint.motifs] = 0
         self.hold = Hold(tones.flatten(), blueprint.hold)
+        self.thinning = Thinning(self.model.sampler, preset.multiply_adds)
 
-        for module in (self.model, self.loss, self.hold):
+        for module in (self.model, self.loss, self.hold, self.thinning):
             module.to(self.device)
         trunk.compute_in(feature_dtype(self.device))
         self.optimiser = Soap(
@@ -70,7 +72,11 @@ class FastRecipe:
             BETAS,
         )
         self.state = State(
-            model=self.model, averages=Averages(self.loss), hold=self.hold, optimiser=self.optimiser
+            model=self.model,
+            averages=Averages(self.loss),
+            hold=self.hold,
+            thinning=self.thinning,
+            optimiser=self.optimiser,
         )
 
     def step(self, index: int, fraction: float) -> None:
@@ -84,6 +90,7 @@ class FastRecipe:
         for group in self.optimiser.param_groups:
             group["lr"] = group["peak"] * self.preset.rate_factor * rate
         self.optimiser.step()
+        self.thinning(fraction)
 
     def slices(self, index: int) -> tuple[Slices, Tensor]:
         """This step's, and the penalties that do not depend on the photo."""

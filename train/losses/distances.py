@@ -17,7 +17,7 @@ from texgen.train.analysis.spectrum import frequencies, power_spectrum
 
 NEWEST_SHARE = 0.2  # of the average: less lags, and the descent then swings about
 COUNTED_SHARE = 0.05  # in its own step: more favours an even texture over sparse veins and spots
-VARIANCE_FLOOR = 0.1  # of the mean variance
+VARIANCE_FLOOR = 0.1  # of the mean variance: weaker directions count for less
 COLOUR_DIRECTIONS = 24
 COLOUR_QUANTILES = (0.003, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
 
@@ -55,22 +55,25 @@ class FeatureDistance(nn.Module):
     Unlike a Gram loss, it counts an error in a weak direction by its relative size.
     """
 
-    def __init__(self, mean: Tensor, second_moments: Tensor) -> None:
+    def __init__(self, mean: Tensor, second_moments: Tensor, floor: float) -> None:
         super().__init__()
         self.mean = fixed(mean)
         self.covariance = fixed(second_moments - torch.outer(mean, mean))
         variances, basis = torch.linalg.eigh(self.covariance.double())
         self.total = max(float(variances.sum()), 1e-4)
-        variances = variances.float().clamp(min=0) + VARIANCE_FLOOR * self.total / len(mean)
+        variances = variances.float().clamp(min=0) + floor * self.total / len(mean)
         self.basis = fixed(basis.float())
         self.weights = fixed(1 / (2 * (variances[:, None] + variances)))
         self.running_shift = RunningMean(torch.zeros_like(mean))
         self.running_moments = RunningMean(self.covariance)
 
     @classmethod
-    def pooling(cls, batches: Sequence[tuple[Tensor, Tensor]]) -> "FeatureDistance":
+    def pooling(
+        cls, batches: Sequence[tuple[Tensor, Tensor]], floor: float = VARIANCE_FLOOR
+    ) -> "FeatureDistance":
         """From the `moments` about zero of equal batches of the exemplar's crops."""
-        return cls(*(torch.stack(moment).mean(0).cpu() for moment in zip(*batches, strict=True)))
+        mean, second = (torch.stack(moment).mean(0).cpu() for moment in zip(*batches, strict=True))
+        return cls(mean, second, floor)
 
     def forward(self, features: Tensor) -> Tensor:
         shift, second = moments(features, self.mean)

@@ -1,6 +1,6 @@
 """The loss of the `fast` method: slices at several spacings against the photo's crops.
 
-A wide slice sees long lines, flow and whole objects. Each of its pixels is the mean of four samples,
+A wide slice sees long lines, flow and whole objects. Each pixel is the mean of four samples,
 or fine grain would hide those, and thin lines would break into dots.
 """
 
@@ -13,7 +13,13 @@ from torch.nn import functional
 from texgen.base.networks import fixed
 from texgen.train.analysis.slicing import random_crops
 from texgen.train.backbones.resnet import Trunk
-from texgen.train.losses.distances import ColourDistance, FeatureDistance, SpectrumDistance, moments
+from texgen.train.losses.distances import (
+    VARIANCE_FLOOR,
+    ColourDistance,
+    FeatureDistance,
+    SpectrumDistance,
+    moments,
+)
 
 SLICE_SIZE = 64
 TARGET_CROPS = 144
@@ -22,6 +28,7 @@ COLOUR_WEIGHT = 0.5
 OVERSHOOT_WEIGHT = 10.0
 FINE_STAGES = 1
 STAGES = 2
+FLOOR = 0.5  # above the usual, because one slice a step gives a noisy estimate
 COLOUR_SAMPLES = 2048
 # The scales of each step, in turn. A wide slice takes four times the samples, so there is one.
 TURNS = ((0, 1), (0, 2), (0, 1), (0, 2), (0, 3))
@@ -33,6 +40,7 @@ class Scale:
     stride: int  # texels between samples
     weight: float
     box: int = 1  # samples along the side of a pixel
+    floor: float = VARIANCE_FLOOR
 
     @property
     def side(self) -> int:
@@ -45,12 +53,8 @@ def scales_for(exemplar: Tensor) -> list[Scale]:
     side = min(exemplar.shape[1:])
     box = min(side // SLICE_SIZE, 2)
     widest = (side - 1) // (SLICE_SIZE * box - 1)
-    return [
-        Scale(1, 1.0),
-        Scale(1, 2.0, box),
-        Scale(round(widest**0.5), 2.0, box),
-        Scale(widest, 0.6, box),
-    ]
+    wide = ((1, 2.0), (round(widest**0.5), 2.0), (widest, 0.6))
+    return [Scale(1, 1.0, 1, FLOOR), *(Scale(*one, box, FLOOR) for one in wide)]
 
 
 class TextureLoss(nn.Module):
@@ -79,8 +83,11 @@ class TextureLoss(nn.Module):
             )
             for scale in self.scales
         ]
-        self.fine = self._distances(crops[0], fine=True)
-        self.features = nn.ModuleList(self._distances(batch, fine=False) for batch in crops)
+        self.fine = self._distances(crops[0], True, self.scales[0].floor)
+        self.features = nn.ModuleList(
+            self._distances(batch, False, scale.floor)
+            for batch, scale in zip(crops, self.scales, strict=True)
+        )
         self.spectra = nn.ModuleList(SpectrumDistance(self._white(c), directions) for c in crops)
         self.colours = ColourDistance(self._white(exemplar[None])[0].flatten(1), generator)
 
@@ -109,12 +116,12 @@ class TextureLoss(nn.Module):
             return [stage[-1] for stage in self.trunk(images, FINE_STAGES, fine)]
         return [activations for stage in self.trunk(images, STAGES) for activations in stage]
 
-    def _distances(self, crops: Tensor, fine: bool) -> nn.ModuleList:
+    def _distances(self, crops: Tensor, fine: bool, floor: float) -> nn.ModuleList:
         batches = [
             [moments(x, torch.zeros(())) for x in self._features(batch, fine)]
             for batch in crops.split(16)
         ]
-        return nn.ModuleList(map(FeatureDistance.pooling, zip(*batches, strict=True)))
+        return nn.ModuleList(FeatureDistance.pooling(x, floor) for x in zip(*batches, strict=True))
 
     def _white(self, images: Tensor) -> Tensor:
         return (self.whitening @ (images - self.mean).flatten(2)).view(images.shape)

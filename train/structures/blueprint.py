@@ -10,6 +10,7 @@ from texgen.models.planes import Planes
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import centred_points, random_frames, slice_points
 
+FRONT_SHARE = 0.4  # of the cuts face as the photo does, which alone shows its light and its grain
 FAR_SHARE = 0.2  # of a trunk's cuts. These lie anywhere, and the rest where the photo's does
 
 
@@ -56,6 +57,8 @@ class Blueprint:
     def cut(self, spacing: float, side: int, generator: Generator) -> Tensor:
         """The points (side * side, dims) of a random slice that should look like the photo."""
         frame, shape = random_frames(self.planes, self.dims, 1, generator), (side, side)
+        if torch.rand((), generator=generator) < FRONT_SHARE:
+            frame = torch.eye(self.dims)[None, :2]
         spacings = torch.tensor([spacing])
         if self.pith is None or torch.rand((), generator=generator) < FAR_SHARE:
             return slice_points(frame, spacings, shape, generator)[0]

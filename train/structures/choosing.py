@@ -22,6 +22,7 @@ from texgen.train.structures.sketches import Sketcher
 
 NOISE_MISFIT = 0.97  # a structure has to beat this, and noise is 1
 PROMISING_MISFIT = 1.2  # above it, other sizes will not get there
+HANDICAP = 1.12
 PERIOD_STEPS = (0.75, 1.35)
 Keywords = dict[str, Any]
 
@@ -33,6 +34,7 @@ class Search:
     build: Callable[..., Blueprint]
     firsts: list[Keywords]
     others: dict[str, Sequence[Any]]
+    handicap: float = 1.0  # on a sketch that passes for many other things
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,10 @@ def _best_blueprint(photo: Tensor, options: Options, stock: Stock, trunk: Trunk)
 
 def _fitted(searches: list[Search], sketcher: Sketcher, must: bool) -> Blueprint | None:
     def best_of(search: Search, all_keywords: list[Keywords], *others: Trial) -> Trial:
-        trials = [Trial(sketcher.misfit(search.build(**one)), search, one) for one in all_keywords]
+        trials = [
+            Trial(search.handicap * sketcher.misfit(search.build(**one)), search, one)
+            for one in all_keywords
+        ]
         return min([*others, *trials], key=lambda trial: trial.misfit)
 
     best = min((best_of(one, one.firsts) for one in searches), key=lambda trial: trial.misfit)
@@ -112,14 +117,16 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
         ),
         "veins": Search(
             motifs.veins,
-            sized(200, 400, contrast=sign, rough=1) + sized(250, contrast=0.3 * sign, rough=2),
-            {"rough": (0.5, 1, 2), "contrast": (0.3 * sign, sign)},
+            sized(200, 400, contrast=sign, rough=1) + sized(250, contrast=0.3 * sign, rough=1.5),
+            {"rough": (0.5, 1, 1.5), "contrast": (0.3 * sign, sign)},
+            HANDICAP,
         ),
-        "pebbles": Search(motifs.pebbles, sized(25, 50, 100), {}),
+        "pebbles": Search(motifs.pebbles, sized(25, 50, 100), {}, HANDICAP),
         "chips": Search(
             motifs.chips,
             sized(35, 70, contrast=sign, size=0),
             {"size": (-1, 1.5), "contrast": (-sign,)},
+            HANDICAP,
         ),
         "cells": Search(motifs.cells, sized(25, 45, 80, contrast=sign), {}),
     }

@@ -28,9 +28,9 @@ class Motifs:
         return replace(plain, octaves=tuple(self._plain() + self._cells()[:-1]))
 
     def wood(
-        self, period: float, pith: tuple[float, ...], figure: float, taper: float
+        self, period: float, pith: tuple[float, float, float], figure: float, taper: float
     ) -> Blueprint:
-        """`figure` is how far the rings wander. `pith` is the place that lies behind, and how far."""
+        """`figure` is how far the rings wander."""
         warps = [
             Start("value", 140, 4, (0, 0, 0, 0.15), (0.3, 0.4 * figure, 0.4 * figure)),
             Start("value", 26, 5, strain=(0.3, 0.3 * figure, 0.3 * figure)),
@@ -39,7 +39,10 @@ class Motifs:
         depth = 1 if self.dims == 3 else pith[2] * 512 / period
         own = {"trunk": (depth, taper)}
         rings = Start("rings", period, tone=(-0.5, 0.4, 0.3, -0.1), aligned=True, own=own)
-        octaves = [*self._plain(0.12), *self._cells()[2:], rings]
+        # The finest warp stands in for the stock's octave of its size.
+        streaks = [start for start in self._plain(0.12, 16) if not 3 < start.period < 6]
+        pores = [Start("ripple", 7, 1), Start("ripple", 3, 1, follows=False)]
+        octaves = [*streaks, *pores, rings]
         return self._blueprint("wood", warps, octaves, motifs=1, hold=0.65, pith=pith)
 
     def bands(self, period: float, flow: float, swirl: float) -> Blueprint:
@@ -55,8 +58,7 @@ class Motifs:
             for start in self._plain(0.25)
         ]
         bands = Start("bands", period * crowding, tone=(-0.1, 0.4, 0.15, 0.4), aligned=True)
-        spots = [replace(start, follows=flow < 3) for start in self._cells()[1:2]]
-        octaves = [*streaks, *spots, bands]
+        octaves = [*streaks, bands]
         return self._blueprint("bands", warps, octaves, motifs=1, hold=0.3, layered=True)
 
     def veins(self, period: float, contrast: float, rough: float) -> Blueprint:
@@ -68,7 +70,7 @@ class Motifs:
         ]
         thick = Start("veins", period, tone=(contrast, 0.4 * contrast, 0.1 * contrast, 0.1))
         thin = Start("veins", period / 2.7, tone=(0.4 * contrast, 0.2 * contrast, 0, 0.05))
-        octaves = [*self._plain(0.08, 6), *self._cells()[1:2], thick, thin]
+        octaves = [*self._plain(0.08, 6), thick, thin]
         return self._blueprint("veins", warps, octaves, motifs=2, hold=0.3 + 0.25 * abs(contrast))
 
     def pebbles(self, period: float) -> Blueprint:
