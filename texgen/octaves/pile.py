@@ -83,7 +83,8 @@ class Pile(Octave, kind="pile"):
         lit = x * towards[0] + y * towards[1] + z * towards[2]
         shadows = (1 + (depth - lit) / 1.2).clamp(0, 1) * walls * form.shade
 
-        inside, light, own_tones = GROUND[0], GROUND[1], q.new_zeros(())
+        inside, light, own_tones = q.new_tensor(GROUND).split([1, 1, 2])
+        own_tones = own_tones[:, None]
         layers = zip(covers, shadows, 1.5 * depth, lit + 0.5, tones.unbind(1), strict=True)
         for cover, shadow, its_depth, its_light, its_tones in layers:
             light = light + shadow * (DARKEST - light)

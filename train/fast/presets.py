@@ -16,11 +16,11 @@ class Preset(Stock):
 
 
 _TINY = {"value": (8, 3.2, 1.3), "cellular": (28,)}
-_DEFAULT = {"value": (64, 10, 4.5, 2.2, 1.2), "cellular": (100, 28, 11)}
+_DEFAULT = {"value": (64, 10, 4.5, 2.2, 1.2), "cellular": (90, 14)}
 _HIGH = {"value": (64, 12, 7, 4.2, 2.6, 1.6, 1.1), "cellular": (100, 32, 14, 6)}
 PRESETS = {
     "tiny": Preset((128, 22), _TINY, (12, 8), 155, 300),
-    "default": Preset((160, 22), _DEFAULT, (20, 12), 155, 600),
+    "default": Preset((160, 22), _DEFAULT, (20, 12), 155, 560),
     "high": Preset((160, 22), _HIGH, (32, 32), 600, rate_factor=0.45, pruning=0.015),
 }
 _CONV = {"conv": (110, 48, 24, 12, 6, 3, 1.5)}  # the kernels learn in the geometry's place

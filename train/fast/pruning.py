@@ -10,6 +10,7 @@ from texgen.noise.octave import CHANNELS
 from texgen.samplers.mixer import NoiseSampler
 
 POINTS = 16384
+PART_COST = 24  # in multiply-adds: about what the filter spends on a unit
 NETWORK_DECIMALS = 3
 COLOUR_DECIMALS = 4
 
@@ -48,7 +49,8 @@ def shorten(sampler: NoiseSampler) -> NoiseSampler:
 
 def _cost(sampler: NoiseSampler) -> int:
     matrices = [sampler.output, sampler.skip, *(layer.weight for layer in sampler.layers)]
-    return sum(int(matrix.count_nonzero()) for matrix in matrices) + len(sampler.layout.kinds)
+    parts = sum(sampler.layout.widths) + len(sampler.layout.kinds)
+    return sum(int(matrix.count_nonzero()) for matrix in matrices) + PART_COST * parts
 
 
 def _smaller(sampler: NoiseSampler, features: Tensor) -> Iterator[tuple[NoiseSampler, Tensor]]:

@@ -54,7 +54,10 @@ def scales_for(exemplar: Tensor) -> list[Scale]:
     box = min(side // SLICE_SIZE, 2)
     widest = (side - 1) // (SLICE_SIZE * box - 1)
     wide = ((1, 2.0), (round(widest**0.5), 2.0), (widest, 0.6))
-    return [Scale(1, 1.0, 1, FLOOR), *(Scale(*one, box, FLOOR) for one in wide)]
+    return [
+        Scale(1, 1.0, 1, FLOOR),
+        *(Scale(stride, weight, box, FLOOR) for stride, weight in wide),
+    ]
 
 
 class TextureLoss(nn.Module):

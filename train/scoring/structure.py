@@ -41,7 +41,7 @@ class StructureDistance:
 
     def _gaussians(self, images: Tensor, shifts: int) -> list[Gaussian]:
         """A small picture gives few samples, so it is read at more shifts against the stride."""
-        gaussians = []
+        gaussians: list[Gaussian] = []
         for reduction in self.reductions:
             copies = _shifted(images, STRIDE * reduction, shifts * reduction)
             each = [self._gaussians_of(functional.avg_pool2d(x, reduction)) for x in copies]

@@ -25,7 +25,7 @@ class Motifs:
 
     def pattern(self, lattice: Lattice) -> Blueprint:
         plain = replace(self.noise(), name="pattern", planes=Planes("walls"), lattice=lattice)
-        return replace(plain, octaves=tuple(self._plain() + self._cells()[:-1]))
+        return replace(plain, octaves=tuple(self._plain() + self._cells()[1:]))
 
     def wood(
         self, period: float, pith: tuple[float, float, float], figure: float, taper: float
