@@ -22,7 +22,8 @@ import texgen, texgen.train
 from texgen.train.fast.presets import PRESETS, Preset
 
 PRESETS["tiny"] = Preset((128, 22), {"value": (3,), "spots": (20,)}, (16, 12), 160, pruning=0)
-model = texgen.train.train(sys.argv[1], "a.pt", preset="tiny", steps=2, resolution=64)
+options = {"preset": "tiny", "structure": "noise", "steps": 2, "resolution": 64}
+model = texgen.train.train(sys.argv[1], "a.pt", **options)
 print(model.info()["cost"], texgen.verify(model).passed)
 """
 

@@ -106,7 +106,7 @@ def _rays(q: Tensor, radius: Tensor, key: int) -> Tensor:
     """Thin ribbons that point at the pith. Each shell has more of them, so they keep their size."""
     outwards, depth = radius * RAYS_OUTWARDS, q[2].abs() if len(q) == 3 else radius
     # A diamond's angle, because GPUs disagree about atan.
-    turn = q[1] / (q[1].abs() + depth + 1e-6)
+    turn = q[1] / (q[1].abs() + depth + 1)
     around = turn * (2 * outwards.detach().floor() + 1) * RAYS_AROUND
     place = torch.stack([q[0] * RAYS_ALONG + 0.618 * around.detach().floor(), outwards, around])
     cell = place.detach().floor()

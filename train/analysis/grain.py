@@ -8,14 +8,16 @@ from torch import Tensor
 from torch.nn import functional
 
 from texgen.models.planes import Planes
+from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import centred_points, grain_frame
-from texgen.train.analysis.spectrum import BAND_PERIODS, alignment
+from texgen.train.analysis.spectrum import BAND_PERIODS, alignment, find_grain
 
 # Of `alignment`. One photo cannot show whether its lines are fibres or the edges of sheets, so
 # these go by what such materials are usually like.
 FIBROUS, WOODEN, WOODEN_IN_ANY_COLOUR = 0.38, 0.58, 0.8
 WOOD_HUES, WOOD_SATURATION = (5, 50), 0.2
 LEAST_STRAIGHTNESS = 0.8
+MOST_PLANKS = 12
 STRIPS = 16
 FLAT_SAWN = 1.15  # how much more the grain leans in the arches than in the median strip
 
@@ -24,6 +26,13 @@ def is_wood(photo: Tensor, planes: Planes) -> bool:
     """Straight lines, down to the finest, in the colours of wood unless they leave no doubt."""
     fine = _mean_alignment(photo, planes, BAND_PERIODS[:3])
     return fine > (WOODEN if _is_brown(photo) else WOODEN_IN_ANY_COLOUR) and _is_straight(photo)
+
+
+def are_rings(photo: Tensor, lattice: Lattice) -> bool:
+    """Whether a pattern's rows are only even growth rings: narrower than planks, and unbroken."""
+    narrow = float(lattice.basis[1].norm()) * min(photo.shape[1:]) > MOST_PLANKS
+    unbroken = _mean_alignment(photo, find_grain(photo), BAND_PERIODS[:3]) > WOODEN_IN_ANY_COLOUR
+    return narrow and unbroken and _is_brown(photo)
 
 
 def is_fibrous(photo: Tensor, planes: Planes) -> bool:
@@ -55,13 +64,6 @@ def pith_places(photo: Tensor, planes: Planes) -> list[tuple[float, float, float
         trials.append((math.copysign(0.6, arches), 0.2))
     x, y = frame[1].tolist()
     return [(0.5 + offset * x, 0.5 + offset * y, -depth) for offset, depth in trials]
-
-
-def line_contrast(photo: Tensor) -> int:
-    """1 if its thin details are brighter than their ground, and -1 if darker."""
-    grey = photo.mean(0)[None]
-    ground = functional.avg_pool2d(grey, 15, 1, 7, count_include_pad=False)
-    return 1 if (grey - ground).pow(3).mean() > 0 else -1
 
 
 def _mean_alignment(photo: Tensor, planes: Planes, periods: tuple[int, ...]) -> float:

@@ -1,5 +1,6 @@
 """How a model of one structure starts. Periods are in texels of a 512 px photo."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -70,3 +71,8 @@ class Blueprint:
             return board
         pith, (right, up) = torch.tensor(self.pith), frame[0]
         return (board - pith[:2]) @ frame[0] - pith[2] * torch.linalg.cross(right, up) + pith
+
+
+def in_texels(period: float, size: Sequence[int]) -> float:
+    """For a photo of this size. The coarsest octave follows it; the finest stays at a texel."""
+    return period ** math.log(min(size), 512)

@@ -10,13 +10,14 @@ from torch import Tensor
 from texgen.base.errors import TexgenError
 from texgen.base.notices import log
 from texgen.models.planes import Planes
-from texgen.train.analysis.grain import is_fibrous, is_wood, line_contrast, pith_places
+from texgen.train.analysis.grain import are_rings, is_fibrous, is_wood, pith_places
 from texgen.train.analysis.lattice import find_lattice
+from texgen.train.analysis.lines import line_contrast, spread_evenly
 from texgen.train.analysis.planes import GRAINS
 from texgen.train.analysis.spectrum import find_grain, grain_stretch
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.fitting.options import Options
-from texgen.train.structures.blueprint import Blueprint, Stock
+from texgen.train.structures.blueprint import Blueprint, Stock, in_texels
 from texgen.train.structures.motifs import Motifs
 from texgen.train.structures.sketches import Sketcher
 
@@ -48,7 +49,8 @@ def choose_blueprint(exemplar: Tensor, options: Options, stock: Stock, trunk: Tr
     """A material's structure is that of its albedo, though its other maps may show a pattern."""
     wanted, dims = options.structure, options.dims
     if wanted == "pattern" or (wanted, options.grain) == ("auto", "auto"):
-        if lattice := find_lattice(exemplar):
+        lattice = find_lattice(exemplar)
+        if lattice and (wanted == "pattern" or not are_rings(exemplar[:3], lattice)):
             advice = " For curved or slanted surfaces, train it with --dims 2." if dims == 3 else ""
             log.info(f"Found a regular pattern.{advice}")
             return Motifs(stock, Planes(), dims).pattern(lattice)
@@ -109,6 +111,11 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
         return [Search(motifs.wood, firsts, others)]
     sign = line_contrast(photo)
     flows, swirl = ((1.5, 4), 220) if motifs.planes.grained else ((5,), 130)
+    sizes = [
+        p
+        for p in (25, 45, 80)
+        if wanted == "cells" or spread_evenly(photo, in_texels(p, photo.shape[1:]))
+    ]
     searches = {
         "bands": Search(
             motifs.bands,
@@ -117,7 +124,9 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
         ),
         "veins": Search(
             motifs.veins,
-            sized(200, 400, contrast=sign, rough=1) + sized(250, contrast=0.3 * sign, rough=1.5),
+            sized(200, 400, contrast=sign, rough=1, even=False)
+            + sized(250, contrast=0.3 * sign, rough=1.5, even=False)
+            + sized(140, 280, contrast=sign, rough=0.3, even=True),
             {"rough": (0.5, 1, 1.5), "contrast": (0.3 * sign, sign)},
             HANDICAP,
         ),
@@ -128,6 +137,6 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
             {"size": (-1, 1.5), "contrast": (-sign,)},
             HANDICAP,
         ),
-        "cells": Search(motifs.cells, sized(25, 45, 80, contrast=sign), {}),
+        "cells": Search(motifs.cells, sized(*sizes, contrast=sign), {}),
     }
-    return list(searches.values()) if wanted == "auto" else [searches[wanted]]
+    return [one for name, one in searches.items() if one.firsts and wanted in ("auto", name)]

@@ -4,7 +4,6 @@ Frequencies are learned as logarithms and warps as strains, so one learning rate
 every size. All of it is expressed in the grain's frame, whose first axis runs along the grain.
 """
 
-import math
 from collections.abc import Callable
 
 import torch
@@ -13,7 +12,7 @@ from torch import Generator, Tensor, nn
 from texgen.base.networks import fixed
 from texgen.samplers.mixer import Layout, NoiseSampler
 from texgen.train.analysis.slicing import grain_frame, random_rotations
-from texgen.train.structures.blueprint import Blueprint
+from texgen.train.structures.blueprint import Blueprint, in_texels
 from texgen.train.structures.tiles import Tiles
 
 STRAIN_UNIT = SHEAR_UNIT = 0.3
@@ -41,9 +40,8 @@ class Geometry(nn.Module):
         super().__init__()
         self.blueprint, self.texels, dims = blueprint, size[1], blueprint.dims
         starts, warps = blueprint.warps + blueprint.octaves, len(blueprint.warps)
-        # The coarsest octave follows the photo's size; the finest stays at about one texel.
         nominal = torch.tensor([float(start.period) for start in starts])
-        self.periods = nominal ** math.log(min(size), 512)
+        self.periods = torch.tensor([in_texels(start.period, size) for start in starts])
         stretches = [
             start.stretch or stretch_at(min(2 * period, 64))
             for start, period in zip(starts, self.periods.tolist(), strict=True)

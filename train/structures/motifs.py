@@ -61,15 +61,19 @@ class Motifs:
         octaves = [*streaks, bands]
         return self._blueprint("bands", warps, octaves, motifs=1, hold=0.3, layered=True)
 
-    def veins(self, period: float, contrast: float, rough: float) -> Blueprint:
-        """`contrast` is negative for dark veins."""
+    def veins(self, period: float, contrast: float, rough: float, even: bool) -> Blueprint:
+        """`contrast` is negative for dark veins. `even` ones are all alike, and never pinch out."""
+        cloud = 0.1 if even else 1.0
         warps = [
-            Start("value", 110, tone=(0, 0, 0, 0.15), strain=(0.3,) * 3),
-            Start("value", 28, tone=(0, 0, 0, 0.1), strain=(0.5 * rough,) * 3),
-            Start("value", 7, tone=(0, 0, 0, 0.08), strain=(0.6 * rough,) * 3),
+            Start("value", 110, tone=(0, 0, 0, 0.15 * cloud), strain=(0.3,) * 3),
+            Start("value", 28, tone=(0, 0, 0, 0.1 * cloud), strain=(0.5 * rough,) * 3),
+            Start("value", 7, tone=(0, 0, 0, 0.08 * cloud), strain=(0.6 * rough,) * 3),
         ]
-        thick = Start("veins", period, tone=(contrast, 0.4 * contrast, 0.1 * contrast, 0.1))
-        thin = Start("veins", period / 2.7, tone=(0.4 * contrast, 0.2 * contrast, 0, 0.05))
+        tone = (contrast, 0.4 * contrast, 0.1 * contrast, 0.1)
+        if even:  # a distance, which the photo's histogram cuts to the width of its lines
+            tone = (0.5 * contrast, 0, 0.5 * contrast, 0)
+        thick = Start("veins", period, tone=tone, own={"vein": (-2.2, 1.8)} if even else {})
+        thin = Start("veins", period / 2.7, tone=tuple(0.45 * cloud * part for part in tone))
         octaves = [*self._plain(0.08, 6), thick, thin]
         return self._blueprint("veins", warps, octaves, motifs=2, hold=0.3 + 0.25 * abs(contrast))
 

@@ -12,6 +12,7 @@ from PIL import Image
 import texgen
 from texgen.train import evaluate, preview_path, train
 from texgen.train.backbones.resnet import RESNET18
+from texgen.train.fast.presets import PRESETS
 
 
 def test_training_learns_the_photo(cli, photo, tmp_path):
@@ -28,6 +29,13 @@ def test_training_learns_the_photo(cli, photo, tmp_path):
     assert scores["ratio"] < 1
     assert scores["colour_error"] < 5
     assert scores["diversity"] > 0.9
+    assert scores["structure_photo"] < scores["structure"] < untrained.structure
+    assert scores["structure_photo"] < scores["structure_hex_tiling"] < untrained.structure
+    assert scores["structure_oblique"] < 1.25 * scores["structure"]
+    assert (
+        texgen.load(tmp_path / "model.pt").sampler.freeze().multiply_adds
+        <= PRESETS["default"].multiply_adds
+    )
     assert (tmp_path / "model.eval.png").exists()
 
 

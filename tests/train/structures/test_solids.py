@@ -1,0 +1,93 @@
+"""The structures hold in three dimensions: in the bundled models, and after fresh training."""
+
+import drawn
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw, ImageFilter
+
+import texgen
+from texgen.train import train
+from texgen.train.photos.exemplar import as_image
+
+
+def brightness(model, points, seed=0):
+    return model.sample(points.reshape(-1, 3), seed).mean(1).reshape(points.shape[:-1])
+
+
+def pith_of(model):
+    """Where it passes through y = 0, for a grain along y."""
+    rings = model.sampler.freeze().octaves[-1]
+    assert rings.kind == "rings"
+    x, z = np.linalg.solve(rings.transform[1:, ::2], -rings.offset[1:])
+    return np.array([x, 0, z])
+
+
+def circling(model, centre):
+    """On the end grain, the change along circles about a centre over that across them."""
+    random = np.random.default_rng(0)
+    turn, radius = random.uniform(0, 2 * np.pi, 20_000), random.uniform(0.1, 0.5, (20_000, 1))
+    outwards = np.stack([np.cos(turn), 0 * turn, np.sin(turn)], 1)
+    places, step = centre + radius * outwards, 3 / model.texels
+
+    def change(direction):
+        pair = (model.sample(places + x * direction, footprint=step / 2) for x in (0, step))
+        return np.square(np.subtract(*pair)).mean()
+
+    return change(np.cross([0, 1, 0], outwards)) / change(outwards)
+
+
+def assert_is_a_trunk(model):
+    pith = pith_of(model)
+    for height in (0, 30):
+        assert circling(model, np.add(pith, [0, height, 0])) < 0.6
+    assert circling(model, np.add(pith, [3, 0, 0])) > 0.8
+
+
+def longest_vein(model, seed):
+    """The extent in units of the largest connected part among the brightest texels of a cut."""
+    side = int(1.5 * model.texels)
+    y, x = np.indices((side, side)) / model.texels
+    levels = brightness(model, np.dstack([x, 0.8 * y, 0.6 * y]), seed)
+    mask = Image.fromarray(np.uint8(levels > np.quantile(levels, 0.93)))
+    mask = mask.filter(ImageFilter.MaxFilter(3))
+    longest = 0
+    for index in np.argsort(-levels.ravel())[:3000:100]:
+        if mask.getpixel(start := (int(index % side), int(index // side))) == 1:
+            before = np.array(mask)
+            ImageDraw.floodfill(mask, start, 2)
+            longest = max(longest, *map(np.ptp, np.nonzero(np.array(mask) != before)))
+    return longest / model.texels
+
+
+@pytest.mark.parametrize("name", ["redwood", "rosewood"])
+def test_bundled_rings_are_concentric(name):
+    assert_is_a_trunk(texgen.load(name))
+
+
+def test_far_from_the_pith_it_is_still_wood():
+    model = texgen.load("redwood")
+    y, x = np.indices((256, 256)) / model.texels
+    board = np.dstack([x, y, 0 * x])
+    near = brightness(model, board)
+    for place in ([200, 0, 0], [0, 200, 0], [-150, 40, 150]):
+        far = brightness(model, board + place)
+        assert far.mean() == pytest.approx(near.mean(), abs=0.03)
+        assert far.std() == pytest.approx(near.std(), rel=0.4)
+        assert np.diff(far, axis=1).std() > 1.2 * np.diff(far, axis=0).std()
+
+
+def test_a_bundled_vein_runs_for_a_photos_width():
+    model = texgen.load("marble_veined")
+    assert min(longest_vein(model, seed) for seed in range(2)) > 1
+    assert longest_vein(texgen.load("granite"), 0) < 0.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["wood", "veins"])
+def test_training_keeps_the_structure(tmp_path, name):
+    as_image(getattr(drawn, name)()).save(tmp_path / "a.png")
+    model = train(tmp_path / "a.png", tmp_path / "a.pt", steps=120)
+    if name == "wood":
+        assert_is_a_trunk(model)
+    else:
+        assert min(longest_vein(model, seed) for seed in range(3)) > 1
