@@ -1,5 +1,9 @@
-"""Renders the README's pictures: bundled models on meshes, through their exported shaders."""
+"""Renders the README's pictures: bundled models on meshes, through their exported shaders.
 
+python tools/make_gallery.py PHOTO_FOLDER
+"""
+
+import sys
 from pathlib import Path
 
 from PIL import Image
@@ -15,20 +19,16 @@ from texgen.viewer.shapes import fitted_mesh
 from texgen.viewer.state import ViewState
 
 DOCS = Path(__file__).parent.parent / "docs"
-SIDE, CUT_SIDE = 260, 420
-COLUMNS = 6
+SIDE, CUT_SIDE = 230, 330
+COLUMNS = 7
 OVERSAMPLING = 2
-SCALE = 0.6
-CUTS = {
-    "terrazzo": ("torus", {"cut": 0.45}),
-    "wood": ("knot", {"cut": 0.3}),
-    "pebbles_pbr": ("sphere", {"cut": 0.35, "cut_axis": "y"}),
-}
+SCALE, CUT_SCALE = 0.6, 0.8
+CUTS = ("redwood", "marble_veined", "marble_swirl", "pebbles_loose")
 
 
-def portrait(name, shape, side, **options):
+def portrait(name, shape, side, scale=SCALE):
     mesh = fitted_mesh(shape)
-    state = ViewState(Camera(), scale=SCALE, **options).around(mesh)
+    state = ViewState(Camera(), scale=scale).around(mesh)
     with headless_context() as context:
         renderer = Renderer(context, mesh, shader_file(texgen.load(name)), None)
         picture = capture(renderer, (side * OVERSAMPLING,) * 2, state, labels=False)
@@ -42,7 +42,9 @@ def shape_for(name):
 if __name__ == "__main__":
     names = [model.name for model in texgen.bundled_models()]
     whole = [portrait(name, shape_for(name), SIDE) for name in names]
-    cuts = [portrait(name, shape, CUT_SIDE, **cut) for name, (shape, cut) in CUTS.items()]
+    photos = [Image.open(Path(sys.argv[1], f"{name}.png")).convert("RGB") for name in CUTS]
+    photos = [("photo", x.resize((CUT_SIDE,) * 2, Image.Resampling.LANCZOS)) for x in photos]
+    cuts = [portrait(name, "notched_cube", CUT_SIDE, CUT_SCALE) for name in CUTS]
     rows = [whole[start : start + COLUMNS] for start in range(0, len(whole), COLUMNS)]
     sheet(rows).save(DOCS / "gallery.jpg", quality=90)
-    sheet([cuts]).save(DOCS / "cut.jpg", quality=90)
+    sheet([photos, cuts]).save(DOCS / "cut.jpg", quality=90)

@@ -19,7 +19,7 @@ OCTAVES = {kind: partial(noise, kind) for kind in KINDS if kind != "nearest"} | 
     "conv": lambda q: noise("conv", q + 0.5),
     "tile": lambda q: noise("tile", q)[1:],  # joints along a row jump
     # Enlarged, so that their edges are no steeper than the other kinds'.
-    "veins": lambda q: noise("veins", q / 16),
+    "veins": lambda q: noise("veins", q.double() / 16).float(),
     "pile": lambda q: noise("pile", q / 4),
 }
 

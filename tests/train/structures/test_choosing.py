@@ -29,7 +29,8 @@ def test_fibres_layers_and_no_direction_are_told_apart():
     assert chosen(drawn.noise(), structure="noise").planes.family == "any"
     for photo, degrees in ((drawn.bands(), 0), (drawn.bands().mT, 90)):
         planes = chosen(photo).planes
-        assert (planes.family, planes.grain_degrees) == ("layers", degrees)
+        assert planes.family == "layers"
+        assert abs((planes.grain_degrees - degrees + 90) % 180 - 90) < 20  # its folds lean
 
 
 @pytest.mark.parametrize("place", [0.3, 0.7])
