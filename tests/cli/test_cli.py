@@ -23,7 +23,7 @@ def test_list_names_and_credits_the_library(cli):
     required = {"granite", "marble", "wood", "rust", "gravel", "terrazzo", "cork", "lava", "brick"}
     assert required <= {line.split()[0] for line in lines}
     assert len(lines) >= 12
-    assert all("CC0" in line for line in lines)
+    assert all("CC0" in line or "CC BY 4.0" in line for line in lines)
 
 
 def test_recorded_commands_match_their_models():

@@ -88,9 +88,10 @@ def test_a_damaged_conv_model_is_named(tmp_path, damage):
 def test_a_file_has_the_oldest_version_that_holds_it(tmp_path):
     for model, version in (
         (texgen.load(FIXTURES / "v1-solid.pt"), 1),
-        (every_kind(3), 2),
+        (texgen.load(FIXTURES / "v2-sampler.pt"), 2),
         (styled_model(0), 2),
         (texgen.load("granite"), 4),
+        (every_kind(3), 5),
     ):
         texgen.save(model, tmp_path / "a.pt")
         assert torch.load(tmp_path / "a.pt", weights_only=True)["version"] == version

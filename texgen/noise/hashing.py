@@ -90,3 +90,8 @@ def channels(words: Tensor, count: int) -> Tensor:
     for index in range(1, count):
         values[index] = words * 256**index
     return values
+
+
+def shifted(q: Tensor, key: int) -> Tensor:
+    """By up to a cell. Shapes that stay near their lattice would else be alike under every seed."""
+    return q + channels(mix_(torch.tensor([key], dtype=torch.int32)), len(q)).to(q) * UNIT

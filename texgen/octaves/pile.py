@@ -9,7 +9,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from texgen.noise.hashing import UNIT, channels, hash_cell
+from texgen.noise.hashing import UNIT, channels, hash_cell, shifted
 from texgen.noise.octave import Footprints, Octave, Own, Seen
 
 # From the lowest layer up: its frequency, and its rotation as a quaternion.
@@ -63,7 +63,7 @@ class Pile(Octave, kind="pile"):
     def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
         """`span`, the squared cells in a pixel, widens the outlines."""
         form = Pile.form(own)
-        offset, words = _cells(q, key)
+        offset, words = _cells(shifted(q, key), key)
         shape, tones = channels(words, 4) * UNIT, channels(words * TONE_MIX, 2) * UNIT
         a, b, c, d = shape
         radius = form.sizes[:, None] * (1 - form.spreads[:, None] * ((d + 1).square() / 4))

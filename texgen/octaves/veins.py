@@ -7,7 +7,7 @@ that jumps across each. Its `vein` is the logarithm of their width, and how much
 import torch
 from torch import Tensor
 
-from texgen.noise.hashing import UNIT, channels, hash_cell
+from texgen.noise.hashing import UNIT, channels, hash_cell, shifted
 from texgen.noise.octave import Footprints, Octave, Own, Seen
 
 # Each row is a family's normal over its spacing. They are an icosahedron's axes, so that no
@@ -38,7 +38,7 @@ class Veins(Octave, kind="veins"):
     def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
         """`span`, the squared cells in a pixel, spreads each line without adding to it."""
         thin, opening = Veins.form(own)
-        t = FAMILIES[:, : len(q)].to(q) @ q + STARTS[:, None].to(q)
+        t = FAMILIES[:, : len(q)].to(q) @ shifted(q, key) + STARTS[:, None].to(q)
         cell = t.detach().floor()
         inside = t - cell - 0.5
         place, phase, swell, bend = channels(hash_cell(cell.int()[None], key), 4) * UNIT

@@ -33,6 +33,7 @@ def test_fibres_layers_and_no_direction_are_told_apart():
         assert abs((planes.grain_degrees - degrees + 90) % 180 - 90) < 20  # its folds lean
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [0.3, 0.7])
 def test_the_pith_lies_behind_the_arches(place):
     assert chosen(drawn.wood(place)).pith[0] == pytest.approx(place, abs=0.08)
