@@ -13,7 +13,7 @@ REDUCTIONS = (1, 2, 4)
 STAGES = 2
 STRIDE = 8  # of the deeper stage
 PHOTO_SHIFTS = 4
-LEAST_SIDE = 32  # of a reduced picture: below it, the deeper stage has too few places
+LEAST_SIDE = 64  # of a reduced picture: below it, the deeper stage sees mostly padding
 OWN_SHARE = 0.8  # of each side, in the photo's own crops
 
 
