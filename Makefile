@@ -21,8 +21,13 @@ $(INSTALLED): pyproject.toml
 	$(BIN)/pip install -q -e ".[dev,formats]"
 	touch $@
 
-demo: install
-	$(BIN)/texgen train assets/exemplars/gravel.png -o out/model.pt $(TRAIN_OPTIONS)
+# Without a PHOTO, a slice of a bundled model stands in for one.
+PHOTO ?= out/sample.png
+out/sample.png: | install
+	$(BIN)/texgen sample marble_veined -o $@
+
+demo: install $(PHOTO)
+	$(BIN)/texgen train $(PHOTO) -o out/model.pt $(TRAIN_OPTIONS)
 	$(BIN)/texgen export out/model.pt --glsl out/out.frag
 	$(BIN)/texview assets/meshes/knot.obj --shader out/out.frag \
 	    $$($(HAS_DISPLAY) || echo --screenshot out/demo.png)

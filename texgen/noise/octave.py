@@ -96,6 +96,19 @@ class Octave(ABC):
         return 0
 
 
+class Outlined(Octave):
+    """A kind whose sharp edges widen with the pixel, before the octave fades as a whole."""
+
+    @staticmethod
+    @abstractmethod
+    def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
+        """`span` is the squared cells in a pixel."""
+
+    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
+        spans = self.spans(pixels)
+        return Seen(self.noise(q, key, self.own, spans[0]), spans)
+
+
 def four_channels(values: Tensor) -> Tensor:
     missing = CHANNELS - len(values)
     return torch.nn.functional.pad(values, (0, 0, 0, missing)) if missing else values

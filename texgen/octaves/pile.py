@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_cell, shifted
-from texgen.noise.octave import Footprints, Octave, Own, Seen
+from texgen.noise.octave import Outlined, Own
 
 # From the lowest layer up: its frequency, and its rotation as a quaternion.
 SCALES = torch.tensor([2.1, 1.85, 1.6, 1.45, 1.3, 1.15, 1.0, 0.75])
@@ -54,14 +54,13 @@ class Form(NamedTuple):
     spreads: Tensor  # (layers,): the share of it that the smallest stone lacks
 
 
-class Pile(Octave, kind="pile"):
+class Pile(Outlined, kind="pile"):
     version = 5
     half_faded = 0.4
     lopsided = 2
 
     @staticmethod
     def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
-        """`span`, the squared cells in a pixel, widens the outlines."""
         form = Pile.form(own)
         offset, words = _cells(shifted(q, key), key)
         shape, tones = channels(words, 4) * UNIT, channels(words * TONE_MIX, 2) * UNIT
@@ -110,10 +109,6 @@ class Pile(Octave, kind="pile"):
         return Form(
             flatness, facets, sharpness, stone[3].clamp(0, 1), lights, sizes, 0.99 * spreads
         )
-
-    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
-        spans = self.spans(pixels)
-        return Seen(self.noise(q, key, self.own, spans[0]), spans)
 
 
 def _cells(q: Tensor, key: int) -> tuple[Tensor, Tensor]:

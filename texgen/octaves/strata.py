@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_cell
-from texgen.noise.octave import Footprints, Octave, Own, Seen, as_tensor
+from texgen.noise.octave import Footprints, Outlined, Own, Seen, as_tensor
 
 # Frequencies, in strata.
 SLOW, SLOWER, JITTER, BED = 0.23, 0.071, 0.7, 0.17
@@ -26,15 +26,10 @@ RAY_FADE = 8.0
 PITH_AREA = 0.01  # rounds the radius off, whose slope is otherwise undefined there
 
 
-class Strata(Octave):
+class Strata(Outlined):
     version = 5
     half_faded = 0.7
     oriented = True
-
-    @staticmethod
-    @abstractmethod
-    def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
-        """`span`, the squared strata in a pixel, widens the edges."""
 
     @abstractmethod
     def rate(self, q: Tensor) -> Tensor:

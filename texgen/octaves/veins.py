@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_cell, shifted
-from texgen.noise.octave import Footprints, Octave, Own, Seen
+from texgen.noise.octave import Outlined, Own
 
 # Each row is a family's normal over its spacing. They are an icosahedron's axes, so that no
 # direction is favoured.
@@ -29,14 +29,14 @@ WIDEST_VEIN, WIDEST_HAIR, REACH = 0.14, 0.04, 0.12
 VEIN_BLUR, HAIR_BLUR = 0.58, 0.42
 
 
-class Veins(Octave, kind="veins"):
+class Veins(Outlined, kind="veins"):
     version = 5
     half_faded = 0.25
     lopsided = 3
 
     @staticmethod
     def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
-        """`span`, the squared cells in a pixel, spreads each line without adding to it."""
+        """A pixel spreads each line without adding to it."""
         thin, opening = Veins.form(own)
         t = FAMILIES[:, : len(q)].to(q) @ shifted(q, key) + STARTS[:, None].to(q)
         cell = t.detach().floor()
@@ -67,10 +67,6 @@ class Veins(Octave, kind="veins"):
     @staticmethod
     def form(own: Own) -> tuple[Tensor, Tensor]:
         return 0.01 * own["vein"][0].clamp(-4, 2).exp(), own["vein"][1]
-
-    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
-        spans = self.spans(pixels)
-        return Seen(self.noise(q, key, self.own, spans[0]), spans)
 
 
 def _zigzag(t: Tensor) -> Tensor:

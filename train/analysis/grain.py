@@ -42,7 +42,7 @@ def is_fibrous(photo: Tensor, planes: Planes) -> bool:
 
 
 def pith_places(photo: Tensor, planes: Planes) -> list[tuple[float, float, float]]:
-    """Likely points on the pith, where the photo is the unit square of z = 0.
+    """Points on the pith, the likeliest first, where the photo is the unit square of z = 0.
 
     A cut runs along the rings where it passes closest to the pith, so there its lines lean most.
     A board without such a strip was sawn towards the pith, which then lies beside it.
@@ -61,7 +61,7 @@ def pith_places(photo: Tensor, planes: Planes) -> list[tuple[float, float, float
     arches = float(offsets[strips[int(leans.argmax())]].mean())
     trials = [(arches, 0.25), (arches, 0.12), (arches, 0.6)]
     if leans.max() < FLAT_SAWN * leans.median():
-        trials.append((math.copysign(0.6, arches), 0.2))
+        trials.insert(0, (math.copysign(0.6, arches), 0.2))
     x, y = frame[1].tolist()
     return [(0.5 + offset * x, 0.5 + offset * y, -depth) for offset, depth in trials]
 

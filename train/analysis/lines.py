@@ -15,9 +15,9 @@ def line_contrast(photo: Tensor) -> int:
     return 1 if _details(photo).pow(3).mean() > 0 else -1
 
 
-def spread_evenly(photo: Tensor, period: float) -> bool:
+def spread_evenly(photo: Tensor, contrast: int, period: float) -> bool:
     """Whether the lines could border cells of this size in texels: veins clump and leave gaps."""
-    lines = (line_contrast(photo) * _details(photo)).relu()
+    lines = (contrast * _details(photo)).relu()
     power, cycles = power_spectrum(lines), torch.hypot(*frequencies(*lines.shape)) * period
     wide, own = power[(cycles > 0) & (cycles < 0.6)], power[(cycles > 0.8) & (cycles < 2)]
     return bool(wide.mean() < CLUMPED * own.mean())

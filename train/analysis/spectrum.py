@@ -31,6 +31,17 @@ def frequencies(height: int, width: int) -> tuple[Tensor, Tensor]:
     return right, -down
 
 
+def polar_bins(height: int, width: int, rings: int, directions: int, least: float) -> Tensor:
+    """Numbers a spectrum's bins by ring, of which an octave has `rings`, and by direction.
+
+    All that is below `least` cycles in the shorter side shares a ring.
+    """
+    fx, fy = frequencies(height, width)
+    ring = (-rings * torch.hypot(fx, fy).clamp(min=least / min(height, width)).log2()).long()
+    sector = (torch.atan2(fy, fx) * directions / torch.pi).round().long() % directions
+    return ring * directions + sector
+
+
 def anisotropy(image: Tensor, period: float) -> complex:
     """The mean of exp(2i * direction) over the power in the octave about a period in texels.
 

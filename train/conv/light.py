@@ -10,7 +10,7 @@ from texgen.train.analysis.palette import Palette
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.conv.views import View
 from texgen.train.losses.distances import Averages, RunningMean
-from texgen.train.losses.texture import SLICE_SIZE, Scale, TextureLoss
+from texgen.train.losses.texture import SLICE_SIZE, PixelWeights, Scale, TextureLoss
 from texgen.train.runtime.devices import feature_dtype
 from texgen.train.runtime.options import RunOptions
 from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
@@ -25,6 +25,7 @@ LAYOUT = ConvLayout(
 )
 SECONDS = 600
 SIDE = 128
+PIXEL_WEIGHTS = PixelWeights(spectrum=0.3, colour=0.5)
 SPARSE_WEIGHT = 0.6
 RATE = 0.06
 # Momentum and the loss's running means both lag. With more of either, the colours swing.
@@ -97,7 +98,7 @@ def _losses(views: list[View], trunk: Trunk, generator: Generator) -> nn.ModuleL
     for photo in dict.fromkeys(view.photo for view in views):
         stride = _side(photo) // SLICE_SIZE
         scales = [Scale(1, 1.0), Scale(stride, SPARSE_WEIGHT)]
-        made[photo] = TextureLoss(photo, trunk, 8, generator, scales)
+        made[photo] = TextureLoss(photo, trunk, 8, generator, scales, PIXEL_WEIGHTS)
         for module in made[photo].modules():
             if isinstance(module, RunningMean):
                 module.newest_share = module.counted_share = NEWEST_SHARE

@@ -20,8 +20,10 @@ _DEFAULT = {"value": (64, 10, 4.5, 2.2, 1.2), "cellular": (90, 14)}
 _HIGH = {"value": (64, 12, 7, 4.2, 2.6, 1.6, 1.1), "cellular": (100, 32, 14, 6)}
 PRESETS = {
     "tiny": Preset((128, 22), _TINY, (12, 8), 155, 300),
-    "default": Preset((160, 22), _DEFAULT, (20, 12), 155, 560),
-    "high": Preset((160, 22), _HIGH, (32, 32), 600, rate_factor=0.45, pruning=0.015),
+    "default": Preset((160, 22), _DEFAULT, (20, 12), 155, 560, specks=(4,)),
+    "high": Preset(
+        (160, 22), _HIGH, (32, 32), 600, rate_factor=0.45, pruning=0.015, specks=(7, 3.5)
+    ),
 }
 _CONV = {"conv": (110, 48, 24, 12, 6, 3, 1.5)}  # the kernels learn in the geometry's place
 _CONV_SMALL = Preset((), _CONV, (24, 24), 300, geometry_rate=0)

@@ -48,9 +48,8 @@ def shorten(sampler: NoiseSampler) -> NoiseSampler:
 
 
 def _cost(sampler: NoiseSampler) -> int:
-    matrices = [sampler.output, sampler.skip, *(layer.weight for layer in sampler.layers)]
     parts = sum(sampler.layout.widths) + len(sampler.layout.kinds)
-    return sum(int(matrix.count_nonzero()) for matrix in matrices) + PART_COST * parts
+    return sampler.freeze().multiply_adds + PART_COST * parts
 
 
 def _smaller(sampler: NoiseSampler, features: Tensor) -> Iterator[tuple[NoiseSampler, Tensor]]:

@@ -56,7 +56,7 @@ class FastRecipe:
         self.loss = loss(exemplar, trunk, 1 if turns_freely else 8, generator)
         tones = blueprint.tones
         tones[: len(tones) - blueprint.motifs] = 0
-        self.hold = Hold(tones.flatten(), blueprint.hold)
+        self.hold = Hold(tones.flatten(), blueprint.hold, blueprint.blurred_hold)
         self.thinning = Thinning(self.model.sampler, preset.multiply_adds)
 
         for module in (self.model, self.loss, self.hold, self.thinning):
@@ -110,7 +110,8 @@ class FastRecipe:
         }
         penalty = geometry.penalty()
         if geometry.blueprint.hold:
-            penalty = penalty + self.hold(features, values[:3].mean(0).view(points.shape[:2]))
+            sides = [scale.side for scale in scales.values()]
+            penalty = penalty + self.hold(features, values[:3].mean(0), sides)
         return slices, penalty
 
     def sampler(self, finished: bool) -> NoiseSampler:

@@ -13,7 +13,7 @@ import torch
 from torch import Generator, Tensor, nn
 
 from texgen.base.networks import fixed
-from texgen.train.analysis.spectrum import frequencies, power_spectrum
+from texgen.train.analysis.spectrum import polar_bins, power_spectrum
 
 NEWEST_SHARE = 0.2  # of the average: less lags, and the descent then swings about
 COUNTED_SHARE = 0.05  # in its own step: more favours an even texture over sparse veins and spots
@@ -88,10 +88,9 @@ class SpectrumDistance(nn.Module):
 
     def __init__(self, crops: Tensor, directions: int) -> None:
         super().__init__()
-        fx, fy = frequencies(*crops.shape[2:])
-        ring = (-3 * torch.log2(torch.hypot(fx, fy).clamp(min=1.5 / crops.shape[2]))).long()
-        sector = (torch.atan2(fy, fx) * directions / torch.pi).round().long() % directions
-        bins = (ring * directions + sector).flatten().unique(return_inverse=True)[1]
+        height, width = crops.shape[2:]
+        bins = polar_bins(height, width, 3, directions, 1.5).flatten()
+        bins = bins.unique(return_inverse=True)[1]
         members = nn.functional.one_hot(bins).float()
         self.pooling = fixed(members / members.sum(0))
         self.target = fixed(self._power(crops))

@@ -23,8 +23,6 @@ from texgen.train.losses.distances import (
 
 SLICE_SIZE = 64
 TARGET_CROPS = 144
-SPECTRUM_WEIGHT = 0.3
-COLOUR_WEIGHT = 0.5
 OVERSHOOT_WEIGHT = 10.0
 FINE_STAGES = 1
 STAGES = 2
@@ -46,6 +44,14 @@ class Scale:
     def side(self) -> int:
         """Of a slice, in samples."""
         return SLICE_SIZE * self.box
+
+
+@dataclass(frozen=True)
+class PixelWeights:
+    """Beside the features'. They steady a run, but higher ones cost a small network its shapes."""
+
+    spectrum: float = 0.03
+    colour: float = 0.08
 
 
 def scales_for(exemplar: Tensor) -> list[Scale]:
@@ -70,10 +76,11 @@ class TextureLoss(nn.Module):
         directions: int,
         generator: Generator,
         scales: list[Scale] | None = None,
+        weights: PixelWeights | None = None,
     ) -> None:
         """`directions` is how many the spectrum tells apart: 1 where slices turn freely."""
         super().__init__()
-        self.trunk = trunk
+        self.trunk, self.weights = trunk, weights or PixelWeights()
         self.scales = scales or scales_for(exemplar)
         colours = exemplar.flatten(1)
         variances, basis = torch.linalg.eigh(colours.cov())
@@ -110,9 +117,11 @@ class TextureLoss(nn.Module):
             if index == 0:
                 pairs += zip(self.fine, self._features(batch, True), strict=True)
             loss += self.scales[index].weight * torch.stack([far(x) for far, x in pairs]).mean()
-            loss += SPECTRUM_WEIGHT / len(self.scales) * self.spectra[index](self._white(batch))
+            spectrum = self.spectra[index](self._white(batch))
+            loss += self.weights.spectrum / len(self.scales) * spectrum
         widest = self._white(slices[max(slices)]).transpose(0, 1).flatten(1)
-        return loss + COLOUR_WEIGHT * self.colours(widest[:, :: widest.shape[1] // COLOUR_SAMPLES])
+        colours = self.colours(widest[:, :: widest.shape[1] // COLOUR_SAMPLES])
+        return loss + self.weights.colour * colours
 
     def _features(self, images: Tensor, fine: bool) -> list[Tensor]:
         if fine:  # these maps are large, so only each stage's last is worth its cost

@@ -7,7 +7,7 @@ from functools import cached_property
 import torch
 from torch import Generator, Tensor
 
-from texgen.train.analysis.spectrum import frequencies, power_spectrum
+from texgen.train.analysis.spectrum import frequencies, polar_bins, power_spectrum
 from texgen.train.backbones.resnet import Trunk
 
 
@@ -69,18 +69,22 @@ def classical_noise(exemplar: Tensor, generator: Generator) -> Tensor:
     size = exemplar.shape[1:]
     phase = torch.fft.rfft2(torch.randn(size, generator=generator)).sgn()
     centred = exemplar - exemplar.mean((1, 2), keepdim=True)
-    gaussian = torch.fft.irfft2(torch.fft.rfft2(centred) * phase, s=size).flatten(1)
-    ranked = exemplar.flatten(1).sort().values
-    return torch.empty_like(ranked).scatter_(1, gaussian.argsort(), ranked).view(exemplar.shape)
+    gaussian = torch.fft.irfft2(torch.fft.rfft2(centred) * phase, s=size)
+    return with_levels(gaussian, exemplar.flatten(1).sort().values)
+
+
+def with_levels(image: Tensor, levels: Tensor) -> Tensor:
+    """(..., H, W), with its values replaced by the sorted `levels` (..., H * W) of equal rank."""
+    order = image.flatten(-2).argsort(stable=True)
+    return torch.empty_like(levels).scatter_(-1, order, levels).view_as(image)
 
 
 def spectrum_error_db(images: Tensor, exemplar: Tensor) -> float:
     """RMS difference of power over half-octave rings, each cut into eight directions."""
-    fx, fy = frequencies(*exemplar.shape[1:])
-    radius = torch.hypot(fx, fy)
-    kept = (radius >= 4 / min(exemplar.shape[1:])) & (radius < 0.5)
-    ring = (-2 * torch.log2(2 * radius[kept])).long()
-    bins = ring * 8 + (torch.atan2(fy, fx)[kept] * 8 / torch.pi).round().long() % 8
+    height, width = exemplar.shape[1:]
+    radius = torch.hypot(*frequencies(height, width))
+    kept = (radius >= 4 / min(height, width)) & (radius < 0.5)
+    bins = polar_bins(height, width, 2, 8, 1)[kept]
     ours = torch.bincount(bins, power_spectrum(images).mean((0, 1))[kept])
     theirs = torch.bincount(bins, power_spectrum(exemplar).mean(0)[kept])
     decibels = 10 * torch.log10((ours + 1e-8) / (theirs + 1e-8))

@@ -1,6 +1,7 @@
 """A score that sees lines, flow and whole objects. See docs/benchmarks.md."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
 import torch
 from torch import Tensor
@@ -31,28 +32,25 @@ class StructureDistance:
         self.targets = self._gaussians(photo[None], PHOTO_SHIFTS)
 
     def __call__(self, images: Tensor) -> float:
-        return float(self.parts(images).mean())
-
-    def parts(self, images: Tensor) -> Tensor:
-        """(sizes, stages), from the full size down."""
         pairs = zip(self.targets, self._gaussians(images, 1), strict=True)
-        shares = [target.distance(own) / max(target.spread, 1e-4) for target, own in pairs]
-        return torch.tensor(shares).view(-1, STAGES)
+        return fmean(target.distance(own) / max(target.spread, 1e-4) for target, own in pairs)
 
     def _gaussians(self, images: Tensor, shifts: int) -> list[Gaussian]:
         """A small picture gives few samples, so it is read at more shifts against the stride."""
         gaussians: list[Gaussian] = []
         for reduction in self.reductions:
             copies = _shifted(images, STRIDE * reduction, shifts * reduction)
-            each = [self._gaussians_of(functional.avg_pool2d(x, reduction)) for x in copies]
+            each = [gaussians_of(x, reduction, self.trunk) for x in copies]
             gaussians += map(Gaussian.pooling, zip(*each, strict=True))
         return gaussians
 
-    def _gaussians_of(self, image: Tensor) -> list[Gaussian]:
-        """Without the outermost places, which see the padding."""
-        maps = (stage[-1][0] for stage in self.trunk(image[None], STAGES)[1:])
-        inner = (x[:, 1:-1, 1:-1] if min(x.shape[1:]) > 3 else x for x in maps)
-        return [Gaussian.of(x.flatten(1)) for x in inner]
+
+def gaussians_of(image: Tensor, reduction: int, trunk: Trunk) -> list[Gaussian]:
+    """Of each stage, without the outermost places, which see the padding."""
+    stages = trunk(functional.avg_pool2d(image[None], reduction), STAGES)[1:]
+    maps = (stage[-1][0] for stage in stages)
+    inner = (x[:, 1:-1, 1:-1] if min(x.shape[1:]) > 3 else x for x in maps)
+    return [Gaussian.of(x.flatten(1)) for x in inner]
 
 
 def own_crops(photo: Tensor) -> Tensor:

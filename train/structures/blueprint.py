@@ -21,6 +21,7 @@ class Stock:
 
     warp_periods: tuple[float, ...]  # value octaves that also displace the rest
     octaves: Mapping[str, tuple[float, ...]]  # the periods of the rest, for each kind
+    specks: tuple[float, ...] = field(default=(), kw_only=True)  # the periods of fine ripples
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Blueprint:
     octaves: tuple[Start, ...]
     motifs: int = 0  # this many octaves, the last, draw the structure
     hold: float = 0.0  # the least correlation of the brightness with their tone
+    blurred_hold: float = 0.0  # the same from afar. Broad streaks of noise mottle an end grain
     layered: bool = False  # a stretch makes sheets even where every cut is trained
     pith: tuple[float, float, float] | None = None  # a point on it, in units
     lattice: Lattice | None = None

@@ -104,9 +104,7 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
 
     if wanted == "wood":
         piths = pith_places(photo, motifs.planes)
-        firsts = sized(
-            4.5, 7, 11, 17, pith=piths[-1 if len(piths) > 3 else 0], figure=1, taper=0.05
-        )
+        firsts = sized(6.5, 9, 13, 19, pith=piths[0], figure=1, taper=0.05)
         others = {"figure": (0.5, 2), "pith": piths, "taper": (0.02, -0.05, 0.08)}
         return [Search(motifs.wood, firsts, others)]
     sign = line_contrast(photo)
@@ -114,7 +112,7 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
     sizes = [
         p
         for p in (25, 45, 80)
-        if wanted == "cells" or spread_evenly(photo, in_texels(p, photo.shape[1:]))
+        if wanted == "cells" or spread_evenly(photo, sign, in_texels(p, photo.shape[1:]))
     ]
     searches = {
         "bands": Search(

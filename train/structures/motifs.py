@@ -11,6 +11,7 @@ from texgen.train.structures.blueprint import Blueprint, Start, Stock
 
 # Grain finer than this is not bent: a warp would squeeze it below a texel.
 FINEST_BENT = 2.5
+SAW_MARKS = Start("value", 8, 0.1, follows=False)  # they run across the grain
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Motifs:
 
     def noise(self) -> Blueprint:
         warps = [Start("value", period) for period in self.stock.warp_periods]
-        return self._blueprint("noise", warps, self._plain() + self._cells())
+        return self._blueprint("noise", warps, self._plain() + self._specks() + self._cells())
 
     def pattern(self, lattice: Lattice) -> Blueprint:
         plain = replace(self.noise(), name="pattern", planes=Planes("walls"), lattice=lattice)
@@ -42,8 +43,10 @@ class Motifs:
         # The finest warp stands in for the stock's octave of its size.
         streaks = [start for start in self._plain(0.12, 16) if not 3 < start.period < 6]
         pores = [Start("ripple", 7, 1), Start("ripple", 3, 1, follows=False)]
-        octaves = [*streaks, *pores, rings]
-        return self._blueprint("wood", warps, octaves, motifs=1, hold=0.65, pith=pith)
+        octaves = [*streaks, SAW_MARKS, *pores, rings]
+        return self._blueprint(
+            "wood", warps, octaves, motifs=1, hold=0.7, blurred_hold=0.7, pith=pith
+        )
 
     def bands(self, period: float, flow: float, swirl: float) -> Blueprint:
         """`flow` is the folds' strain, and `swirl` their period."""
@@ -58,7 +61,7 @@ class Motifs:
             for start in self._plain(0.25)
         ]
         bands = Start("bands", period * crowding, tone=(-0.1, 0.4, 0.15, 0.4), aligned=True)
-        octaves = [*streaks, bands]
+        octaves = [*streaks, replace(SAW_MARKS, stretch=0.3), *self._specks(), bands]
         return self._blueprint("bands", warps, octaves, motifs=1, hold=0.3, layered=True)
 
     def veins(self, period: float, contrast: float, rough: float, even: bool) -> Blueprint:
@@ -92,17 +95,21 @@ class Motifs:
         warps = [Start("value", size, strain=(0.3,) * 3) for size in (1.6 * period, period / 3)]
         smaller = [replace(start, period=period / 2.5) for start in self._cells()[1:2]]
         plates = Start("cellular", period, tone=(0, -contrast, 0.2, 0))
-        octaves = [*self._plain(0.15, 16), *smaller, *self._cells()[2:], plates]
+        octaves = [*self._plain(0.15, 16), *self._specks(), *smaller, *self._cells()[2:], plates]
         return self._blueprint("cells", warps, octaves, motifs=1, hold=0.2)
 
     def _objects(self, name: str, pile: Start) -> Blueprint:
         warps = [Start("value", 160), Start("value", pile.period / 4, strain=(0.3,) * 3)]
-        return self._blueprint(name, warps, [*self._plain(0.08, 16), pile], motifs=1, hold=0.3)
+        octaves = [*self._plain(0.08, 16), *self._specks(), pile]
+        return self._blueprint(name, warps, octaves, motifs=1, hold=0.3)
 
     def _plain(self, tone: float = 0, below: float = math.inf) -> list[Start]:
         """The stock's octaves without sites."""
         starts = [start for start in self._stocked() if not KINDS[start.kind].has_sites]
         return [replace(start, tone=(tone, 0, 0, 0)) for start in starts if start.period < below]
+
+    def _specks(self) -> list[Start]:
+        return [Start("ripple", period, 1, follows=False) for period in self.stock.specks]
 
     def _cells(self) -> list[Start]:
         return [start for start in self._stocked() if KINDS[start.kind].has_sites]

@@ -9,20 +9,20 @@ from dataclasses import replace
 
 import torch
 from torch import Generator, Tensor
-from torch.nn import functional
 
+from texgen.samplers.kind import CHUNK
 from texgen.samplers.mixer import NoiseSampler
 from texgen.train.analysis.slicing import centred_points
-from texgen.train.analysis.spectrum import frequencies, power_spectrum
+from texgen.train.analysis.spectrum import polar_bins, power_spectrum
 from texgen.train.backbones.resnet import Trunk
-from texgen.train.scoring.metrics import Gaussian
+from texgen.train.scoring.metrics import Gaussian, with_levels
+from texgen.train.scoring.structure import gaussians_of
 from texgen.train.structures.blueprint import Blueprint
 from texgen.train.structures.geometry import Geometry
 
 SIDE = 256
 CONTRAST = 0.18  # every photo is judged at this one, so that a faint structure counts as much
 DIRECTIONS = 6
-CHUNK = 16384
 
 
 class Sketcher:
@@ -34,7 +34,8 @@ class Sketcher:
         spacing = torch.tensor([stride / self.size[1]])
         self.points = centred_points(torch.eye(3)[None, :2], spacing, grey.shape)[0]
         self.points[:, :2] += 0.5
-        self.levels, self.bins = grey.flatten().sort().values, _bins(*grey.shape)
+        self.levels = grey.flatten().sort().values
+        self.bins = polar_bins(len(grey), grey.shape[1], 2, DIRECTIONS, 3).flatten()
         self.power, self.targets = self._power(grey), self._gaussians(grey)
         self.white = torch.fft.fft2(torch.randn(grey.shape, generator=Generator().manual_seed(0)))
         self.noise_distance = self._distance(torch.fft.ifft2(self.white * self.power.sqrt()).real)
@@ -54,31 +55,18 @@ class Sketcher:
 
     def _distance(self, picture: Tensor) -> float:
         """Its excess of power is filtered out, and its lack is filled with noise."""
-        picture = self._levelled(picture)
+        picture = with_levels(picture, self.levels)
         power = self._power(picture)
         gain = (self.power / power.clamp(min=1e-12)).clamp(max=1)
         filling = self.white * (self.power - gain * power).clamp(min=0).sqrt()
         dressed = torch.fft.ifft2(torch.fft.fft2(picture) * gain.sqrt() + filling).real
-        pairs = zip(self.targets, self._gaussians(self._levelled(dressed)), strict=True)
+        pairs = zip(self.targets, self._gaussians(with_levels(dressed, self.levels)), strict=True)
         return sum(target.distance(own) / max(target.spread, 1e-6) for target, own in pairs)
-
-    def _levelled(self, picture: Tensor) -> Tensor:
-        order = picture.flatten().argsort(stable=True)
-        return torch.empty_like(self.levels).scatter_(0, order, self.levels).view_as(picture)
 
     def _power(self, picture: Tensor) -> Tensor:
         sums = torch.bincount(self.bins, power_spectrum(picture).flatten())
         return (sums / torch.bincount(self.bins))[self.bins].view_as(picture)
 
     def _gaussians(self, picture: Tensor) -> list[Gaussian]:
-        sizes = (functional.avg_pool2d(picture.expand(1, 3, -1, -1), box) for box in (1, 2))
-        stages = (stage[-1][0] for image in sizes for stage in self.trunk(image, 2)[1:])
-        return [Gaussian.of(features[:, 1:-1, 1:-1].flatten(1)) for features in stages]
-
-
-def _bins(height: int, width: int) -> Tensor:
-    """Half-octave rings of a spectrum, each cut into directions."""
-    fx, fy = frequencies(height, width)
-    ring = (-2 * torch.hypot(fx, fy).clamp(min=3 / min(height, width)).log2()).long()
-    sector = (torch.atan2(fy, fx) * DIRECTIONS / torch.pi).round().long() % DIRECTIONS
-    return (ring * DIRECTIONS + sector).flatten()
+        image = picture.expand(3, -1, -1)
+        return [one for reduction in (1, 2) for one in gaussians_of(image, reduction, self.trunk)]
