@@ -50,8 +50,8 @@ class Scale:
 class PixelWeights:
     """Beside the features'. They steady a run, but higher ones cost a small network its shapes."""
 
-    spectrum: float = 0.03
-    colour: float = 0.08
+    spectrum: float = 0.08
+    colour: float = 0.15
 
 
 def scales_for(exemplar: Tensor) -> list[Scale]:

@@ -24,6 +24,7 @@ from texgen.train.structures.sketches import Sketcher
 NOISE_MISFIT = 0.97  # a structure has to beat this, and noise is 1
 PROMISING_MISFIT = 1.2  # above it, other sizes will not get there
 HANDICAP = 1.12
+FAINT_RINGS_HOLD = 0.4  # for a board that is more like noise than like its sketch
 PERIOD_STEPS = (0.75, 1.35)
 Keywords = dict[str, Any]
 
@@ -73,14 +74,18 @@ def _best_blueprint(photo: Tensor, options: Options, stock: Stock, trunk: Trunk)
     if wanted != "noise":
         sketcher = Sketcher(photo, cache(partial(grain_stretch, photo, planes)), trunk)
         searches = _searches(motifs, photo, wanted)
-        best = _fitted(searches, sketcher, must=wanted != "auto") or best
+        trial = _fitted(searches, sketcher, must=wanted != "auto")
+        if trial.misfit < NOISE_MISFIT or wanted != "auto":
+            best = trial.search.build(**trial.keywords)
+        if trial.misfit > NOISE_MISFIT and wanted == "wood":
+            best = replace(best, hold=FAINT_RINGS_HOLD, blurred_hold=FAINT_RINGS_HOLD)
     if given or not planes.grained or wanted == "wood":
         return best
     fibrous = best.name != "bands" and is_fibrous(photo, planes)
     return best if fibrous else replace(best, planes=replace(planes, family="layers"))
 
 
-def _fitted(searches: list[Search], sketcher: Sketcher, must: bool) -> Blueprint | None:
+def _fitted(searches: list[Search], sketcher: Sketcher, must: bool) -> Trial:
     def best_of(search: Search, all_keywords: list[Keywords], *others: Trial) -> Trial:
         trials = [
             Trial(search.handicap * sketcher.misfit(search.build(**one)), search, one)
@@ -90,12 +95,12 @@ def _fitted(searches: list[Search], sketcher: Sketcher, must: bool) -> Blueprint
 
     best = min((best_of(one, one.firsts) for one in searches), key=lambda trial: trial.misfit)
     if not must and best.misfit > PROMISING_MISFIT:
-        return None
+        return best
     periods = [best.keywords["period"] * step for step in PERIOD_STEPS]
     for name, values in (best.search.others | {"period": periods}).items():
         changed = [best.keywords | {name: x} for x in values if x != best.keywords[name]]
         best = best_of(best.search, changed, best)
-    return best.search.build(**best.keywords) if must or best.misfit < NOISE_MISFIT else None
+    return best
 
 
 def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
@@ -104,7 +109,7 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
 
     if wanted == "wood":
         piths = pith_places(photo, motifs.planes)
-        firsts = sized(6.5, 9, 13, 19, pith=piths[0], figure=1, taper=0.05)
+        firsts = sized(4.5, 7, 11, 17, pith=piths[0], figure=1, taper=0.05)
         others = {"figure": (0.5, 2), "pith": piths, "taper": (0.02, -0.05, 0.08)}
         return [Search(motifs.wood, firsts, others)]
     sign = line_contrast(photo)

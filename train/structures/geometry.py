@@ -18,7 +18,7 @@ from texgen.train.structures.tiles import Tiles
 STRAIN_UNIT = SHEAR_UNIT = 0.3
 DRIFT_PENALTY = 0.3
 MOTIF_DRIFT = 0.15  # of that penalty, at least, on an octave that draws the structure
-WARP_PENALTY = 0.05  # left free, warps fray lines and outlines to stand in for fine grain
+WARP_PENALTY = 0.08  # left free, warps fray lines and outlines to stand in for fine grain
 SHEAR_PENALTY = 0.5
 COARSE_PERIOD = 160
 # How a stretch is shared between the axes, so that it keeps the mean frequency in a trained plane.

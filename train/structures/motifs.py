@@ -45,7 +45,7 @@ class Motifs:
         pores = [Start("ripple", 7, 1), Start("ripple", 3, 1, follows=False)]
         octaves = [*streaks, SAW_MARKS, *pores, rings]
         return self._blueprint(
-            "wood", warps, octaves, motifs=1, hold=0.7, blurred_hold=0.7, pith=pith
+            "wood", warps, octaves, motifs=1, hold=0.65, blurred_hold=0.65, pith=pith
         )
 
     def bands(self, period: float, flow: float, swirl: float) -> Blueprint:

@@ -24,6 +24,13 @@ def test_dark_veins_are_veins_too():
     assert chosen(1 - drawn.veins()).name == "veins"
 
 
+def test_a_board_that_shows_no_rings_gets_faint_ones():
+    flecks = 0.7 + 0.06 * drawn.clouds(0, 3, 14) + 0.04 * drawn.clouds(1, 9, 45)
+    plain = chosen(drawn.tinted(flecks, drawn.BROWN))
+    assert plain.name == "wood"
+    assert 0 < plain.hold < chosen(drawn.wood()).hold
+
+
 def test_fibres_layers_and_no_direction_are_told_apart():
     assert chosen(drawn.bark(), structure="noise").planes.family == "grain"
     assert chosen(drawn.noise(), structure="noise").planes.family == "any"
