@@ -27,10 +27,11 @@ def circling(model, centre):
     random = np.random.default_rng(0)
     turn, radius = random.uniform(0, 2 * np.pi, 20_000), random.uniform(0.1, 0.5, (20_000, 1))
     outwards = np.stack([np.cos(turn), 0 * turn, np.sin(turn)], 1)
-    places, step = centre + radius * outwards, 3 / model.texels
+    # Of several lengths, because a step as wide as a ring would not see it.
+    places, steps = centre + radius * outwards, random.uniform(3, 8, radius.shape) / model.texels
 
     def change(direction):
-        pair = (model.sample(places + x * direction, footprint=step / 2) for x in (0, step))
+        pair = (model.sample(places + x * direction, footprint=steps[:, 0] / 2) for x in (0, steps))
         return np.square(np.subtract(*pair)).mean()
 
     return change(np.cross([0, 1, 0], outwards)) / change(outwards)
@@ -59,8 +60,9 @@ def longest_vein(model, seed):
     return longest / model.texels
 
 
-def test_bundled_rings_are_concentric():
-    assert_is_a_trunk(texgen.load("redwood"))
+@pytest.mark.parametrize("name", ["redwood", "rosewood"])
+def test_bundled_rings_are_concentric(name):
+    assert_is_a_trunk(texgen.load(name))
 
 
 def test_far_from_the_pith_it_is_still_wood():
