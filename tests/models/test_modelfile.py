@@ -90,7 +90,7 @@ def test_a_file_has_the_oldest_version_that_holds_it(tmp_path):
         (texgen.load(FIXTURES / "v1-solid.pt"), 1),
         (texgen.load(FIXTURES / "v2-sampler.pt"), 2),
         (styled_model(0), 2),
-        (texgen.load("granite"), 4),
+        (texgen.load(FIXTURES / "v4-filtered.pt"), 4),
         (every_kind(3), 5),
     ):
         texgen.save(model, tmp_path / "a.pt")

@@ -101,10 +101,10 @@ def is_positive(name: str) -> bool:
 
 
 @torch.no_grad()
-def plain_filter(frozen: Frozen, texels: int) -> Filter:
+def plain_filter(frozen: Frozen, texels: int, knees: tuple[float, ...] = KNEES) -> Filter:
     """Standard fades, and the tint that keeps the mean colour. It takes no supersampling."""
     weights = {name: torch.zeros(shape) for name, shape in shapes(frozen, False).items()}
-    weights["knees"] = (torch.tensor(KNEES) / texels).square()
+    weights["knees"] = (torch.tensor(knees) / texels).square()
     half = torch.tensor([one.half_faded for one in frozen.octaves])
     weights["falloff"][:] = torch.stack([0.9 / half**2, 0.1 / half**4], 1)[:, None]
     points = _random_points(frozen, _MEAN_POINTS)

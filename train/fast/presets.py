@@ -9,7 +9,7 @@ from texgen.train.structures.blueprint import Stock
 class Preset(Stock):
     widths: tuple[int, ...]
     seconds: float  # of training; the whole command takes some 15 s more
-    multiply_adds: int = 10_000  # at most, in the finished network
+    multiply_adds: int = 10_000  # left by thinning. Pruning may trade idle units for a few more
     rate_factor: float = 1.0  # a long run at the full learning rate wears units away
     pruning: float = 0.04  # how much it may change the colour, as an RMS share of its spread
     geometry_rate: float = 0.011  # of the octaves' transforms and warps

@@ -13,7 +13,9 @@ from texgen.train.analysis.slicing import SPREAD, random_frames
 
 STEPS = 700
 RATE = 0.05
-FOOTPRINTS = (1.0, 2.0, 2.8, 4.0, 5.6, 8.0, 12.0, 18.0, 32.0, 90.0)  # in texels
+# In texels. They reach as far as veins and broad patches last, or the mean colour would drift there.
+FOOTPRINTS = (1.0, 2.0, 2.8, 4.0, 5.6, 8.0, 12.0, 20.0, 45.0, 120.0, 400.0)
+KNEES = (2.0, 6.5, 28.0, 200.0)
 PIXELS_A_STEP = 256  # for each footprint
 USES_OF_A_BATCH = 40
 SAMPLES_A_SIDE = 5
@@ -45,7 +47,7 @@ def fit_filter(model: Model, steps: int = STEPS) -> Filter:
         batches.append((read(frozen, points, normals, footprints, 0), means))
     spreads = _spreads(batches[0][1])
 
-    start = plain_filter(frozen, texels).weights
+    start = plain_filter(frozen, texels, KNEES).weights
     changes = {name: torch.zeros(shape) for name, shape in shapes(frozen, True).items()}
     learned = [change.requires_grad_() for name, change in changes.items() if name != "knees"]
     optimiser = torch.optim.Adam(learned, RATE, (0.9, 0.98))

@@ -60,21 +60,26 @@ def longest_vein(model, seed):
     return longest / model.texels
 
 
-@pytest.mark.parametrize("name", ["redwood", "rosewood"])
+@pytest.mark.parametrize("name", ["redwood", "rosewood", "red_oak"])
 def test_bundled_rings_are_concentric(name):
     assert_is_a_trunk(texgen.load(name))
 
 
 def test_far_from_the_pith_it_is_still_wood():
     model = texgen.load("redwood")
-    y, x = np.indices((256, 256)) / model.texels
-    board = np.dstack([x, y, 0 * x])
-    near = brightness(model, board)
+    y, x = np.indices((32, 512)) / model.texels
+
+    def boards(place):
+        """Several, because one holds only a few of the broad streaks."""
+        points = np.dstack([x, y, 0 * x]) + place
+        return np.stack([brightness(model, points, seed) for seed in range(8)])
+
+    near = boards([0, 0, 0])
     for place in ([200, 0, 0], [0, 200, 0], [-150, 40, 150]):
-        far = brightness(model, board + place)
+        far = boards(place)
         assert far.mean() == pytest.approx(near.mean(), abs=0.03)
         assert far.std() == pytest.approx(near.std(), rel=0.4)
-        assert np.diff(far, axis=1).std() > 1.2 * np.diff(far, axis=0).std()
+        assert np.diff(far, axis=2).std() > 1.2 * np.diff(far, axis=1).std()
 
 
 def test_a_bundled_vein_runs_for_a_photos_width():
