@@ -13,7 +13,7 @@ from texgen.train.analysis.slicing import SPREAD, random_frames
 
 STEPS = 700
 RATE = 0.05
-# In texels. They reach as far as veins and broad patches last, or the mean colour would drift there.
+# In texels. They reach as far as veins and broad patches last, or the mean would drift there.
 FOOTPRINTS = (1.0, 2.0, 2.8, 4.0, 5.6, 8.0, 12.0, 20.0, 45.0, 120.0, 400.0)
 KNEES = (2.0, 6.5, 28.0, 200.0)
 PIXELS_A_STEP = 256  # for each footprint
