@@ -18,7 +18,6 @@ from texgen.pointwise.filtering import Filter
 from texgen.samplers import MODEL_KINDS
 
 FORMAT = "texgen"
-FILTER_VERSION = 4
 VERSION = max(4, *(kind.version for kind in octaves.KINDS.values()))  # the newest that it reads
 SPACE_KIND = "space"
 MAX_TEXELS = 2**20
@@ -27,7 +26,7 @@ MAX_TEXELS = 2**20
 def save(model: Model, path: PathLike) -> None:
     """Write a model file."""
     fitted = {"filter": dict(model.fitted_filter.weights)} if model.fitted_filter else {}
-    version = max(model.sampler.version, model.planes.version, FILTER_VERSION if fitted else 1)
+    version = max(x.version for x in (model.sampler, model.planes, model.fitted_filter) if x)
     content = {"format": FORMAT, "version": version} | model.sampler.content()
     content["planes"] = {key: value for key, value in asdict(model.planes).items() if value != ()}
     write_content(path, content | {"texels": model.texels, "training": model.training} | fitted)

@@ -21,19 +21,19 @@ def signed(word: int) -> int:
     return ((word & _WORD) ^ 0x80000000) - 0x80000000
 
 
-def _xorshift_(words: Tensor, bits: int) -> Tensor:
+def xorshift_(words: Tensor, bits: int) -> Tensor:
     # The mask turns PyTorch's arithmetic shift into a logical one.
     return words.bitwise_xor_((words >> bits).bitwise_and_(_WORD >> bits))
 
 
 def scramble_(words: Tensor) -> Tensor:
     """First round, in place."""
-    return _xorshift_(words, 15).mul_(signed(SCRAMBLE))
+    return xorshift_(words, 15).mul_(signed(SCRAMBLE))
 
 
 def mix_(words: Tensor) -> Tensor:
     """Second round, in place."""
-    return _xorshift_(_xorshift_(words, 16).mul_(signed(MIX)), 16)
+    return xorshift_(xorshift_(words, 16).mul_(signed(MIX)), 16)
 
 
 def salt_word(salt: int) -> int:

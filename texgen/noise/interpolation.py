@@ -19,9 +19,11 @@ class Interpolated(Octave):
 
     def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
         spans = self.spans(pixels)
+        return Seen(self.noise(q, key, self.own, self.flat(spans)), spans)
+
+    def flat(self, spans: Tensor) -> Tensor | None:
         # Flat weights jump at the cells' borders, which an octave that warps others would magnify.
-        flat = None if self.displaces else spans[0] / (spans[0] + FLAT_CELLS**2)
-        return Seen(self.noise(q, key, self.own, flat), spans)
+        return None if self.displaces else spans[0] / (spans[0] + FLAT_CELLS**2)
 
     @property
     def flat_area(self) -> float | None:

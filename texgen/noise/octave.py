@@ -54,9 +54,12 @@ class Octave(ABC):
     # The filter.
     half_faded: ClassVar[float] = 2.5  # the pixel's width in cells that halves its amplitude
     lopsided: ClassVar[int] = 0  # this many leading channels have a mean other than zero
+    unseen: ClassVar[float] = 0.0  # it is gone at this gain, so that a shader can skip it
     oriented: ClassVar[bool] = False  # its spans depend on the surface's normal
     has_sites: ClassVar[bool] = False  # its first channels are distances to a site and to a border
+    nudges: ClassVar[bool] = False  # it has a `nudged` of its own
     # Training.
+    price: ClassVar[int] = 200  # about its instructions on a GPU
     smooth: ClassVar[bool] = False  # the zeros of its channels are lines, which veins can follow
     mobility: ClassVar[float] = 1.0  # the share of each step that its own weights take
 
@@ -76,6 +79,10 @@ class Octave(ABC):
 
     def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
         return Seen(self.noise(q, key, self.own), self.spans(pixels))
+
+    def nudged(self, q: Tensor, change: Tensor, key: int, pixels: Footprints) -> Seen:
+        """At q + change, for a slope. A kind may estimate that from the hashes of q."""
+        return self.seen(q + change, key, pixels)
 
     def spans(self, pixels: Footprints) -> Tensor:
         return (pixels.widths * self.frequency).square().expand(2, -1)

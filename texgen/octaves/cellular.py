@@ -22,6 +22,7 @@ class Cellular(Octave, kind="cellular"):
     half_faded = 1.0
     lopsided = 2
     has_sites = True
+    price = 350
 
     @staticmethod
     def noise(q: Tensor, key: int, own: Own) -> Tensor:
@@ -43,6 +44,20 @@ class Sites:
     to_site: Tensor
     distance: Tensor
 
+    @staticmethod
+    def hashed(cell: Tensor, key: int) -> Tensor:
+        return hash_corners(cell, key)
+
+    @staticmethod
+    def jitter(words: Tensor, dims: int) -> Tensor:
+        """From each site's corner to the site."""
+        return channels(words, dims).mul_(UNIT / 2)
+
+    @staticmethod
+    def values(words: Tensor) -> Tensor:
+        """Two for each cell."""
+        return channels(mix_(words.clone()), 2) * UNIT
+
     @classmethod
     def nearest(cls, q: Tensor, key: int) -> "Sites":
         """Only the sites at the corners of the lattice cell are searched, 8 in place of 27.
@@ -53,14 +68,14 @@ class Sites:
         dims = len(q)
         cell = q.detach().floor()
         inside = q - cell
-        words = hash_corners(cell.int(), key)
+        words = cls.hashed(cell.int(), key)
         corner_bits = torch.arange(2**dims, dtype=torch.int32, device=q.device)
         axis_bits = torch.arange(dims, dtype=torch.int32, device=q.device)[:, None, None]
 
         with torch.no_grad():
             ends = torch.stack([inside, inside - 1], dim=1)
             squared = sum_over_corners(list(ends.square().square_().square_()))
-            to_site = channels(words, dims).mul_(UNIT / 2).sub_(inside[:, None])
+            to_site = cls.jitter(words, dims).sub_(inside[:, None])
             to_site += (corner_bits[:, None] >> axis_bits) & 1
             for component in to_site:
                 squared.addcmul_(component, component)
@@ -73,7 +88,7 @@ class Sites:
 
         words = words.gather(0, nearest.long())
         offset = inside[:, None] - ((nearest >> axis_bits) & 1)
-        to_site = channels(words, dims) * (UNIT / 2) - offset
+        to_site = cls.jitter(words, dims) - offset
         fourth = (offset * offset) ** 2
         distance = (to_site * to_site + fourth * fourth).sum(0).clamp(1e-12, CELL_REACH).sqrt()
         return cls(words, offset, to_site, distance)
@@ -81,14 +96,14 @@ class Sites:
     def channels(self) -> Tensor:
         """Nearest distance, border distance and two values for each cell."""
         border = self.distance[1] - self.distance[0]
-        own = channels(mix_(self.words[0].clone()), 2) * UNIT * (border / CELL_EDGE).clamp(max=1)
+        own = self.values(self.words[0]) * (border / CELL_EDGE).clamp(max=1)
         return torch.cat([torch.stack([4 * self.distance[0] - 2, 4 * border - 1]), own])
 
     def borders(self, cells: Tensor) -> Tensor:
         """(8, N) for a pixel this many cells wide: the values of both cells that it touches."""
         border = self.distance[1] - self.distance[0]
         near = (1 - border / (cells + BORDER_MARGIN)).clamp(min=0)
-        own, other = (channels(mix_(self.words.clone()), 2) * UNIT * self._presence()).unbind(1)
+        own, other = (self.values(self.words) * self._presence()).unbind(1)
         lost = own * (1 - border / CELL_EDGE).clamp(min=0)
         parts = [own * near, other * near, lost, near[None], near[None] ** 2]
         return torch.cat(parts) * cells / (cells + BORDER_ONSET)

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_cell, shifted
-from texgen.noise.octave import Outlined, Own
+from texgen.noise.octave import Footprints, Outlined, Own, Seen
 
 # From the lowest layer up: its frequency, and its rotation as a quaternion.
 SCALES = torch.tensor([2.1, 1.85, 1.6, 1.45, 1.3, 1.15, 1.0, 0.75])
@@ -31,6 +31,7 @@ WALL = 30.0  # how steeply a shadow ends at the cell's wall
 TONE_MIX = 0x2C1B3C6D
 GROUND = (-1.0, -0.5, 0.0, 0.0)
 DARKEST = -1.5
+SHORT_STEP = 0.03
 
 
 def _rotation(w: int, x: int, y: int, z: int) -> Tensor:
@@ -58,11 +59,26 @@ class Pile(Outlined, kind="pile"):
     version = 5
     half_faded = 0.4
     lopsided = 2
+    nudges = True
+    price = 1000
 
     @staticmethod
     def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
-        form = Pile.form(own)
+        return Pile._stones(*_cells(shifted(q, key), key), Pile.form(own), span)
+
+    def nudged(self, q: Tensor, change: Tensor, key: int, pixels: Footprints) -> Seen:
+        """A short step among the same stones, extended. A long one would leave them all behind."""
+        spans, form = self.spans(pixels), self.form(self.own)
         offset, words = _cells(shifted(q, key), key)
+        times = (1 + change.square().sum(0) / SHORT_STEP**2).sqrt()
+        here, there = (
+            self._stones(at, words, form, spans[0])
+            for at in (offset, offset + MATRICES.transpose(0, 1) @ (change / times))
+        )
+        return Seen(here + (there - here) * times, spans)
+
+    @staticmethod
+    def _stones(offset: Tensor, words: Tensor, form: Form, span: Tensor | float) -> Tensor:
         shape, tones = channels(words, 4) * UNIT, channels(words * TONE_MIX, 2) * UNIT
         a, b, c, d = shape
         radius = form.sizes[:, None] * (1 - form.spreads[:, None] * ((d + 1).square() / 4))
@@ -76,13 +92,13 @@ class Pile(Outlined, kind="pile"):
         depth = 1 - (fourth + 1e-8).sqrt()
 
         walls = ((ROOM**2 - offset.square().sum(0)) * WALL).clamp(0, 1)
-        steepness = (form.sharpness**-2 + 4 * span).rsqrt() / SCALES[:, None].to(q)
+        steepness = (form.sharpness**-2 + 4 * span).rsqrt() / SCALES[:, None].to(offset)
         covers = (depth * radius * steepness + 0.5).clamp(0, 1) * walls
         towards = form.lights.T[..., None]
         lit = x * towards[0] + y * towards[1] + z * towards[2]
         shadows = (1 + (depth - lit) / 1.2).clamp(0, 1) * walls * form.shade
 
-        inside, light, own_tones = q.new_tensor(GROUND).split([1, 1, 2])
+        inside, light, own_tones = offset.new_tensor(GROUND).split([1, 1, 2])
         own_tones = own_tones[:, None]
         layers = zip(covers, shadows, 1.5 * depth, lit + 0.5, tones.unbind(1), strict=True)
         for cover, shadow, its_depth, its_light, its_tones in layers:

@@ -36,6 +36,9 @@ class Ripple(Value, kind="ripple"):
 
     @staticmethod
     def noise(q: Tensor, key: int, own: Own, flat: Tensor | None = None) -> Tensor:
-        cycles = RIPPLES[:, : len(q)].to(q) @ q
-        waves = ((cycles - cycles.detach().floor()) * math.tau).sin()
-        return Value.noise(q, key, own, flat) * waves * RIPPLE_GAIN
+        return Value.noise(q, key, own, flat) * ripples(q) * RIPPLE_GAIN
+
+
+def ripples(q: Tensor) -> Tensor:
+    cycles = RIPPLES[:, : len(q)].to(q) @ q
+    return ((cycles - cycles.detach().floor()) * math.tau).sin()

@@ -33,6 +33,7 @@ class Veins(Outlined, kind="veins"):
     version = 5
     half_faded = 0.25
     lopsided = 3
+    price = 450
 
     @staticmethod
     def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:

@@ -36,6 +36,9 @@ class Filter:
     Only where it is fitted, and the network is small:
     shift.k and softness.k (units, 4): layer k's change of bias, and the spread of its input.
     borders (bordered octaves, units, 8): what the first layer makes of neighbouring cells.
+
+    Only in some materials:
+    lost_slope (4,): the mean squared slope of the bumps that a pixel no longer sees.
     """
 
     weights: Mapping[str, Tensor]
@@ -44,6 +47,8 @@ class Filter:
     def of(cls, frozen: Frozen, weights: Mapping[str, Tensor]) -> "Filter":
         """With copies of these weights, if they suit that sampler."""
         found = {name: tuple(value.shape) for name, value in weights.items()}
+        if frozen.relief is not None and found.get("lost_slope") == (4,):
+            del found["lost_slope"]
         if found not in (shapes(frozen, False), shapes(frozen, True)):
             raise ValueError("its filter does not fit its layout")
         negative = any((value < 0).any() for name, value in weights.items() if is_positive(name))
@@ -76,11 +81,25 @@ class Filter:
         squared = footprints.square()
         return squared / (squared + self.weights["knees"][:, None])
 
+    def widened(self, roughness: Tensor, footprints: Tensor) -> Tensor:
+        """GGX's alpha is the roughness squared, and its own square acts as a mean squared slope."""
+        if "lost_slope" not in self.weights:
+            return roughness
+        lost = self.weights["lost_slope"] @ self.steps(footprints)
+        return (roughness**4 + lost).sqrt().sqrt().clamp(max=1)
+
+    @property
+    def version(self) -> int:
+        """The first model format that holds it."""
+        return 6 if "lost_slope" in self.weights else 4
+
     def _gains(self, frozen: Frozen, reading: Reading) -> Tensor:
         blind, seeing = self.weights["falloff"][..., None].unbind(1)
         oriented = torch.tensor([octave.oriented for octave in frozen.octaves])
         falloff = torch.lerp(blind, seeing, oriented[:, None, None] * reading.oriented)
-        return 1 / (1 + reading.spans * (falloff[:, :1] + falloff[:, 1:] * reading.spans))
+        gains = 1 / (1 + reading.spans * (falloff[:, :1] + falloff[:, 1:] * reading.spans))
+        unseen = torch.tensor([octave.unseen for octave in frozen.octaves])[:, None, None]
+        return ((gains - unseen) / (1 - unseen)).relu()
 
 
 def shapes(frozen: Frozen, fitted: bool) -> dict[str, tuple[int, ...]]:
@@ -97,7 +116,7 @@ def shapes(frozen: Frozen, fitted: bool) -> dict[str, tuple[int, ...]]:
 
 
 def is_positive(name: str) -> bool:
-    return name.startswith(("knees", "falloff", "softness"))
+    return name.startswith(("knees", "falloff", "softness", "lost_slope"))
 
 
 @torch.no_grad()

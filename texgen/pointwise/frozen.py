@@ -42,6 +42,12 @@ class Frozen:
         return sum(int(np.count_nonzero(matrix)) for matrix in matrices if matrix is not None)
 
     @property
+    def nudges(self) -> bool:
+        """Whether its bumps come from `Octave.nudged`. Else they take whole evaluations."""
+        warps = {octave.kind for octave in self.octaves if octave.displaces}
+        return self.relief is not None and self.dims == 3 and warps == {"cloud"}
+
+    @property
     def cost(self) -> str:
         kinds = [octave.kind for octave in self.octaves]
         counts = ", ".join(f"{kinds.count(kind)} {kind}" for kind in dict.fromkeys(kinds))

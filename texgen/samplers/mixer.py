@@ -20,6 +20,7 @@ from texgen.samplers.points import PointSampler
 from texgen.samplers.samples import Samples
 
 MATERIAL_VERSION = 4
+PLACES = ("transform", "offset", "warp")
 NETWORK_WEIGHTS = ("hidden", "output", "skip", "bias")
 
 
@@ -112,14 +113,18 @@ class NoiseSampler(nn.Module, PointSampler):
     def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
         if self.relief is None:
             return super().material(samples, normals, seed, model)
-        values = self.values(samples, seed, model)
-        widths = torch.zeros(1) if samples.footprints is None else samples.footprints
+        values, frozen = self.values(samples, seed, model), self.freeze()
+        widths = torch.zeros(len(normals)) if samples.footprints is None else samples.footprints
         reach = widths.clamp(1 / model.texels, footprint.WIDEST)[:, None]
 
         def height_at(steps: Tensor) -> Tensor:
+            if frozen.nudges:
+                reading = footprint.read(frozen, samples.points, normals, widths, seed, steps)
+                return model.filter(frozen, reading).T[:, 4:].clamp(0, 1)
             return self.values(replace(samples, points=samples.points + steps), seed, model)[:, 4:]
 
         bent = bump.bumped(height_at, values[:, 4:], normals, reach, self.relief)
+        values[:, 3] = model.filter.widened(values[:, 3], widths.clamp(max=footprint.WIDEST))
         return torch.cat([values, bent], 1)
 
     def freeze(self) -> Frozen:
@@ -145,17 +150,20 @@ class NoiseSampler(nn.Module, PointSampler):
         weights = {n: w for n, w in self.state_dict().items() if not n.startswith(NETWORK_WEIGHTS)}
         return NoiseSource(self.layout.kinds, self.layout.salts, self.layout.warp_count, weights)
 
-    def features(self, points: Tensor, seed: int) -> Tensor:
-        """Every octave's channels, as (octaves * 4, all points)."""
+    def features(self, points: Tensor, seed: int, places: Own | None = None) -> Tensor:
+        """Every octave's channels, as (octaves * 4, all points).
+
+        `places` stands in for the weights `transform`, `offset` and `warp`.
+        """
         dims, warps = self.layout.dims, self.layout.warp_count
+        transform, offset, warp = (places[n] if places else getattr(self, n) for n in PLACES)
         keys = octave_keys(seed, list(self.layout.salts))
         inputs = points.movedim(-1, 0)
-        leading = self._lattice(self.transform[:warps], self.offset[:warps], inputs)
+        leading = self._lattice(transform[:warps], offset[:warps], inputs)
         octaves = [self._octave(index, q, keys[index]) for index, q in enumerate(leading)]
 
         inputs = torch.cat([inputs, *(octave[:dims].view(inputs.shape) for octave in octaves)])
-        matrices = torch.cat([self.transform[warps:], self.warp], dim=2)
-        rest = self._lattice(matrices, self.offset[warps:], inputs)
+        rest = self._lattice(torch.cat([transform[warps:], warp], dim=2), offset[warps:], inputs)
         octaves += [self._octave(index, q, keys[index]) for index, q in enumerate(rest, warps)]
         return torch.cat(octaves)
 

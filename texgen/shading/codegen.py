@@ -1,51 +1,22 @@
 """Turns a frozen sampler and its filter into the source of its functions."""
 
 import inspect
-from dataclasses import dataclass
+import re
 
 import numpy as np
 
-from texgen.noise import hashing
-from texgen.noise.octave import Array, Octave
+from texgen.noise import hashing, quickhash
 from texgen.pointwise import bump, filtering, footprint, triplanar
 from texgen.pointwise.filtering import Filter
 from texgen.pointwise.frozen import Frozen, padded
 from texgen.pointwise.weighttexture import WeightTexture
-from texgen.shading.syntax import LANGUAGES
+from texgen.shading import terms
+from texgen.shading.syntax import DIALECTS, significant
 from texgen.shading.templates import render
 
-Arrays = dict[str, Array]
-
-
-@dataclass(frozen=True)
-class Sum:
-    """A vector: a constant plus matrices times variables."""
-
-    constant: Array
-    terms: list[tuple[Array, str]]
-
-
-@dataclass(frozen=True)
-class FadedOctave:
-    """With its frequency folded into the filter's weights, unless it is oriented."""
-
-    octave: Octave
-    coordinates: Sum
-    falloff: Array
-    centre: Array
-
-
-@dataclass(frozen=True)
-class Units:
-    """Four units of a layer, held in one vec4."""
-
-    name: str
-    linear: Sum
-    slope: Array | None
-    softness: Array | None
-    tanh: bool
-    mix_bias: Array | None
-    gains: list[Array]
+MIRRORED = (bump, filtering, footprint, hashing, quickhash, triplanar)
+# A whole function, with the comment above it.
+_FUNCTION = re.compile(r"^(?://.*\n)*\w+ (\w+)\(.*\{\n(?: .*\n|\n)*\}\n\n?", re.MULTILINE)
 
 
 def entries(frozen: Frozen) -> dict[str, dict[str, str]]:
@@ -67,76 +38,39 @@ def function_source(
 ) -> str:
     """`context` has the shader's traits, the model's `texels` and the texture's `weights_name`."""
     weights = {key: value.numpy() for key, value in filter_.weights.items()}
-    packed = _packed_channels(frozen.octaves)
+    packed, bend = terms.packed_channels(frozen.octaves), terms.shared_bend(frozen)
     tints = np.stack([padded(tint) for tint in weights["tint"]])
-    return render(
+    depths = range(0 if texture else len(frozen.layers))
+    source = render(
         "texture/function",
         **context,
-        s=LANGUAGES[language],
+        s=DIALECTS[language],
         cost=frozen.cost,
         independent=frozen.independent,
         relief=frozen.relief,
         entries=entries(frozen),
+        nudges=frozen.nudges,
         kinds={octave.kind for octave in frozen.octaves},
         modules={octave.template: inspect.getmodule(type(octave)) for octave in frozen.octaves},
-        octaves=[_faded(frozen, weights, index) for index in range(len(frozen.octaves))],
+        octaves=[terms.faded(frozen, weights, bend, i) for i in range(len(frozen.octaves))],
+        bend=terms.warped(frozen, bend),
         letter="f" if packed else "n",
         packed=packed,
-        layers=[] if texture else [_units(frozen, weights, i) for i in range(len(frozen.layers))],
+        layers=[terms.units(frozen, weights, depth) for depth in depths],
         texture=texture,
-        softens="softness.0" in weights,
-        knees=weights["knees"],
+        knees=[significant(knee, 4) for knee in weights["knees"]],
+        lost_slope=weights.get("lost_slope"),
         tints=np.split(tints, tints.shape[1] // 4, axis=1),
-        **{m.__name__.split(".")[-1]: m for m in (bump, filtering, footprint, hashing, triplanar)},
+        **{module.__name__.split(".")[-1]: module for module in MIRRORED},
     )
+    return _without_unused(source)
 
 
-def _packed_channels(octaves: tuple[Octave, ...]) -> list[list[str]]:
-    """The channels in use, in fours. Empty if each octave is such a four already."""
-    channels = [f"f{i}.{c}" for i, octave in enumerate(octaves) for c in "xyzw"[: octave.channels]]
-    if len(channels) == 4 * len(octaves):
-        return []
-    channels += ["0.0"] * (-len(channels) % 4)
-    return [channels[start : start + 4] for start in range(0, len(channels), 4)]
+def _without_unused(source: str) -> str:
+    """A function stays if anything else names it, as the header does the public ones."""
 
+    def kept(function: re.Match[str]) -> str:
+        return function[0] if len(re.findall(rf"\b{function[1]}\(", source)) > 1 else ""
 
-def _faded(frozen: Frozen, weights: Arrays, index: int) -> FadedOctave:
-    octave, swizzle = frozen.octaves[index], "xyz"[: frozen.dims]
-    warps = [(warp, f"o{source}.{swizzle}") for source, warp in enumerate(octave.warps)]
-    coordinates = _sum(octave.offset, [(octave.transform, "p"), *warps])
-    scale = 1 if octave.oriented else octave.frequency ** np.array([2, 4])
-    falloff, centre = weights["falloff"][index] * scale, weights["centre"][index]
-    return FadedOctave(octave, coordinates, falloff, centre)
-
-
-def _units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:
-    layer = frozen.layers[depth]
-    sources = [(layer.from_units, f"h{depth - 1}_"), (layer.from_noise, "n")]
-    columns = [
-        (matrix[:, start : start + 4], f"{prefix}{start // 4}")
-        for matrix, prefix in ((padded(m), prefix) for m, prefix in sources if m is not None)
-        for start in range(0, matrix.shape[1], 4)
-    ]
-    if f"shift.{depth}" in weights:
-        columns.append((padded(weights[f"shift.{depth}"]), "steps"))
-    if depth == 0 and "borders" in weights:
-        for index, matrix in zip(footprint.bordered(frozen), weights["borders"], strict=True):
-            halves = enumerate(np.hsplit(padded(matrix), 2), 1)
-            columns += [(half, f"(c{index}[{part}] * g{index})") for part, half in halves]
-    groups = []
-    for start in range(0, len(layer.bias), 4):
-        rows = slice(start, start + 4)
-        linear = _sum(padded(layer.bias)[rows], [(block[rows], name) for block, name in columns])
-        slope, softness, mix_bias = (
-            v if v is None else padded(v)[rows]
-            for v in (layer.slope, weights.get(f"softness.{depth}"), layer.mix_bias)
-        )
-        gains = [] if layer.gains is None else [padded(gain)[rows] for gain in layer.gains]
-        prefix = "result" if depth == len(frozen.layers) - 1 else f"h{depth}_"
-        name = f"{prefix}{start // 4}"
-        groups.append(Units(name, linear, slope, softness, layer.tanh, mix_bias, gains))
-    return groups
-
-
-def _sum(constant: Array, terms: list[tuple[Array, str]]) -> Sum:
-    return Sum(constant, [(matrix, name) for matrix, name in terms if matrix.any()])
+    shorter = _FUNCTION.sub(kept, source)
+    return source if shorter == source else _without_unused(shorter)

@@ -1,10 +1,13 @@
 """How each shading language spells things. Templates use GLSL's words and look them up here."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.floating]
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,7 @@ class Syntax:
     parameter: str = "{type} {name}"
     signature: str = "{type} {name}({parameters})"
     product: str = "{matrix} * {vector}"
+    flat_matrices: bool = True  # a matrix may list its numbers, without a vector for each column
     choice: str = "{condition} ? {yes} : {no}"
     array: str = "vec4 {name}[{count}]"
     texture: str = "uniform sampler2D {name};"
@@ -34,19 +38,33 @@ class Syntax:
         return self.signature.format(type=self[type_], name=name, parameters=", ".join(listed))
 
     def times(self, matrix: ArrayLike, vector: str) -> str:
+        """Column by column, where that is shorter because most of them are zero."""
         columns = np.asarray(matrix).T
-        literal = self._construct(f"mat{len(columns)}", map(self.vector, columns))
-        return self.product.format(matrix=literal, vector=vector)
+        write = _listed if self.flat_matrices else self.vector
+        literal = f"{self[f'mat{len(columns)}']}({', '.join(map(write, columns))})"
+        whole = self.product.format(matrix=literal, vector=vector)
+        used = [(x, part) for x, part in zip(columns, "xyzw", strict=False) if x.any()]
+        apart = " + ".join(f"{self.vector(column)} * {vector}.{part}" for column, part in used)
+        return apart if 0 < len(apart) < len(whole) and len(used) < len(columns) else whole
 
     def select(self, condition: str, yes: str, no: str) -> str:
         return self.choice.format(condition=condition, yes=yes, no=no)
 
     def vector(self, values: ArrayLike) -> str:
         components = np.asarray(values)
-        return self._construct(f"vec{len(components)}", map(number, components))
+        return f"{self[f'vec{len(components)}']}({_listed(components)})"
 
-    def _construct(self, type_: str, parts: Iterable[str]) -> str:
-        return f"{self[type_]}({', '.join(parts)})"
+
+def _listed(values: Iterable[float]) -> str:
+    """Within a constructor, which makes floats of whole numbers too."""
+    return ",".join(re.sub(r"\.0$|^(-?)0(?=\.\d*[1-9])", r"\1", number(x)) for x in values)
+
+
+def significant(values: ArrayLike, digits: int) -> Array:
+    """Rounded, so that the largest of them has this many."""
+    array = np.asarray(values, np.float64)
+    largest = np.abs(array).max(initial=0)
+    return array.round(digits - 1 - int(np.floor(np.log10(largest)))) if largest else array
 
 
 def number(value: float) -> str:
@@ -70,7 +88,8 @@ LANGUAGES = {
     "hlsl": Syntax(
         words={f"vec{n}": f"float{n}" for n in (2, 3, 4)}
         | {f"mat{n}": f"float{n}x{n}" for n in (2, 3, 4)}
-        | {"ivec4": "int4", "mix": "lerp", "fract": "frac", "dFdx": "ddx", "dFdy": "ddy"}
+        | {"ivec2": "int2", "ivec4": "int4", "uvec2": "uint2", "uvec4": "uint4"}
+        | {"mix": "lerp", "fract": "frac", "dFdx": "ddx", "dFdy": "ddy"}
         | {"inversesqrt": "rsqrt"},
         product="mul({vector}, {matrix})",  # its literals list rows, where GLSL's list columns
         array="float4 {name}[{count}]",
@@ -81,7 +100,8 @@ LANGUAGES = {
     "wgsl": Syntax(
         words={f"vec{n}": f"vec{n}f" for n in (2, 3, 4)}
         | {f"mat{n}": f"mat{n}x{n}f" for n in (2, 3, 4)}
-        | {"float": "f32", "int": "i32", "uint": "u32", "ivec4": "vec4i"}
+        | {"float": "f32", "int": "i32", "uint": "u32", "ivec2": "vec2i"}
+        | {"ivec4": "vec4i", "uvec2": "vec2u", "uvec4": "vec4u"}
         | {"dFdx": "dpdx", "dFdy": "dpdy", "inversesqrt": "inverseSqrt"},
         variable="var {name}: {type}",
         parameter="{name}: {type}",
@@ -95,3 +115,4 @@ LANGUAGES = {
         suffix=".wgsl",
     ),
 }
+DIALECTS = LANGUAGES | {"godot": Syntax(flat_matrices=False)}

@@ -6,7 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from texgen.shading.syntax import number, word
+from texgen.shading.syntax import number, significant, word
 
 
 def quoted(text: str) -> str:
@@ -29,7 +29,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(number=number, word=word, quoted=quoted)
+    environment.filters.update(number=number, significant=significant, word=word, quoted=quoted)
     return environment
 
 

@@ -7,12 +7,25 @@ import torch
 from torch import Tensor
 
 from texgen.noise.octave import CHANNELS
+from texgen.octaves import KINDS
 from texgen.samplers.mixer import NoiseSampler
 
 POINTS = 16384
-PART_COST = 24  # in multiply-adds: about what the filter spends on a unit
-NETWORK_DECIMALS = 3
+UNIT_PRICE = 8  # in instructions, with its part of the filter
+OCTAVE_WEIGHT = 2e-5  # in the loss, for each instruction
+NETWORK_DECIMALS = 2
 COLOUR_DECIMALS = 4
+
+
+def octave_costs(sampler: NoiseSampler, motifs: int) -> Tensor:
+    """A penalty for each octave that the network reads, which leaves the idle ones to `prune`.
+
+    The warps and the last `motifs` octaves stay in any case.
+    """
+    layout, weights = sampler.layout, torch.cat([sampler.layers[0].weight, sampler.skip])
+    uses = (weights.square().sum(0).view(-1, CHANNELS).sum(1) + 1e-6).sqrt()
+    prices = uses.new_tensor([KINDS[kind].price for kind in layout.kinds])
+    return OCTAVE_WEIGHT * (prices * uses / (uses + 1))[layout.warp_count : len(uses) - motifs].sum()
 
 
 @torch.no_grad()
@@ -42,14 +55,14 @@ def shorten(sampler: NoiseSampler) -> NoiseSampler:
     for name, value in weights.items():
         if name.startswith("hidden"):
             weights[name] = value.round(decimals=NETWORK_DECIMALS)
-        elif name not in ("transform", "bond"):
+        elif name not in ("transform", "warp", "bond"):
             weights[name] = value.round(decimals=COLOUR_DECIMALS)
     return NoiseSampler.of(sampler.layout, weights)
 
 
 def _cost(sampler: NoiseSampler) -> int:
-    parts = sum(sampler.layout.widths) + len(sampler.layout.kinds)
-    return sampler.freeze().multiply_adds + PART_COST * parts
+    octaves = sum(KINDS[kind].price for kind in sampler.layout.kinds)
+    return sampler.freeze().multiply_adds + UNIT_PRICE * sum(sampler.layout.widths) + octaves
 
 
 def _smaller(sampler: NoiseSampler, features: Tensor) -> Iterator[tuple[NoiseSampler, Tensor]]:

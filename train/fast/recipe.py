@@ -1,6 +1,7 @@
 """The `fast` method: a small sampler, fitted to the photo's statistics in minutes on a CPU."""
 
-from functools import partial
+from collections.abc import Sequence
+from functools import partial, reduce
 
 import torch
 from torch import Generator, Tensor
@@ -9,23 +10,26 @@ from texgen.samplers.mixer import MaterialLayout, NoiseSampler
 from texgen.train.analysis.spectrum import grain_stretch
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.fast.presets import Preset
-from texgen.train.fast.pruning import prune, shorten
+from texgen.train.fast.pruning import octave_costs, prune, shorten
+from texgen.train.fast.replay import Replay
 from texgen.train.fast.thinning import Thinning
 from texgen.train.fast.trainable import Trainable
 from texgen.train.losses.distances import Averages
 from texgen.train.losses.hold import Hold
 from texgen.train.losses.material import MaterialLoss
-from texgen.train.losses.texture import SLICE_SIZE, TURNS, Slices, TextureLoss
+from texgen.train.losses.texture import SLICE_SIZE, TURNS, TextureLoss
 from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.devices import feature_dtype
 from texgen.train.runtime.options import RunOptions
 from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
+from texgen.train.runtime.workers import side_by_side
 from texgen.train.structures.blueprint import Blueprint
 from texgen.train.structures.geometry import Geometry
 
 NETWORK_RATE = 0.016
 BETAS = (0.4, 0.99)  # the averages in the loss lag already, and more momentum makes them swing
+FRESH_STEPS = 40  # at the start, which fill the replay
 MATERIAL_PRUNING = 0.5  # a small error in a height is a large one in its slope
 
 
@@ -62,16 +66,20 @@ class FastRecipe:
         for module in (self.model, self.loss, self.hold, self.thinning):
             module.to(self.device)
         trunk.compute_in(feature_dtype(self.device))
+        own_rate = NETWORK_RATE * preset.uses**0.5  # they take fewer steps
         self.optimiser = Soap(
             [
                 {"params": self.model.network_parameters(), "peak": NETWORK_RATE},
-                {"params": self.model.own_parameters(), "peak": NETWORK_RATE, "rotate": False},
+                {"params": self.model.own_parameters(), "peak": own_rate, "rotate": False},
                 {"params": geometry.parameters(), "peak": preset.geometry_rate, "rotate": False},
             ],
             self.model.mobility(),
             BETAS,
         )
+        self.learned = [x for x in self.model.parameters() if x.requires_grad]
+        self.replay = Replay(len(self.loss.scales), self.device)
         self.state = State(
+            replay=self.replay,
             model=self.model,
             averages=Averages(self.loss),
             hold=self.hold,
@@ -80,9 +88,11 @@ class FastRecipe:
         )
 
     def step(self, index: int, fraction: float) -> None:
-        self.optimiser.zero_grad()
-        slices, penalty = self.slices(index)
-        (self.loss(slices) + penalty).backward()
+        fresh = index % self.preset.uses == 0 or index < FRESH_STEPS
+        parts = side_by_side(partial(self._gradients, index, fresh), TURNS[index % len(TURNS)])
+        for parameter, *gradients in zip(self.learned, *parts, strict=True):
+            found = [gradient for gradient in gradients if gradient is not None]
+            parameter.grad = reduce(torch.add, found) if found else None
         # Apart, or the geometry's far noisier gradient would set the size of the network's steps.
         clip(self.model.sampler.parameters(), 1.0)
         clip(self.model.geometry.parameters(), 1.0)
@@ -92,27 +102,24 @@ class FastRecipe:
         self.optimiser.step()
         self.thinning(fraction)
 
-    def slices(self, index: int) -> tuple[Slices, Tensor]:
-        """This step's, and the penalties that do not depend on the photo."""
-        noise_seed, geometry = step_seed(self.seed, index), self.model.geometry
-        generator = Generator().manual_seed(noise_seed)
-        scales = {number: self.loss.scales[number] for number in TURNS[index % len(TURNS)]}
-        cuts = [
-            geometry.blueprint.cut(scale.stride / geometry.texels, scale.side, generator)
-            for scale in scales.values()
-        ]
-        points = torch.cat(cuts).unflatten(0, (-1, SLICE_SIZE**2)).to(self.device)
-        features, values = self.model(points, noise_seed)
-        parts = values.split([len(cut) for cut in cuts], dim=1)
-        slices = {
-            number: part.unflatten(1, (scale.side, scale.side))[None]
-            for (number, scale), part in zip(scales.items(), parts, strict=True)
-        }
-        penalty = geometry.penalty()
-        if geometry.blueprint.hold:
-            sides = [scale.side for scale in scales.values()]
-            penalty = penalty + self.hold(features, values[:3].mean(0), sides)
-        return slices, penalty
+    def _gradients(self, index: int, fresh: bool, number: int) -> Sequence[Tensor | None]:
+        """From one slice at this scale. Only a fresh one can teach the octaves."""
+        seed, geometry = step_seed(self.seed + number, index), self.model.geometry
+        scale, generator = self.loss.scales[number], Generator().manual_seed(seed)
+        if fresh:
+            cut = geometry.blueprint.cut(scale.stride / geometry.texels, scale.side, generator)
+            points = cut.unflatten(0, (-1, SLICE_SIZE**2)).to(self.device)
+            self.replay.keep(number, features := self.model.features(points, seed))
+        else:
+            features = self.replay.draw(number, generator)
+        picture = self.model.outputs(features).unflatten(1, (scale.side, scale.side))
+        loss = self.loss({number: picture[None]})
+        if number and geometry.blueprint.hold:
+            loss = loss + self.hold(features, picture[:3].mean(0))
+        if not number:
+            loss = loss + octave_costs(self.model.sampler, geometry.blueprint.motifs)
+            loss = loss + geometry.penalty() if fresh else loss
+        return torch.autograd.grad(loss, self.learned, allow_unused=True)
 
     def sampler(self, finished: bool) -> NoiseSampler:
         sampler = self.model.snapshot()

@@ -26,11 +26,12 @@ class Trainable(nn.Module):
     ) -> None:
         super().__init__()
         self.geometry, blueprint = geometry, geometry.blueprint
-        self.sampler = sampler = _Revealing(layout)
+        self.sampler = sampler = NoiseSampler(layout)
         for derived in (sampler.transform, sampler.offset, sampler.warp):
             derived.requires_grad_(False)
         colours = exemplar.flatten(1)
         variances, basis = torch.linalg.eigh(colours.cov())
+        basis = basis * torch.where(basis[0] < 0, -1, 1)  # so that a start suits other photos
         spread = (variances + 0.003 * variances.sum()).clamp(min=1e-8).sqrt()
         self.colour_mean, self.colour_basis = fixed(colours.mean(1)), fixed(basis * spread)
 
@@ -45,9 +46,12 @@ class Trainable(nn.Module):
             wire_veins(sampler, geometry.periods, self._whitened(colours))
         sampler.train()
 
-    def forward(self, points: Tensor, seed: int) -> tuple[Tensor, Tensor]:
-        """The features and the outputs, each with all the points along its last axis."""
-        return torch.func.functional_call(self.sampler, self._derived(), (points, seed))
+    def features(self, points: Tensor, seed: int) -> Tensor:
+        return self.sampler.features(points, seed, self.geometry())
+
+    def outputs(self, features: Tensor) -> Tensor:
+        whitened = self.sampler.colour(features)
+        return torch.addmm(self.colour_mean[:, None], self.colour_basis, whitened)
 
     @torch.no_grad()
     def snapshot(self) -> NoiseSampler:
@@ -76,7 +80,7 @@ class Trainable(nn.Module):
         return shares
 
     def _derived(self) -> dict[str, Tensor]:
-        return self.geometry() | {
+        return self.geometry(short=True) | {
             "output": self.colour_basis @ self.sampler.output,
             "skip": self.colour_basis @ self.sampler.skip,
             "bias": self.colour_basis @ self.sampler.bias + self.colour_mean,
@@ -122,12 +126,6 @@ class Trainable(nn.Module):
             optimiser.zero_grad()
             (self.sampler.colour(features[:, batch]) - target[:, batch]).square().mean().backward()
             optimiser.step()
-
-
-class _Revealing(NoiseSampler):
-    def forward(self, points: Tensor, seed: int) -> tuple[Tensor, Tensor]:  # type: ignore[override]
-        features = self.features(points, seed)
-        return features, self.colour(features)
 
 
 @torch.no_grad()

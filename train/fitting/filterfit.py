@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import torch
 from torch import Generator, Tensor
 
@@ -10,6 +11,7 @@ from texgen.pointwise.filtering import Filter, is_positive, plain_filter, shapes
 from texgen.pointwise.footprint import read
 from texgen.samplers.samples import Samples
 from texgen.train.analysis.slicing import SPREAD, random_frames
+from texgen.train.fitting.columns import Columns
 
 STEPS = 700
 RATE = 0.05
@@ -22,6 +24,11 @@ SAMPLES_A_SIDE = 5
 MEAN_POINTS_A_BATCH = 1024
 STARTING_SOFTNESS = 0.1
 TINT_UNIT = 0.05
+# Each is four units' weights for one input: the rest are zeroed, and so stay out of the shader.
+KEPT_COLUMNS = 20
+THINNING_ENDS = 0.7  # as a share of the steps
+SLOPE_POINTS = 4096
+STEEPEST = 1.0  # a slope counts as no more: a stone's edge reflects little towards the eye
 
 
 def with_fitted_filter(model: Model) -> Model:
@@ -52,19 +59,43 @@ def fit_filter(model: Model, steps: int = STEPS) -> Filter:
     learned = [change.requires_grad_() for name, change in changes.items() if name != "knees"]
     optimiser = torch.optim.Adam(learned, RATE, (0.9, 0.98))
 
+    columns = Columns({name: x for name, x in changes.items() if name not in start})
+
     def weights() -> dict[str, Tensor]:
-        return {name: _changed(name, start.get(name), change) for name, change in changes.items()}
+        found = {name: _changed(name, start.get(name), change) for name, change in changes.items()}
+        return found | {name: found[name] * mask for name, mask in columns.masks.items()}
 
     for step in range(steps):
         reading, means = batches[step % len(batches)]
-        error = Filter(weights())(frozen, reading).clamp(0, 1) - means
+        current = weights()
+        columns.watch(current)
+        error = Filter(current)(frozen, reading).clamp(0, 1) - means
         errors = (error / spreads).square().mean(0).view(len(FOOTPRINTS), -1).mean(1)
         optimiser.zero_grad()
         (errors + 1e-6).log().mean().backward()
         optimiser.param_groups[0]["lr"] = RATE * (1 - step / steps)
         optimiser.step()
-    fitted = Filter.of(frozen, weights())
-    return with_true_mean(frozen, fitted, texels, MEAN_POINTS_A_BATCH * len(batches))
+        columns.thin(current, min((step + 1) / steps / THINNING_ENDS, 1), KEPT_COLUMNS)
+    fitted = Filter.of(frozen, weights() | {n: x.round(decimals=2) for n, x in weights().items() if n not in start})
+    fitted = with_true_mean(frozen, fitted, texels, MEAN_POINTS_A_BATCH * len(batches))
+    if frozen.relief is None:
+        return fitted
+    lost = _lost_slope(replace(model, fitted_filter=fitted), generator)
+    return Filter({**fitted.weights, "lost_slope": lost})
+
+
+def _lost_slope(model: Model, generator: Generator) -> Tensor:
+    """The weights of the filter's steps that best make up for the bumps' fading."""
+    points = (torch.rand(SLOPE_POINTS, 3, generator=generator) * 2 - 1) * SPREAD
+    normals = torch.eye(3)[2].expand_as(points)
+    footprints = torch.tensor([0, *FOOTPRINTS]) / model.texels
+    bent = np.stack([model.material(points, normals, footprint=x).normal for x in footprints])
+    squared_slopes = torch.from_numpy(bent[..., 2] ** -2 - 1).clamp(max=STEEPEST**2).mean(1)
+    lost, steps = (squared_slopes[0] - squared_slopes).relu(), model.filter.steps(footprints)
+    weights = torch.ones(len(steps))
+    for _ in range(200):  # least squares, without a negative weight
+        weights *= (steps @ lost) / (steps @ (weights @ steps) + 1e-12)
+    return weights.round(decimals=4)
 
 
 def _changed(name: str, start: Tensor | None, change: Tensor) -> Tensor:

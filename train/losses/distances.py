@@ -31,9 +31,13 @@ class RunningMean(nn.Module):
         self.newest_share, self.counted_share = NEWEST_SHARE, COUNTED_SHARE
 
     def forward(self, newest: Tensor) -> Tensor:
-        value = self.mean.lerp(newest.detach(), self.counted_share)
-        self.mean.lerp_(newest.detach(), self.newest_share)
-        return value + (newest - newest.detach())
+        return self.counted(newest.detach()) + (newest - newest.detach())
+
+    def counted(self, newest: Tensor) -> Tensor:
+        """The value alone."""
+        value = self.mean.lerp(newest, self.counted_share)
+        self.mean.lerp_(newest, self.newest_share)
+        return value
 
 
 @dataclass(frozen=True)
@@ -58,11 +62,11 @@ class FeatureDistance(nn.Module):
     def __init__(self, mean: Tensor, second_moments: Tensor, floor: float) -> None:
         super().__init__()
         self.mean = fixed(mean)
-        self.covariance = fixed(second_moments - torch.outer(mean, mean))
-        variances, basis = torch.linalg.eigh(self.covariance.double())
+        variances, basis = torch.linalg.eigh((second_moments - torch.outer(mean, mean)).double())
         self.total = max(float(variances.sum()), 1e-4)
+        # All that follows is in this basis.
+        self.basis, self.covariance = fixed(basis.float()), fixed(variances.float().diag())
         variances = variances.float().clamp(min=0) + floor * self.total / len(mean)
-        self.basis = fixed(basis.float())
         self.weights = fixed(1 / (2 * (variances[:, None] + variances)))
         self.running_shift = RunningMean(torch.zeros_like(mean))
         self.running_moments = RunningMean(self.covariance)
@@ -71,16 +75,43 @@ class FeatureDistance(nn.Module):
     def pooling(
         cls, batches: Sequence[tuple[Tensor, Tensor]], floor: float = VARIANCE_FLOOR
     ) -> "FeatureDistance":
-        """From the `moments` about zero of equal batches of the exemplar's crops."""
+        """From the `moments` of equal batches of the exemplar's crops."""
         mean, second = (torch.stack(moment).mean(0).cpu() for moment in zip(*batches, strict=True))
         return cls(mean, second, floor)
 
     def forward(self, features: Tensor) -> Tensor:
-        shift, second = moments(features, self.mean)
-        shift = self.running_shift(shift)
-        error = self.running_moments(second) - torch.outer(shift, shift) - self.covariance
-        error = self.basis.T @ error @ self.basis
-        return _root((shift.square().sum() + (error.square() * self.weights).sum()) / self.total)
+        return _Frechet.apply(features, self)
+
+
+class _Frechet(torch.autograd.Function):
+    """By hand, because autograd's many small steps would take as long as the feature network."""
+
+    @staticmethod
+    def forward(ctx: Any, features: Tensor, target: FeatureDistance) -> Tensor:
+        # Centring keeps the products accurate in bfloat16.
+        rows, basis = _rows(features) - target.mean.to(features.dtype), target.basis
+        few = len(rows) < 2 * len(basis)  # then they are cheaper to turn than their products
+        rows = rows.float() @ basis if few else rows
+        shift, second = rows.mean(0).float(), (rows.T @ rows).float().div_(len(rows))
+        if not few:
+            shift, second = shift @ basis, basis.T @ second @ basis
+        shift = target.running_shift.counted(shift)
+        error = target.running_moments.counted(second).sub_(target.covariance)
+        weighted = error.addr_(shift, shift, alpha=-1) * target.weights
+        distance = _root((shift @ shift + error.flatten() @ weighted.flatten()) / target.total)
+
+        by_shift, by_second = basis @ shift.addmv(weighted, shift, alpha=-2), weighted @ basis.T
+        ctx.save_for_backward(rows, by_shift, by_second if few else basis @ by_second, distance)
+        ctx.count, ctx.shape = target.total * len(rows), features.permute(0, 2, 3, 1).shape
+        return distance
+
+    @staticmethod
+    def backward(ctx: Any, *grads: Tensor) -> tuple[Tensor, None]:
+        rows, by_shift, by_second, distance = ctx.saved_tensors
+        gain = grads[0] / (distance * ctx.count)
+        first, second = ((part * gain).to(rows.dtype) for part in (by_shift, by_second))
+        by_rows = torch.addmm(first, rows, second, alpha=2)
+        return by_rows.view(ctx.shape).permute(0, 3, 1, 2), None
 
 
 class SpectrumDistance(nn.Module):
@@ -126,25 +157,14 @@ class ColourDistance(nn.Module):
         return torch.sigmoid(5 * above).mean(-1)
 
 
-def moments(features: Tensor, centre: Tensor) -> tuple[Tensor, Tensor]:
-    """The first and second moments about `centre`, over every position of (B, C, H, W)."""
-    return _Moments.apply(features.permute(0, 2, 3, 1).flatten(0, 2), centre)
+def moments(features: Tensor) -> tuple[Tensor, Tensor]:
+    """The first and second, over every position of (B, C, H, W)."""
+    rows = _rows(features).float()
+    return rows.mean(0), rows.T @ rows / len(rows)
 
 
-class _Moments(torch.autograd.Function):
-    """One matrix product backwards, where autograd takes two and three more passes."""
-
-    @staticmethod
-    def forward(ctx: Any, rows: Tensor, centre: Tensor) -> tuple[Tensor, Tensor]:
-        rows = rows - centre.to(rows.dtype)  # this keeps the products accurate in bfloat16
-        ctx.save_for_backward(rows)
-        return rows.mean(0).float(), (rows.T @ rows).float() / len(rows)
-
-    @staticmethod
-    def backward(ctx: Any, *grads: Tensor) -> tuple[Tensor, None]:
-        (rows,) = ctx.saved_tensors
-        first, second = ((grad / len(rows)).to(rows.dtype) for grad in grads)
-        return torch.addmm(first, rows, second + second.T), None
+def _rows(features: Tensor) -> Tensor:
+    return features.permute(0, 2, 3, 1).flatten(0, 2)
 
 
 def _root(square: Tensor) -> Tensor:

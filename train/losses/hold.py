@@ -1,7 +1,5 @@
 """Keeps a structure in the picture. Small slices would often settle for streaks of noise."""
 
-from collections.abc import Sequence
-
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -22,18 +20,10 @@ class Hold(nn.Module):
         self.tones, self.least = fixed(tones), fixed(torch.tensor([sharp, blurred]))
         self.running = RunningMean(torch.full((2, 2, 2), 1e-4))
 
-    def forward(self, features: Tensor, brightness: Tensor, sides: Sequence[int]) -> Tensor:
-        """Of (features, N) and (N,), which hold square slices with these sides."""
-        pair = torch.stack([self.tones @ features.detach(), brightness])
-        parts = pair.split([side * side for side in sides], 1)
-        slices = [part.view(2, side, side) for part, side in zip(parts, sides, strict=True)]
-        moments = self.running(torch.stack([_covariance(slices, box) for box in (1, BLUR)]))
+    def forward(self, features: Tensor, brightness: Tensor) -> Tensor:
+        """Of one slice: (features, side * side) and (side, side)."""
+        pair = torch.stack([(self.tones @ features.detach()).view_as(brightness), brightness])
+        pooled = (functional.avg_pool2d(pair, box).flatten(1) for box in (1, BLUR))
+        moments = self.running(torch.stack([values.cov() for values in pooled]))
         correlations = moments[:, 0, 1] / (moments[:, 0, 0] * moments[:, 1, 1] + 1e-12).sqrt()
         return WEIGHT * ((self.least - correlations).relu() * (self.least > 0)).square().sum()
-
-
-def _covariance(slices: list[Tensor], box: int) -> Tensor:
-    """About each slice's own mean."""
-    pooled = (functional.avg_pool2d(pair, box).flatten(1) for pair in slices)
-    centred = torch.cat([pair - pair.mean(1, keepdim=True) for pair in pooled], 1)
-    return centred @ centred.T / centred.shape[1]

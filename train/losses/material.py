@@ -24,7 +24,7 @@ SURFACE_COLOURS = 0.3 * torch.tensor(
 
 
 class MaterialLoss(nn.Module):
-    """Takes slices of five channels at some of its `scales`, the first among them."""
+    """Takes slices of five channels at some of its `scales`."""
 
     def __init__(
         self, exemplar: Tensor, trunk: Trunk, directions: int, generator: Generator
@@ -41,8 +41,11 @@ class MaterialLoss(nn.Module):
     def forward(self, slices: Slices) -> Tensor:
         loss = self.albedo({index: x[:, :3] for index, x in slices.items()})
         surfaces = {index: self.view(x) for index, x in slices.items() if index < SURFACE_SCALES}
-        joint = self.joint(self._white(slices[max(slices)][0, :, ::2, ::2]))
-        return loss + SURFACE_WEIGHT * self.surface(surfaces) + JOINT_WEIGHT * joint
+        if surfaces:
+            loss = loss + SURFACE_WEIGHT * self.surface(surfaces)
+        if max(slices) == 0:
+            return loss
+        return loss + JOINT_WEIGHT * self.joint(self._white(slices[max(slices)][0, :, ::2, ::2]))
 
     def _white(self, image: Tensor) -> Tensor:
         return self.whitening @ (image.flatten(1) - self.mean)

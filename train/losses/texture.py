@@ -119,6 +119,8 @@ class TextureLoss(nn.Module):
             loss += self.scales[index].weight * torch.stack([far(x) for far, x in pairs]).mean()
             spectrum = self.spectra[index](self._white(batch))
             loss += self.weights.spectrum / len(self.scales) * spectrum
+        if max(slices) == 0:  # too small for the photo's histogram
+            return loss
         widest = self._white(slices[max(slices)]).transpose(0, 1).flatten(1)
         colours = self.colours(widest[:, :: widest.shape[1] // COLOUR_SAMPLES])
         return loss + self.weights.colour * colours
@@ -130,7 +132,7 @@ class TextureLoss(nn.Module):
 
     def _distances(self, crops: Tensor, fine: bool, floor: float) -> nn.ModuleList:
         batches = [
-            [moments(x, torch.zeros(())) for x in self._features(batch, fine)]
+            [moments(x) for x in self._features(batch, fine)]
             for batch in crops.split(16)
         ]
         return nn.ModuleList(FeatureDistance.pooling(x, floor) for x in zip(*batches, strict=True))

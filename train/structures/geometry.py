@@ -11,6 +11,7 @@ from torch import Generator, Tensor, nn
 
 from texgen.base.networks import fixed
 from texgen.samplers.mixer import Layout, NoiseSampler
+from texgen.shading.syntax import significant
 from texgen.train.analysis.slicing import grain_frame, random_rotations
 from texgen.train.structures.blueprint import Blueprint, in_texels
 from texgen.train.structures.tiles import Tiles
@@ -21,6 +22,7 @@ MOTIF_DRIFT = 0.15  # of that penalty, at least, on an octave that draws the str
 WARP_PENALTY = 0.08  # left free, warps fray lines and outlines to stand in for fine grain
 SHEAR_PENALTY = 0.5
 COARSE_PERIOD = 160
+DIGITS = 3
 # How a stretch is shared between the axes, so that it keeps the mean frequency in a trained plane.
 SHEETS = (-0.5, 0.5, -0.5)
 STRETCH_AXES = {"any": (0, 0, 0), "grain": (-0.75, 0.25, 0.25), "walls": SHEETS, "layers": SHEETS}
@@ -66,35 +68,38 @@ class Geometry(nn.Module):
         self.log_stretch = nn.Parameter(torch.tensor(stretches).log())
         self.shear = nn.Parameter(torch.zeros(len(starts), dims, dims))
         self.strain = nn.Parameter(torch.zeros(warps, dims))
-        self.own_strain = nn.Parameter(torch.zeros(len(blueprint.octaves), warps, dims))
         self.tiles = blueprint.lattice and Tiles(blueprint.lattice, self.texels, warps, dims)
         self.kinds = tuple(start.kind for start in starts) + (Tiles.kinds if self.tiles else ())
-        self.offset = fixed(torch.rand(len(self.kinds), dims, generator=generator))
+        self.offset = fixed(torch.rand(len(self.kinds), dims, generator=generator).round(decimals=1))
         self.offset[len(starts) :] = 0
 
     def layout(self, widths: tuple[int, ...]) -> Layout:
         salts, warps = tuple(range(len(self.kinds))), len(self.strain)
         return Layout(self.kinds, salts, warps, widths, self.blueprint.dims)
 
-    def forward(self) -> dict[str, Tensor]:
-        """The sampler's `transform`, `warp` and `offset`."""
+    def forward(self, short: bool = False) -> dict[str, Tensor]:
+        """The sampler's `transform`, `warp` and `offset`. `short` rounds them for the shader.
+
+        The warps move the point itself, so that a shader need do that only once.
+        """
         logs = self.log_frequency[:, None] + self.log_stretch[:, None] * self.stretch_axes
         frequencies, warps = logs.exp() * self.texels, len(self.strain)
         shaped = self.rotation + self.rotation @ self.shear * self.shear_unit
-        transform = shaped * frequencies[:, None]
-        strain = (self.start_strain + self.strain + self.own_strain / 2) * STRAIN_UNIT
-        shift = strain * self.follows[:, None, None] / frequencies[:warps]
-        warp, offset = transform[warps:, :, None, :] * shift[:, None], self.offset
+        transform = (shaped * frequencies[:, None]) @ self.frame
+        shifts = (self.start_strain + self.strain) * STRAIN_UNIT / frequencies[:warps]
+        bends, offset = self.frame.T * shifts[:, None], self.offset
+        if short:
+            transform, bends = _rounded(transform), _rounded(bends)
+        warp = transform[warps:] @ bends.transpose(0, 1).flatten(1) * self.follows[:, None, None]
         if self.tiles:
             transform, warp = map(torch.cat, zip((transform, warp), self.tiles(), strict=True))
-        transform = transform @ self.frame
         if self.blueprint.pith:
             pith = offset.new_tensor(self.blueprint.pith[: self.blueprint.dims])
             offset = torch.cat([offset[:-1], -transform[-1:].detach() @ pith])
-        return {"transform": transform, "warp": warp.flatten(2), "offset": offset}
+        return {"transform": transform, "warp": warp, "offset": offset}
 
     def penalty(self) -> Tensor:
-        strain = (self.strain + self.own_strain).square().sum((1, 2)).mean()
+        strain = self.strain.square().sum()
         shear = self.shear.square().sum((1, 2)).mean()
         # Left free, the coarse octaves drift to sizes that small slices reward sooner.
         drift = (self.log_frequency + self.start_log_periods).square() @ self.steadiness
@@ -112,3 +117,10 @@ class Geometry(nn.Module):
         for index, start in enumerate(self.blueprint.octaves, len(self.strain)):
             for name, own in start.own.items():
                 weights[name][index] = torch.tensor(own)
+
+
+def _rounded(matrices: Tensor) -> Tensor:
+    short = matrices.detach().cpu().clone()
+    for matrix in short.numpy():
+        matrix[:] = significant(matrix, DIGITS)
+    return short.to(matrices)

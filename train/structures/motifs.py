@@ -11,7 +11,7 @@ from texgen.train.structures.blueprint import Blueprint, Start, Stock
 
 # Grain finer than this is not bent: a warp would squeeze it below a texel.
 FINEST_BENT = 2.5
-SAW_MARKS = Start("value", 8, 0.1, follows=False)  # they run across the grain
+SAW_MARKS = Start("cloud", 8, 0.1, follows=False)  # they run across the grain
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Motifs:
     dims: int
 
     def noise(self) -> Blueprint:
-        warps = [Start("value", period) for period in self.stock.warp_periods]
+        warps = [Start("cloud", period) for period in self.stock.warp_periods]
         return self._blueprint("noise", warps, self._plain() + self._specks() + self._cells())
 
     def pattern(self, lattice: Lattice) -> Blueprint:
@@ -33,16 +33,16 @@ class Motifs:
     ) -> Blueprint:
         """`figure` is how far the rings wander."""
         warps = [
-            Start("value", 140, 4, (0, 0, 0, 0.15), (0.3, 0.4 * figure, 0.4 * figure)),
-            Start("value", 26, 5, strain=(0.3, 0.3 * figure, 0.3 * figure)),
-            Start("value", 4, 2, strain=(0.3, 0.4, 0.4)),
+            Start("cloud", 140, 4, (0, 0, 0, 0.15), (0.3, 0.4 * figure, 0.4 * figure)),
+            Start("cloud", 26, 5, strain=(0.3, 0.3 * figure, 0.3 * figure)),
+            Start("cloud", 4, 2, strain=(0.3, 0.4, 0.4)),
         ]
         depth = 1 if self.dims == 3 else pith[2] * 512 / period
         own = {"trunk": (depth, taper)}
         rings = Start("rings", period, tone=(-0.5, 0.4, 0.3, -0.1), aligned=True, own=own)
         # The finest warp stands in for the stock's octave of its size.
         streaks = [start for start in self._plain(0.12, 16) if not 3 < start.period < 6]
-        pores = [Start("ripple", 7, 1), Start("ripple", 3, 1, follows=False)]
+        pores = [Start("fleck", 7, 1), Start("fleck", 3, 1, follows=False)]
         octaves = [*streaks, SAW_MARKS, *pores, rings]
         return self._blueprint(
             "wood", warps, octaves, motifs=1, hold=0.65, blurred_hold=0.65, pith=pith
@@ -51,9 +51,9 @@ class Motifs:
     def bands(self, period: float, flow: float, swirl: float) -> Blueprint:
         """`flow` is the folds' strain, and `swirl` their period."""
         warps = [
-            Start("value", swirl, 1.3, (0, 0, 0, 0.1), (0.2, flow, 0.2)),
-            Start("value", swirl / 3, 1.3, strain=(0.2, 0.6 * flow, 0.2)),
-            Start("value", 14, strain=(0.2, 0.5, 0.2)),
+            Start("cloud", swirl, 1.3, (0, 0, 0, 0.1), (0.2, flow, 0.2)),
+            Start("cloud", swirl / 3, 1.3, strain=(0.2, 0.6 * flow, 0.2)),
+            Start("cloud", 14, strain=(0.2, 0.5, 0.2)),
         ]
         crowding = math.hypot(1, flow / 4)  # folds press the bands together
         streaks = [
@@ -68,9 +68,9 @@ class Motifs:
         """`contrast` is negative for dark veins. `even` ones are all alike, and never pinch out."""
         cloud = 0.1 if even else 1.0
         warps = [
-            Start("value", 110, tone=(0, 0, 0, 0.15 * cloud), strain=(0.3,) * 3),
-            Start("value", 28, tone=(0, 0, 0, 0.1 * cloud), strain=(0.5 * rough,) * 3),
-            Start("value", 7, tone=(0, 0, 0, 0.08 * cloud), strain=(0.6 * rough,) * 3),
+            Start("cloud", 110, tone=(0, 0, 0, 0.15 * cloud), strain=(0.3,) * 3),
+            Start("cloud", 28, tone=(0, 0, 0, 0.1 * cloud), strain=(0.5 * rough,) * 3),
+            Start("cloud", 7, tone=(0, 0, 0, 0.08 * cloud), strain=(0.6 * rough,) * 3),
         ]
         tone = (contrast, 0.4 * contrast, 0.1 * contrast, 0.1)
         if even:  # a distance, which the photo's histogram cuts to the width of its lines
@@ -92,14 +92,14 @@ class Motifs:
 
     def cells(self, period: float, contrast: float) -> Blueprint:
         """`contrast` is that of the borders."""
-        warps = [Start("value", size, strain=(0.3,) * 3) for size in (1.6 * period, period / 3)]
+        warps = [Start("cloud", size, strain=(0.3,) * 3) for size in (1.6 * period, period / 3)]
         smaller = [replace(start, period=period / 2.5) for start in self._cells()[1:2]]
-        plates = Start("cellular", period, tone=(0, -contrast, 0.2, 0))
+        plates = Start("mosaic", period, tone=(0, -contrast, 0.2, 0))
         octaves = [*self._plain(0.15, 16), *self._specks(), *smaller, *self._cells()[2:], plates]
         return self._blueprint("cells", warps, octaves, motifs=1, hold=0.2)
 
     def _objects(self, name: str, pile: Start) -> Blueprint:
-        warps = [Start("value", 160), Start("value", pile.period / 4, strain=(0.3,) * 3)]
+        warps = [Start("cloud", 160), Start("cloud", pile.period / 4, strain=(0.3,) * 3)]
         octaves = [*self._plain(0.08, 16), *self._specks(), pile]
         return self._blueprint(name, warps, octaves, motifs=1, hold=0.3)
 
@@ -109,7 +109,7 @@ class Motifs:
         return [replace(start, tone=(tone, 0, 0, 0)) for start in starts if start.period < below]
 
     def _specks(self) -> list[Start]:
-        return [Start("ripple", period, 1, follows=False) for period in self.stock.specks]
+        return [Start("fleck", period, 1, follows=False) for period in self.stock.specks]
 
     def _cells(self) -> list[Start]:
         return [start for start in self._stocked() if KINDS[start.kind].has_sites]

@@ -22,4 +22,4 @@ class Tiles(nn.Module):
 
     def forward(self) -> tuple[Tensor, Tensor]:
         """Their transforms and warps."""
-        return self.transform, self.transform[:, :, None, :] * self.wobble * 0.001
+        return self.transform, (self.transform[:, :, None, :] * self.wobble).flatten(2) * 0.001

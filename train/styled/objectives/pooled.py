@@ -53,7 +53,7 @@ class PooledObjective(Objective):
         # A slice looks the same upside down, so the photo's light must not count.
         parts = torch.cat([crops, crops.flip(3, 4)], dim=1).split(16, dim=1)
         sums = [
-            [[moments(x, torch.zeros(())) for x in own] for own in levels]
+            [[moments(x) for x in own] for own in levels]
             for levels in (self.levels(palette.to(self.device), part) for part in parts)
         ]
         return [

@@ -1,0 +1,38 @@
+"""Whole jobs side by side, each on one thread.
+
+Small tensors gain little from PyTorch's own threads, which also stall one another on a busy
+machine. And with one thread for each job, the result does not depend on how many cores there are.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import TypeVar
+
+import torch
+
+MOST_THREADS = 4  # more would wait for the interpreter's lock, and each holds its own tensors
+Item, Result = TypeVar("Item"), TypeVar("Result")
+_cores: list[int] = []  # PyTorch's threads, before each `one_thread_each` that is open
+
+
+@contextmanager
+def one_thread_each() -> Iterator[None]:
+    _cores.append(torch.get_num_threads())
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(_cores.pop())
+
+
+def side_by_side(job: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """In the items' order. A job must not call this itself, and starts with gradients on."""
+    with one_thread_each():
+        return list(_pool(min(_cores[0], MOST_THREADS)).map(job, items))
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, initializer=torch.set_num_threads, initargs=(1,))
