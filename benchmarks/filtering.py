@@ -1,15 +1,13 @@
-"""The filtered shader against supersampled pixels, and its cost beside the unfiltered one.
+"""The filtered shader against supersampled pixels.
 
 python benchmarks/filtering.py [MODEL ...]
 """
 
-import statistics
 import sys
 from dataclasses import replace
 
 import numpy as np
 import torch
-from shader_cost import SIDE, prepare, time_in_turns
 
 import texgen
 from texgen.exporting.exporter import shader_file
@@ -22,15 +20,6 @@ TEXELS = (4, 16)
 PIXELS = 16384
 SAMPLES_A_SIDE = 32
 SEED = 11
-# The footprint and the normal vary, so that the compiler can fold neither.
-ARGUMENTS = "p, vec3(-0.3, -0.2, 1.0) + 0.01 * p, seed, 0.008 + 0.001 * p.x"
-CALLS = {
-    "color": "texgen_color(p, seed)",
-    "color_filtered": "texgen_color_filtered(p, seed, 0.008 + 0.001 * p.x)",
-    "surface_filtered": f"texgen_surface_filtered({ARGUMENTS})",
-    "material": f"all_of(texgen_material({ARGUMENTS}))",
-}
-ALL_OF = "vec3 all_of(texgen_pbr m) { return m.albedo * m.roughness + m.normal * m.height; }\n"
 
 
 def pixel_means(probe, centres, sides, random):
@@ -69,16 +58,6 @@ def psnr(error):
     return -10 * np.log10(np.square(error).mean())
 
 
-def print_costs(context, name, model):
-    context.simple_framebuffer((SIDE, SIDE)).use()
-    is_material = model.relief is not None
-    source = shader_file(model, "glsl").source + ALL_OF * is_material
-    calls = {label: call for label, call in CALLS.items() if is_material or label != "material"}
-    rounds = time_in_turns({k: prepare(context, source, call=c)[0] for k, c in calls.items()})
-    costs = [statistics.median(t[label] / t["color"] for t in rounds) for label in list(calls)[1:]]
-    print(f"| {name} | {' | '.join(f'{cost:.2f}' for cost in costs)} |", flush=True)
-
-
 def main(names):
     models = {name: texgen.load(name) for name in names}
     with headless_context() as context:
@@ -86,9 +65,6 @@ def main(names):
         print("| Model | Texels | Point, dB | surface_filtered | color_filtered | Plain | Drift |")
         for name, model in models.items():
             print_errors(context, name, model)
-        print(f"| Model | {' | '.join(list(CALLS)[1:])} |")
-        for name, model in models.items():
-            print_costs(context, name, model)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+# A 2D model's other functions name these, which a compute shader lacks.
+NO_NEIGHBOURS = "#define dFdx(x) (x)\n#define dFdy(x) (x)\n"
 # The inputs differ between lanes, as a pixel's do, so that nothing moves to the scalar unit.
 MAIN = """
 layout(local_size_x = 64) in;
@@ -34,7 +36,7 @@ class Counts(NamedTuple):
 def counts(source):
     """Of GLSL that defines `vec3 shown(vec3 p, vec3 normal, uint seed, float footprint)`."""
     vk, instance, device, layout = _driver()
-    code = _spirv(f"#version 450\n{source}{MAIN}")
+    code = _spirv(f"#version 450\n{NO_NEIGHBOURS}{source}{MAIN}")
     module = vk.vkCreateShaderModule(
         device, vk.VkShaderModuleCreateInfo(codeSize=len(code), pCode=code), None
     )

@@ -1,6 +1,8 @@
-"""Per-pixel cost of exported shaders beside hand-written ones and PyTorch, in one run.
+"""Per-pixel cost of the filtered shaders beside hand-written ones, on llvmpipe and for RDNA 2.
 
-python benchmarks/shader_cost.py [MODEL ...]
+    python benchmarks/shader_cost.py [MODEL ...]
+
+Without models it takes the bundled ones of the method `fast`. rdna.py says what it needs.
 """
 
 import os
@@ -11,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import rdna
 
 import texgen
 from texgen.exporting.exporter import shader_file
@@ -24,15 +27,22 @@ SIDE = 768
 ROUNDS = 21
 PHOTO_SIDE = 512
 SHADERS = Path(__file__).parent / "shaders"
-BASELINE = "fBm, 8 octaves"
-# What engines call.
-FILTERED = "texgen_surface_filtered(p, cross(dFdx(p), dFdy(p)), seed, length(dFdx(p)))"
+BASELINE, HEX_TILING = "fBm, 8 octaves", "triplanar hex-tiling"
+# What is drawn. Engines call the filtered function, which a conv model lacks.
+SHOWN = "vec3 shown(vec3 p, vec3 normal, uint seed, float footprint) { %s }\n"
+UNFILTERED = SHOWN % "return texgen_color(p, seed);"
+FILTERED = SHOWN % "return texgen_surface_filtered(p, normal, seed, footprint);"
+MATERIAL = SHOWN % (
+    "texgen_pbr m = texgen_material(p, normal, seed, footprint);"
+    "return m.albedo * m.roughness + m.normal * m.height;"
+)
 # A tilted plane, so that no coordinate is constant.
 MAIN = """
 in vec2 v_uv;
 uniform uint seed;
 out vec4 color;
-void main() { vec3 p = vec3(v_uv, 0.3 * v_uv.x + 0.2 * v_uv.y); color = vec4(%s, 1.0); }
+void main() { vec3 p = vec3(v_uv, 0.3 * v_uv.x + 0.2 * v_uv.y);
+    color = vec4(shown(p, cross(dFdx(p), dFdy(p)), seed, length(dFdx(p))), 1.0); }
 """
 
 
@@ -52,13 +62,13 @@ def filled_cache(context, passes):
     return cache
 
 
-def prepare(context, source, weights=None, passes=None, call="texgen_color(p, seed)"):
+def prepare(context, source, weights=None, passes=None):
     """Return a function that draws one frame, and the time to the end of the first."""
     target, cache = context.fbo, passes and filled_cache(context, passes)
     target.use()
     start = time.perf_counter()
     shader = replace(
-        parse_shader(f"#version 330 core\n{source}{MAIN % call}", "The shader"), weights=weights
+        parse_shader(f"#version 330 core\n{source}{MAIN}", "The shader"), weights=weights
     )
     triangle, textures = fullscreen(context, shader), ShaderTextures(context, shader)
     set_uniforms(triangle.program, seed=7)
@@ -87,48 +97,51 @@ def costs_and_compile_times(models, side=SIDE, rounds=ROUNDS):
     """Two dictionaries with the keys of `models`."""
     with headless_context() as context:
         context.simple_framebuffer((1, 1)).use()  # so that the first draw is all compiling
-        prepared = {BASELINE: prepare(context, (SHADERS / "fbm.glsl").read_text())}
+        prepared = {BASELINE: prepare(context, (SHADERS / "fbm.glsl").read_text() + UNFILTERED)}
         for key, model in models.items():
             file = shader_file(model, "glsl")
-            prepared[key] = prepare(context, file.source, file.weights, file.passes)
+            shown = FILTERED if file.filters else UNFILTERED
+            prepared[key] = prepare(context, file.source + shown, file.weights, file.passes)
         context.simple_framebuffer((side, side)).use()
         times = time_in_turns({key: draw for key, (draw, _) in prepared.items()}, rounds)
     return {k: relative_cost(times, k) for k in models}, {k: prepared[k][1] for k in models}
 
 
-def main(names):
-    models = {Path(name).stem: texgen.load(name) for name in names}
-    sources = {
-        BASELINE: (SHADERS / "fbm.glsl").read_text(),
-        "triplanar hex-tiling": (SHADERS / "hex_tiling.glsl").read_text(),
-        **{label: shader_file(model, "glsl").source for label, model in models.items()},
-    }
-    random = np.random.default_rng(0)
+def main(models):
+    texts = {label: shader_file(model, "glsl").source for label, model in models.items()}
+    sources = {BASELINE: (SHADERS / "fbm.glsl").read_text() + UNFILTERED}
+    sources[HEX_TILING] = (SHADERS / "hex_tiling.glsl").read_text() + UNFILTERED
+    for label, model in models.items():
+        sources[label] = texts[label] + FILTERED
+        if model.relief is not None:
+            sources[f"{label}, with bumps and roughness"] = texts[label] + MATERIAL
     with headless_context() as context:
         print(context.info["GL_RENDERER"])
         context.simple_framebuffer((SIDE, SIDE)).use()
-        photo = context.texture((PHOTO_SIDE, PHOTO_SIDE), 4, random.bytes(4 * PHOTO_SIDE**2))
+        pixels = np.random.default_rng(0).bytes(4 * PHOTO_SIDE**2)
+        photo = context.texture((PHOTO_SIDE, PHOTO_SIDE), 4, pixels)
         photo.build_mipmaps()
         photo.use()
-        prepared = {label: prepare(context, source) for label, source in sources.items()}
-        for label in models:
-            prepared[f"{label}, filtered"] = prepare(context, sources[label], call=FILTERED)
-        actions = {label: draw for label, (draw, _) in prepared.items()}
-        first, points = next(iter(models)), random.random((SIDE**2, 3), np.float32)
-        actions[f"{first} in PyTorch"] = lambda: models[first].sample(points)
-        rounds = time_in_turns(actions)
+        rounds = time_in_turns({label: prepare(context, x)[0] for label, x in sources.items()})
 
-    print("| Shader | Mpx/s | Cost, fBm = 1 | Compile, s | Source, KB |\n|---|---|---|---|---|")
-    for label in actions:
-        speed = SIDE**2 / statistics.median(times[label] for times in rounds) / 1e6
-        ratio = relative_cost(rounds, label)
-        build = " | "
-        if label in sources:
-            build = f"{prepared[label][1]:.2f} | {len(sources[label]) / 1000:.0f}"
-        print(f"| {label} | {speed:.1f} | {ratio:.2f} | {build} |")
-    megabytes = 4 * PHOTO_SIDE**2 * 4 / 3 / 1e6
-    print(f"Hex-tiling needs {megabytes:.1f} MB for a {PHOTO_SIDE} px RGBA8 photo with mipmaps.")
+    print("| Shader | llvmpipe | RDNA 2 | Instructions | Inverse throughput | Registers | KB |")
+    print("|---" * 7 + "|")
+    baseline, rows = rdna.counts(sources[BASELINE]), {}
+    for label, source in sources.items():
+        cost = relative_cost(rounds, label)
+        if label == HEX_TILING:
+            print(f"| {label} | {cost:.2f} | | | | | |")
+            continue
+        counts, size = rdna.counts(source), len(texts.get(label, "")) / 1000
+        assert not counts.spilled, label
+        rows[label] = cost, counts.inverse_throughput / baseline.inverse_throughput
+        cells = " | ".join([*(f"{ratio:.2f}" for ratio in rows[label]), *map(str, counts[:3])])
+        print(f"| {label} | {cells} | {f'{size:.1f}' if size else ''} |")
+    colours = [rows[label] for label, model in models.items() if model.relief is None]
+    means = " | ".join(f"{statistics.geometric_mean(x):.2f}" for x in zip(*colours, strict=True))
+    print(f"| Geometric mean of the colour models | {means} | | | | |")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or [model.name for model in texgen.bundled_models()])
+    bundled = [one.name for one in texgen.bundled_models() if "--method" not in one.command]
+    main({Path(name).stem: texgen.load(name) for name in sys.argv[1:] or bundled})

@@ -53,7 +53,7 @@ def main():
     parser.add_argument("--set", choices=SETS, default="tuned")
     parser.add_argument("--out", type=Path, default=Path("out/structure"))
     parser.add_argument("--earlier", type=Path, help="a folder of NAME.pt")
-    parser.add_argument("--steps", type=int, default=1700)
+    parser.add_argument("--steps", type=int)
     options, trunk = parser.parse_args(), load_trunk(RESNET50)
 
     table, rows = [], []

@@ -1,6 +1,7 @@
 """From a photo to a saved model."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,11 @@ from texgen.train.photos.exemplar import exemplar_digest, photo_record, read_exe
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
 from texgen.train.photos.materials import learned_files, read_material
 from texgen.train.runtime.loop import Job, check_outputs
-from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.options import Progress, RunOptions
+from texgen.train.runtime.workers import one_thread_each
 from texgen.train.scoring.sheets import preview
 from texgen.train.styled.plan import PaperPlan
 
-STACK_TIME = 2  # a step on a stack costs about twice as much
 METHODS: dict[str, type[Plan]] = {
     "fast": FastPlan,
     "conv-small": FastPlan,
@@ -91,12 +92,12 @@ def checked_plan(options: Options) -> Plan:
 
 def run_plan(plan: Plan, files: Mapping[str, Path], output: PathLike) -> Model:
     options, files = plan.options, learned_files(files)
-    photo, framing, budget, material = files["albedo"], options.framing, plan.budget, None
+    photo, framing, material = files["albedo"], options.framing, None
     if len(files) == 1:
         exemplar = read_exemplar(photo, framing, plan.patch)
     elif plan.learns_stacks:
         material = read_material(files, framing)
-        exemplar, budget = material.maps, Budget(None, STACK_TIME * budget.seconds)
+        exemplar = material.maps
     else:
         raise TexgenError(
             f"--method {options.method} learns colour alone. "
@@ -107,6 +108,7 @@ def run_plan(plan: Plan, files: Mapping[str, Path], output: PathLike) -> Model:
     inputs = *files.values(), options.loss.weights, *(options.views.axis_photos or {}).values()
     path = check_outputs(output, record, options.run.force, *inputs)
     settings = {"grain": options.grain, "dims": options.dims, "asked": options.structure}
-    job = Job(path, options.run, budget, record, settings)
-    setup = plan.set_up(exemplar, material)
-    return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
+    job = Job(path, options.run, plan.budget, record, settings)
+    with one_thread_each() if plan.shares_work else nullcontext():
+        setup = plan.set_up(exemplar, material)
+        return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))

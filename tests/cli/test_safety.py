@@ -227,7 +227,7 @@ def test_without_a_network_the_fix_is_named(photo, tmp_path):
         closed.bind(("127.0.0.1", 0))
         hub = {"HF_ENDPOINT": f"http://127.0.0.1:{closed.getsockname()[1]}"}
         env = os.environ | hub | {"HF_HUB_CACHE": str(tmp_path), "NO_PROXY": "127.0.0.1"}
-        result = command("texgen", "train", photo, "-o", tmp_path / "a.pt", env=env)
+        result = command("texgen", "eval", "gravel", "--exemplar", photo, env=env, cwd=tmp_path)
     assert result.returncode == 2
     assert len(result.stderr.splitlines()) == 2
     assert "--weights FILE" in result.stderr

@@ -91,7 +91,8 @@ def test_a_file_has_the_oldest_version_that_holds_it(tmp_path):
         (texgen.load(FIXTURES / "v2-sampler.pt"), 2),
         (styled_model(0), 2),
         (texgen.load(FIXTURES / "v4-filtered.pt"), 4),
-        (every_kind(3), 5),
+        (texgen.load(FIXTURES / "v5-material.pt"), 5),
+        (every_kind(3), 6),
     ):
         texgen.save(model, tmp_path / "a.pt")
         assert torch.load(tmp_path / "a.pt", weights_only=True)["version"] == version

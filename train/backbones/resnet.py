@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from texgen.base.files import PathLike
+from texgen.models.library import asset_path
 from texgen.train.backbones.pretrained import ImageNetInput, Weights, load_pretrained
 
 
@@ -16,9 +18,12 @@ class Architecture:
     repository: str
     blocks: tuple[int, ...]  # in each stage
     kernels: tuple[int, ...]  # in each block
+    bundled: Path | None = None  # those stages, so that they need no download
 
 
-RESNET18 = Architecture("timm/resnet18.a1_in1k", (2, 2, 2), (3, 3))
+RESNET18 = Architecture(
+    "timm/resnet18.a1_in1k", (2, 2), (3, 3), asset_path("training/resnet18.safetensors")
+)
 RESNET50 = Architecture("timm/resnet50.a1_in1k", (3, 4), (1, 3, 1))
 
 
@@ -91,4 +96,5 @@ def _folded(weights: Weights, conv: str, norm: str, kernel: int, stride: int) ->
 
 
 def load_trunk(architecture: Architecture, file: PathLike | None = None) -> Trunk:
+    file = file or architecture.bundled
     return load_pretrained(architecture.repository, file, partial(Trunk, architecture))

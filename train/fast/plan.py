@@ -16,12 +16,13 @@ from texgen.train.structures.motifs import Motifs
 
 class FastPlan(Plan):
     learns_stacks = True
+    shares_work = True
 
     def __post_init__(self) -> None:
         check_choice("preset", self.options.preset, BY_METHOD[self.options.method])
         self.options.loss.allow()
         self.preset = BY_METHOD[self.options.method][self.options.preset]
-        self.budget = Budget(None, self.preset.seconds)
+        self.budget = Budget(self.preset.steps)
 
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
         options, seen = self.options, material.channels if material else exemplar

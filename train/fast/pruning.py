@@ -25,7 +25,9 @@ def octave_costs(sampler: NoiseSampler, motifs: int) -> Tensor:
     layout, weights = sampler.layout, torch.cat([sampler.layers[0].weight, sampler.skip])
     uses = (weights.square().sum(0).view(-1, CHANNELS).sum(1) + 1e-6).sqrt()
     prices = uses.new_tensor([KINDS[kind].price for kind in layout.kinds])
-    return OCTAVE_WEIGHT * (prices * uses / (uses + 1))[layout.warp_count : len(uses) - motifs].sum()
+    return (
+        OCTAVE_WEIGHT * (prices * uses / (uses + 1))[layout.warp_count : len(uses) - motifs].sum()
+    )
 
 
 @torch.no_grad()
@@ -72,7 +74,7 @@ def _smaller(sampler: NoiseSampler, features: Tensor) -> Iterator[tuple[NoiseSam
     units = features
     for depth, layer in enumerate(sampler.hidden):
         units = layer(units)
-        if len(units) > CHANNELS:
+        if len(units) > CHANNELS and not sampler.relief:  # it would spread the height over all
             yield _without_units(sampler, units, depth), features
 
 

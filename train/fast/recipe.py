@@ -44,6 +44,7 @@ class FastRecipe:
         material: MaterialExemplar | None = None,
     ) -> None:
         """With a `material`, the exemplar is its channels."""
+        preset = preset.for_materials() if material else preset
         self.seed, self.device = run.seed, run.team.device
         self.preset, self.material = preset, material
         self.is_grey = bool((exemplar[:3] == exemplar[0]).all())

@@ -8,6 +8,7 @@ from texgen.noise.octave import CHANNELS
 from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import slice_points
+from texgen.train.fast.relief import HEIGHT, height_masks
 from texgen.train.fast.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
 from texgen.train.structures.geometry import Geometry
 
@@ -30,13 +31,14 @@ class Trainable(nn.Module):
         for derived in (sampler.transform, sampler.offset, sampler.warp):
             derived.requires_grad_(False)
         colours = exemplar.flatten(1)
-        variances, basis = torch.linalg.eigh(colours.cov())
-        basis = basis * torch.where(basis[0] < 0, -1, 1)  # so that a start suits other photos
-        spread = (variances + 0.003 * variances.sum()).clamp(min=1e-8).sqrt()
-        self.colour_mean, self.colour_basis = fixed(colours.mean(1)), fixed(basis * spread)
+        self.colour_mean, self.colour_basis = fixed(colours.mean(1)), fixed(_basis(colours.cov()))
 
         geometry.start(sampler)
         randomise_network(sampler, generator)
+        self.masks = height_masks(sampler) if sampler.relief else {}
+        for weight, mask in self.masks.items():
+            weight.detach().mul_(mask)
+            weight.register_hook(lambda gradient, mask=mask: gradient * mask.to(gradient))
         self.veined = not (blueprint.lattice or blueprint.motifs)
         if blueprint.lattice:
             self._fit(*self._mean_tile(blueprint.lattice, generator), generator)
@@ -77,7 +79,7 @@ class Trainable(nn.Module):
         if self.veined:
             shares |= vein_mobility(self.sampler)
             shares[output][:, :VEINS] = 1
-        return shares
+        return shares | {x: mask.to(x) * shares.get(x, 1) for x, mask in self.masks.items()}
 
     def _derived(self) -> dict[str, Tensor]:
         return self.geometry(short=True) | {
@@ -126,6 +128,16 @@ class Trainable(nn.Module):
             optimiser.zero_grad()
             (self.sampler.colour(features[:, batch]) - target[:, batch]).square().mean().backward()
             optimiser.step()
+
+
+def _basis(covariance: Tensor) -> Tensor:
+    """From whitened outputs to the photo's. A material's height is the last of them alone."""
+    floor = 0.003 * covariance.trace() + 1e-8
+    height = covariance[:, HEIGHT:] + floor * torch.eye(len(covariance))[:, HEIGHT:]
+    height = height / height[HEIGHT:].sqrt().sum(0)
+    variances, basis = torch.linalg.eigh((covariance - height @ height.T)[:HEIGHT, :HEIGHT])
+    basis = basis * torch.where(basis[0] < 0, -1, 1) * (variances.relu() + floor).sqrt()
+    return torch.cat([nn.functional.pad(basis, (0, 0, 0, height.shape[1])), height], 1)
 
 
 @torch.no_grad()

@@ -1,6 +1,7 @@
 """Fits a sampler's filter to supersampled pixels of that sampler."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import torch
@@ -8,20 +9,21 @@ from torch import Generator, Tensor
 
 from texgen.models.model import Model
 from texgen.pointwise.filtering import Filter, is_positive, plain_filter, shapes, with_true_mean
-from texgen.pointwise.footprint import read
+from texgen.pointwise.footprint import Reading, read
 from texgen.samplers.samples import Samples
 from texgen.train.analysis.slicing import SPREAD, random_frames
 from texgen.train.fitting.columns import Columns
+from texgen.train.runtime.workers import side_by_side
 
-STEPS = 700
-RATE = 0.05
+STEPS = 400
+RATE = 0.08
 # In texels. They reach as far as veins and broad patches last, or the mean would drift there.
 FOOTPRINTS = (1.0, 2.0, 2.8, 4.0, 5.6, 8.0, 12.0, 20.0, 45.0, 120.0, 400.0)
 KNEES = (2.0, 6.5, 28.0, 200.0)
 PIXELS_A_STEP = 256  # for each footprint
-USES_OF_A_BATCH = 40
+USES_OF_A_BATCH = 35
 SAMPLES_A_SIDE = 5
-MEAN_POINTS_A_BATCH = 1024
+MEAN_POINTS_A_BATCH = 1536
 STARTING_SOFTNESS = 0.1
 TINT_UNIT = 0.05
 # Each is four units' weights for one input: the rest are zeroed, and so stay out of the shader.
@@ -41,17 +43,8 @@ def with_fitted_filter(model: Model) -> Model:
 
 def fit_filter(model: Model, steps: int = STEPS) -> Filter:
     """Each footprint's error counts by its logarithm, so that none outweighs the others."""
-    frozen, texels, generator = model.sampler.freeze(), model.texels, Generator().manual_seed(0)
-    footprints = torch.tensor(FOOTPRINTS).repeat_interleave(PIXELS_A_STEP) / texels
-    batches = []
-    for _ in range(1 + steps // USES_OF_A_BATCH):
-        frames = random_frames(model.planes, frozen.dims, len(footprints), generator)
-        points = (torch.rand(len(frames), frozen.dims, generator=generator) * 2 - 1) * SPREAD
-        normals = 0 * points
-        if frozen.dims == 3:  # half of the pixels are told their surface
-            normals[::2] = torch.linalg.cross(frames[::2, 0], frames[::2, 1])
-        means = _pixel_means(model, points, frames * footprints[:, None, None], generator)
-        batches.append((read(frozen, points, normals, footprints, 0), means))
+    frozen, texels = model.sampler.freeze(), model.texels
+    batches = side_by_side(partial(_batch, model), range(1 + steps // USES_OF_A_BATCH))
     spreads = _spreads(batches[0][1])
 
     start = plain_filter(frozen, texels, KNEES).weights
@@ -76,17 +69,35 @@ def fit_filter(model: Model, steps: int = STEPS) -> Filter:
         optimiser.param_groups[0]["lr"] = RATE * (1 - step / steps)
         optimiser.step()
         columns.thin(current, min((step + 1) / steps / THINNING_ENDS, 1), KEPT_COLUMNS)
-    fitted = Filter.of(frozen, weights() | {n: x.round(decimals=2) for n, x in weights().items() if n not in start})
+    fitted = Filter.of(frozen, {name: _short(name, x) for name, x in weights().items()})
     fitted = with_true_mean(frozen, fitted, texels, MEAN_POINTS_A_BATCH * len(batches))
     if frozen.relief is None:
         return fitted
-    lost = _lost_slope(replace(model, fitted_filter=fitted), generator)
+    lost = _lost_slope(replace(model, fitted_filter=fitted))
     return Filter({**fitted.weights, "lost_slope": lost})
 
 
-def _lost_slope(model: Model, generator: Generator) -> Tensor:
+def _batch(model: Model, number: int) -> tuple[Reading, Tensor]:
+    """Pixels of every footprint, and their means."""
+    frozen, generator = model.sampler.freeze(), Generator().manual_seed(number)
+    footprints = torch.tensor(FOOTPRINTS).repeat_interleave(PIXELS_A_STEP) / model.texels
+    frames = random_frames(model.planes, frozen.dims, len(footprints), generator)
+    points = (torch.rand(len(frames), frozen.dims, generator=generator) * 2 - 1) * SPREAD
+    normals = 0 * points
+    if frozen.dims == 3:  # half of the pixels are told their surface
+        normals[::2] = torch.linalg.cross(frames[::2, 0], frames[::2, 1])
+    means = _pixel_means(model, points, frames * footprints[:, None, None], generator)
+    with torch.no_grad():
+        return read(frozen, points, normals, footprints, 0), means
+
+
+def _short(name: str, weight: Tensor) -> Tensor:
+    return weight.round(decimals=2) if name.startswith(("shift", "softness", "borders")) else weight
+
+
+def _lost_slope(model: Model) -> Tensor:
     """The weights of the filter's steps that best make up for the bumps' fading."""
-    points = (torch.rand(SLOPE_POINTS, 3, generator=generator) * 2 - 1) * SPREAD
+    points = (torch.rand(SLOPE_POINTS, 3, generator=Generator().manual_seed(0)) * 2 - 1) * SPREAD
     normals = torch.eye(3)[2].expand_as(points)
     footprints = torch.tensor([0, *FOOTPRINTS]) / model.texels
     bent = np.stack([model.material(points, normals, footprint=x).normal for x in footprints])

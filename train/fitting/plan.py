@@ -39,6 +39,7 @@ class Plan(ABC):
 
     learns_stacks: ClassVar[bool] = False
     takes_views: ClassVar[bool] = False
+    shares_work: ClassVar[bool] = False  # between threads by itself, so PyTorch must not
 
     @abstractmethod
     def __post_init__(self) -> None: ...

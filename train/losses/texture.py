@@ -20,6 +20,7 @@ from texgen.train.losses.distances import (
     SpectrumDistance,
     moments,
 )
+from texgen.train.runtime.workers import side_by_side
 
 SLICE_SIZE = 64
 TARGET_CROPS = 144
@@ -131,10 +132,9 @@ class TextureLoss(nn.Module):
         return [activations for stage in self.trunk(images, STAGES) for activations in stage]
 
     def _distances(self, crops: Tensor, fine: bool, floor: float) -> nn.ModuleList:
-        batches = [
-            [moments(x) for x in self._features(batch, fine)]
-            for batch in crops.split(16)
-        ]
+        batches = side_by_side(
+            lambda batch: [moments(x) for x in self._features(batch, fine)], crops.split(4)
+        )
         return nn.ModuleList(FeatureDistance.pooling(x, floor) for x in zip(*batches, strict=True))
 
     def _white(self, images: Tensor) -> Tensor:

@@ -20,6 +20,7 @@ from texgen.train.runtime.options import Budget, Progress, RunOptions
 from texgen.train.runtime.recipe import Recipe
 from texgen.train.runtime.team import Team
 
+FIRST_LOOK_SECONDS = 2.0  # then the first model and its preview are written
 CHECKPOINT_SECONDS = 20.0
 CHECKPOINT_SHARE = 0.1  # of the time at most, where saving is slow
 
@@ -43,7 +44,8 @@ class Job:
         """
         keeps = self.team.leads and finished_record(self.output) is not None
         progress, budget = self._restore(recipe), self.options.budget(self.usual)
-        started, due = time.monotonic() - progress.seconds, time.monotonic() + CHECKPOINT_SECONDS
+        started, due = time.monotonic() - progress.seconds, time.monotonic() + FIRST_LOOK_SECONDS
+        shown = keeps or not self.team.leads
         with _deferred_interrupt() as interrupted:
             stopping = False
             while progress.fraction < 1 and not stopping:
@@ -57,6 +59,9 @@ class Job:
                 stopping = bool(stop) or (self.team.size == 1 and interrupted.is_set())
                 if (now := time.monotonic()) > due and progress.fraction < 1:
                     self._save(recipe, progress, None if keeps else save)
+                    if not shown:
+                        preview()
+                        shown = True
                     due = now + max(CHECKPOINT_SECONDS, (time.monotonic() - now) / CHECKPOINT_SHARE)
             keeps = keeps and progress.fraction < 1
             self._save(recipe, progress, None if keeps else save)
@@ -85,9 +90,9 @@ class Job:
         if self.team.leads:
             state = {"run": self._identity, "progress": vars(progress)}
             with self._naming_divergence(progress):
-                write_content(
-                    checkpoint_path(self.output), state | {"recipe": recipe.state.state_dict()}
-                )
+                if progress.fraction < 1:
+                    state["recipe"] = recipe.state.state_dict()
+                    write_content(checkpoint_path(self.output), state)
                 if save:
                     save(self.record | {"steps": progress.step, "finished": progress.fraction == 1})
 

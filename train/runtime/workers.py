@@ -4,6 +4,7 @@ Small tensors gain little from PyTorch's own threads, which also stall one anoth
 machine. And with one thread for each job, the result does not depend on how many cores there are.
 """
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -30,9 +31,10 @@ def one_thread_each() -> Iterator[None]:
 def side_by_side(job: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """In the items' order. A job must not call this itself, and starts with gradients on."""
     with one_thread_each():
-        return list(_pool(min(_cores[0], MOST_THREADS)).map(job, items))
+        return list(_pool(min(_cores[0], MOST_THREADS), os.getpid()).map(job, items))
 
 
 @cache
-def _pool(threads: int) -> ThreadPoolExecutor:
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """One for each process, because a fork leaves the threads behind."""
     return ThreadPoolExecutor(threads, initializer=torch.set_num_threads, initargs=(1,))

@@ -1,5 +1,7 @@
 """Pictures for judging a model by eye."""
 
+from operator import call
+
 import numpy as np
 import torch
 from PIL import Image, ImageDraw, ImageFont
@@ -9,6 +11,7 @@ from texgen.images import to_image
 from texgen.models.model import Model
 from texgen.train.analysis.slicing import centred_points, random_frames, slice_points
 from texgen.train.photos.exemplar import as_image
+from texgen.train.runtime.workers import side_by_side
 
 BACKGROUND = (33, 36, 41)
 CAPTION_HEIGHT = 24
@@ -64,10 +67,15 @@ def preview(model: Model, exemplar: Tensor) -> Image.Image:
         return _material_preview(model, exemplar[:, : shape[0], : shape[1]], model.relief)
     first = torch.tensor(model.planes.frames[0]).float()
     second = random_frames(model.planes, model.dims, 2, generator)[1]
-    front = as_image(cut_at(model, first, shape, 0, first.sum(0) / 2))
-    other = as_image(cut(model, second, shape, 1, generator))
+    pictures = (
+        lambda: as_image(cut_at(model, first, shape, 0, first.sum(0) / 2)),
+        lambda: as_image(cut(model, second, shape, 1, generator)),
+        lambda: cut_cube(model, max(shape)),
+    )
+    # Voxels are large tensors, which PyTorch's own threads share out well.
+    front, other, cube = (map if model.sampler.has_voxels else side_by_side)(call, pictures)
     photo = as_image(exemplar[:, : shape[0], : shape[1]])
-    below = [("another slice", other), ("cut cube", cut_cube(model, max(shape)))]
+    below = [("another slice", other), ("cut cube", cube)]
     return sheet([[("photo", photo), ("slice", front)], below])
 
 

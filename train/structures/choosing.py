@@ -17,6 +17,7 @@ from texgen.train.analysis.planes import GRAINS
 from texgen.train.analysis.spectrum import find_grain, grain_stretch
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.fitting.options import Options
+from texgen.train.runtime.workers import side_by_side
 from texgen.train.structures.blueprint import Blueprint, Stock, in_texels
 from texgen.train.structures.motifs import Motifs
 from texgen.train.structures.sketches import Sketcher
@@ -86,20 +87,20 @@ def _best_blueprint(photo: Tensor, options: Options, stock: Stock, trunk: Trunk)
 
 
 def _fitted(searches: list[Search], sketcher: Sketcher, must: bool) -> Trial:
-    def best_of(search: Search, all_keywords: list[Keywords], *others: Trial) -> Trial:
-        trials = [
-            Trial(search.handicap * sketcher.misfit(search.build(**one)), search, one)
-            for one in all_keywords
-        ]
-        return min([*others, *trials], key=lambda trial: trial.misfit)
+    def tried(candidate: tuple[Search, Keywords]) -> Trial:
+        search, keywords = candidate
+        return Trial(search.handicap * sketcher.misfit(search.build(**keywords)), search, keywords)
 
-    best = min((best_of(one, one.firsts) for one in searches), key=lambda trial: trial.misfit)
+    def best_of(candidates: list[tuple[Search, Keywords]], *others: Trial) -> Trial:
+        return min([*others, *side_by_side(tried, candidates)], key=lambda trial: trial.misfit)
+
+    best = best_of([(search, first) for search in searches for first in search.firsts])
     if not must and best.misfit > PROMISING_MISFIT:
         return best
     periods = [best.keywords["period"] * step for step in PERIOD_STEPS]
     for name, values in (best.search.others | {"period": periods}).items():
         changed = [best.keywords | {name: x} for x in values if x != best.keywords[name]]
-        best = best_of(best.search, changed, best)
+        best = best_of([(best.search, keywords) for keywords in changed], best)
     return best
 
 

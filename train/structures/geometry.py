@@ -70,7 +70,9 @@ class Geometry(nn.Module):
         self.strain = nn.Parameter(torch.zeros(warps, dims))
         self.tiles = blueprint.lattice and Tiles(blueprint.lattice, self.texels, warps, dims)
         self.kinds = tuple(start.kind for start in starts) + (Tiles.kinds if self.tiles else ())
-        self.offset = fixed(torch.rand(len(self.kinds), dims, generator=generator).round(decimals=1))
+        self.offset = fixed(
+            torch.rand(len(self.kinds), dims, generator=generator).round(decimals=1)
+        )
         self.offset[len(starts) :] = 0
 
     def layout(self, widths: tuple[int, ...]) -> Layout:

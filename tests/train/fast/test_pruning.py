@@ -2,7 +2,7 @@ import torch
 from helpers import random_model, random_points
 
 from texgen.samplers.mixer import Layout
-from texgen.train.fast.pruning import prune, shorten
+from texgen.train.fast.pruning import octave_costs, prune, shorten
 
 TOLERANCE = 0.04
 
@@ -19,3 +19,13 @@ def test_idle_octaves_and_units_go_and_the_texture_stays():
     points = torch.tensor(random_points(20_000))
     before, after = sampler(points, 9).clamp(0, 1), smaller(points, 9).clamp(0, 1)
     assert (after - before).square().mean().sqrt() < 1.1 * TOLERANCE * before.var(0).mean().sqrt()
+
+
+def test_the_loss_charges_for_each_octave_in_use_by_its_price():
+    layout = Layout(("cloud", "cloud", "mosaic", "pile"), (0, 1, 2, 3), 1, (8,))
+    sampler = random_model(1, layout).sampler
+    sampler.skip.zero_()
+    weight = sampler.hidden[0].weight.fill_(0.1).requires_grad_()
+    (gradient,) = torch.autograd.grad(octave_costs(sampler, motifs=1), weight)
+    warp, cloud, mosaic, motif = gradient[0, ::4]
+    assert warp == motif == 0 < cloud < mosaic

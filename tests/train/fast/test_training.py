@@ -5,13 +5,14 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers import BIN, GRAVEL, command, interrupt_at, random_points
+import torch
+from helpers import BIN, GRAVEL, interrupt_at, random_points, succeed
 from huggingface_hub import hf_hub_download
 from PIL import Image
 
 import texgen
 from texgen.train import evaluate, preview_path, train
-from texgen.train.backbones.resnet import RESNET18
+from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import PRESETS
 
 
@@ -40,7 +41,8 @@ def test_training_learns_the_photo(cli, photo, tmp_path):
     assert (tmp_path / "model.eval.png").exists()
 
 
-def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path):
+def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path, monkeypatch):
+    monkeypatch.setattr("texgen.train.fast.recipe.FRESH_STEPS", 5)  # so that some steps replay
     options, steps = {"steps": 14, "preset": "tiny", "seed": 4}, []
     with pytest.raises(KeyboardInterrupt):
         train(photo, tmp_path / "a.pt", on_progress=interrupt_at(5), **options)
@@ -64,15 +66,35 @@ def test_ctrl_c_leaves_a_usable_model(photo, tmp_path):
     assert texgen.verify(texgen.load(output)).passed
 
 
-def test_offline_the_error_leads_to_a_weights_file(photo, tmp_path):
-    weights = hf_hub_download(RESNET18.repository, "model.safetensors")
+def test_the_default_is_a_number_of_steps_with_an_early_preview(photo, tmp_path):
+    output, seen = tmp_path / "model.pt", []
+
+    def watch(progress):
+        seen.append(progress)
+        if preview_path(output).exists():
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        train(photo, output, on_progress=watch, structure="noise")
+    assert seen[-1].fraction == seen[-1].step / PRESETS["default"].steps < 1
+
+
+def test_it_needs_no_download_and_any_number_of_cores_gives_the_same_model(photo, tmp_path):
     offline = os.environ | {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(tmp_path / "empty")}
-    arguments = ["train", photo, "-o", tmp_path / "model.pt", "--steps", 1]
-    result = command("texgen", *arguments, env=offline)
-    assert result.returncode == 2
-    assert "--weights FILE" in result.stderr
-    assert len(result.stderr.splitlines()) == 2
-    assert command("texgen", *arguments, "--weights", weights, env=offline).returncode == 0
+    for threads in ("1", "2"):
+        arguments = ["train", photo, "-o", tmp_path / f"{threads}.pt", "--steps", 8]
+        succeed("texgen", *arguments, env=offline | {"OMP_NUM_THREADS": threads})
+    first, second = (texgen.load(tmp_path / name) for name in ("1.pt", "2.pt"))
+    assert first.digest == second.digest
+    points = random_points(500)
+    assert np.array_equal(*(model.sample(points, footprint=0.02) for model in (first, second)))
+
+
+def test_the_bundled_trunk_is_that_of_the_published_file():
+    image = torch.rand(1, 3, 64, 64, generator=torch.Generator().manual_seed(0))
+    files = (None, hf_hub_download(RESNET18.repository, "model.safetensors"))
+    ours, theirs = (load_trunk(RESNET18, file)(image, 2)[-1][-1] for file in files)
+    assert (ours - theirs).norm() < 0.002 * theirs.norm()
 
 
 @pytest.mark.parametrize(

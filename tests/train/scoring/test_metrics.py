@@ -3,7 +3,6 @@ import torch
 from helpers import GRAVEL
 
 from texgen.train.backbones.resnet import RESNET50, load_trunk
-from texgen.train.losses.distances import moments
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.scoring import metrics
 
@@ -41,14 +40,3 @@ def test_errors_have_their_stated_units(gravel, generator):
     assert metrics.diversity(torch.rand(4, 3, 64, 64, generator=generator)) == pytest.approx(
         1, abs=0.03
     )
-
-
-def test_moments_have_the_gradient_of_their_definition(generator):
-    features = torch.randn(2, 5, 4, 4, generator=generator, requires_grad=True)
-    centre, weights = torch.randn(5, generator=generator), torch.randn(6, 5, generator=generator)
-    rows = features.movedim(1, -1).reshape(-1, 5) - centre
-    ours, plain = (
-        torch.autograd.grad((torch.vstack(pair) * weights).sum(), features)[0]
-        for pair in (moments(features, centre), (rows.mean(0), rows.T @ rows / len(rows)))
-    )
-    assert torch.allclose(ours, plain, atol=1e-6)

@@ -8,7 +8,7 @@ MOTTLE = torch.tensor(0.15 * drawn.clouds(1, 30)).float().flatten()
 
 
 def penalty(brightness, sharp, blurred):
-    return Hold(torch.ones(1), sharp, blurred)(RINGS[None], brightness, [drawn.SIDE])
+    return Hold(torch.ones(1), sharp, blurred)(RINGS[None], brightness.view(drawn.SIDE, -1))
 
 
 def test_a_picture_of_its_structure_is_left_alone():

@@ -1,0 +1,19 @@
+"""What the bundled shaders cost, by counts that do not depend on the machine's speed."""
+
+import pytest
+
+import texgen
+from texgen.exporting.exporter import shader_file
+
+FAST = [one.name for one in texgen.bundled_models() if "--method" not in one.command]
+
+
+@pytest.mark.parametrize("name", [name for name in FAST if not name.endswith("_pbr")])
+def test_a_colour_export_is_at_most_14_kb(name):
+    assert len(shader_file(texgen.load(name), "glsl").source) <= 14_000
+
+
+def test_the_warps_move_the_point_once_and_unseen_octaves_are_skipped():
+    source = shader_file(texgen.load("redwood"), "glsl").source
+    assert source.count("o0.x") == 1 < source.count(" * bent")
+    assert source.count("> 0.0) {") > 2
