@@ -41,6 +41,7 @@ def function_source(
     packed, bend = terms.packed_channels(frozen.octaves), terms.shared_bend(frozen)
     tints = np.stack([padded(tint) for tint in weights["tint"]])
     depths = range(0 if texture else len(frozen.layers))
+    layers = [terms.units(frozen, weights, depth) for depth in depths]
     source = render(
         "texture/function",
         **context,
@@ -56,7 +57,9 @@ def function_source(
         bend=terms.warped(frozen, bend),
         letter="f" if packed else "n",
         packed=packed,
-        layers=[terms.units(frozen, weights, depth) for depth in depths],
+        layers=layers,
+        for_height=terms.for_height(layers),
+        in_lane=terms.in_lane,
         texture=texture,
         knees=[significant(knee, 4) for knee in weights["knees"]],
         lost_slope=weights.get("lost_slope"),

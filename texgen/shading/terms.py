@@ -1,5 +1,6 @@
 """A frozen sampler and its filter, as the sums of products that the templates write out."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -103,6 +104,20 @@ def units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:
         activation = slope, softness if np.any(softness) else None, layer.tanh
         groups.append(Units(f"{prefix}{first // 4}", start, *inputs, *activation, mix_bias, gains))
     return groups
+
+
+def for_height(layers: list[list[Units]]) -> set[str]:
+    """The names of the units that a material's height depends on."""
+    needed = {"result1"}
+    for group in (group for layer in reversed(layers) for group in layer):
+        if group.name in needed:
+            needed |= {name for _, name in group.from_units}
+    return needed
+
+
+def in_lane(variable: str, lane: str) -> str:
+    """A term's noise or units, as they are a step away."""
+    return re.sub(r"\b([nc]\d+|h\d+_\d+)\b", rf"\g<1>{lane}", variable)
 
 
 def _follows(octave: Octave, bend: list[Array]) -> bool:

@@ -10,6 +10,7 @@ from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import slice_points
 from texgen.train.fast.relief import HEIGHT, height_masks
 from texgen.train.fast.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
+from texgen.train.runtime.soap import Soap
 from texgen.train.structures.geometry import Geometry
 
 # At the full rate the output layer silences most units before they have learned anything.
@@ -119,10 +120,8 @@ class Trainable(nn.Module):
 
     def _fit(self, features: Tensor, colours: Tensor, generator: Generator) -> None:
         """Teach the network a picture. Statistics alone would take far longer, or never find it."""
-        target, optimiser = (
-            self._whitened(colours),
-            torch.optim.Adam(self.network_parameters(), 1e-2),
-        )
+        target = self._whitened(colours)
+        optimiser = Soap.adam(self.network_parameters(), 1e-2, (0.9, 0.999))
         for _ in range(FIT_STEPS):
             batch = torch.randint(FIT_POINTS, (FIT_BATCH,), generator=generator)
             optimiser.zero_grad()

@@ -13,10 +13,11 @@ from texgen.pointwise.footprint import Reading, read
 from texgen.samplers.samples import Samples
 from texgen.train.analysis.slicing import SPREAD, random_frames
 from texgen.train.fitting.columns import Columns
+from texgen.train.runtime.soap import Soap
 from texgen.train.runtime.workers import side_by_side
 
-STEPS = 400
-RATE = 0.08
+STEPS = 320
+RATE = 0.1
 # In texels. They reach as far as veins and broad patches last, or the mean would drift there.
 FOOTPRINTS = (1.0, 2.0, 2.8, 4.0, 5.6, 8.0, 12.0, 20.0, 45.0, 120.0, 400.0)
 KNEES = (2.0, 6.5, 28.0, 200.0)
@@ -27,7 +28,7 @@ MEAN_POINTS_A_BATCH = 1536
 STARTING_SOFTNESS = 0.1
 TINT_UNIT = 0.05
 # Each is four units' weights for one input: the rest are zeroed, and so stay out of the shader.
-KEPT_COLUMNS = 20
+KEPT_COLUMNS = 16
 THINNING_ENDS = 0.7  # as a share of the steps
 SLOPE_POINTS = 4096
 STEEPEST = 1.0  # a slope counts as no more: a stone's edge reflects little towards the eye
@@ -50,7 +51,7 @@ def fit_filter(model: Model, steps: int = STEPS) -> Filter:
     start = plain_filter(frozen, texels, KNEES).weights
     changes = {name: torch.zeros(shape) for name, shape in shapes(frozen, True).items()}
     learned = [change.requires_grad_() for name, change in changes.items() if name != "knees"]
-    optimiser = torch.optim.Adam(learned, RATE, (0.9, 0.98))
+    optimiser = Soap.adam(learned, RATE, (0.9, 0.98))
 
     columns = Columns({name: x for name, x in changes.items() if name not in start})
 

@@ -4,6 +4,7 @@ It is Adam in the eigenbases of each matrix's gradient. On matrices this small t
 almost nothing, and a few hundred steps find cells and edges that Adam alone misses.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import torch
@@ -14,11 +15,12 @@ BASIS_MEMORY = 0.98
 BASIS_INTERVAL = 10
 
 
-class Soap(torch.optim.Optimizer):
+class Soap:
     """A 3D kernel has a third basis, for its taps. Other parameters that are not matrices, or
     whose group sets `rotate` to False, get plain Adam.
 
-    `mobility` scales the steps of some parameters, element by element.
+    `mobility` scales the steps of some parameters, element by element. It is not a
+    `torch.optim.Optimizer`, because making one of those imports a compiler, which takes 2 s.
     """
 
     def __init__(
@@ -27,11 +29,30 @@ class Soap(torch.optim.Optimizer):
         mobility: dict[Tensor, Tensor],
         betas: tuple[float, float] = BETAS,
     ) -> None:
-        super().__init__(groups, {"lr": 0.0, "rotate": True})
+        defaults = {"lr": 0.0, "rotate": True}
+        self.param_groups = [defaults | group | {"params": [*group["params"]]} for group in groups]
+        self.state: dict[Tensor, dict[str, Any]] = {
+            parameter: {} for group in self.param_groups for parameter in group["params"]
+        }
         self.mobility, self.betas = mobility, betas
 
+    @classmethod
+    def adam(cls, parameters: Iterable[Tensor], rate: float, betas: tuple[float, float]) -> "Soap":
+        return cls([{"params": parameters, "lr": rate, "rotate": False}], {}, betas)
+
+    def zero_grad(self) -> None:
+        for parameter in self.state:
+            parameter.grad = None
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"moments": list(self.state.values())}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        for parameter, own in zip(list(self.state), state["moments"], strict=True):
+            self.state[parameter] = {name: _beside(x, parameter) for name, x in own.items()}
+
     @torch.no_grad()
-    def step(self, closure: None = None) -> None:  # type: ignore[override]
+    def step(self) -> None:
         for group in self.param_groups:
             for parameter in group["params"]:
                 if parameter.grad is not None:
@@ -41,6 +62,12 @@ class Soap(torch.optim.Optimizer):
                     direction = _direction(self.state[parameter], grad, rotate, self.betas)
                     direction = direction.view(parameter.shape)
                     parameter.sub_(direction * self.mobility.get(parameter, 1), alpha=group["lr"])
+
+
+def _beside(value: Any, parameter: Tensor) -> Any:
+    if isinstance(value, list):
+        return [_beside(one, parameter) for one in value]
+    return value.to(parameter.device) if isinstance(value, Tensor) else value
 
 
 def _direction(
