@@ -41,7 +41,7 @@ def test_the_papers_samplers_and_their_blends_verify(method, dims):
 def test_verify_fails_when_one_weight_changes(cli, model_file, shader_file):
     assert cli("texgen", "verify", model_file, "--shader", shader_file)[0] == 0
     source = shader_file.read_text()
-    weight = re.compile(r"mat4\(vec4\(([^,]+),").search(source, source.index("// Output"))
+    weight = re.compile(r"mat4\(([^,]+),").search(source, source.index("// Output"))
     changed = f"{source[: weight.start(1)]}{float(weight[1]) + 0.05}{source[weight.end(1) :]}"
     shader_file.write_text(changed)
     status, output, _ = cli("texgen", "verify", model_file, "--shader", shader_file)

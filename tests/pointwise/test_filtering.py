@@ -42,21 +42,20 @@ def gain_db(filtered, sharp, means):
     return 10 * np.log10(np.square(sharp - means).mean() / np.square(filtered - means).mean())
 
 
-SHARP_RINGS = pytest.mark.xfail(strict=True, reason="a trunk gains only 5 dB at 4 texels")
+NARROW_RINGS = pytest.mark.xfail(strict=True, reason="rings of about a pixel gain under 5 dB")
+CASES = [(name, texels) for name in ("granite", "gravel", "terrazzo") for texels in (4, 16)]
 
 
 @pytest.mark.parametrize(
-    "name", ["granite", "gravel", pytest.param("wood", marks=SHARP_RINGS), "terrazzo"]
+    ("name", "texels"), [*CASES, ("wood", 16), pytest.param("wood", 4, marks=NARROW_RINGS)]
 )
-def test_the_shader_is_6_db_closer_to_the_pixels_mean(context, name):
+def test_the_shader_is_6_db_closer_to_the_pixels_mean(context, name, texels):
     model = texgen.load(name)
-    probe = ShaderProbe(context, shader_file(model))
-    for texels in (4, 16):
-        width = texels / model.texels
-        centres, normals, means = pixels(model, lambda p: probe(p, 5), width, 4096, 16)
-        filtered = probe(centres, 5, normals, footprints=np.full(len(centres), width))
-        assert gain_db(filtered, probe(centres, 5), means) >= 6
-        assert np.abs((filtered - means).mean(0)).max() < 2 / 255
+    probe, width = ShaderProbe(context, shader_file(model)), texels / model.texels
+    centres, normals, means = pixels(model, lambda p: probe(p, 5), width, 4096, 16)
+    filtered = probe(centres, 5, normals, footprints=np.full(len(centres), width))
+    assert gain_db(filtered, probe(centres, 5), means) >= 6
+    assert np.abs((filtered - means).mean(0)).max() < 2 / 255
 
 
 @pytest.mark.parametrize("kind", SAMPLERS)

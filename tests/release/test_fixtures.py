@@ -12,7 +12,7 @@ from texgen.train import encode
 
 RELEASED = ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
 RELEASED += ["v2-conv", "v2-conv-small", "v3-tile", "v4-material", "v4-filtered"]
-RELEASED += ["v5-sampler", "v5-material"]
+RELEASED += ["v5-sampler", "v5-material", "v6-sampler", "v6-material"]
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -23,7 +23,7 @@ def test_released_files_give_the_same_texture(name):
     assert model.digest == saved["digest"]
 
 
-@pytest.mark.parametrize("name", ["v4-material", "v4-filtered", "v5-sampler", "v5-material"])
+@pytest.mark.parametrize("name", [name for name in RELEASED if name >= "v4"])
 def test_released_files_give_the_same_filtered_material(name):
     model, saved = texgen.load(FIXTURES / f"{name}.pt"), np.load(FIXTURES / f"{name}.npz")
     places = saved["points"], saved["normals"], int(saved["seed"])

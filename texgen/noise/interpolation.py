@@ -60,5 +60,5 @@ class _Multilinear(torch.autograd.Function):
 def _collapse(corners: Tensor, fade: Tensor) -> Tensor:
     for axis in reversed(range(len(fade))):
         low, high = corners.chunk(2, dim=-2)
-        corners = torch.addcmul(low, high - low, fade[axis])
+        corners = torch.lerp(low, high, fade[axis].to(low.dtype))
     return corners.squeeze(-2)

@@ -11,6 +11,7 @@ from texgen.noise.hashing import AXIS_STEPS, MIX, signed, xorshift_
 
 BYTE = 2 / 255  # scales a byte to [0, 2]
 _STEPS = torch.tensor([signed(step) for step in AXIS_STEPS], dtype=torch.int32)[:, None]
+_SHIFTS = torch.tensor([0, 8, 16, 24], dtype=torch.int32)
 
 
 def quick_corners(cell: Tensor, key: int) -> Tensor:
@@ -25,9 +26,7 @@ def quick_corners(cell: Tensor, key: int) -> Tensor:
 
 def octets(words: Tensor, count: int) -> Tensor:
     """Their bytes as floats, the lowest first: (...) to (count, ...)."""
-    values = words.new_empty((count, *words.shape), dtype=torch.float32)
+    shifted = words >> _SHIFTS.to(words.device).view(-1, *[1] * words.ndim)
     # A product's lowest byte is poorly mixed, and alone it would draw a plaid.
-    values[0] = (words >> 16).bitwise_xor_(words).bitwise_and_(255)
-    for index in range(1, count):
-        values[index] = (words >> 8 * index).bitwise_and_(255)
-    return values
+    shifted[0].bitwise_xor_(shifted[2])
+    return shifted[:count].bitwise_and_(255).float()

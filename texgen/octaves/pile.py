@@ -41,6 +41,7 @@ def _rotation(w: int, x: int, y: int, z: int) -> Tensor:
 
 TURNS = torch.stack([_rotation(*quaternion) for quaternion in QUATERNIONS])
 MATRICES = TURNS * SCALES[:, None, None]
+DENOMINATORS = [sum(x * x for x in one) for one in QUATERNIONS]  # a shader writes whole numbers
 
 
 class Form(NamedTuple):

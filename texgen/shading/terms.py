@@ -101,8 +101,9 @@ def units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:
         gains = [] if layer.gains is None else [padded(gain)[rows] for gain in layer.gains]
         start = Sum(padded(layer.bias)[rows], _used(shifts, rows))
         inputs = [_used(terms, rows) for terms in noises], _used(earlier, rows)
-        activation = slope, softness if np.any(softness) else None, layer.tanh
-        groups.append(Units(f"{prefix}{first // 4}", start, *inputs, *activation, mix_bias, gains))
+        softness = None if softness is None or not softness.any() else softness
+        name = f"{prefix}{first // 4}"
+        groups.append(Units(name, start, *inputs, slope, softness, layer.tanh, mix_bias, gains))
     return groups
 
 

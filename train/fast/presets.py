@@ -12,7 +12,7 @@ class Preset(Stock):
     multiply_adds: int = 10_000  # left by thinning. Pruning may trade idle units for a few more
     rate_factor: float = 1.0  # a long run at the full learning rate wears units away
     pruning: float = 0.04  # how much it may change the colour, as an RMS share of its spread
-    uses: int = 3  # steps for each that computes its noise
+    uses: int = 4  # steps for each that computes noise. No multiple of the loss's turns
     geometry_rate: float = 0.017  # of the octaves' transforms and warps
 
     def for_materials(self) -> "Preset":
@@ -24,8 +24,8 @@ _TINY = {"cloud": (8, 3.2, 1.3), "mosaic": (28,)}
 _DEFAULT = {"cloud": (64, 10, 4.5, 2.2, 1.2), "mosaic": (90, 14)}
 _HIGH = {"cloud": (64, 12, 7, 4.2, 2.6, 1.6, 1.1), "mosaic": (100, 32, 14, 6)}
 PRESETS = {
-    "tiny": Preset((128, 22), _TINY, (12, 8), 1100, 240),
-    "default": Preset((160, 22), _DEFAULT, (16, 8), 1100, 360, specks=(4,)),
+    "tiny": Preset((128, 22), _TINY, (12, 8), 1200, 200),
+    "default": Preset((160, 22), _DEFAULT, (16, 8), 1200, 380, specks=(4,)),
     "high": Preset(
         (160, 22), _HIGH, (32, 32), 6000, rate_factor=0.45, pruning=0.015, specks=(7, 3.5)
     ),

@@ -29,7 +29,7 @@ from texgen.train.structures.geometry import Geometry
 
 NETWORK_RATE = 0.016
 BETAS = (0.4, 0.99)  # the averages in the loss lag already, and more momentum makes them swing
-FRESH_STEPS = 40  # at the start, which fill the replay
+FRESH_STEPS = 25  # at the start, which fill the replay
 MATERIAL_PRUNING = 0.5  # a small error in a height is a large one in its slope
 
 
@@ -78,7 +78,7 @@ class FastRecipe:
             BETAS,
         )
         self.learned = [x for x in self.model.parameters() if x.requires_grad]
-        self.replay = Replay(len(self.loss.scales), self.device)
+        self.replay = Replay(layout, len(self.loss.scales), self.device)
         self.state = State(
             replay=self.replay,
             model=self.model,
@@ -102,6 +102,8 @@ class FastRecipe:
             group["lr"] = group["peak"] * self.preset.rate_factor * rate
         self.optimiser.step()
         self.thinning(fraction)
+        if self.model.relief:
+            self.model.relief(fraction)
 
     def _gradients(self, index: int, fresh: bool, number: int) -> Sequence[Tensor | None]:
         """From one slice at this scale. Only a fresh one can teach the octaves."""

@@ -8,7 +8,7 @@ from texgen.noise.octave import CHANNELS
 from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import slice_points
-from texgen.train.fast.relief import HEIGHT, height_masks
+from texgen.train.fast.relief import HEIGHT, Relief
 from texgen.train.fast.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
 from texgen.train.runtime.soap import Soap
 from texgen.train.structures.geometry import Geometry
@@ -36,10 +36,7 @@ class Trainable(nn.Module):
 
         geometry.start(sampler)
         randomise_network(sampler, generator)
-        self.masks = height_masks(sampler) if sampler.relief else {}
-        for weight, mask in self.masks.items():
-            weight.detach().mul_(mask)
-            weight.register_hook(lambda gradient, mask=mask: gradient * mask.to(gradient))
+        self.relief = Relief(sampler, blueprint.motifs) if sampler.relief else None
         self.veined = not (blueprint.lattice or blueprint.motifs)
         if blueprint.lattice:
             self._fit(*self._mean_tile(blueprint.lattice, generator), generator)
@@ -80,7 +77,7 @@ class Trainable(nn.Module):
         if self.veined:
             shares |= vein_mobility(self.sampler)
             shares[output][:, :VEINS] = 1
-        return shares | {x: mask.to(x) * shares.get(x, 1) for x, mask in self.masks.items()}
+        return shares
 
     def _derived(self) -> dict[str, Tensor]:
         return self.geometry(short=True) | {

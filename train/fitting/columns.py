@@ -27,7 +27,8 @@ class Columns:
     def thin(self, weights: Mapping[str, Tensor], fraction: float, kept: int) -> None:
         """After it. At a `fraction` of 1, only that many columns are left."""
         for name, worth in self.worths.items():
-            worth.lerp_(_by_column(weights[name] * weights[name].grad).square(), 1 - MEMORY)
+            if (gradient := weights[name].grad) is not None:
+                worth.lerp_(_by_column(weights[name] * gradient).square(), 1 - MEMORY)
         if not self.masks or fraction < BEGINS:
             return
         alive = {n: x * (_by_column(self.masks[n]) > 0) for n, x in self.worths.items()}

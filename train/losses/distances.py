@@ -56,18 +56,20 @@ class Averages:
 class FeatureDistance(nn.Module):
     """The Fréchet distance of features, to second order, as a share of the exemplar's spread.
 
-    Unlike a Gram loss, it counts an error in a weak direction by its relative size.
+    Unlike a Gram loss, it counts an error in a weak direction by its relative size. It takes
+    several layers at once, all of one shape (B, C, H, W).
     """
 
     def __init__(self, mean: Tensor, second_moments: Tensor, floor: float) -> None:
         super().__init__()
         self.mean = fixed(mean)
-        variances, basis = torch.linalg.eigh((second_moments - torch.outer(mean, mean)).double())
-        self.total = max(float(variances.sum()), 1e-4)
+        variances, basis = torch.linalg.eigh((second_moments - mean.mT @ mean).double())
+        variances = variances.float()[:, None]
+        self.total = fixed(variances.sum(2, keepdim=True).clamp(min=1e-4))
         # All that follows is in this basis.
-        self.basis, self.covariance = fixed(basis.float()), fixed(variances.float().diag())
-        variances = variances.float().clamp(min=0) + floor * self.total / len(mean)
-        self.weights = fixed(1 / (2 * (variances[:, None] + variances)))
+        self.basis, self.covariance = fixed(basis.float()), fixed(variances[:, 0].diag_embed())
+        variances = variances.clamp(min=0) + floor * self.total / mean.shape[2]
+        self.weights = fixed(1 / (2 * (variances.mT + variances)))
         self.running_shift = RunningMean(torch.zeros_like(mean))
         self.running_moments = RunningMean(self.covariance)
 
@@ -79,39 +81,40 @@ class FeatureDistance(nn.Module):
         mean, second = (torch.stack(moment).mean(0).cpu() for moment in zip(*batches, strict=True))
         return cls(mean, second, floor)
 
-    def forward(self, features: Tensor) -> Tensor:
-        return _Frechet.apply(features, self)
+    def forward(self, layers: Sequence[Tensor]) -> Tensor:
+        """One distance for each."""
+        return _Frechet.apply(_rows(layers), self)
 
 
 class _Frechet(torch.autograd.Function):
     """By hand, because autograd's many small steps would take as long as the feature network."""
 
     @staticmethod
-    def forward(ctx: Any, features: Tensor, target: FeatureDistance) -> Tensor:
+    def forward(ctx: Any, rows: Tensor, target: FeatureDistance) -> Tensor:
         # Centring keeps the products accurate in bfloat16.
-        rows, basis = _rows(features) - target.mean.to(features.dtype), target.basis
-        few = len(rows) < 2 * len(basis)  # then they are cheaper to turn than their products
+        rows, basis, count = rows - target.mean.to(rows.dtype), target.basis, rows.shape[1]
+        few = count < 2 * basis.shape[1]  # then they are cheaper to turn than their products
         rows = rows.float() @ basis if few else rows
-        shift, second = rows.mean(0).float(), (rows.T @ rows).float().div_(len(rows))
+        shift, second = rows.mean(1, keepdim=True).float(), (rows.mT @ rows).float().div_(count)
         if not few:
-            shift, second = shift @ basis, basis.T @ second @ basis
+            shift, second = shift @ basis, basis.mT @ second @ basis
         shift = target.running_shift.counted(shift)
         error = target.running_moments.counted(second).sub_(target.covariance)
-        weighted = error.addr_(shift, shift, alpha=-1) * target.weights
-        distance = _root((shift @ shift + error.flatten() @ weighted.flatten()) / target.total)
+        weighted = error.addcmul_(shift.mT, shift, value=-1) * target.weights
+        squared = error.mul_(weighted).sum((1, 2), keepdim=True) + shift @ shift.mT
+        distance = _root(squared / target.total)
 
-        by_shift, by_second = basis @ shift.addmv(weighted, shift, alpha=-2), weighted @ basis.T
-        ctx.save_for_backward(rows, by_shift, by_second if few else basis @ by_second, distance)
-        ctx.count, ctx.shape = target.total * len(rows), features.permute(0, 2, 3, 1).shape
-        return distance
+        by_shift = shift.baddbmm(shift, weighted, alpha=-2) @ basis.mT
+        by_second = weighted @ basis.mT if few else basis @ weighted @ basis.mT
+        ctx.save_for_backward(rows, by_shift, by_second, distance * target.total * count)
+        return distance.flatten()
 
     @staticmethod
     def backward(ctx: Any, *grads: Tensor) -> tuple[Tensor, None]:
-        rows, by_shift, by_second, distance = ctx.saved_tensors
-        gain = grads[0] / (distance * ctx.count)
+        rows, by_shift, by_second, divisor = ctx.saved_tensors
+        gain = grads[0].view_as(divisor) / divisor
         first, second = ((part * gain).to(rows.dtype) for part in (by_shift, by_second))
-        by_rows = torch.addmm(first, rows, second, alpha=2)
-        return by_rows.view(ctx.shape).permute(0, 3, 1, 2), None
+        return torch.baddbmm(first, rows, second, alpha=2), None
 
 
 class SpectrumDistance(nn.Module):
@@ -157,14 +160,15 @@ class ColourDistance(nn.Module):
         return torch.sigmoid(5 * above).mean(-1)
 
 
-def moments(features: Tensor) -> tuple[Tensor, Tensor]:
-    """The first and second, over every position of (B, C, H, W)."""
-    rows = _rows(features).float()
-    return rows.mean(0), rows.T @ rows / len(rows)
+def moments(layers: Sequence[Tensor]) -> tuple[Tensor, Tensor]:
+    """The first (layers, 1, C) and the second (layers, C, C), over every position."""
+    rows = _rows(layers).float()
+    return rows.mean(1, keepdim=True), rows.mT @ rows / rows.shape[1]
 
 
-def _rows(features: Tensor) -> Tensor:
-    return features.permute(0, 2, 3, 1).flatten(0, 2)
+def _rows(layers: Sequence[Tensor]) -> Tensor:
+    rows = [layer.permute(0, 2, 3, 1) for layer in layers]
+    return (torch.stack(rows) if len(rows) > 1 else rows[0][None]).flatten(1, 3)
 
 
 def _root(square: Tensor) -> Tensor:

@@ -5,6 +5,7 @@ or fine grain would hide those, and thin lines would break into dots.
 """
 
 from dataclasses import dataclass
+from typing import cast
 
 import torch
 from torch import Generator, Tensor, nn
@@ -24,7 +25,7 @@ from texgen.train.runtime.workers import side_by_side
 
 SLICE_SIZE = 64
 TARGET_CROPS = 144
-OVERSHOOT_WEIGHT = 10.0
+OVERSHOOT_WEIGHT = 5.0
 FINE_STAGES = 1
 STAGES = 2
 FLOOR = 0.5  # above the usual, because one slice a step gives a noisy estimate
@@ -103,33 +104,31 @@ class TextureLoss(nn.Module):
         self.colours = ColourDistance(self._white(exemplar[None])[0].flatten(1), generator)
 
     def forward(self, slices: Slices) -> Tensor:
+        loss = sum(self._at_scale(index, x, index == max(slices)) for index, x in slices.items())
+        return cast(Tensor, loss)
+
+    def _at_scale(self, index: int, batch: Tensor, widest: bool) -> Tensor:
+        scale = self.scales[index]
         # The shader clamps, so the statistics see clamped colours; the gradient passes through.
-        overshoots = {index: x - x.clamp(0, 1) for index, x in slices.items()}
-        loss = (
-            OVERSHOOT_WEIGHT * torch.cat([x.flatten() for x in overshoots.values()]).square().mean()
-        )
-        slices = {index: x - overshoots[index].detach() for index, x in slices.items()}
-        images = [functional.avg_pool2d(x, self.scales[index].box) for index, x in slices.items()]
+        overshoot = batch - batch.detach().clamp(0, 1)
+        batch = batch - overshoot.detach()
+        images = functional.avg_pool2d(batch, scale.box) if scale.box > 1 else batch
+        pairs = list(zip(self.features[index].children(), self._features(images), strict=True))
+        if index == 0:
+            pairs += zip(self.fine, self._features(images, fine=True), strict=True)
+        loss = scale.weight * torch.cat([far(layers) for far, layers in pairs]).mean()
+        loss += self.weights.spectrum / len(self.scales) * self.spectra[index](self._white(images))
+        if widest and index:  # the first is too small for the photo's histogram
+            colours = batch.transpose(0, 1).flatten(1)
+            colours = colours[None, :, :: colours.shape[1] // COLOUR_SAMPLES, None]
+            loss += self.weights.colour * self.colours(self._white(colours)[0, ..., 0])
+        return loss + OVERSHOOT_WEIGHT * overshoot.square().mean()
 
-        counts = [len(batch) for batch in images]
-        layers = [layer.split(counts) for layer in self._features(torch.cat(images), fine=False)]
-        for index, batch, *parts in zip(slices, images, *layers, strict=True):
-            pairs = list(zip(self.features[index].children(), parts, strict=True))
-            if index == 0:
-                pairs += zip(self.fine, self._features(batch, True), strict=True)
-            loss += self.scales[index].weight * torch.stack([far(x) for far, x in pairs]).mean()
-            spectrum = self.spectra[index](self._white(batch))
-            loss += self.weights.spectrum / len(self.scales) * spectrum
-        if max(slices) == 0:  # too small for the photo's histogram
-            return loss
-        widest = self._white(slices[max(slices)]).transpose(0, 1).flatten(1)
-        colours = self.colours(widest[:, :: widest.shape[1] // COLOUR_SAMPLES])
-        return loss + self.weights.colour * colours
-
-    def _features(self, images: Tensor, fine: bool) -> list[Tensor]:
+    def _features(self, images: Tensor, fine: bool = False) -> list[list[Tensor]]:
+        """The layers of each stage."""
         if fine:  # these maps are large, so only each stage's last is worth its cost
-            return [stage[-1] for stage in self.trunk(images, FINE_STAGES, fine)]
-        return [activations for stage in self.trunk(images, STAGES) for activations in stage]
+            return [stage[-1:] for stage in self.trunk(images, FINE_STAGES, fine)]
+        return self.trunk(images, STAGES)
 
     def _distances(self, crops: Tensor, fine: bool, floor: float) -> nn.ModuleList:
         batches = side_by_side(

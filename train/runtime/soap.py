@@ -29,7 +29,7 @@ class Soap:
         mobility: dict[Tensor, Tensor],
         betas: tuple[float, float] = BETAS,
     ) -> None:
-        defaults = {"lr": 0.0, "rotate": True}
+        defaults: dict[str, Any] = {"lr": 0.0, "rotate": True}
         self.param_groups = [defaults | group | {"params": [*group["params"]]} for group in groups]
         self.state: dict[Tensor, dict[str, Any]] = {
             parameter: {} for group in self.param_groups for parameter in group["params"]

@@ -14,7 +14,8 @@ from typing import TypeVar
 import torch
 
 MOST_THREADS = 2  # more would wait for the interpreter's lock, and each keeps its own memory
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 _cores: list[int] = []  # PyTorch's threads, before each `one_thread_each` that is open
 
 

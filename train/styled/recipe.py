@@ -71,7 +71,7 @@ class PaperRecipe:
         pools = count <= design.rules.pooled_photos
         return PooledObjective(self.batches, objective.levels, device) if pools else objective
 
-    def _optimiser(self) -> Optimizer:
+    def _optimiser(self) -> Optimizer | Soap:
         rules = self.design.rules
         if rules.optimiser == "adam":
             return Adam(self.parameters, betas=rules.betas, weight_decay=rules.weight_decay)

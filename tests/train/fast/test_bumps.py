@@ -49,7 +49,7 @@ def test_a_highlight_keeps_its_width_as_the_bumps_fade(name):
 
     bumps, facets = spreads(0)
     for texels in (4, 16, 64):
-        assert sum(spreads(texels)) == pytest.approx(bumps + facets, abs=0.3 * bumps)
+        assert sum(spreads(texels)) == pytest.approx(bumps + facets, abs=0.3 * float(bumps))
     assert spreads(64)[0] < 0.3 * bumps
 
 

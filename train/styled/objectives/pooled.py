@@ -34,7 +34,7 @@ class PooledObjective(Objective):
     def _stride_loss(self, batch: Batch, stride: int, levels: list[Tensor]) -> Tensor:
         photos, counts = torch.tensor(batch.photos).unique_consecutive(return_counts=True)
         losses = [
-            self.distances[photo][stride][depth](part)
+            self.distances[photo][stride][depth]([part])
             for depth, level in enumerate(levels)
             for photo, part in zip(photos.tolist(), level.split(counts.tolist()), strict=True)
         ]
@@ -53,7 +53,7 @@ class PooledObjective(Objective):
         # A slice looks the same upside down, so the photo's light must not count.
         parts = torch.cat([crops, crops.flip(3, 4)], dim=1).split(16, dim=1)
         sums = [
-            [[moments(x) for x in own] for own in levels]
+            [[moments([x]) for x in own] for own in levels]
             for levels in (self.levels(palette.to(self.device), part) for part in parts)
         ]
         return [
