@@ -90,7 +90,7 @@ def units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:
         for index, matrix in zip(bordered(frozen), weights["borders"], strict=True):
             halves = enumerate(np.hsplit(padded(matrix), 2), 1)
             noises[index] += [(half, f"(c{index}[{part}] * g{index})") for part, half in halves]
-    prefix = "result" if depth == len(frozen.layers) - 1 else f"h{depth}_"
+    prefix = "out" if depth == len(frozen.layers) - 1 else f"h{depth}_"
     groups = []
     for first in range(0, len(layer.bias), 4):
         rows = slice(first, first + 4)
@@ -109,7 +109,7 @@ def units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:
 
 def for_height(layers: list[list[Units]]) -> set[str]:
     """The names of the units that a material's height depends on."""
-    needed = {"result1"}
+    needed = {"out1"}
     for group in (group for layer in reversed(layers) for group in layer):
         if group.name in needed:
             needed |= {name for _, name in group.from_units}

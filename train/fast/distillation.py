@@ -17,7 +17,7 @@ from texgen.samplers.kind import Sampler
 from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.palette import Palette, colour_correction
 from texgen.train.analysis.slicing import SPREAD, random_frames
-from texgen.train.fast.presets import PRESETS, Preset
+from texgen.train.fast.presets import PRESETS
 from texgen.train.fast.pruning import prune, shorten
 from texgen.train.fast.trainable import randomise_network
 from texgen.train.fitting.plan import Setup, fit_model
@@ -28,6 +28,8 @@ from texgen.train.runtime.soap import Soap
 from texgen.train.scoring import metrics
 from texgen.train.scoring.sheets import cut, sheet
 
+# Wider than in training, where the octaves move to suit a small network.
+WIDTHS = {"tiny": (16, 12), "default": (24, 24), "high": (32, 32)}
 STEPS = 6000
 POINTS = 2**18
 BATCH = 4096
@@ -48,10 +50,10 @@ class Losses:
 
 
 class DistillationRecipe:
-    def __init__(self, teacher: Model, preset: Preset, seed: int) -> None:
-        self.preset, self.seed = preset, seed
+    def __init__(self, teacher: Model, preset: str, seed: int) -> None:
+        self.preset, self.seed = PRESETS[preset], seed
         generator = Generator().manual_seed(seed)
-        self.student = _with_octaves_of(teacher.sampler, preset.widths)
+        self.student = _with_octaves_of(teacher.sampler, WIDTHS[preset])
         points = (torch.rand(POINTS, 3, generator=generator) * 2 - 1) * SPREAD
         parts = points[:, : teacher.dims].split(BATCH)
         self.features = torch.cat([self.student.features(part, 0).T for part in parts])
@@ -99,7 +101,7 @@ def distill(  # noqa: PLR0913
 ) -> Losses:
     """Write a real-time model to `output`, with a comparison picture beside it.
 
-    `preset` gives it the layers of that `fast` preset. `force` and Ctrl-C work as in `train`.
+    `preset` sets the size of its layers. `force` and Ctrl-C work as in `train`.
     """
     check_choice("preset", preset, PRESETS)
     run = RunOptions(steps, seconds, seed, "cpu", force, on_progress)
@@ -108,7 +110,7 @@ def distill(  # noqa: PLR0913
     path = check_outputs(output, record, force, model.source)
     if model.mix is not None:
         log.info(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")
-    recipe = DistillationRecipe(model, PRESETS[preset], run.seed)
+    recipe = DistillationRecipe(model, preset, run.seed)
 
     def preview(student: Model) -> Image:
         pair = (("original", model), ("distilled", student))

@@ -14,7 +14,8 @@ POINTS = 16384
 UNIT_PRICE = 8  # in instructions, with its part of the filter
 OCTAVE_WEIGHT = 2e-5  # in the loss, for each instruction
 NETWORK_DECIMALS = 2
-COLOUR_DECIMALS = 4
+COLOUR_DECIMALS = 3  # about 0.2 of a level in all
+OTHER_DECIMALS = 4
 
 
 def octave_costs(sampler: NoiseSampler, motifs: int) -> Tensor:
@@ -57,8 +58,10 @@ def shorten(sampler: NoiseSampler) -> NoiseSampler:
     for name, value in weights.items():
         if name.startswith("hidden"):
             weights[name] = value.round(decimals=NETWORK_DECIMALS)
-        elif name not in ("transform", "warp", "bond"):
+        elif name in ("output", "skip"):
             weights[name] = value.round(decimals=COLOUR_DECIMALS)
+        elif name not in ("transform", "warp", "bond"):
+            weights[name] = value.round(decimals=OTHER_DECIMALS)
     return NoiseSampler.of(sampler.layout, weights)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from operator import attrgetter
 from typing import Any
 
 from torch import Tensor
@@ -24,7 +25,8 @@ from texgen.train.structures.sketches import Sketcher
 
 NOISE_MISFIT = 0.97  # a structure has to beat this, and noise is 1
 PROMISING_MISFIT = 1.2  # above it, other sizes will not get there
-HANDICAP = 1.12
+HANDICAP, BANDS_HANDICAP = 1.12, 1.08
+CLOSE = 1.1  # a second structure within this of the first has its sizes refined too
 FAINT_RINGS_HOLD = 0.4  # for a board that is more like noise than like its sketch
 PERIOD_STEPS = (0.75, 1.35)
 Keywords = dict[str, Any]
@@ -91,17 +93,23 @@ def _fitted(searches: list[Search], sketcher: Sketcher, must: bool) -> Trial:
         search, keywords = candidate
         return Trial(search.handicap * sketcher.misfit(search.build(**keywords)), search, keywords)
 
-    def best_of(candidates: list[tuple[Search, Keywords]], *others: Trial) -> Trial:
-        return min([*others, *side_by_side(tried, candidates)], key=lambda trial: trial.misfit)
-
-    best = best_of([(search, first) for search in searches for first in search.firsts])
-    if not must and best.misfit > PROMISING_MISFIT:
+    def refined(best: Trial) -> Trial:
+        periods = [best.keywords["period"] * step for step in PERIOD_STEPS]
+        for name, values in (best.search.others | {"period": periods}).items():
+            changed = [best.keywords | {name: x} for x in values if x != best.keywords[name]]
+            best = min(
+                [best, *side_by_side(tried, [(best.search, x) for x in changed])], key=misfit
+            )
         return best
-    periods = [best.keywords["period"] * step for step in PERIOD_STEPS]
-    for name, values in (best.search.others | {"period": periods}).items():
-        changed = [best.keywords | {name: x} for x in values if x != best.keywords[name]]
-        best = best_of([(best.search, keywords) for keywords in changed], best)
-    return best
+
+    misfit = attrgetter("misfit")
+    trials = side_by_side(tried, [(search, x) for search in searches for x in search.firsts])
+    bests = (min((one for one in trials if one.search is x), key=misfit) for x in searches)
+    first, *rest = sorted(bests, key=misfit)
+    if not must and first.misfit > PROMISING_MISFIT:
+        return first
+    close = [one for one in rest[:1] if one.misfit < CLOSE * first.misfit]
+    return min(map(refined, [first, *close]), key=misfit)
 
 
 def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
@@ -125,6 +133,7 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
             motifs.bands,
             [one for flow in flows for one in sized(8, 20, flow=flow, swirl=swirl)],
             {"swirl": (0.6 * swirl, 1.4 * swirl), "flow": (0.5, 2.5)},
+            BANDS_HANDICAP,
         ),
         "veins": Search(
             motifs.veins,
