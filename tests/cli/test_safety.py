@@ -141,7 +141,7 @@ def test_a_full_disk_leaves_a_matching_shader_and_maps(tmp_path):
 def test_a_kill_while_saving_leaves_a_model_that_resumes(photo, tmp_path):
     script = (
         "import sys; from texgen.train import train; from texgen.train.runtime import loop;"
-        "loop.CHECKPOINT_SECONDS, loop.CHECKPOINT_SHARE = 0, 1e9;"
+        "loop.CHECKPOINT_SECONDS, loop.CHECKPOINT_SHARE = 0, 1e9; loop.FIRST_LOOK_SECONDS = 0;"
         "train(*sys.argv[1:], steps=12, preset='tiny')"
     )
     output = tmp_path / "a.pt"
@@ -158,7 +158,7 @@ def test_a_kill_while_saving_leaves_a_model_that_resumes(photo, tmp_path):
     assert any("Resuming" in notice for notice in notices)
     for left in tmp_path.glob("*.tmp"):
         os.utime(left, (0, 0))
-    for name in ("a.pt", "a.pt.resume"):
+    for name in ("a.pt", "a.pt.resume", "a.preview.png"):
         check_output(tmp_path / name)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.preview.png", "a.pt"]
 

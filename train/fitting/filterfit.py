@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import torch
 from torch import Generator, Tensor
 
@@ -101,8 +100,10 @@ def _lost_slope(model: Model) -> Tensor:
     points = (torch.rand(SLOPE_POINTS, 3, generator=Generator().manual_seed(0)) * 2 - 1) * SPREAD
     normals = torch.eye(3)[2].expand_as(points)
     footprints = torch.tensor([0, *FOOTPRINTS]) / model.texels
-    bent = np.stack([model.material(points, normals, footprint=x).normal for x in footprints])
-    squared_slopes = torch.from_numpy(bent[..., 2] ** -2 - 1).clamp(max=STEEPEST**2).mean(1)
+    made = [model.material(points, normals, footprint=x) for x in footprints]
+    bumps = [(one.normal[:, 2] ** -2 - 1).clip(max=STEEPEST**2).mean() for one in made]
+    # An uneven roughness loses some too, as it is averaged.
+    squared_slopes = torch.tensor(bumps) + torch.tensor([(x.roughness**4).mean() for x in made])
     lost, steps = (squared_slopes[0] - squared_slopes).relu(), model.filter.steps(footprints)
     weights = torch.ones(len(steps))
     for _ in range(200):  # least squares, without a negative weight

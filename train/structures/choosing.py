@@ -25,8 +25,8 @@ from texgen.train.structures.sketches import Sketcher
 
 NOISE_MISFIT = 0.97  # a structure has to beat this, and noise is 1
 PROMISING_MISFIT = 1.2  # above it, other sizes will not get there
-HANDICAP, BANDS_HANDICAP = 1.12, 1.08
-CLOSE = 1.1  # a second structure within this of the first has its sizes refined too
+HANDICAP, MILD_HANDICAP = 1.12, 1.05
+CLOSE = 1.12  # a second structure within this of the first has its sizes refined too
 FAINT_RINGS_HOLD = 0.4  # for a board that is more like noise than like its sketch
 PERIOD_STEPS = (0.75, 1.35)
 Keywords = dict[str, Any]
@@ -119,7 +119,7 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
     if wanted == "wood":
         piths = pith_places(photo, motifs.planes)
         firsts = sized(4.5, 7, 11, 17, pith=piths[0], figure=1, taper=0.05)
-        others = {"figure": (0.5, 2), "pith": piths, "taper": (0.02, -0.05, 0.08)}
+        others = {"figure": (0.5,), "pith": piths, "taper": (0.02, -0.05, 0.08)}
         return [Search(motifs.wood, firsts, others)]
     sign = line_contrast(photo)
     flows, swirl = ((1.5, 4), 220) if motifs.planes.grained else ((5,), 130)
@@ -133,7 +133,7 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
             motifs.bands,
             [one for flow in flows for one in sized(8, 20, flow=flow, swirl=swirl)],
             {"swirl": (0.6 * swirl, 1.4 * swirl), "flow": (0.5, 2.5)},
-            BANDS_HANDICAP,
+            MILD_HANDICAP,
         ),
         "veins": Search(
             motifs.veins,
@@ -150,6 +150,6 @@ def _searches(motifs: Motifs, photo: Tensor, wanted: str) -> list[Search]:
             {"size": (-1, 1.5), "contrast": (-sign,)},
             HANDICAP,
         ),
-        "cells": Search(motifs.cells, sized(*sizes, contrast=sign), {}),
+        "cells": Search(motifs.cells, sized(*sizes, contrast=sign), {}, MILD_HANDICAP),
     }
     return [one for name, one in searches.items() if one.firsts and wanted in ("auto", name)]

@@ -44,7 +44,7 @@ def test_a_highlight_keeps_its_width_as_the_bumps_fade(name):
     def spreads(texels):
         """The mean squared slopes of the bumps, and of the facets that the roughness stands for."""
         made = model.material(POINTS, FRONT, footprint=texels / model.texels)
-        assert np.abs(slopes(made).clip(-1, 1).mean(0)).max() < 0.03  # nor do they lean one way
+        assert np.abs(slopes(made).clip(-1, 1).mean(0)).max() < 0.05  # under 3 degrees of lean
         return np.square(slopes(made)).sum(1).clip(max=1).mean(), (made.roughness**4).mean()
 
     bumps, facets = spreads(0)

@@ -86,7 +86,8 @@ def test_a_missing_map_stays_plain_through_a_resumed_run(tmp_path, given):
     for footprint in (0, 0.05):
         made = model.material(random_points(2000), FRONT * 2000, footprint=footprint)
         assert (np.abs(made.normal - FRONT).max() > 0.01) == (given == "height")
-        assert (np.abs(made.roughness - 0.7).max() > 0.5 / 255) == (given == "roughness")
+        plain = made.roughness.mean() if footprint else 0.7  # faded bumps raise it evenly
+        assert (np.abs(made.roughness - plain).max() > 0.5 / 255) == (given == "roughness")
 
 
 @pytest.mark.parametrize("dims", [2, 3])
