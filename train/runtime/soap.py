@@ -30,7 +30,9 @@ class Soap:
         betas: tuple[float, float] = BETAS,
     ) -> None:
         defaults: dict[str, Any] = {"lr": 0.0, "rotate": True}
-        self.param_groups = [defaults | group | {"params": [*group["params"]]} for group in groups]
+        self.param_groups: list[dict[str, Any]] = [
+            defaults | group | {"params": [*group["params"]]} for group in groups
+        ]
         self.state: dict[Tensor, dict[str, Any]] = {
             parameter: {} for group in self.param_groups for parameter in group["params"]
         }
