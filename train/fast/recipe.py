@@ -112,7 +112,9 @@ class FastRecipe:
         if fresh:
             cut = geometry.blueprint.cut(scale.stride / geometry.texels, scale.side, generator)
             points = cut.unflatten(0, (-1, SLICE_SIZE**2)).to(self.device)
-            self.replay.keep(number, features := self.model.features(points, seed))
+            features = self.model.features(points, seed)
+            if self.preset.uses > 1:  # or every checkpoint would hold noise that is never drawn
+                self.replay.keep(number, features)
         else:
             features = self.replay.draw(number, generator)
         picture = self.model.outputs(features).unflatten(1, (scale.side, scale.side))

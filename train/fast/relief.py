@@ -22,10 +22,8 @@ class Relief(nn.Module):
 
     def __init__(self, sampler: NoiseSampler, motifs: int) -> None:
         super().__init__()
-        kinds, self.warps = (
-            [KINDS[kind] for kind in sampler.layout.kinds],
-            sampler.layout.warp_count,
-        )
+        kinds = [KINDS[kind] for kind in sampler.layout.kinds]
+        self.warps = sampler.layout.warp_count
         self.weights = [*(layer.weight for layer in sampler.layers), sampler.output, sampler.skip]
         self.prices = [kind.price * (NUDGE_PRICE if kind.nudges else 1) for kind in kinds]
         self.budget = BUDGET * sum(kind.price for kind in kinds)
