@@ -25,6 +25,7 @@ os.environ["MESA_SHADER_CACHE_DISABLE"] = "true"
 
 SIDE = 768
 ROUNDS = 21
+BUILDS = 3  # of each shader: llvmpipe runs about one build in twenty at half its speed
 PHOTO_SIDE = 512
 SHADERS = Path(__file__).parent / "shaders"
 BASELINE, HEX_TILING = "fBm, 8 octaves", "triplanar hex-tiling"
@@ -122,13 +123,16 @@ def main(models):
         photo = context.texture((PHOTO_SIDE, PHOTO_SIDE), 4, pixels)
         photo.build_mipmaps()
         photo.use()
-        rounds = time_in_turns({label: prepare(context, x)[0] for label, x in sources.items()})
+        builds = [
+            time_in_turns({label: prepare(context, x)[0] for label, x in sources.items()}, 9)
+            for _ in range(BUILDS)
+        ]
 
     print("| Shader | llvmpipe | RDNA 2 | Instructions | Inverse throughput | Registers | KB |")
     print("|---" * 7 + "|")
     baseline, rows = rdna.counts(sources[BASELINE]), {}
     for label, source in sources.items():
-        cost = relative_cost(rounds, label)
+        cost = statistics.median(relative_cost(rounds, label) for rounds in builds)
         if label == HEX_TILING:
             print(f"| {label} | {cost:.2f} | | | | | |")
             continue

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import torch
@@ -49,14 +50,17 @@ class Trunk(nn.Module):
         self.stages.to(dtype)
 
     def forward(self, images: Tensor, stages: int, fine: bool = False) -> list[list[Tensor]]:
-        """With `fine`, the stem keeps every pixel and pools by averaging."""
+        """With `fine`, the stem keeps every pixel and pools by averaging.
+
+        Those maps are large, and a stage's first block teaches as much as all of them.
+        """
         x = self.input(images, self.stem.weight.dtype)
         x = functional.conv2d(x, self.stem.weight, self.stem.bias, 1 if fine else 2, 3).relu_()
         features = [[x]]
         x = functional.avg_pool2d(x, 2) if fine else functional.max_pool2d(x, 3, 2, 1)
         for stage in list(self.stages)[:stages]:
             features.append([])
-            for block in stage.children():
+            for block in islice(stage.children(), 1 if fine else None):
                 features[-1] += block(x)
                 x = features[-1][-1]
         return features

@@ -43,7 +43,7 @@ class Motifs:
         # The finest warp stands in for the stock's octave of its size.
         streaks = [start for start in self._plain(0.12, 16) if not 3 < start.period < 6]
         pores = [Start("fleck", 7, 1), Start("fleck", 3, 1, follows=False)]
-        octaves = [*streaks, SAW_MARKS, *pores, rings]
+        octaves = [*streaks, SAW_MARKS, *pores[: 1 + len(self.stock.specks)], rings]
         return self._blueprint(
             "wood", warps, octaves, motifs=1, hold=0.65, blurred_hold=0.65, pith=pith
         )
