@@ -1,12 +1,13 @@
 PYTHON ?= python3
 TORCH := 2.13.0
+BLENDER := 4.5.*
 BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 MESA := libegl1 libgl1 libgl1-mesa-dri libglx-mesa0
 HAS_GL := $(BIN)/python -c "from texgen.gl.context import headless_context as c; c().__enter__()"
 HAS_DISPLAY := [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]
 
-.PHONY: install demo test test-slow test-engines lint
+.PHONY: install demo test test-slow test-engines test-lowest lint
 
 install: $(INSTALLED)
 	@$(HAS_GL) 2>/dev/null || tools/system_packages.sh $(MESA)
@@ -38,12 +39,27 @@ test test-slow: install
 	@tools/system_packages.sh $(MESA) xvfb xdotool git assimp-testmodels libgs-common
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "$(MARKS)"
 
-test-engines: install
-	@tools/system_packages.sh $(MESA) chromium glslang-tools mesa-vulkan-drivers libvulkan1
+# Blender needs Python 3.11 and an older NumPy, so it has an environment of its own.
+build/blender/bin/python:
+	python3.11 -m venv build/blender
+	build/blender/bin/pip install -q "bpy==$(BLENDER)" || (rm -r build/blender && false)
+
+test-engines: install build/blender/bin/python
+	@tools/system_packages.sh $(MESA) chromium glslang-tools mesa-vulkan-drivers libvulkan1 \
+	    clang libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1
 	@command -v npm >/dev/null || tools/system_packages.sh npm
 	$(BIN)/pip install -q -e ".[engines]"
 	cd tests/engines && npm ci --ignore-scripts --legacy-peer-deps --no-audit --no-fund
-	$(BIN)/pytest tests/engines
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 tests/engines
+
+# The tests that lean on the dependencies, with the oldest that are allowed put first on the path.
+LOWEST_TESTS ?= tests/cli/test_cli.py tests/images tests/meshes tests/viewer tests/baking \
+    tests/exporting/test_parity.py tests/project/test_manual.py
+test-lowest: install
+	@tools/system_packages.sh $(MESA) xvfb xdotool assimp-testmodels libgs-common
+	rm -rf build/lowest
+	$(BIN)/pip install -q --target build/lowest $$($(BIN)/python tools/lowest_versions.py)
+	PYTHONPATH=$(CURDIR)/build/lowest OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(LOWEST_TESTS)
 
 # The checkers need the folders laid out as they install.
 lint: $(INSTALLED)

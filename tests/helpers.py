@@ -1,5 +1,6 @@
 """Models, photos and commands for the tests."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -107,6 +108,19 @@ def random_points(count, seed=0):
 
 def read_levels(path):
     return np.asarray(Image.open(path).convert("RGB"), int)
+
+
+def worst_names(source):
+    """Reserved words, and each name that would spell a word of this source, made with `own`."""
+    words = set(re.findall(r"\w+", re.sub("//.*", "", source)))
+    endings = {word[3:] for word in words if word.startswith("own_")}
+    starts = {word.removesuffix(end) for word in words for end in endings if word.endswith(end)}
+    return {x for x in starts if x and not x.startswith("own")} | {"float", "half", "main", "p"}
+
+
+def code_blocks(page, language=""):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [text for kind, text in found if kind == language]
 
 
 def command(program, *arguments, folder=BIN, **options):

@@ -6,6 +6,7 @@ import trimesh
 from helpers import KNOT, conv_model, every_kind, read_levels, write_two_islands
 
 import texgen
+from texgen.meshes.gltf import parse_gltf
 
 SIZE, DEPTH = 10, 6
 BLOCK = ["--size", SIZE, "--depth", DEPTH, "--scale", 2, "--offset", -1, 0, 3, "--seed", 5]
@@ -125,6 +126,18 @@ def test_a_new_folder_gets_the_meshs_files(cli, model_file, tmp_path):
     mesh = write_two_islands(tmp_path / "a.obj")
     assert cli("texgen", "bake", model_file, "--mesh", mesh, "--size", 16, "-o", "new/")[0] == 0
     assert {file.name for file in (tmp_path / "new").iterdir()} == {"a-baked.png", "a-baked.glb"}
+
+
+@pytest.mark.parametrize("size", [1, 1e-30, 1e12])
+def test_a_baked_mesh_has_unit_normals_even_on_faces_of_no_area(tmp_path, size):
+    mesh = write_two_islands(tmp_path / "a.obj")
+    slivers = (
+        f"v {size} 0 0\nv 0 {size} 0\nv 0 0 0\nf 9/1 10/2 11/3\nf 1/1 1/2 2/3\nf 3/1 3/2 3/4\n"
+    )
+    mesh.write_text(mesh.read_text() + slivers)
+    scene = texgen.bake_mesh(every_kind(3), mesh, tmp_path / "b", size=16)[1]
+    (part,) = parse_gltf(scene.read_bytes(), tmp_path)
+    assert np.abs(np.linalg.norm(part.normals, axis=1) - 1).max() < 1e-4
 
 
 def test_overlapping_uvs_get_a_warning(tmp_path):

@@ -1,3 +1,4 @@
+import base64
 import io
 import shutil
 import threading
@@ -7,7 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import blend_model, every_kind, material_model, styled_model, with_random_filter
+from helpers import (
+    blend_model,
+    every_kind,
+    material_model,
+    styled_model,
+    tile_model,
+    with_random_filter,
+)
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -30,6 +38,20 @@ def material(request):
     return material_model(2) if request.param == "triplanar" else texgen.load(request.param)
 
 
+@pytest.fixture(params=["granite", "redwood", "pebbles_pbr", "brick"])
+def bundled(request):
+    """Noise, a wood, bumps and a 2D model."""
+    return texgen.load(request.param)
+
+
+@pytest.fixture(params=["colour", "bumps", "tile"])
+def surface(request):
+    """For the kinds of object. The colour is triplanar, so that it shows a wrong normal too."""
+    if request.param == "tile":
+        return tile_model()
+    return texgen.load("brick" if request.param == "colour" else "pebbles_pbr")
+
+
 @pytest.fixture(params=[2, 3], ids=["triplanar", "solid"])
 def blend(request):
     return blend_model(dims=request.param)
@@ -40,6 +62,7 @@ def browser():
     chromium = shutil.which("chromium")
     assert chromium, "Chromium is missing: run `make test-engines`."
     flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+    flags += ["--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=flags)
 
@@ -53,13 +76,14 @@ class Tab:
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", lambda m: self.errors.append(m.text) if m.type == "error" else None)
 
-    def run(self, script, arguments):
-        """Call the default export of a module in pages/, and return what it resolves to."""
+    def run(self, script, arguments, dtype=np.uint8):
+        """Call the default export of a module in pages/, and decode the pictures that it gives."""
         self.page.goto(f"{self.address}/pages/index.html")
         call = f"async (arguments_) => (await import('./{script}')).default(arguments_)"
         result = self.page.evaluate(call, arguments)
         assert not self.errors
-        return result
+        pictures = [result] if isinstance(result, str) else result
+        return np.frombuffer(b"".join(map(base64.b64decode, pictures)), dtype).astype(float)
 
     def canvas(self):
         picture = Image.open(io.BytesIO(self.page.locator("canvas").screenshot()))

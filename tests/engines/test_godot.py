@@ -1,9 +1,11 @@
 import base64
 import json
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from helpers import tile_model
+from helpers import ROOT, code_blocks, material_model, tile_model
+from poses import POSES
 from scene import (
     AMOUNT,
     GRADIENT,
@@ -70,44 +72,70 @@ def test_a_material_has_its_roughness_and_bumps_connected(tab, material, tmp_pat
     assert_lit_alike(tab, material, written[0], written)
 
 
-def assert_lit_alike(tab, model, material, written):
-    """Two levels, since the reference's albedo and roughness are each rounded to 8 bits."""
-    made = square_material(model)
-    references = {
+def test_it_is_right_on_every_kind_of_object(tab, surface, tmp_path):
+    written = texgen.export(surface, tmp_path / "a.gdshader", "godot", name="stone")
+    tile = [path for path in written if path.suffix == ".tres"]
+    draws = [((tile or written)[0], {}, pose.job()) for pose in POSES]
+    draws += [("lit.gdshader", lit_references(pose.material(surface)), None) for pose in POSES]
+    ours, references = np.split(draw(tab, written, draws, LIGHT), 2)
+    errors = np.quantile(np.abs(ours - references).max(-1), 0.999, (1, 2))
+    assert not {pose.kind: error for pose, error in zip(POSES, errors, strict=True) if error > 2}
+
+
+def test_names_that_start_godots_keywords_compile_or_are_refused(tab, tmp_path):
+    accepted = []
+    for name in ("source", "hint", "filter", "repeat", "render", "shader", "rest", "instance"):
+        with suppress(texgen.TexgenError):
+            accepted += texgen.export(
+                material_model(3), tmp_path / f"{name}.gdshader", "godot", name=name
+            )
+    assert len(draw(tab, accepted, [(path, {}, None) for path in accepted[::2]])) == 5
+
+
+def lit_references(made):
+    return {
         "reference": made.albedo * 255,
         "normals": (made.normal + 1) * 127.5 // 1,
         "remainders": (made.normal + 1) * 127.5 % 1 * 255,
         "roughness": made.roughness * 255,
     }
-    assert_matches(*draw(tab, material, written, LIT_REFERENCE, references, LIGHT), levels=2)
+
+
+def assert_lit_alike(tab, model, material, written):
+    """Two levels, since the reference's albedo and roughness are each rounded to 8 bits."""
+    draws = [(material, {}, None), ("lit.gdshader", lit_references(square_material(model)), None)]
+    assert_matches(*draw(tab, written, draws, LIGHT), levels=2)
 
 
 def assert_godot_matches(tab, model, tmp_path):
     written = texgen.export(model, tmp_path / "my stone.gdshader", "godot", name="stone")
     expected = filtered_colours(model, graded=model.mix is not None)
-    ours, reference = draw(tab, written[0], written, REFERENCE, {"reference": expected})
+    draws = [(written[0], {}, None), ("plain.gdshader", {"reference": expected}, None)]
+    ours, reference = draw(tab, written, draws)
     assert_matches(ours, reference)
     assert np.abs(ours - expected).mean() < 2
 
 
-def draw(tab, material, written, reference_shader, references, light=None):
-    """The material's picture, then that of the shader which reads the `references`."""
-    shaders = [f"materials/{material.name}", "reference.gdshader"]
-    job = {"side": SIDE, "scale": SCALE, "offset": OFFSET, "seed": SEED, "shaders": shaders}
-    job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light, "references": list(references)}
-    texts = {
+def draw(tab, written, draws, light=None):
+    """A picture for each draw: a written file or a reference shader, its pictures, and a pose."""
+    job = {"side": SIDE, "scale": SCALE, "offset": OFFSET, "seed": SEED, "draws": []}
+    job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light}
+    files = {f"materials/{path.name}": path.read_bytes() for path in written}
+    for index, (shader, pictures, pose) in enumerate(draws):
+        names = {key: f"{key}{index}.png" for key in pictures}
+        files |= {names[key]: png_bytes(x.round().astype(np.uint8)) for key, x in pictures.items()}
+        shader = f"materials/{shader.name}" if shader in written else shader
+        job["draws"].append({"shader": shader, "references": names, "pose": pose})
+    texts = {path.name: path.read_text() for path in (Path(__file__).parent / "pages").glob("*.gd")}
+    texts |= {
         "project.godot": PROJECT,
         "main.tscn": SCENE,
         ".godot/global_script_class_cache.cfg": "list=[]",
-        "main.gd": (Path(__file__).parent / "pages" / "main.gd").read_text(),
+        "recipe.gd": code_blocks(ROOT / "docs" / "engines.md", "gdscript")[0],
         "job.json": json.dumps(job),
-        "reference.gdshader": reference_shader,
+        "plain.gdshader": REFERENCE,
+        "lit.gdshader": LIT_REFERENCE,
     }
-    files = {name: text.encode() for name, text in texts.items()}
-    files |= {f"materials/{path.name}": path.read_bytes() for path in written}
-    files |= {f"{n}.png": png_bytes(x.round().astype(np.uint8)) for n, x in references.items()}
+    files |= {name: text.encode() for name, text in texts.items()}
     encoded = {name: base64.b64encode(content).decode() for name, content in files.items()}
-    return [
-        np.frombuffer(base64.b64decode(picture), np.uint8).reshape(SIDE, SIDE, 3).astype(float)
-        for picture in tab.run("godot.js", encoded)
-    ]
+    return tab.run("godot.js", encoded).reshape(-1, SIDE, SIDE, 3)

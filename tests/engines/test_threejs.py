@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 from helpers import tile_model, write_two_islands
+from poses import POSES, assert_every_pose
 from scene import (
     AMOUNT,
     GRADIENT,
@@ -21,8 +22,8 @@ from scene import (
 import texgen
 
 
-def draw(tab, *objects, light=None, show=None):
-    job = {"objects": objects, "scale": SCALE, "offset": OFFSET, "seed": SEED}
+def draw(tab, *objects, light=None, show=None, poses=None):
+    job = {"objects": objects, "scale": SCALE, "offset": OFFSET, "seed": SEED, "poses": poses}
     job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light, "show": show}
     return np.reshape(tab.run("three.js", job), (-1, SIDE, SIDE, 4))[..., :3]
 
@@ -54,6 +55,14 @@ def test_a_material_has_its_roughness_and_bumps_connected(tab, material, tmp_pat
         "vec3(roughnessFactor)": made.roughness,
     }.items():
         assert_matches(draw(tab, ["/a.js"], show=value)[0], expected * 255)
+
+
+def test_it_is_right_on_every_kind_of_object(tab, surface, tmp_path):
+    texgen.export(surface, tmp_path / "a.js", "threejs")
+    modules, poses = [["/a.js"]] * len(POSES), [pose.job() for pose in POSES]
+    colours = draw(tab, *modules, poses=poses)
+    normals = draw(tab, *modules, poses=poses, show="normal * 0.5 + 0.5") / 127.5 - 1
+    assert_every_pose(surface, POSES, colours, normals)
 
 
 def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):

@@ -92,6 +92,21 @@ def test_every_target_goes_into_a_folder_and_is_in_the_help(cli, tmp_path, targe
     assert target in cli("texgen", "export", "--help")[1] or target == "fragment"
 
 
+@pytest.mark.parametrize(
+    ("make", "targets", "way_forward"),
+    [
+        (tile_model, "osl blender materialx tsl msl", "the maps that `texgen tile` wrote"),
+        (lambda: blend_model(width=48), "osl blender materialx tsl msl", "texgen distill"),
+        (lambda: every_kind(2), "blender", "--target osl"),
+    ],
+)
+def test_a_model_that_a_target_cannot_take_is_shown_the_way(tmp_path, make, targets, way_forward):
+    for target in targets.split():
+        with pytest.raises(texgen.TexgenError, match=way_forward):
+            texgen.export(make(), tmp_path / "a", target)
+    assert not list(tmp_path.iterdir())
+
+
 @pytest.mark.parametrize("file_name", ['a"b.gdshader', "a\nb.gdshader", "a.gdshaderinc"])
 def test_a_name_that_would_break_the_include_is_refused(tmp_path, file_name):
     with pytest.raises(texgen.TexgenError, match="include"):

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import BIN, ROOT, read_levels, write_two_islands
+from helpers import BIN, ROOT, code_blocks, read_levels, write_two_islands
 from materials import write_wall
 
 import texgen
@@ -16,18 +16,13 @@ import texgen.train
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(page, language=""):
-    found = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-    return [text for kind, text in found if kind == language]
-
-
 def test_the_readmes_commands_run(cli, photo, tmp_path):
     (tmp_path / "photos").mkdir()
     for name in ("photo.png", "first.png", "second.png", "photos/gravel.png"):
         shutil.copy(photo, tmp_path / name)
     write_wall(tmp_path)
     write_two_islands(tmp_path / "mesh.obj")
-    lines = "".join(blocks(PAGES[0])).splitlines()
+    lines = "".join(code_blocks(PAGES[0])).splitlines()
     commands = [words for line in lines if (words := shlex.split(line, comments=True))]
     assert [words for words in commands if words[0] == "make"] == [
         ["make", "demo"],
@@ -55,7 +50,7 @@ def test_the_python_page_runs_and_names_all_that_is_public(photo, tmp_path, monk
     page = ROOT / "docs" / "python.md"
     shutil.copy(photo, tmp_path / "photo.png")
     monkeypatch.chdir(tmp_path)
-    (example,) = blocks(page, "python")
+    (example,) = code_blocks(page, "python")
     exec(example.replace('"model.pt")', '"model.pt", steps=1)'), {})
     for name in (*texgen.__all__, *texgen.train.__all__):
         assert re.search(rf"[`.]{name}\b", page.read_text("utf-8")), name

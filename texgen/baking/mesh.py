@@ -144,7 +144,9 @@ def _glb(mesh: Mesh, uvs: NDArray, picture: Image.Image) -> bytes:
     centre, side = mesh.bounds
     # The file's 32-bit vertices cannot lie far from the origin, but its node can.
     shift = centre if np.abs(centre).max() > FAR * side else np.zeros(3)
-    corners = np.concatenate([mesh.positions - shift, mesh.normals, uvs], axis=2).reshape(-1, 8)
+    # A face of no area has no normal, and glTF allows only unit ones.
+    normals = np.where(mesh.normals.any(2, keepdims=True), mesh.normals, (0, 0, 1))
+    corners = np.concatenate([mesh.positions - shift, normals, uvs], axis=2).reshape(-1, 8)
     _, firsts, faces = np.unique(row_keys(corners), return_index=True, return_inverse=True)
     vertices = corners[firsts]
     material = trimesh.visual.material.PBRMaterial(

@@ -19,8 +19,8 @@ def export(
     target: Annotated[
         str | None,
         Option(
-            help="A language for the bare function: glsl, essl, hlsl or wgsl. "
-            "Or an engine: godot, threejs, unity, unreal, shadertoy or html."
+            help="A language for the bare function: glsl, essl, hlsl, wgsl or msl. Or an engine: "
+            "blender, godot, threejs, tsl, unity, unreal, osl, materialx, shadertoy or html."
         ),
     ] = None,
     output: Annotated[str | None, options.output("The file, or folder/, for --target.")] = None,

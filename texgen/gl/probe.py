@@ -47,7 +47,7 @@ class ShaderProbe:
         """(N, 8): albedo, roughness, normal and height."""
         triangle, parts = self._triangle(oriented=True), []
         for part in (0, 1):
-            set_uniforms(triangle.program, probe_part=part)
+            set_uniforms(triangle.program, probePart=part)
             parts.append(self._run(triangle, seed, points, (normals, None, footprints)))
         return np.hstack(parts)
 
@@ -70,7 +70,7 @@ class ShaderProbe:
         colours = self.context.renderbuffer((side, side), 4, dtype="f4")
         target = self.context.framebuffer(colours)
         target.use()
-        set_uniforms(triangle.program, probe_points=0, probe_normals=1, probe_seed=seed)
+        set_uniforms(triangle.program, probePoints=0, probeNormals=1, probeSeed=seed)
         triangle.render()
         result = np.frombuffer(target.read(components=4, dtype="f4"), np.float32)
         release(*textures, target, colours)

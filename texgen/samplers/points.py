@@ -40,15 +40,16 @@ class PointSampler(Sampler):
     def export(self, request: Request, model: Holder) -> Export:
         frozen, weights = self.freeze(), request.beside("weights")
         shader, texture = self._described(request, model), weight_texture(frozen)
-        if texture and request.target not in (*LANGUAGES, "fragment"):
+        able = [language for language, syntax in LANGUAGES.items() if syntax.texture]
+        if texture and request.target not in (*able, "fragment"):
             raise TexgenError(
                 f"This network ({frozen.multiply_adds} multiply-adds) is too large for the target "
                 f"{request.target}. Run `texgen distill` on it, or export it as "
-                f"{', '.join(LANGUAGES)}."
+                f"{', '.join(able)}."
             )
         context = shader.traits | {"weights_name": weights.name, "texels": model.texels}
         function = partial(function_source, frozen, model.filter, texture, context)
-        made = request.wrap(shader, function)
+        made = request.wrap(shader, function, relief=self.relief)
         if not texture:
             return made
         return Export(

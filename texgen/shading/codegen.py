@@ -10,13 +10,14 @@ from texgen.pointwise import bump, filtering, footprint, triplanar
 from texgen.pointwise.filtering import Filter
 from texgen.pointwise.frozen import Frozen, padded
 from texgen.pointwise.weighttexture import WeightTexture
+from texgen.scalars.nodes import WORDS
 from texgen.shading import terms
 from texgen.shading.syntax import DIALECTS, significant
 from texgen.shading.templates import render
 
 MIRRORED = (bump, filtering, footprint, hashing, quickhash, triplanar)
 # A whole function, with the comment above it.
-_FUNCTION = re.compile(r"^(?://.*\n)*\w+ (\w+)\(.*\{\n(?: .*\n|\n)*\}\n\n?", re.MULTILINE)
+_FUNCTION = re.compile(r"^(?://.*\n)*(?:\w+ )+(\w+)\(.*\{\n(?: .*\n|\n)*\}\n\n?", re.MULTILINE)
 
 
 def entries(frozen: Frozen) -> dict[str, dict[str, str]]:
@@ -34,7 +35,12 @@ def entries(frozen: Frozen) -> dict[str, dict[str, str]]:
 
 
 def function_source(
-    frozen: Frozen, filter_: Filter, texture: WeightTexture | None, context: dict, language: str
+    frozen: Frozen,
+    filter_: Filter,
+    texture: WeightTexture | None,
+    context: dict,
+    language: str,
+    **changes: str,
 ) -> str:
     """`context` has the shader's traits, the model's `texels` and the texture's `weights_name`."""
     weights = {key: value.numpy() for key, value in filter_.weights.items()}
@@ -44,7 +50,7 @@ def function_source(
     layers = [terms.units(frozen, weights, depth) for depth in depths]
     source = render(
         "texture/function",
-        **context,
+        **context | changes,
         s=DIALECTS[language],
         cost=frozen.cost,
         independent=frozen.independent,
@@ -61,6 +67,7 @@ def function_source(
         for_height=terms.for_height(layers),
         in_lane=terms.in_lane,
         texture=texture,
+        white_words=WORDS,
         knees=[significant(knee, 4) for knee in weights["knees"]],
         lost_slope=weights.get("lost_slope"),
         tints=np.split(tints, tints.shape[1] // 4, axis=1),

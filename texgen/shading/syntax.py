@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,8 +19,10 @@ class Syntax:
     product: str = "{matrix} * {vector}"
     flat_matrices: bool = True  # a matrix may list its numbers, without a vector for each column
     choice: str = "{condition} ? {yes} : {no}"
+    branches: bool = True
+    has_bits: bool = True  # without them, White Noise stands in for the hashes
     array: str = "vec4 {name}[{count}]"
-    texture: str = "uniform sampler2D {name};"
+    texture: str = "uniform sampler2D {name};"  # empty if a function cannot reach one by name
     fetch: str = "texelFetch({name}, ivec2({x}, {y}), 0)"
     member: str = "{type} {name};"
     struct_end: str = ";"
@@ -79,6 +81,9 @@ def word(value: int) -> str:
     return f"0x{value:08X}u"
 
 
+_C_TYPES = {f"vec{n}": f"float{n}" for n in (2, 3, 4)}
+_C_TYPES |= {f"mat{n}": f"float{n}x{n}" for n in (2, 3, 4)}
+_C_TYPES |= {"ivec2": "int2", "ivec4": "int4", "uvec2": "uint2", "uvec4": "uint4"}
 LANGUAGES = {
     "glsl": Syntax(),
     "essl": Syntax(
@@ -86,9 +91,7 @@ LANGUAGES = {
         preamble="precision highp float;\nprecision highp int;\n\n",
     ),
     "hlsl": Syntax(
-        words={f"vec{n}": f"float{n}" for n in (2, 3, 4)}
-        | {f"mat{n}": f"float{n}x{n}" for n in (2, 3, 4)}
-        | {"ivec2": "int2", "ivec4": "int4", "uvec2": "uint2", "uvec4": "uint4"}
+        words=_C_TYPES
         | {"mix": "lerp", "fract": "frac", "dFdx": "ddx", "dFdy": "ddy"}
         | {"inversesqrt": "rsqrt"},
         product="mul({vector}, {matrix})",  # its literals list rows, where GLSL's list columns
@@ -114,5 +117,22 @@ LANGUAGES = {
         struct_end="",
         suffix=".wgsl",
     ),
+    "msl": Syntax(
+        words=_C_TYPES | {"dFdx": "dfdx", "dFdy": "dfdy", "inversesqrt": "rsqrt"},
+        signature="static inline {type} {name}({parameters})",
+        flat_matrices=False,
+        texture="",
+        preamble="#include <metal_stdlib>\nusing namespace metal;\n\n",
+        suffix=".metal",
+    ),
 }
-DIALECTS = LANGUAGES | {"godot": Syntax(flat_matrices=False)}
+# What texgen/scalars/reading.py reads.
+_STRAIGHT = Syntax(
+    product="product({matrix}, {vector})", choice="select({condition}, {yes}, {no})", branches=False
+)
+DIALECTS = LANGUAGES | {
+    "godot": Syntax(flat_matrices=False),
+    "msl in a struct": replace(LANGUAGES["msl"], preamble=""),
+    "straight": _STRAIGHT,
+    "nodes": replace(_STRAIGHT, has_bits=False),
+}

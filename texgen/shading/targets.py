@@ -14,6 +14,8 @@ from texgen.shading.templates import render, template_names
 TARGETS = {language: syntax.suffix for language, syntax in LANGUAGES.items()} | {
     Path(template).stem: Path(template).suffix for template in template_names("targets")
 }
+# Words of a target that a name and one of our endings would spell.
+TAKEN = {"fragment": ("frag_color",), "godot": ("source_color", "hint_normal", "filter_linear")}
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,17 @@ class Request:
                 f"The name {name!r} is not a valid identifier. Use up to 64 letters and digits, "
                 "starting with a letter, with single underscores between them and no gl_ prefix."
             )
+        for word in TAKEN.get(self.target, ()):
+            if word.rpartition("_")[0] == name:
+                raise TexgenError(
+                    f"The name {name!r} would make {word}, which the target {self.target} has "
+                    "already. Choose another --name."
+                )
 
     def beside(self, ending: str) -> Path:
         return self.path.with_name(f"{self.path.name}.{ending}")
 
-    def wrap(self, shader: ShaderFile, function: Callable[[str], str]) -> Export:
+    def wrap(self, shader: ShaderFile, function: Callable[..., str], **more: object) -> Export:
         """`function` writes, in a language, the functions that `shader` describes."""
         if self.target in LANGUAGES:
             return Export(replace(shader, source=function(self.target)))
@@ -59,13 +67,19 @@ class Request:
             others[include] = caller().encode()
             return f'#include "{include.name}"\n'
 
+        def file_beside(ending: str, caller: Callable[[], str]) -> str:
+            others[self.beside(ending)] = caller().encode()
+            return ""
+
         source = render(
             f"targets/{self.target}{TARGETS[self.target]}",
             function=function,
             include_file=include_file,
+            file_beside=file_beside,
             title=Path(shader.model_name or "").stem or self.name,
             output_name=self.path.name,
             **shader.traits,
+            **more,
         )
         return Export(replace(shader, source=source, is_complete=True, output="frag_color"), others)
 

@@ -6,7 +6,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from texgen.shading.syntax import number, significant, word
+from texgen.scalars.nodes import node_graph
+from texgen.scalars.osl import osl_functions
+from texgen.shading.syntax import DIALECTS, number, significant, word
 
 
 def quoted(text: str) -> str:
@@ -20,6 +22,11 @@ def quoted(text: str) -> str:
     return '"' + re.sub(r"[^A-Za-z0-9 ._+,=()-]", escape, text) + '"'
 
 
+def in_backticks(text: str) -> str:
+    """For a JavaScript template literal."""
+    return re.sub(r"[\\`$]", r"\\\g<0>", text)
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -30,6 +37,9 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(number=number, significant=significant, word=word, quoted=quoted)
+    environment.filters.update(node_graph=node_graph, osl_functions=osl_functions)
+    environment.filters.update(in_backticks=in_backticks)
+    environment.globals.update(dialects=DIALECTS)
     return environment
 
 

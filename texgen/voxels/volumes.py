@@ -40,7 +40,9 @@ def convolve(volume: Tensor, weight: Tensor, bias: Tensor | None = None) -> Tens
     layers = volume.movedim(axis, 0).contiguous().movedim(-1, 2)
     count, total = len(layers) - side + 1, 0 if bias is None else bias[:, None, None]
     for tap, kernel in enumerate(weight.unbind(axis + 1)):
-        total = functional.conv2d(layers[tap : tap + count].flatten(0, 1), kernel) + total
+        # Apple's GPUs misread a strided kernel in PyTorch 2.13 (pytorch/pytorch#192212).
+        pictures = layers[tap : tap + count].flatten(0, 1)
+        total = functional.conv2d(pictures, kernel.contiguous()) + total
     assert isinstance(total, Tensor)
     return total.unflatten(0, (count, -1)).movedim(2, -1).movedim(0, axis)
 

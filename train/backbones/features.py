@@ -76,4 +76,4 @@ def load_features(
         build = partial(Vgg19, dtype=dtype, averages=averages)
         return load_pretrained(VGG19_REPOSITORY, file, build).to(device)
     network = ShallowResNet18 if name == "shallow" else ResNet18
-    return network(load_trunk(RESNET18, file), dtype).to(device)
+    return network(load_trunk(RESNET18, file).to(device), dtype).to(device)

@@ -12,6 +12,7 @@ from torch.nn import functional
 from texgen.base.files import PathLike
 from texgen.models.library import asset_path
 from texgen.train.backbones.pretrained import ImageNetInput, Weights, load_pretrained
+from texgen.train.runtime.devices import kernel_order
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,11 @@ class Trunk(nn.Module):
         self.requires_grad_(False)
 
     def compute_in(self, dtype: torch.dtype) -> None:
-        self.stem.to(dtype)
-        self.stages.to(dtype)
+        """Once it is on its device."""
+        order = kernel_order(self.stem.weight.device)
+        for weight in (*self.stem.parameters(), *self.stages.parameters()):
+            own_order = order if weight.ndim == 4 else torch.preserve_format
+            weight.data = weight.to(dtype, memory_format=own_order)
 
     def forward(self, images: Tensor, stages: int, fine: bool = False) -> list[list[Tensor]]:
         """With `fine`, the stem keeps every pixel and pools by averaging.
@@ -93,8 +97,7 @@ def _folded(weights: Weights, conv: str, norm: str, kernel: int, stride: int) ->
         raise KeyError(f"{conv}.weight")
     gain = weights[f"{norm}.weight"] / (weights[f"{norm}.running_var"] + 1e-5).sqrt()
     layer = nn.Conv2d(weight.shape[1], len(weight), kernel, stride, kernel // 2, device="meta")
-    weight = (weight * gain[:, None, None, None]).contiguous(memory_format=torch.channels_last)
-    layer.weight = nn.Parameter(weight)
+    layer.weight = nn.Parameter(weight * gain[:, None, None, None])
     layer.bias = nn.Parameter(weights[f"{norm}.bias"] - weights[f"{norm}.running_mean"] * gain)
     return layer
 

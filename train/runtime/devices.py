@@ -1,8 +1,15 @@
 """Chooses where training runs, and in what precision."""
 
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
 import torch
+from torch.utils._python_dispatch import TorchDispatchMode
 
 from texgen.base.errors import TexgenError
+
+# There PyTorch 2.13 misreads a strided kernel, without a word (pytorch/pytorch#192212).
+NEED_WHOLE_KERNELS = {"mps"}
 
 
 def pick_device(name: str) -> torch.device:
@@ -31,3 +38,19 @@ def feature_dtype(device: torch.device) -> torch.dtype:
         probe = getattr(torch.cpu, "_is_avx512_bf16_supported", None)
         native = device.type == "cpu" and probe is not None and probe()
     return torch.bfloat16 if native else torch.float32
+
+
+def kernel_order(device: torch.device) -> torch.memory_format:
+    return torch.contiguous_format if device.type in NEED_WHOLE_KERNELS else torch.channels_last
+
+
+def whole_kernels(device: torch.device) -> AbstractContextManager:
+    """For a second derivative, in which PyTorch itself convolves with strided kernels."""
+    return _WholeKernels() if device.type in NEED_WHOLE_KERNELS else nullcontext()
+
+
+class _WholeKernels(TorchDispatchMode):
+    def __torch_dispatch__(self, func: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
+        if func is torch.ops.aten.convolution.default:
+            args = (args[0], args[1].contiguous(), *args[2:])
+        return func(*args, **kwargs or {})

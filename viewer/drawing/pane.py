@@ -36,9 +36,9 @@ def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
         source += "\n" + render("wrapping/main", **shader.traits)
     inputs = [name for _, name in _INPUT.findall(source)]
     source = _INPUT.sub(
-        lambda m: m[1] + " float texview_footprint;" * (m[2] == "v_position"), source
+        lambda m: m[1] + " float texviewFootprint;" * (m[2] == "v_position"), source
     )
-    body = without_main(_FOOTPRINT.sub("texview_footprint", source))
+    body = without_main(_FOOTPRINT.sub("texviewFootprint", source))
     source = render("viewer/deferred", body=body, inputs=inputs)
     triangle = fullscreen(context, ShaderFile(source, shader.label))
     set_uniforms(triangle.program, texview_positions=POSITIONS_UNIT, texview_normals=_NORMALS_UNIT)

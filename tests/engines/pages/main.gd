@@ -1,5 +1,5 @@
 extends Node
-# Draws a square with each shader or material that job.json lists, and prints the pictures.
+# Draws a square for each of the draws that job.json lists, and prints the pictures.
 
 # Stands in for the editor's import.
 class PngLoader extends ResourceFormatLoader:
@@ -21,11 +21,10 @@ func _ready():
 	add_child(viewport)
 
 	# Away from the origin, so that a texture in world or view space would show.
-	var square = MeshInstance3D.new()
-	square.mesh = QuadMesh.new()
-	square.position = Vector3(3, 1, 2)
-	square.rotation = Vector3(0.3, 0.8, 0)
-	viewport.add_child(square)
+	var stage = Node3D.new()
+	stage.position = Vector3(3, 1, 2)
+	stage.rotation = Vector3(0.3, 0.8, 0)
+	viewport.add_child(stage)
 	var camera = Camera3D.new()
 	camera.set_orthogonal(1, 0.1, 10)
 	camera.position.z = 1
@@ -33,16 +32,16 @@ func _ready():
 	camera.environment.ambient_light_source = Environment.AMBIENT_SOURCE_COLOR
 	camera.environment.ambient_light_color = Color.WHITE
 	camera.environment.reflected_light_source = Environment.REFLECTION_SOURCE_DISABLED
-	square.add_child(camera)
+	stage.add_child(camera)
 	if job.light:
 		camera.environment.ambient_light_color = Color(0.2, 0.2, 0.2)
 		var light = DirectionalLight3D.new()
 		light.basis = Basis.looking_at(-Vector3(job.light[0], job.light[1], job.light[2]))
-		square.add_child(light)
+		stage.add_child(light)
 
 	var pictures = []
-	for file in job.shaders:
-		var material = load("res://" + file)
+	for draw in job.draws:
+		var material = load("res://" + draw.shader)
 		if material is Shader:
 			var shader = material
 			material = ShaderMaterial.new()
@@ -52,12 +51,15 @@ func _ready():
 		material.set_shader_parameter("stone_seed", int(job.seed))
 		material.set_shader_parameter("stone_amount", job.amount)
 		material.set_shader_parameter("stone_gradient", Vector3(job.gradient[0], job.gradient[1], job.gradient[2]))
-		for reference in job.references:
-			material.set_shader_parameter(reference, load("res://" + reference + ".png"))
+		for reference in draw.references:
+			material.set_shader_parameter(reference, load("res://" + draw.references[reference]))
+		var square = load("res://objects.gd").new().make(draw.pose, material)
 		square.material_override = material
+		stage.add_child(square)
 		for frame in 3:
 			await RenderingServer.frame_post_draw
 		var picture = viewport.get_texture().get_image()
 		picture.convert(Image.FORMAT_RGB8)
 		pictures.append(Marshalls.raw_to_base64(picture.get_data()))
+		stage.remove_child(square)
 	print("RESULT ", JSON.stringify(pictures))

@@ -1,21 +1,18 @@
 import * as THREE from "three";
 import { GLTFLoader } from "/node_modules/three/examples/jsm/loaders/GLTFLoader.js";
+import { makeObject, makeStage } from "./objects.js";
 import { readPixels } from "./pixels.js";
 
 /** Draws each of `objects` in turn: a .glb, or a list of textures for one material. */
-export default async function ({ objects, scale, offset, seed, amount, gradient, light, show }) {
+export default async function ({ objects, poses, scale, offset, seed, amount, gradient, light, show }) {
   const renderer = new THREE.WebGLRenderer({ canvas });
-  const camera = new THREE.OrthographicCamera(-0.5, 0.5, 0.5, -0.5, -5, 5);
-  // Away from the origin, so that a texture in world or view space would show.
-  const stage = new THREE.Group().add(camera);
-  stage.position.set(3, 1, 2);
-  stage.rotation.set(0.3, 0.8, 0);
+  const { camera, stage, scene } = makeStage(THREE);
   const lamp = new THREE[light ? "DirectionalLight" : "AmbientLight"](0xffffff, Math.PI);
   if (light) Object.assign(lamp, { target: stage }).position.fromArray(light);
-  const scene = new THREE.Scene().add(stage.add(lamp));
+  stage.add(lamp);
 
   const pictures = [];
-  for (const source of objects) {
+  for (const [index, source] of objects.entries()) {
     let object;
     if (Array.isArray(source)) {
       const material = new THREE.MeshPhysicalMaterial({ specularIntensity: 0 });
@@ -30,7 +27,7 @@ export default async function ({ objects, scale, offset, seed, amount, gradient,
         uniforms.seed.value = seed;
         if (uniforms.amount) [uniforms.amount.value, uniforms.gradient.value] = [amount, gradient];
       }
-      object = new THREE.Mesh(new THREE.PlaneGeometry(), material);
+      object = poses ? makeObject(THREE, poses[index], material) : new THREE.Mesh(new THREE.PlaneGeometry(), material);
     } else {
       object = (await new GLTFLoader().loadAsync(source)).scene;
       object.traverse((part) => {

@@ -8,6 +8,7 @@ from torch.nn import functional
 
 from texgen.train.analysis.palette import Palette
 from texgen.train.losses.gram import absolute_gram_error
+from texgen.train.runtime.devices import whole_kernels
 from texgen.train.runtime.recipe import State
 from texgen.train.runtime.team import Team
 from texgen.train.styled.batches import Batch
@@ -64,8 +65,8 @@ class AdversarialObjective(CriticObjective):
 
     def learn(self, batch: Batch, fake: Tensor, rate_share: float) -> None:
         self.optimiser.zero_grad()
-        self.shared(
-            self._seen(batch.palette, batch.real), self._seen(batch.palette, fake), batch.shares
-        ).backward()
+        seen = self._seen(batch.palette, batch.real), self._seen(batch.palette, fake)
+        with whole_kernels(fake.device):
+            self.shared(*seen, batch.shares).backward()
         self.optimiser.param_groups[0]["lr"] = self.design.critic_rate * rate_share
         self.optimiser.step()

@@ -1,0 +1,64 @@
+"""The ready .shader, with a stand-in for Unity's include. Unity's own parser has not read it."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scene import OFFSET, SCALE, SEED, SIDE, assert_matches
+from webgpu import compile_hlsl, draw
+
+import texgen
+from texgen.exporting.exporter import shader_file
+from texgen.gl.context import fullscreen, headless_context, set_uniforms
+from texgen.shading.parsing import without_main
+
+# The camera is at z = 2.
+UNITY = """#define UNITY_COLORSPACE_GAMMA
+#define UNITY_VERTEX_INPUT_INSTANCE_ID
+#define UNITY_SETUP_INSTANCE_ID(corner)
+#define UNITY_MATRIX_V float4x4(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, -2, 0, 0, 0, 1)
+float4 UnityObjectToClipPos(float3 p) { return float4(p, 1); }
+float3 UnityObjectToViewPos(float3 p) { return p - float3(0, 0, 2); }
+float3 UnityObjectToWorldNormal(float3 n) { return n; }
+"""
+BODY = """_Scale = Scale; _Offset = float4(Offset, 0); _Seed = Seed; _Amount = 0.0; _Rest = %d.0;
+    Corner corner;
+    corner.position = Position; corner.restPosition = Position + float3(%s, 0, 0);
+    corner.normal = corner.restNormal = Normal;
+    return Fragment(Vertex(corner)).rgb;"""
+TEXVIEW = f"""void main() {{
+    v_position = vec3(gl_FragCoord.xy / {SIDE}.0 - 0.5, 0.0) * {SCALE} + vec3%s;
+    v_normal = v_view_normal = vec3(0.0, 0.0, 1.0);
+    texgen_inner_main();
+}}"""
+
+
+def lit_as_in_texview(model, offset):
+    shader = shader_file(model)
+    source = without_main(shader.source).replace("in vec3 v_", "vec3 v_") + TEXVIEW % (offset,)
+    with headless_context() as context:
+        context.simple_framebuffer((SIDE, SIDE)).use()
+        triangle = fullscreen(context, replace(shader, source=source))
+        eye = (*offset[:2], offset[2] + 2 * SCALE, 1)
+        set_uniforms(triangle.program, u_seed=SEED, u_eye=eye)
+        triangle.render()
+        return np.frombuffer(context.fbo.read(), np.uint8).reshape(SIDE, SIDE, 3)[::-1]
+
+
+@pytest.mark.parametrize("rest", [False, True])
+def test_it_looks_as_in_texview(bundled, tmp_path, rest):
+    model = replace(bundled, file_name='a"\n}.pt')
+    text = texgen.export(model, tmp_path / "a.hlsl", "unity")[1].read_text()
+    before, program, after = re.split("CGPROGRAM|ENDCG", text)
+    assert before.count('"') == 2 * (before.count('("') + 5)
+    assert (before + after).count("{") == (before + after).count("}")
+    for name in re.findall(r"(\w+) \(\"", before):
+        assert re.search(rf"^float4? .*\b{name}\b", program, re.MULTILINE)
+
+    (tmp_path / "UnityCG.cginc").write_text(UNITY)
+    # Unity takes the pragmas, and sets the globals.
+    program = re.sub(r"^(float4? _)", r"static \1", re.sub("#pragma.*", "", program), flags=re.M)
+    pixels = draw(compile_hlsl(tmp_path, program, BODY % (rest, 0.25)))
+    offset = (OFFSET[0] + rest * 0.25 * SCALE, *OFFSET[1:])
+    assert_matches(pixels, lit_as_in_texview(model, offset).astype(float))
