@@ -8,12 +8,11 @@ from pathlib import Path
 
 import numpy as np
 from helpers import ROOT, code_blocks
-from poses import POSES
+from poses import POSES, Z_UP
 from scene import OFFSET, SCALE, SEED, SIDE
 
 PYTHON = Path(os.environ.get("BLENDER_PYTHON", ROOT / "build" / "blender" / "bin" / "python"))
 PROGRAM = Path(__file__).parent / "programs" / "render_in_blender.py"
-Z_UP = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 BLENDER_POSES = [pose for pose in POSES if pose.kind != "without normals"]  # it always makes them
 
 
@@ -30,5 +29,6 @@ def render(file, engine, poses, shown=("Base Color",), pinned=False, **inputs):
     result = subprocess.run([PYTHON, PROGRAM, path], capture_output=True, text=True, timeout=900)
     printed = result.stdout + result.stderr
     assert result.returncode == 0, printed
-    assert not re.findall(".*(?:(?<!EGL )error|stack space).*", printed, re.IGNORECASE)
+    faults = re.findall(".*(?:(?<!EGL )error|stack space).*", printed, re.IGNORECASE)
+    assert not faults, faults
     return np.load(f"{path}.npy")

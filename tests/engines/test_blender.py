@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
-from blender import BLENDER_POSES, Z_UP, render
+from blender import BLENDER_POSES, render
 from helpers import every_kind, random_model
+from poses import Z_UP
 from scene import SIDE, assert_matches, to_srgb
 
 import texgen

@@ -69,6 +69,12 @@ def test_a_file_name_stays_in_its_comment(tmp_path, file_name):
     assert texgen.verify(model, path).passed
 
 
+@pytest.mark.parametrize("model", [material_model(3), tile_model()], ids=["bumps", "tile"])
+def test_godots_fragment_reads_no_model_matrix(model):
+    """It misses a MultiMesh's instances, and Forward+ up to 4.3.0 does not compile it."""
+    assert "MODEL" not in exporter.shader_file(model, "godot").source.split("void fragment()")[1]
+
+
 def test_literals_read_back_exactly():
     random = np.random.default_rng(0)
     values = (random.normal(size=2000) * 10.0 ** random.integers(-12, 12, 2000)).astype("f4")
