@@ -77,4 +77,4 @@ def assert_every_pose(model, poses, colours, normals, filtered=True):
         errors = np.abs(colour - made.albedo * 255), np.abs(normal - made.normal) * 127.5
         worst = [np.quantile(error.max(-1), 0.999).round(1) for error in errors]
         wrong |= {} if np.max(worst) <= 2 else {pose.kind: worst}
-    assert not wrong
+    assert not wrong, wrong

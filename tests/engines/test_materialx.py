@@ -47,7 +47,8 @@ def generate(library, model, folder, kind=GLSL, name="stone"):
     context = PyMaterialXGenShader.GenContext(generator := kind.create())
     context.registerSourceCodeSearchPath(mx.getDefaultDataSearchPath())
     (material,) = document.getMaterialNodes()
-    return generator.generate("look", material, context)
+    (surface,) = mx.getShaderNodes(material)  # whose inputs become globals without a prefix
+    return generator.generate("look", surface, context)
 
 
 def draw(shader, poses, shown=None, name="stone"):

@@ -26,7 +26,7 @@ def test_every_octave_matches_pytorch_under_a_reserved_name(tmp_path, dims, name
 
 
 def test_with_nothing_connected_it_takes_the_objects_space(tmp_path):
-    (file,) = texgen.export(material_model(2), tmp_path / "a.osl", "osl")
+    (file,) = texgen.export(material_model(2), tmp_path / "a.osl", "osl", name="return")
     colours, normals = render(file, "CYCLES", POSES[:4], ("Base Color", "Normal"))
     assert_every_pose(material_model(2), POSES[:4], to_srgb(colours * 255), normals, filtered=False)
 

@@ -140,7 +140,7 @@ class _Scope(dict[str, Thing]):
 def _statements(body: str) -> list[ast.stmt]:
     """Without their types, which the values carry."""
     lines = (" ".join(statement.split()) for statement in body.split(";"))
-    return ast.parse("\n".join(re.sub(r"^(?!return)\w+ (?=\w)", "", x) for x in lines)).body
+    return ast.parse("\n".join(re.sub(r"^(?!return )\w+ (?=\w)", "", x) for x in lines)).body
 
 
 def _swizzle(letters: str) -> int | list[int]:
