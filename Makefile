@@ -53,13 +53,15 @@ test-engines: install build/blender/bin/python
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 tests/engines
 
 # The tests that lean on the dependencies, with the oldest that are allowed put first on the path.
+# The newer ones behind them would register plugins that these lack.
 LOWEST_TESTS ?= tests/cli/test_cli.py tests/images tests/meshes tests/viewer tests/baking \
     tests/exporting/test_parity.py tests/project/test_manual.py
 test-lowest: install
 	@tools/system_packages.sh $(MESA) xvfb xdotool assimp-testmodels libgs-common
 	rm -rf build/lowest
 	$(BIN)/pip install -q --target build/lowest $$($(BIN)/python tools/lowest_versions.py)
-	PYTHONPATH=$(CURDIR)/build/lowest OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(LOWEST_TESTS)
+	PYTHONPATH=$(CURDIR)/build/lowest OMP_NUM_THREADS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 \
+	    $(BIN)/pytest -p xdist.plugin -n 2 --dist loadfile -m "not slow" $(LOWEST_TESTS)
 
 # The checkers need the folders laid out as they install.
 lint: $(INSTALLED)
