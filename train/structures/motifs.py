@@ -81,14 +81,16 @@ class Motifs:
         return self._blueprint("veins", warps, octaves, motifs=2, hold=0.3 + 0.25 * abs(contrast))
 
     def pebbles(self, period: float) -> Blueprint:
-        return self._objects("pebbles", Start("pile", period, tone=(0.3, 1, 0.4, 0)))
+        """Without specks, whose ripples would hatch the smooth stones."""
+        return self._objects("pebbles", Start("pile", period, tone=(0.3, 1, 0.4, 0)), [])
 
     def chips(self, period: float, contrast: float, size: float) -> Blueprint:
         """Angular, unshaded and apart. `size` is a logit of their share of the room."""
         grading = KINDS["pile"].starting_weights(self.dims)["grading"]
         grading[0] = size
         own = {"stone": (0.5, 1.5, 3.2, 0), "grading": grading.tolist()}
-        return self._objects("chips", Start("pile", period, tone=(contrast, 0, 0.3, 0), own=own))
+        pile = Start("pile", period, tone=(contrast, 0, 0.3, 0), own=own)
+        return self._objects("chips", pile, self._specks())
 
     def cells(self, period: float, contrast: float) -> Blueprint:
         """`contrast` is that of the borders."""
@@ -98,9 +100,9 @@ class Motifs:
         octaves = [*self._plain(0.15, 16), *self._specks(), *smaller, *self._cells()[2:], plates]
         return self._blueprint("cells", warps, octaves, motifs=1, hold=0.2)
 
-    def _objects(self, name: str, pile: Start) -> Blueprint:
+    def _objects(self, name: str, pile: Start, specks: list[Start]) -> Blueprint:
         warps = [Start("cloud", 160), Start("cloud", pile.period / 4, strain=(0.3,) * 3)]
-        octaves = [*self._plain(0.08, 16), *self._specks(), pile]
+        octaves = [*self._plain(0.08, 16), *specks, pile]
         return self._blueprint(name, warps, octaves, motifs=1, hold=0.3)
 
     def _plain(self, tone: float = 0, below: float = math.inf) -> list[Start]:
