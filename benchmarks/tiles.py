@@ -19,7 +19,8 @@ from skimage.metrics import structural_similarity
 
 import texgen
 from texgen.images import as_rgb, eight_bit
-from texgen.maps.stacks import map_files, read_stack
+from texgen.maps.finding import map_files
+from texgen.maps.sources import read_stack
 from texgen.train import tile
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_tensor

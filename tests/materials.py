@@ -1,5 +1,7 @@
 """A made-up brick wall whose maps are known functions of one another."""
 
+import zipfile
+
 import numpy as np
 import png
 
@@ -45,6 +47,13 @@ def write_wall(folder, maps=None):
     for name, values in (maps or wall()).items():
         write_png(folder / f"{name}.png", values, 8 if name == "albedo" else 16)
     return folder
+
+
+def write_zip(path, contents, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(path, "w", method) as archive:
+        for name, content in contents.items():
+            archive.writestr(name, content)
+    return path
 
 
 def seam_error(values):

@@ -1,19 +1,22 @@
 """Trains every material in a folder."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from texgen.base.errors import MissingResource, TexgenError
 from texgen.base.files import PathLike, check_output
-from texgen.base.notices import Listener, ignore, log, notify, relays_notices
-from texgen.maps.names import sorted_maps
-from texgen.models.overwriting import finished_record
+from texgen.base.notices import Listener, ignore, log, notices_to, notify, relays_notices
+from texgen.maps.choosing import choose_maps, report_unused
+from texgen.maps.sources import Source, Sources
+from texgen.models.overwriting import Record, finished_record
 from texgen.train.fitting.options import Options
+from texgen.train.fitting.plan import Plan
 from texgen.train.photos.collection import Entry, find_entries
-from texgen.train.photos.exemplar import file_digest
-from texgen.train.run import checked_plan, run_plan
+from texgen.train.photos.exemplar import exemplar_digest, file_digest, map_digests
+from texgen.train.photos.materials import LEARNED_MAPS
+from texgen.train.run import METHODS, checked_plan, read_sources, run_plan
 from texgen.train.runtime.loop import checkpoint_path
 from texgen.train.runtime.options import Progress
 
@@ -36,10 +39,10 @@ def train_library(
     on_notice: Listener = notify,
     **options: Any,
 ) -> LibraryReport:
-    """Write a model into the folder `output` for each photo and each stack of maps in `folder`.
+    """Write a model into the folder `output` for each photo and each material in `folder`.
 
     The options are those of `train`, except `maps`. It goes on past a bad file, and without `force`
-    it skips the finished models. After Ctrl-C the same call resumes.
+    it skips the finished models whose maps are unchanged. After Ctrl-C the same call resumes.
     """
     plan, output = checked_plan(Options.of(on_progress=on_progress, **options)), Path(output)
     entries, report = find_entries(Path(folder), output), LibraryReport()
@@ -49,13 +52,15 @@ def train_library(
     for number, entry in enumerate(entries, 1):
         path, place = output / f"{entry.name}.pt", f"[{number}/{len(entries)}]"
         try:
-            files = _files(entry, plan.learns_stacks)
-            if not plan.options.run.force and _is_done(path, files):
+            sources, standing = _sources(entry, plan), finished_record(path)
+            if standing and not plan.options.run.force and _is_done(path, standing, sources, plan):
                 log.info(f"{place} {path} is finished already.")
                 report.skipped.append(path)
                 continue
-            log.info(f"{place} {path}, from {', '.join(file.name for file in files.values())}")
-            run_plan(plan, files, path)
+            log.info(f"{place} {path}, from {sources['albedo'].file.name}")
+            report_unused(entry.pictures, sources, _learned(plan))
+            again = standing and not entry.is_photo and _is_same_material(standing, sources)
+            run_plan(_forced(plan) if again else plan, sources, path)
             report.trained.append(path)
         except MissingResource:
             raise  # every other photo would fail alike
@@ -65,16 +70,40 @@ def train_library(
     return report
 
 
-def _files(entry: Entry, learns_stacks: bool) -> dict[str, Path]:
-    others = [picture for picture in entry.pictures if picture != entry.plain]
-    files = ({"albedo": entry.plain} if entry.plain else {}) | sorted_maps(others, set())
-    if "albedo" not in files:
-        raise TexgenError(f"{others[0]} has no albedo beside it. Add one, named like it.")
-    return files if learns_stacks else {"albedo": files["albedo"]}
+def _learned(plan: Plan) -> tuple[str, ...]:
+    return LEARNED_MAPS if plan.learns_stacks else ("albedo",)
 
 
-def _is_done(path: Path, files: dict[str, Path]) -> bool:
-    record = finished_record(path)
-    if record is None or checkpoint_path(path).exists():
+def _sources(entry: Entry, plan: Plan) -> Sources:
+    if entry.problem:
+        raise TexgenError(entry.problem)
+    if entry.is_photo:
+        return {"albedo": Source(entry.pictures[0])}
+    return choose_maps(entry.pictures, {}, _learned(plan))
+
+
+def _is_done(path: Path, standing: Record, sources: Sources, plan: Plan) -> bool:
+    if checkpoint_path(path).exists():
         return False
-    return record.get("file_digest") == file_digest(files["albedo"])
+    if standing.get("file_digest") != file_digest(sources["albedo"].file):
+        return False
+    method = METHODS.get(str(standing.get("method")))
+    if not (plan.learns_stacks and method and method.learns_stacks):
+        return True
+    if "maps" in standing:
+        return standing["maps"] == map_digests(sources)
+    if len(sources) == 1:
+        return True
+    with notices_to(ignore):  # it was trained on colour alone, or by a release that listed no maps
+        return exemplar_digest(read_sources(plan, sources)[0]) == standing.get("photo_digest")
+
+
+def _is_same_material(standing: Record, sources: Sources) -> bool:
+    """Its colour map has the same name, or one of its maps is unchanged."""
+    earlier = standing.get("maps")
+    shared = isinstance(earlier, list) and any(one in earlier for one in map_digests(sources))
+    return shared or standing.get("photo") == sources["albedo"].file.name
+
+
+def _forced(plan: Plan) -> Plan:
+    return checked_plan(replace(plan.options, run=replace(plan.options.run, force=True)))

@@ -2,22 +2,25 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Any
 
+from torch import Tensor
+
+from texgen.base.archives import on_disk
 from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, notify, relays_notices
-from texgen.maps.stacks import map_files
+from texgen.maps.finding import is_collection, map_files
+from texgen.maps.sources import Sources, report_sources
 from texgen.models.model import Model
 from texgen.train.conv.plan import ConvPlan
 from texgen.train.fast.plan import FastPlan
 from texgen.train.fitting.options import LossOptions, Options, ViewOptions
 from texgen.train.fitting.plan import Plan, fit_model
-from texgen.train.photos.exemplar import exemplar_digest, photo_record, read_exemplar
+from texgen.train.photos.exemplar import exemplar_digest, map_digests, photo_record, read_exemplar
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
-from texgen.train.photos.materials import learned_files, read_material
+from texgen.train.photos.materials import LEARNED_MAPS, MaterialExemplar, read_material
 from texgen.train.runtime.loop import Job, check_outputs
 from texgen.train.runtime.options import Progress, RunOptions
 from texgen.train.runtime.workers import one_thread_each
@@ -66,8 +69,9 @@ def train(  # noqa: PLR0913
 ) -> Model:
     """Learn a texture, and write it to `output` with a preview picture beside it.
 
-    `photo` may be a folder of maps, and `maps` adds others by name. With a normal, roughness or
-    height map, the methods `fast` and `conv-small` learn a whole material.
+    `photo` may be a folder or a zip of maps, and `maps` adds others by name: each a file, or one
+    channel of it, as in "packed.png:g". With a normal, roughness or height map, the methods `fast`
+    and `conv-small` learn a whole material.
     `crop` is (left, top, width, height) in pixels, or the share of each side to keep in the middle.
     `flatten` evens out the light. `force` replaces a finished model of another photo.
     `structure` names what the material is made of, where `fast` should not find that by itself.
@@ -79,7 +83,10 @@ def train(  # noqa: PLR0913
     framing, loss = Framing(crop, flatten, resolution), LossOptions(weights, features, alpha, beta)
     views = ViewOptions(axes, axis_photos, turns, match_histograms, search_turns)
     plan = checked_plan(Options(run, framing, loss, views, method, preset, grain, dims, structure))
-    return run_plan(plan, map_files(photo, maps or {}), output)
+    sources: Sources = map_files(photo, maps or {}, LEARNED_MAPS)
+    if not plan.learns_stacks:
+        sources = _colour_alone(sources, method)
+    return run_plan(plan, sources, output, reports=is_collection(photo))
 
 
 def checked_plan(options: Options) -> Plan:
@@ -90,25 +97,38 @@ def checked_plan(options: Options) -> Plan:
     return METHODS[options.method](options)
 
 
-def run_plan(plan: Plan, files: Mapping[str, Path], output: PathLike) -> Model:
-    options, files = plan.options, learned_files(files)
-    photo, framing, material = files["albedo"], options.framing, None
-    if len(files) == 1:
-        exemplar = read_exemplar(photo, framing, plan.patch)
-    elif plan.learns_stacks:
-        material = read_material(files, framing)
-        exemplar = material.maps
-    else:
-        raise TexgenError(
-            f"--method {options.method} learns colour alone. "
-            "Pass just the albedo, or use --method fast."
-        )
+def run_plan(plan: Plan, sources: Sources, output: PathLike, reports: bool = False) -> Model:
+    """`reports` names the source even if there is only one."""
+    options, photo = plan.options, sources["albedo"].file
+    exemplar, material = read_sources(plan, sources)
     record: dict[str, Any] = {"method": options.method, "preset": options.preset}
-    record |= photo_record(photo, exemplar_digest(exemplar), framing) | {"seed": options.run.seed}
-    inputs = *files.values(), options.loss.weights, *(options.views.axis_photos or {}).values()
-    path = check_outputs(output, record, options.run.force, *inputs)
+    record |= photo_record(photo, exemplar_digest(exemplar), options.framing)
+    record |= {"seed": options.run.seed} | ({"maps": map_digests(sources)} if material else {})
+    inputs = [on_disk(source.file) for source in sources.values()]
+    others = options.loss.weights, *(options.views.axis_photos or {}).values()
+    path = check_outputs(output, record, options.run.force, *inputs, *others)
+    if reports or material:
+        report_sources(sources)
     settings = {"grain": options.grain, "dims": options.dims, "asked": options.structure}
     job = Job(path, options.run, plan.budget, record, settings)
     with one_thread_each() if plan.shares_work else nullcontext():
         setup = plan.set_up(exemplar, material)
         return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
+
+
+def read_sources(plan: Plan, sources: Sources) -> tuple[Tensor, MaterialExemplar | None]:
+    if len(sources) == 1:
+        return read_exemplar(sources["albedo"].file, plan.options.framing, plan.patch), None
+    material = read_material(sources, plan.options.framing)
+    return material.maps, material
+
+
+def _colour_alone(sources: Sources, method: str) -> Sources:
+    """A map that was only made from another, such as gloss, is left out without complaint."""
+    albedo = sources["albedo"]
+    if any(source != albedo and not source.is_derived for source in sources.values()):
+        raise TexgenError(
+            f"--method {method} learns colour alone. "
+            f"Pass just the albedo, {albedo.file}, or use --method fast."
+        )
+    return {"albedo": albedo}

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 from helpers import interrupt_at
-from materials import write_wall
+from materials import wall, write_png, write_wall, write_zip
 from PIL import Image
 
 import texgen
@@ -76,3 +76,60 @@ def test_photos_and_stacks_are_told_apart(tmp_path):
         **dict.fromkeys(["a.png", "A.jpg", "old_metal", "rock_col_1", "rock_col_2"], 1),
         **{"wood": 2, "Bricks_02": 3, "soil": 2, "stones/flint": 1},
     }
+
+
+def test_downloads_are_told_from_their_previews_and_from_lettered_photos(tmp_path):
+    names = (
+        "stone_a.jpg stone_b.jpg stone_c.jpg stone_d.jpg T_Moss_D.png T_Moss_R.png "
+        "Slate_2K_Albedo.jpg Slate_2K_Gloss.jpg Slate_4K_Albedo.jpg Slate_Preview.png "
+        "T_Sand_BC_01.png T_Sand_N_01.png T_Sand_BC_02.png T_Sand_N_02.png "
+        "iron/iron2_basecolor.png iron/iron-streaks_normal.png iron/iron_preview.jpg "
+        "iron/Previews/ball.png haven/oak.png haven/textures/oak_diff_1k.jpg "
+        "haven/textures/oak_arm_1k.jpg cloth_red_color.png cloth_blue_color.png cloth_normal.png"
+    )
+    for name in names.split():
+        (tmp_path / name).parent.mkdir(exist_ok=True, parents=True)
+        (tmp_path / name).touch()
+    write_zip(tmp_path / "iron.zip", {"a/b_color.png": b"", "a/b_ao.png": b"", "ball.png": b""})
+    write_zip(tmp_path / "notes.zip", {"notes.txt": b""})
+    pack = {f"{one}/{name}.png": b"" for one in "xy" for name in ("albedo", "normal")}
+    write_zip(tmp_path / "pack.zip", pack)
+    entries = find_entries(tmp_path, tmp_path / "out")
+    assert {entry.name.as_posix(): len(entry.pictures) for entry in entries} == {
+        **dict.fromkeys([f"stone_{letter}" for letter in "abcd"], 1),
+        **dict.fromkeys(["T_Moss", "T_Sand_01", "T_Sand_02", "cloth_red", "cloth_blue"], 2),
+        **dict.fromkeys(["haven/textures/oak", "pack/x", "pack/y"], 2),
+        **dict.fromkeys(["Slate", "iron", "iron.zip"], 3),
+    }
+
+
+def test_a_library_trains_again_when_any_map_changed(tmp_path):
+    folder, maps = write_wall(tmp_path / "wall"), wall()
+
+    def trained():
+        options = {"steps": 1, "preset": "tiny", "structure": "noise", "resolution": 64}
+        report = train_library(folder, tmp_path / "models", **options)
+        assert not report.failed
+        return len(report.trained)
+
+    assert (trained(), trained()) == (1, 0)
+    for name in ("height", "albedo", "gloss"):
+        write_png(folder / f"{name}.png", maps.get(name, maps["height"]) / 2)
+        assert (trained(), trained()) == (1, 0)
+
+    model = texgen.load(path := tmp_path / "models" / "wall.pt")
+    del model.training["maps"]  # as a release wrote it
+    texgen.save(model, path)
+    assert trained() == 0
+    write_png(folder / "gloss.png", maps["height"])
+    assert trained() == 1
+
+
+def test_normals_and_maps_without_colour_are_no_models(tmp_path):
+    maps = wall()
+    lone = {"a_normal": maps["normal"], "b": maps["normal"], "T_c_N": maps["normal"]}
+    write_wall(tmp_path / "in", lone | {"d_roughness": maps["height"], "d_ao": maps["height"]})
+    (tmp_path / "in" / "e.zip").write_bytes(b"PK")
+    report = train_library(tmp_path / "in", tmp_path / "out", steps=1)
+    assert not report.trained
+    assert {path.stem for path in report.failed} == {"a", "b", "T_c", "d", "e"}

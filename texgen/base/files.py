@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from texgen.base.archives import File
 from texgen.base.errors import MissingResource, TexgenError
 
 PathLike = str | os.PathLike[str]
@@ -138,10 +139,16 @@ def placeholder_problem(start: bytes) -> str | None:
     return None
 
 
-def read_bytes(path: Path, count: int = -1) -> bytes:
+def read_bytes(path: File, count: int = -1) -> bytes:
+    with reading(path) as file:
+        return file.read(count)
+
+
+@contextmanager
+def reading(path: File) -> Iterator[BinaryIO]:
     try:
         with path.open("rb") as file:
-            return file.read(count)
+            yield file
     except OSError as error:
         raise TexgenError(f"Cannot read {path}: {error.strerror}.") from error
 

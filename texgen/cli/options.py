@@ -60,10 +60,11 @@ class RunFlags(PhotoFlags, BudgetFlags):
 @dataclass
 class MapFlags(RunFlags):
     normal: Annotated[Path | None, Option(help="A normal map, OpenGL or DirectX.")] = None
-    roughness: Annotated[Path | None, Option(help="A roughness map.")] = None
+    roughness: Annotated[Path | None, Option(help="A roughness map. FILE:g is its green.")] = None
     height: Annotated[Path | None, Option(help="A height map.")] = None
     maps: Annotated[
-        list[str] | None, Option("--map", metavar="NAME=FILE", help="Any map, by its name.")
+        list[str] | None,
+        Option("--map", metavar="NAME=FILE", help="Any map, such as gloss=FILE:a."),
     ] = None
 
     def keywords(self) -> dict[str, Any]:

@@ -25,7 +25,7 @@ class TileFlags(options.MapFlags):
 @with_flags
 def tile(
     source: Annotated[
-        Path, Argument(help="An albedo, a folder of maps, or a tile.pt for more of its tiles.")
+        Path, Argument(help="An albedo, a folder or zip of maps, or a tile.pt for more tiles.")
     ],
     output: Annotated[Path, options.output("The folder to write.")],
     flags: TileFlags,

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import texgen
+from texgen.base.archives import is_archive
 from texgen.base.errors import TexgenError
 from texgen.base.files import names_folder
 from texgen.base.notices import notify
@@ -47,7 +48,7 @@ class TrainFlags(options.MapFlags, options.MethodFlags):
 def train(
     photo: Annotated[
         Path,
-        Argument(help="A head-on photo of the material, a folder of its maps, or one of photos."),
+        Argument(help="A head-on photo, a material's folder or zip, or a folder of those."),
     ],
     output: Annotated[
         str, options.output("The model file, or a folder/ for a model of each photo.")
@@ -66,7 +67,7 @@ def train(
     chosen.update(method=method, preset=preset, grain=grain)
     chosen["axis_photos"] = options.by_key(flags.axis_photos, "--axis-photo", "x=side.png", str)
     chosen["turns"] = options.by_key(flags.turns, "--turn", "x=90", int)
-    if photo.is_dir() and _asks_for_library(photo, output):
+    if _asks_for_library(photo, output):
         if chosen.pop("maps"):
             raise TexgenError("A library's maps are found by their names. Leave out the options.")
         return _train_library(photo, output, chosen)
@@ -76,14 +77,19 @@ def train(
     print(wrote_with_preview(path))
 
 
-def _asks_for_library(folder: Path, output: str) -> bool:
+def _asks_for_library(source: Path, output: str) -> bool:
     """A new name with no suffix is a folder too, unless there is just one stack to put in it."""
     from texgen.train.photos.collection import find_entries
 
-    if names_folder(output) or Path(output).suffix or Path(output).exists():
-        return names_folder(output)
-    entries = find_entries(folder, Path(output))
-    return len(entries) != 1 or entries[0].plain is not None
+    to_folder = names_folder(output)
+    if not (source.is_dir() or is_archive(source)):
+        return False
+    if not to_folder and (Path(output).suffix or Path(output).exists()):
+        return False
+    if to_folder and source.is_dir():
+        return True
+    entries = find_entries(source, Path(output))
+    return len(entries) != 1 or entries[0].is_photo
 
 
 def _train_library(folder: Path, output: str, chosen: dict[str, Any]) -> None:

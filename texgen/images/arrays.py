@@ -36,5 +36,11 @@ def bands(levels: NDArray) -> Iterator[slice]:
     return (slice(top, top + rows) for top in range(0, len(levels), rows))
 
 
+def thinned(levels: Map) -> Map:
+    """Enough pixels for statistics. The step is odd, so as not to fall in with a pattern."""
+    step = max(levels.shape[:2]) // 256 | 1
+    return levels[::step, ::step]
+
+
 def to_image(pixels: Pixels) -> Image.Image:
     return Image.fromarray((np.clip(pixels, 0, 1) * 255).round().astype(np.uint8))

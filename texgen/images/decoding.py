@@ -4,12 +4,12 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageFile, ImageOps, UnidentifiedImageError
 
+from texgen.base.archives import File
 from texgen.base.errors import brief
 from texgen.base.files import placeholder_problem, read_bytes
 from texgen.images import optional
@@ -19,7 +19,7 @@ Tag = ExifTags.Base
 PLAIN_ADVICE = "Save it as PNG or JPEG."
 
 
-def decode(path: Path) -> Decoded:
+def decode(path: File) -> Decoded:
     start = read_bytes(path, 64)
     if path.suffix.lower() in optional.RAW_SUFFIXES:  # Pillow would read its thumbnail
         raise Unusable("it is a camera's raw file. Develop it, and save it as TIFF or JPEG.")
@@ -37,13 +37,24 @@ def decode(path: Path) -> Decoded:
         raise Unusable(f"it is damaged or cut short ({brief(error)}). Save it again.") from error
 
 
+def stated_size(path: File) -> tuple[int, int]:
+    """Width and height from the header alone, or zeros if it cannot be read."""
+    try:
+        if read_bytes(path, 64).startswith(optional.EXR_START):
+            return optional.exr_size(path)
+        with _opened(path) as image:
+            return image.size
+    except Exception:  # decoding names the cause, if this file is ever chosen
+        return 0, 0
+
+
 def _unidentified(start: bytes) -> str:
     if start[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
         return "it is damaged, or a rare kind of TIFF, such as 32-bit colour. Save it as PNG."
     return f"it is damaged, or is no picture in a known format. {PLAIN_ADVICE}"
 
 
-def _decode(path: Path) -> Decoded:
+def _decode(path: File) -> Decoded:
     with _opened(path) as image:
         raw, tags = _raw_mode(image), dict(getattr(image, "tag_v2", {}))
         bits = max(tags.get(Tag.BitsPerSample) or (8,))
@@ -70,7 +81,7 @@ def _decode(path: Path) -> Decoded:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[ImageFile.ImageFile]:
+def _opened(path: File) -> Iterator[ImageFile.ImageFile]:
     """Under texgen's limit on pixels, since Pillow's own is below what phones give."""
     Image.init()
     formats = [name for name in Image.ID if name != "EPS"]  # which would run Ghostscript
@@ -124,7 +135,7 @@ def _wide_grey(image: Image.Image, bits: int, inverted: bool) -> NDArray:
     return ~values if inverted else values
 
 
-def _low_bytes(path: Path) -> NDArray[np.uint8]:
+def _low_bytes(path: File) -> NDArray[np.uint8]:
     """Pillow keeps the high bytes of 16-bit colour, and the others if told the other byte order.
 
     pypng reads both at once, but takes minutes for a 4K map, and no TIFF.

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from texgen.base.archives import File, Member, is_archive, members
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, existing_file, listing
 from texgen.images.arrays import Map, split_alpha, top_level
@@ -17,16 +18,16 @@ from texgen.images.optional import OPTIONAL_SUFFIXES, RAW_SUFFIXES
 _NOT_PICTURES = (".pdf", ".ps", ".eps", ".h5", ".hdf", ".bufr", ".grib", ".mpg", ".mpeg")
 
 
-def read_image(path: PathLike, what: str = "photo", *, colour: bool = True) -> Map:
+def read_image(path: PathLike | Member, what: str = "photo", *, colour: bool = True) -> Map:
     """Upright and at its own depth, with one channel if it is grey, and no alpha if it is opaque.
 
     A `colour` picture is converted to sRGB. Any other is data, and keeps its values.
     """
-    path = existing_file(path, what)
+    file = path if isinstance(path, Member) else existing_file(path, what)
     try:
-        levels = as_srgb(decode(path), path) if colour else as_stored(decode(path))
+        levels = as_srgb(decode(file), str(file)) if colour else as_stored(decode(file))
     except Unusable as error:
-        raise TexgenError(f"Cannot read the {what} {path}: {error}") from error
+        raise TexgenError(f"Cannot read the {what} {file}: {error}") from error
     shade, alpha = split_alpha(levels)
     if shade.shape[2] == 3 and all(np.array_equal(shade[..., 0], shade[..., c]) for c in (1, 2)):
         shade = shade[..., :1]
@@ -42,9 +43,20 @@ def names_image(path: PathLike) -> bool:
 
 def pictures_in(folder: Path) -> list[Path]:
     """In order of name, and without those that texgen wrote beside a model."""
-    return [
-        path
-        for path in listing(folder)
-        if names_image(path)
-        and not (path.is_dir() or path.name.endswith((".preview.png", ".eval.png")))
-    ]
+    return [path for path in listing(folder) if _is_input(path) and not path.is_dir()]
+
+
+def pictures_in_archive(path: Path) -> list[File]:
+    return [*members(path, _is_input)]
+
+
+def picture_at(path: PathLike) -> File:
+    """The path may lead into a zip, as if that were a folder."""
+    for archive in filter(is_archive, Path(path).parents):
+        for member in members(archive, lambda shown: shown == Path(path)):
+            return member
+    return Path(path)
+
+
+def _is_input(path: Path) -> bool:
+    return names_image(path) and not path.name.endswith((".preview.png", ".eval.png"))

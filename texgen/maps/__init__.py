@@ -1,1 +1,1 @@
-"""A material's aligned maps, and their file names."""
+"""A material's aligned maps: from the names of its files to a stack."""

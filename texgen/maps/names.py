@@ -1,92 +1,172 @@
-"""Tells a material's maps by their file names, as ambientCG, Poly Haven and Substance give them."""
+"""Tells from its name which map of which material a picture is."""
 
 import re
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from texgen.base.errors import TexgenError
-from texgen.base.notices import log
-from texgen.images import pictures_in
+from texgen.base.archives import File
+from texgen.maps.endings import CONVENTIONS, EVERYDAY, LAST_TIER, WORDS
 
-ENDINGS = {
-    "albedo": "albedo color colour col basecolor basecolour diffuse diff",
-    "normal": "normal normals nor nrm norm",
-    "roughness": "roughness rough rgh",
-    "height": "height displacement disp",
-    "metalness": "metalness metallic metal",
-    "ao": "ao ambientocclusion occlusion",
-    "opacity": "opacity alpha",
-    "emission": "emission emissive",
-    "specular": "specular spec",
-    "gloss": "gloss glossiness",
-    "bump": "bump",
-    "arm": "arm orm",
-    "rough_ao": "roughao",
-}
-CONVENTIONS = {"gl": "opengl", "opengl": "opengl", "dx": "directx", "directx": "directx"}
-BY_PREFERENCE = (".png", ".tif", ".tiff", ".tga", ".bmp", ".webp", ".jpg", ".jpeg", ".exr")
-_ROLES = {ending: role for role, endings in ENDINGS.items() for ending in endings.split()}
-_CONVENTION = re.compile(rf"({'|'.join(ENDINGS['normal'].split())})({'|'.join(CONVENTIONS)})")
-_FILLER = re.compile(r"\d+(k|px|bit)?|\d+x\d+|png|jpg|tif|exr|map")
-_SIZE = re.compile(r"[_-]\d+k([_-](png|jpg))?[ ._-]*$", re.IGNORECASE)
+MOST_WORDS = 12  # of a map's ending and all that follows it
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[0-9])(?=[A-Z][a-z])")
+_SIZE = r"\d+k|\d+px|\d+x\d+|256|512|1024|2048|4096|8192|16384|hires"
+_FORMAT = r"png|jpe?g|tiff?|exr|tga"
+_SIDES = "|".join(CONVENTIONS)
+_ENDING = re.compile(rf"({_SIDES})??([a-z]+?)(?:map|tex|texture)?({_SIDES})?(\d*)")
+# One of the words that may follow the map's. Poliigon's end in the size and the workflow.
+_QUALIFIER = re.compile(
+    rf"(?:(?:{_SIZE})(?:_(?P<workflow>metalness|specular))?|{_FORMAT}|(?P<bits>\d+)_?bits?"
+    r"|lod_?(?P<lod>\d+)|(?:var_?|v)?(?P<variant>\d+)|map|s_?rgb|raw|linear|aces_?cg|utility)_"
+)
+_NO_NAME = re.compile(rf"{_SIZE}|{_FORMAT}")
+_SUBFOLDER = re.compile(rf"{_SIZE}|{_FORMAT}|textures?|maps|regular|metalness|specular")
+_LAST_SIZE = re.compile(r"[_-]\d+k([_-](png|jpg))?[ ._-]*$", re.IGNORECASE)
+_PREVIEW = re.compile(r"(previews?|thumbs?|thumbnails?|popup)\d*")
+_RENDER = re.compile(r"(sphere|ball|cube|cylinder|flat|plane|render|closeup)\d*")
 
 
-def role_of(path: Path) -> tuple[str | None, str | None]:
-    """Which map the name ends in, and a normal map's convention if it states one.
+@dataclass(frozen=True)
+class MapName:
+    material: str  # as the name spells it
+    kind: str | None = None  # none for a photo, or a colour map with no ending
+    word: str = ""
+    tier: int = 0
+    convention: str | None = None
+    variant: str = ""
+    bits: int = 8
+    lod: int = 0
+    workflow: str = ""
 
-    Only the end counts: rough_metal_diff_1k is an albedo.
-    """
-    return _parsed(path)[1:]
+    @property
+    def key(self) -> tuple[str, ...]:
+        """The same for all the maps of a material, at any size."""
+        return tuple(word for word in words_of(self.material) if not _NO_NAME.fullmatch(word))
+
+    @property
+    def is_letter(self) -> bool:
+        return len(self.word) == 1
+
+    @property
+    def is_sure(self) -> bool:
+        """No photo would be named so."""
+        return (len(self.word) > 2 and self.word not in EVERYDAY.split()) or self.word == "ao"
 
 
-def material_of(path: Path) -> str:
-    """What the names of one material's maps share: all before the map and the size."""
-    return _SIZE.sub("", _parsed(path)[0]).rstrip(" ._-")
+def read_names(pictures: Sequence[File]) -> dict[File, MapName]:
+    """Its neighbours settle a name: rusty_metal_rough is no metal-rough map of "rusty"."""
+    options = {picture: list(_readings(picture.stem)) for picture in pictures}
+    claims = defaultdict(set)
+    for names in options.values():
+        for name in names:
+            claims[name.key].add((name.kind, name.is_letter))
+
+    def support(name: MapName) -> int:
+        others = {claim for claim in claims[name.key] if claim[0] != name.kind}
+        for level, is_letter in ((3, False), (2, True)):
+            if others & {("albedo", is_letter), ("normal", is_letter)}:
+                return level
+        return int(bool(others) and (name.kind is None or (None, False) in others))
+
+    def merit(name: MapName) -> tuple[int, int]:
+        """Of those with support, the longest material; of the others, the longest ending."""
+        return support(name), len(name.material) * (1 if support(name) else -1)
+
+    chosen = {}
+    for picture, names in options.items():
+        tinted = [name for name in _tinted(picture.stem) if support(name) == 3]
+        best = max(names, key=merit)
+        chosen[picture] = tinted[0] if tinted and support(best) < 3 else best
+    return chosen
 
 
-def find_maps(folder: Path, given: set[str]) -> dict[str, Path]:
-    """The folder's maps, other than those `given` by name."""
-    pictures, inner = pictures_in(folder), folder / "textures"
-    pictures = pictures_in(inner) if not pictures and inner.is_dir() else pictures
-    if not given and not any(role_of(path)[0] for path in pictures):
-        raise TexgenError(
-            f"{folder} has no picture whose name ends in a map's, such as albedo, color or normal. "
-            "Pass the albedo itself. `texgen train` takes a folder of photos with -o FOLDER/."
+def read_name(picture: File) -> MapName:
+    return read_names([picture])[picture]
+
+
+def words_of(text: str) -> list[str]:
+    return [text[start:end].casefold() for start, end in _spans(text)]
+
+
+def folder_key(picture: File) -> tuple[str, ...]:
+    """The same for folders that differ only in their size, format or workflow."""
+    words = (word for part in picture.parent.parts for word in words_of(part))
+    return tuple(word for word in words if not _SUBFOLDER.fullmatch(word))
+
+
+def names_preview(text: str, material: tuple[str, ...] | None = None) -> bool:
+    """A shape counts only after the key of its `material`."""
+    words = [word for word in words_of(text) if not _NO_NAME.fullmatch(word)]
+    if any(map(_PREVIEW.fullmatch, words[-3:])):
+        return True
+    if material is None:
+        return False
+    rest = words[len(material) :] if tuple(words[: len(material)]) == material else words
+    return 0 < len(rest) <= 2 and bool(_RENDER.fullmatch(rest[0]))
+
+
+def _spans(text: str) -> list[tuple[int, int]]:
+    spans: list[tuple[int, int]] = []
+    for run in re.finditer(r"[^\W_]+", text):
+        starts = [run.start(), *(run.start() + cut.start() for cut in _CAMEL.finditer(run[0]))]
+        spans += zip(starts, [*starts[1:], run.end()], strict=True)
+    return spans
+
+
+def _material(start: str) -> str:
+    return _LAST_SIZE.sub("", start).rstrip(" ._-")
+
+
+def _readings(stem: str) -> Iterator[MapName]:
+    """Every way to read it as a material, a map and words such as a size."""
+    spans, words = _spans(stem), words_of(stem)
+    for first in range(max(len(words) - MOST_WORDS, 0), len(words)):
+        before = stem[: spans[first][0]]
+        for end in range(len(words), first, -1):
+            name = _named(_material(before), "".join(words[first:end]))
+            if name and not (name.is_letter and before[-1:].isalnum()):
+                name = _qualified(name, "".join(f"{word}_" for word in words[end:]))
+                if name:
+                    yield name
+                    break
+    yield MapName(_material(stem))
+
+
+def _named(material: str, ending: str) -> MapName | None:
+    if ending in WORDS:
+        return MapName(material, WORDS[ending].kind, ending, WORDS[ending].tier)
+    match = _ENDING.fullmatch(ending)
+    if not match or match[2] not in WORDS:
+        return None
+    (kind, tier), side, number = WORDS[match[2]], match[1] or match[3], match[4]
+    if (side and kind != "normal") or (tier == LAST_TIER and not side):
+        return None
+    name = MapName(material, kind, match[2], tier, CONVENTIONS.get(side))
+    return replace(name, bits=16) if number == "16" else replace(name, variant=number)
+
+
+def _qualified(name: MapName, rest: str) -> MapName | None:
+    while rest:
+        if not (match := _QUALIFIER.match(rest)):
+            return None
+        name = replace(
+            name,
+            variant=match["variant"] or name.variant,
+            bits=int(match["bits"] or name.bits),
+            lod=int(match["lod"] or name.lod),
+            workflow=match["workflow"] or name.workflow,
         )
-    return sorted_maps(pictures, given)
+        rest = rest[match.end() :]
+    return name
 
 
-def sorted_maps(pictures: list[Path], given: set[str]) -> dict[str, Path]:
-    maps = {}
-    for role in ENDINGS:
-        found = [path for path in pictures if role_of(path)[0] == role and role not in given]
-        found = [path for path in found if role_of(path)[1] != "directx"] or found
-        if len({path.stem for path in found}) > 1:
-            raise TexgenError(
-                f"{found[0].parent} has several {role} maps "
-                f"({', '.join(path.name for path in found[:3])}). "
-                f"Keep one material in a folder, or choose with --map {role}=FILE."
-            )
-        if found:
-            maps[role] = min(found, key=_rank)
-    if unused := [path.name for path in pictures if path not in maps.values()]:
-        log.info(f"Leaving out {', '.join(unused)}. --map NAME=FILE adds a map.")
-    return maps
-
-
-def _parsed(path: Path) -> tuple[str, str | None, str | None]:
-    """What comes before the map's name, the map, and the convention."""
-    words = list(re.finditer(r"[^\W_]+", path.stem))
-    while words and _FILLER.fullmatch(words[-1][0].lower()):
-        words.pop()
-    for count in range(min(len(words), 3), 0, -1):
-        ending = "".join(word[0] for word in words[-count:]).lower().removesuffix("map")
-        before = path.stem[: words[-count].start()]
-        if stated := _CONVENTION.fullmatch(ending):
-            return before, "normal", CONVENTIONS[stated[2]]
-        if ending in _ROLES:
-            return before, _ROLES[ending], None
-    return path.stem, None, None
-
-
-def _rank(path: Path) -> int:
-    return (*BY_PREFERENCE, path.suffix.lower()).index(path.suffix.lower())
+def _tinted(stem: str) -> Iterator[MapName]:
+    """As a colour variant with a name of its own, such as fabric_color_red."""
+    spans, words = _spans(stem), [] if names_preview(stem) else words_of(stem)
+    for first in range(len(words) - 1):
+        for end in (first + 2, first + 1):
+            name = _named(_material(stem[: spans[first][0]]), "".join(words[first:end]))
+            rest = [word for word in words[end:] if not _NO_NAME.fullmatch(word)]
+            plain = all(len(word) == 1 or word not in WORDS for word in rest)
+            if name and name.kind == "albedo" and not name.is_letter and rest and plain:
+                yield replace(name, variant="_".join(rest), tier=LAST_TIER)

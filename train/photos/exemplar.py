@@ -1,7 +1,6 @@
 """The photo, or the stack of maps, as training sees it."""
 
 import hashlib
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,27 +10,31 @@ import torch
 from PIL import Image
 from torch import Tensor
 
+from texgen.base.archives import File, Member
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, read_bytes
+from texgen.base.files import PathLike, reading
 from texgen.base.notices import log
 from texgen.images import Map, as_rgb, eight_bit, read_image, to_image
-from texgen.maps.stacks import Stack, read_stack
+from texgen.maps.sources import Sources, check_photo, read_stack
+from texgen.maps.stacks import MAX_STACK_SIDE, Stack
 from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
 
-MAX_STACK_SIDE = 8192
+Photo = PathLike | Member
 
 
-def read_exemplar(path: PathLike, framing: Framing = WHOLE, patch: int = 0) -> Tensor:
+def read_exemplar(path: Photo, framing: Framing = WHOLE, patch: int = 0) -> Tensor:
     """sRGB (3, H, W), at the framing's resolution. Its shorter side has room for a `patch`."""
     return reduced(read_photo(path, framing, patch), framing.resolution, patch)
 
 
-def read_photo(path: PathLike, framing: Framing, patch: int) -> Map:
-    return framing.applied({"albedo": read_image(path)}, path, max(patch, MIN_SIDE))["albedo"]
+def read_photo(path: Photo, framing: Framing, patch: int) -> Map:
+    levels = read_image(path)
+    check_photo(levels, _file(path))
+    return framing.applied({"albedo": levels}, str(path), max(patch, MIN_SIDE))["albedo"]
 
 
-def read_maps(files: Mapping[str, Path], least: int, framing: Framing) -> Stack:
-    stack, first = read_stack(files), next(iter(files.values()))
+def read_maps(sources: Sources, least: int, framing: Framing, as_numbers: bool = False) -> Stack:
+    stack, first = read_stack(sources, as_numbers=as_numbers), str(sources["albedo"].file)
     stack = replace(stack, maps=framing.applied(stack.maps, first, least))
     if max(stack.size) > MAX_STACK_SIDE:
         raise TexgenError(
@@ -78,19 +81,39 @@ def as_image(tensor: Tensor) -> Image.Image:
     return to_image(tensor.permute(1, 2, 0).numpy())
 
 
-def photo_record(path: PathLike, digest: str, framing: Framing) -> dict[str, Any]:
+def photo_record(path: Photo, digest: str, framing: Framing) -> dict[str, Any]:
     """`digest` is of what training saw. The file's is the same at any crop and resolution."""
     digests = {"photo_digest": digest, "file_digest": file_digest(path)}
-    return {"photo": Path(path).name, **digests, **framing.record}
+    return {"photo": _file(path).name, **digests, **framing.record}
 
 
 def exemplar_digest(exemplar: Tensor) -> str:
     return _digest(f"{exemplar.shape}".encode() + exemplar.numpy().tobytes())
 
 
-def file_digest(*paths: PathLike) -> str:
-    digests = [_digest(read_bytes(Path(path))) for path in paths]
+def map_digests(sources: Sources) -> list[str]:
+    """One changes with a map's file, and with what is taken from it."""
+    return [
+        f"{name} {file_digest(source.file)}{source.channel or ''}{'-' * source.inverted}"
+        for name, source in sources.items()
+    ]
+
+
+def file_digest(*paths: Photo) -> str:
+    digests = [_streamed_digest(_file(path)) for path in paths]
     return digests[0] if len(paths) == 1 else _digest("".join(digests).encode())
+
+
+def _streamed_digest(path: File) -> str:
+    digest = hashlib.sha256()
+    with reading(path) as file:
+        while block := file.read(2**20):
+            digest.update(block)
+    return digest.hexdigest()[:16]
+
+
+def _file(path: Photo) -> File:
+    return path if isinstance(path, Member) else Path(path)
 
 
 def _digest(data: bytes) -> str:

@@ -1,16 +1,14 @@
 """A stack of maps as an exemplar: albedo, roughness and height."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from texgen.base.errors import TexgenError
 from texgen.base.notices import log
+from texgen.maps.sources import Sources
 from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.samplers.mixer import NoiseSampler
 from texgen.train.photos.exemplar import read_maps, reduced
@@ -51,18 +49,8 @@ class MaterialExemplar:
         return sampler.recoloured(self.gains.diag(), self.shifts)
 
 
-def learned_files(files: Mapping[str, Path]) -> dict[str, Path]:
-    if "albedo" not in files:
-        raise TexgenError("There is no albedo among the maps. Add one with --map albedo=FILE.")
-    if others := [name for name in files if name not in LEARNED_MAPS]:
-        log.info(
-            f"Leaving out the {', '.join(others)} map. A solid learns albedo, roughness and height."
-        )
-    return {name: path for name, path in files.items() if name in LEARNED_MAPS}
-
-
-def read_material(files: Mapping[str, Path], framing: Framing = WHOLE) -> MaterialExemplar:
-    stack = read_maps(files, MIN_SIDE, framing)
+def read_material(files: Sources, framing: Framing = WHOLE) -> MaterialExemplar:
+    stack = read_maps(files, MIN_SIDE, framing, as_numbers=True)
     albedo = reduced(stack.maps["albedo"], framing.resolution)
 
     def to_size(values: Tensor) -> Tensor:
@@ -77,7 +65,7 @@ def read_material(files: Mapping[str, Path], framing: Framing = WHOLE) -> Materi
     if "normal" in files:
         if stack.convention == "directx":
             log.info(
-                f"Reading {files['normal']} as DirectX normals, with green down. "
+                f"Reading {files['normal'].file} as DirectX normals, with green down. "
                 "If that is wrong, end its name in normal_gl."
             )
         slopes = to_size(_slopes(stack))

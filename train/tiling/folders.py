@@ -10,7 +10,7 @@ from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output, write_files
 from texgen.base.notices import log
 from texgen.images import as_rgb, eight_bit, image_bytes, names_image, png_bytes
-from texgen.maps.names import ENDINGS
+from texgen.maps.endings import ENDINGS
 from texgen.maps.stacks import Stack
 from texgen.models.overwriting import Record, check_model_output
 

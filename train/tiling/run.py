@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from texgen.base.archives import on_disk
 from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, existing_file
 from texgen.base.networks import seeded
 from texgen.base.notices import Listener, ignore, log, notify, relays_notices
-from texgen.maps.stacks import map_files
+from texgen.maps.finding import is_collection, map_files
+from texgen.maps.sources import report_sources
 from texgen.models.model import Model
 from texgen.models.modelfile import load, opened, save, training_record
 from texgen.samplers.tiled import TileSampler
@@ -54,8 +56,8 @@ def tile(  # noqa: PLR0913
 ) -> list[Path]:
     """Write `count` seamless tiles, and return their folders: `output`, `output/2` and so on.
 
-    `source` is an albedo or a folder of maps, and `maps` adds others by name. Given a `tile.pt`,
-    it makes further tiles without training. The rest works as in `train`.
+    `source` is an albedo, or a folder or a zip of maps, and `maps` adds others by name. Given a
+    `tile.pt`, it makes further tiles without training. The rest works as in `train`.
     """
     check_range("count", count, 1, MAX_COUNT)
     check_choice("preset", preset, PRESETS)
@@ -73,9 +75,11 @@ def tile(  # noqa: PLR0913
     stack = read_maps(files, chosen.least_side, frame)
     width, height = reduced_size(stack.size[::-1], resolution, chosen.least_side)
     record = {"method": "tile", "preset": preset, "features": features, "seed": run.seed}
-    record |= photo_record(next(iter(files.values())), stack.digest, frame)
-    inputs = [*files.values(), weights]
+    record |= photo_record(files["albedo"].file, stack.digest, frame)
+    inputs = [*(on_disk(one.file) for one in files.values()), weights]
     folders = checked_folders(output, count, stack.maps, record, force, inputs)
+    if is_collection(source) or len(files) > 1:
+        report_sources(files)
     with seeded(run.seed):
         maker = chosen.maker(stack, (height, width), chosen.width).to(run.team.device)
     maker.start()
@@ -83,7 +87,7 @@ def tile(  # noqa: PLR0913
         log.info(f"Reducing the maps to {width}x{height}. --resolution changes that.")
     if stack.convention == "directx":
         log.info(
-            f"{files['normal']} has DirectX normals, with green down, and they stay so. "
+            f"{files['normal'].file} has DirectX normals, with green down, and they stay so. "
             "If that is wrong, end its name in normal_gl."
         )
     recipe = TileRecipe(maker, chosen, load_features(features, weights, maker.device), run.seed)

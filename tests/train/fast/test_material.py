@@ -8,6 +8,7 @@ from materials import wall, write_wall
 from PIL import Image
 
 import texgen
+from texgen.maps.finding import map_files
 from texgen.train import train
 from texgen.train.photos.materials import read_material
 
@@ -31,7 +32,7 @@ def lumps():
 
 def exemplar_of(folder, maps):
     write_wall(folder, maps)
-    return read_material({name: folder / f"{name}.png" for name in maps})
+    return read_material(map_files(folder, {}))
 
 
 def correlation(first, second):
@@ -62,7 +63,7 @@ def test_training_learns_the_maps_together(cli, tmp_path):
     write_wall(tmp_path / "stack", maps | {"ao": maps["roughness"]})
     status, _, errors = cli("texgen", "train", "stack", "-o", "a.pt", "--steps", 50)
     assert status == 0
-    assert "Leaving out the ao map" in errors
+    assert "Leaving out ao.png" in errors
     assert Image.open(tmp_path / "a.preview.png").width > 4 * 160
     assert cli("texgen", "verify", "a.pt")[0] == 0
 

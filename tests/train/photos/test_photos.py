@@ -9,6 +9,7 @@ from PIL import Image
 
 import texgen
 from texgen.base.notices import notices_to
+from texgen.maps.finding import map_files
 from texgen.train import evaluate, tile, train
 from texgen.train.photos.exemplar import read_exemplar, read_maps
 from texgen.train.photos.framing import WHOLE, Framing
@@ -97,7 +98,7 @@ def test_a_stack_is_framed_as_one(tmp_path):
     seen = np.ones((150, 200, 1))
     seen[:, :40] = 0
     write_wall(tmp_path, maps | {"albedo": np.dstack([maps["albedo"], seen]) * seen})
-    files = {name: tmp_path / f"{name}.png" for name in maps}
+    files = map_files(tmp_path, {})
     for framing, part in ((WHOLE, np.s_[:, 40:]), (Framing((50, 5, 99, 70)), np.s_[5:75, 50:149])):
         stack = read_maps(files, 64, framing)
         assert np.abs(stack.maps["height"] / 65535 - maps["height"][part]).max() < 1e-4

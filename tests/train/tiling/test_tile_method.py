@@ -8,7 +8,8 @@ from materials import write_wall
 from torch.nn import functional
 
 from texgen.base.networks import seeded
-from texgen.maps.stacks import map_files, read_stack
+from texgen.maps.finding import map_files
+from texgen.maps.sources import read_stack
 from texgen.train.tiling import search
 from texgen.train.tiling.expanding import Expander, ExpandingMaker
 from texgen.train.tiling.maker import Example
