@@ -46,7 +46,7 @@ build/blender/bin/python:
 
 test-engines: install build/blender/bin/python
 	@tools/system_packages.sh $(MESA) chromium glslang-tools mesa-vulkan-drivers libvulkan1 \
-	    clang libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1
+	    assimp-testmodels clang libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1
 	@command -v npm >/dev/null || tools/system_packages.sh npm
 	$(BIN)/pip install -q -e ".[engines]"
 	cd tests/engines && npm ci --ignore-scripts --legacy-peer-deps --no-audit --no-fund
@@ -55,6 +55,7 @@ test-engines: install build/blender/bin/python
 # The tests that lean on the dependencies, with the oldest that are allowed put first on the path.
 # The newer ones behind them would register plugins that these lack.
 LOWEST_TESTS ?= tests/cli/test_cli.py tests/images tests/meshes tests/viewer tests/baking \
+    tests/base tests/train/test_download.py \
     tests/exporting/test_parity.py tests/project/test_manual.py
 test-lowest: install
 	@tools/system_packages.sh $(MESA) xvfb xdotool assimp-testmodels libgs-common

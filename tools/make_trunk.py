@@ -3,7 +3,7 @@
 from huggingface_hub import hf_hub_download
 from safetensors.torch import load_file, save_file
 
-from texgen.train.backbones.pretrained import WEIGHTS_FILE
+from texgen.train.backbones.download import WEIGHTS_FILE
 from texgen.train.backbones.resnet import RESNET18
 
 KEPT = ("conv1", "bn1", *(f"layer{stage + 1}" for stage in range(len(RESNET18.blocks))))

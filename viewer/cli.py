@@ -38,6 +38,7 @@ class ViewFlags:
     ] = None
     sweep: Annotated[bool, Option(help="A blend's mix varies along the mesh.")] = True
     cache: Annotated[float, Option(help="Megabytes for a conv model's bricks.")] = DEFAULT_MEGABYTES
+    up: Annotated[str, Option(help="The axis that points up in the mesh's file: y or z.")] = "y"
 
 
 @app.command()

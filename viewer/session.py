@@ -1,6 +1,7 @@
 """Gathers the mesh, the shader and its model, and shows them."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 
 from texgen.base.checks import check_choice, check_positive, check_range, check_seed
 from texgen.base.errors import TexgenError
@@ -9,6 +10,7 @@ from texgen.base.notices import Listener, notify, relays_notices
 from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
 from texgen.gl.context import headless_context
 from texgen.images import image_format, write_image
+from texgen.meshes.mesh import UP_AXES
 from texgen.shading.shaderfile import ShaderFile
 from texgen.viewer.camera import Camera
 from texgen.viewer.desktop.studio import Studio
@@ -45,13 +47,14 @@ def view(  # noqa: PLR0913
     mix: float | None = None,
     sweep: bool = True,
     cache: float = DEFAULT_MEGABYTES,
+    up: str = "y",
     on_notice: Listener = notify,
 ) -> None:
     """Open the window, or with no display write a `screenshot` or an animated `turntable`.
 
     `mesh` is a file or a built-in shape. Give a shader, a model, or both; the default is bundled.
     `cut` is the share of the mesh that a plane takes away. `cache` limits a conv model's bricks, in
-    megabytes.
+    megabytes. `up` is the upward axis of a mesh's file, y or z.
     """
     if not 16 <= min(size) <= max(size) <= MAX_SIDE:
         raise TexgenError(f"The size {size[0]}x{size[1]} is out of range. Use 16 to {MAX_SIDE}.")
@@ -59,6 +62,7 @@ def view(  # noqa: PLR0913
     check_positive("The scale", scale)
     check_range("cut", cut, 0, 1)
     check_choice("cut axis", cut_axis, CUT_AXES)
+    check_choice("up axis", up, UP_AXES)
     check_range("roughness", roughness, 0, 1)
     check_range("cache size", cache, 1, MAX_MEGABYTES)
     if screenshot:
@@ -68,14 +72,14 @@ def view(  # noqa: PLR0913
     for output in filter(None, (screenshot, turntable)):
         check_output(output, mesh, shader, model)
     subject = Subject(shader, model if shader or model else DEFAULT_MODEL)
-    fitted = fitted_mesh(mesh or DEFAULT_MESH)
+    fitted = fitted_mesh(mesh or DEFAULT_MESH, up)
     source, loaded = subject.load(compare and bool(screenshot or not turntable))
     if shader:  # a model's export stays in memory, and has no files
         for output in filter(None, (screenshot, turntable)):
             check_output(output, *source.map_files.values())
     looks = (cut, cut_axis, unlit, filtered, roughness)
     state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
-    state = state.around(fitted)
+    state = replace(state, up=up).around(fitted)
     with ExitStack() as stack:
         if screenshot or turntable:
             context = stack.enter_context(headless_context())

@@ -19,11 +19,11 @@ SHAPES: dict[str, Callable[[], Mesh]] = {
 }
 
 
-def fitted_mesh(path_or_name: PathLike) -> Mesh:
-    """An existing file wins over a shape of the same name."""
+def fitted_mesh(path_or_name: PathLike, up: str = "y") -> Mesh:
+    """An existing file wins over a shape of the same name. `up` is a file's upward axis."""
     if str(path_or_name) in SHAPES and not Path(path_or_name).is_file():
         return SHAPES[str(path_or_name)]().fitted()
-    return read_mesh(path_or_name).fitted()
+    return read_mesh(path_or_name).upright(up).fitted()
 
 
 def _upright(geometry: trimesh.Trimesh) -> Mesh:

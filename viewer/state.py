@@ -32,6 +32,7 @@ class ViewState:
     mix: float | None = None  # for a blend
     sweep: bool = True  # whether the mix moves a border across the mesh, or holds everywhere
     long_axis: int = 0  # the mesh's
+    up: str = "y"  # in the files of meshes
 
     def around(self, mesh: Mesh) -> "ViewState":
         sides = mesh.positions.max((0, 1)) - mesh.positions.min((0, 1))

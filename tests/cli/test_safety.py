@@ -230,4 +230,5 @@ def test_without_a_network_the_fix_is_named(photo, tmp_path):
         result = command("texgen", "eval", "gravel", "--exemplar", photo, env=env, cwd=tmp_path)
     assert result.returncode == 2
     assert len(result.stderr.splitlines()) == 2
+    assert "connection refused" in result.stderr
     assert "--weights FILE" in result.stderr

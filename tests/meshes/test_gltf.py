@@ -1,42 +1,9 @@
-import json
-
 import numpy as np
 import pytest
+from gltfs import CORNERS, QUARTER_TURN, Scene
 from surfaces import facing
 
 from texgen import TexgenError
-from texgen.meshes import read_mesh
-
-CORNERS = np.float32([[0, 0, 0], [1, 0, 0], [0, 1, 0]])
-QUARTER_TURN = [0, 0, 0.5**0.5, 0.5**0.5]  # about z
-
-
-class Scene:
-    """One triangle on one node, to be changed."""
-
-    def __init__(self, folder):
-        self.folder, self.data = folder, b""
-        self.root = {"asset": {"version": "2.0"}, "accessors": [], "bufferViews": []}
-        self.attributes = {"POSITION": self.add(CORNERS)}
-        self.primitive, self.node = {"attributes": self.attributes}, {"mesh": 0}
-        self.root |= {"meshes": [{"primitives": [self.primitive]}], "nodes": [self.node]}
-        self.root |= {"scenes": [{"nodes": [0]}]}
-
-    def add(self, values, **more):
-        views = self.root["bufferViews"]
-        views.append({"buffer": 0, "byteOffset": len(self.data), "byteLength": values.nbytes})
-        self.data += values.tobytes()
-        kind = {1: "SCALAR", 16: "MAT4"}.get(values.shape[1], f"VEC{values.shape[1]}")
-        code = {"float32": 5126, "uint16": 5123}[values.dtype.name]
-        accessor = {"bufferView": len(views) - 1, "count": len(values), "componentType": code}
-        self.root["accessors"].append(accessor | {"type": kind} | more)
-        return len(views) - 1
-
-    def read(self):
-        (self.folder / "ä b.bin").write_bytes(self.data)
-        self.root["buffers"] = [{"uri": "%C3%A4%20b.bin", "byteLength": len(self.data)}]
-        (self.folder / "a.GLTF").write_text(json.dumps(self.root), "utf-8-sig")
-        return read_mesh(self.folder / "a.GLTF")
 
 
 @pytest.fixture

@@ -29,10 +29,12 @@ class Placement:
         if len(self.offset) != 3 or not np.isfinite(self.offset).all():
             raise TexgenError(f"The offset {self.offset} is invalid. Use three finite numbers.")
 
-    def levels(self, positions: NDArray, normals: NDArray | None = None) -> Levels:
+    def points(self, positions: NDArray) -> NDArray:
+        return positions.reshape(-1, 3) * self.scale + np.asarray(self.offset)
+
+    def levels(self, positions: NDArray) -> Levels:
         """8-bit sRGB at (..., 3) positions."""
-        points = positions.reshape(-1, 3) * self.scale + np.asarray(self.offset)
-        colours = self.model.sample(points, self.seed, normals=normals)
+        colours = self.model.sample(self.points(positions), self.seed)
         return _rounded(colours).reshape(positions.shape)
 
     def box(self, first: Sequence[int], size: Sequence[int], per_unit: int) -> Levels:

@@ -16,7 +16,7 @@ class Diverged(TexgenError):
     """Weights are no longer finite."""
 
 
-def brief(error: Exception) -> str:
+def brief(error: BaseException) -> str:
     """Another library's message, short enough to quote in ours."""
     cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
     return " ".join(cause.split())[:120]

@@ -59,10 +59,12 @@ def bake(
         str | None,
         options.output(
             "A folder for slices, .png for an atlas, .npy or .nrrd for a volume. "
-            "With --mesh, a .png and a .glb of this name. [default there: MESH-baked]"
+            "With --mesh, the maps and a .glb of this name. [default there: MESH-baked]"
         ),
     ] = None,
-    mesh: Annotated[Path | None, Option(help="Bake into this mesh's UVs.")] = None,
+    mesh: Annotated[
+        Path | None, Option(help="Bake onto this mesh, which is unwrapped if need be.")
+    ] = None,
     size: Annotated[
         int | None, Option(help="Texels along a side. [default: 128, or 1024 with --mesh]")
     ] = None,
@@ -82,10 +84,25 @@ def bake(
         bool, Option(help="--no-fit keeps the mesh's own units, as the engine shaders do.")
     ] = True,
     padding: Annotated[int, Option(help="Texels by which UV islands are extended.")] = 8,
+    unwrap: Annotated[bool, Option("--unwrap", help="Replace the mesh's UVs.")] = False,
+    uv_set: Annotated[
+        int | None, Option(help="Of a glTF mesh, from 0. [default: its colour texture's]")
+    ] = None,
+    udim: Annotated[
+        bool | None,
+        Option("--udim/--no-udim", help="Maps for each UV tile. [default: if they would overlap]"),
+    ] = None,
+    normals: Annotated[str, Option(help="The normal map's kind: opengl or directx.")] = "opengl",
+    filtered: Annotated[bool, Option("--filter/--no-filter", help="Average each texel.")] = True,
+    up: Annotated[str, Option(help="The axis that points up in the mesh's file: y or z.")] = "y",
 ) -> None:
-    """Write slices, a 3D atlas, a volume, or a mesh's UV texture."""
+    """Write slices, a 3D atlas, a volume, or a mesh's maps."""
     if mesh and depth is not None:
         raise TexgenError("A mesh has no --depth. Leave out one of --mesh and --depth.")
+    for_mesh = {"unwrap": unwrap, "uv_set": uv_set, "udim": udim, "normals": normals}
+    for_mesh |= {"filtered": filtered, "up": up}
+    if not mesh and [*for_mesh.values()] != [False, None, None, "opengl", True, "y"]:
+        raise TexgenError("The options for UVs, normals, filtering and --up need a --mesh.")
     output = output or ("." if mesh else None)
     if output is None:
         raise TexgenError("Say what to write: -o slices, atlas.png, volume.npy or volume.nrrd.")
@@ -95,7 +112,8 @@ def bake(
     with progress_bar("Baking") as show:
         chosen["on_progress"] = show
         if mesh:
-            written = texgen.bake_mesh(loaded, mesh, output, fit=fit, padding=padding, **chosen)
+            chosen |= {"fit": fit, "padding": padding, **for_mesh}
+            written = texgen.bake_mesh(loaded, mesh, output, **chosen)
         else:
             written = [texgen.bake_volume(loaded, output, **chosen)]
     print(f"Wrote {' and '.join(map(str, written))}")

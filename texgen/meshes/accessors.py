@@ -14,9 +14,10 @@ from texgen.base.files import as_text, read_bytes
 from texgen.meshes.mesh import MAX_TRIANGLES, BadMesh
 
 Json = dict[str, Any]
-_TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+FLOAT = 5126
+TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", FLOAT: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
-_DRACO = "KHR_draco_mesh_compression"
+DRACO = "KHR_draco_mesh_compression"
 _OLD = "it is glTF 1. Export it as glTF 2."
 
 
@@ -39,28 +40,43 @@ class Document:
             if "meshopt" in name:
                 raise BadMesh(f"it is compressed ({name}). Export it without compression.")
 
+    @classmethod
+    def of_vertices(cls, positions: NDArray, node: Json) -> "Document":
+        """One node with one primitive, for a mesh that came in another format."""
+        accessor = {"count": len(positions), "type": "VEC3", "componentType": FLOAT}
+        root: Json = {"asset": {"version": "2.0"}, "scene": 0, "scenes": [{"nodes": [0]}]}
+        root |= {"nodes": [node | {"mesh": 0}], "accessors": [accessor]}
+        root |= {"meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}]}
+        document = cls(json.dumps(root).encode(), Path())
+        document._unpacked[0] = positions
+        return document
+
     def array(self, index: int) -> NDArray:
-        """(count, components) of an accessor."""
+        """(count, components) of an accessor, as the numbers that it stands for."""
+        values = self.stored(index)
+        if self.root["accessors"][index].get("normalized") and values.dtype.kind != "f":
+            return np.maximum(values / np.iinfo(values.dtype).max, -1)
+        return values
+
+    def stored(self, index: int) -> NDArray:
         accessor = self.root["accessors"][index]
         shape = accessor["count"], _WIDTHS[accessor["type"]]
         if not 0 <= shape[0] <= 3 * MAX_TRIANGLES:
             raise ValueError(f"an array has {shape[0]} rows")
-        kind = np.dtype(_TYPES[accessor["componentType"]])
+        kind = np.dtype(TYPES[accessor["componentType"]])
         if "bufferView" in accessor:
             values = self._view(accessor, shape, kind)
         else:
             values = self._unpacked[index] if index in self._unpacked else np.zeros(shape, kind)
         if sparse := accessor.get("sparse"):
             count, rows, values = sparse["count"], sparse["indices"], values.copy()
-            changed = self._view(rows, (count, 1), np.dtype(_TYPES[rows["componentType"]]))
+            changed = self._view(rows, (count, 1), np.dtype(TYPES[rows["componentType"]]))
             values[changed[:, 0]] = self._view(sparse["values"], (count, shape[1]), kind)
-        if accessor.get("normalized") and kind.kind != "f":
-            return np.maximum(values / np.iinfo(kind).max, -1)
-        return values
+        return values.astype(kind, copy=False)
 
     def unpack(self, primitive: Json) -> None:
         """Makes its arrays readable, if Draco holds them."""
-        packed = primitive.get("extensions", {}).get(_DRACO)
+        packed = primitive.get("extensions", {}).get(DRACO)
         if (
             not packed
             or "bufferView" in self.root["accessors"][primitive["attributes"]["POSITION"]]

@@ -1,6 +1,7 @@
 """Parses the faces of a glTF scene, placed and posed as a viewer shows them at rest."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,33 +11,116 @@ from texgen.meshes.accessors import Document, Json
 from texgen.meshes.mesh import Array, Indices, Polygons, check_triangles, picked
 
 TRIANGLES, FAN = 4, 6  # modes; a strip lies between them, and lines and points below
+INSTANCING = "EXT_mesh_gpu_instancing"
+TRANSFORM = "KHR_texture_transform"
+COLOUR_SLOTS = ("baseColorTexture", "diffuseTexture")
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A primitive of a node, and where it is."""
+
+    node: int
+    index: int  # among its mesh's
+    primitive: Json
+    matrices: list[Array]  # for each instance: one, or with a skin one for each vertex
+    weights: list[float]  # of its morphs
 
 
 def parse_gltf(data: bytes, folder: Path) -> list[Polygons]:
     document = Document(data, folder)
-    root, parts = document.root, []
+    drawn = drawn_primitives(document)
+    return [_polygons(document, one, matrix) for one in drawn for matrix in one.matrices]
+
+
+def drawn_primitives(document: Document) -> list[Drawn]:
+    root, drawn, count = document.root, [], 0
     nodes = root.get("nodes", [])
-    children = {child for node in nodes for child in node.get("children", ())}
-    tops = [index for index in range(len(nodes)) if index not in children]
-    world = dict(_placed(nodes, tops))
-    shown = root["scenes"][root.get("scene", 0)].get("nodes", []) if root.get("scenes") else tops
-    drawn = [
-        (nodes[index], matrix, primitive)
-        for index, own in _placed(nodes, shown)
-        if "mesh" in nodes[index]
-        for matrix in _instances(document, nodes[index], own)
-        for primitive in root["meshes"][nodes[index]["mesh"]]["primitives"]
-        if primitive.get("mode", TRIANGLES) >= TRIANGLES and "POSITION" in primitive["attributes"]
+    world = dict(_placed(nodes, top_nodes(root)))
+    scenes = root.get("scenes")
+    shown = scenes[root.get("scene", 0)].get("nodes", []) if scenes else top_nodes(root)
+    for number, own in _placed(nodes, shown):
+        node = nodes[number]
+        mesh = root["meshes"][node["mesh"]] if "mesh" in node else {"primitives": []}
+        for index, primitive in enumerate(mesh["primitives"]):
+            attributes = primitive["attributes"]
+            if primitive.get("mode", TRIANGLES) < TRIANGLES or "POSITION" not in attributes:
+                continue
+            corners = root["accessors"][primitive.get("indices", attributes["POSITION"])]["count"]
+            copies = _copies(document, node)
+            check_triangles(count := count + max(corners // 3, 1) * max(len(copies), 1))
+            document.unpack(primitive)
+            if "skin" in node and "JOINTS_0" in attributes:
+                matrices = [_skinning(document, root["skins"][node["skin"]], primitive, world)]
+            else:
+                matrices = [own @ _matrix(copy) for copy in copies] or [own]
+            weights = node.get("weights", mesh.get("weights", []))
+            drawn.append(Drawn(number, index, primitive, matrices, weights))
+    return drawn
+
+
+def top_nodes(root: Json) -> list[int]:
+    children = {child for node in root.get("nodes", ()) for child in node.get("children", ())}
+    return [index for index in range(len(root.get("nodes", ()))) if index not in children]
+
+
+def triangles_of(document: Document, primitive: Json) -> Indices:
+    """(triangles, 3) of its vertices."""
+    if "indices" in primitive:
+        order = document.array(primitive["indices"])[:, 0].astype(np.int64)
+    else:
+        order = np.arange(len(document.array(primitive["attributes"]["POSITION"])))
+    mode, first = primitive.get("mode", TRIANGLES), np.arange(len(order) - 2)
+    if mode == TRIANGLES:
+        return order.reshape(-1, 3)
+    if mode == FAN:
+        return order[np.column_stack([0 * first, first + 1, first + 2])]
+    return order[np.column_stack([first, first + 1 + first % 2, first + 2 - first % 2])]
+
+
+def morphs(document: Document, drawn: Drawn, name: str) -> Array:
+    """What the default weights add to an attribute, for each vertex."""
+    targets = zip(drawn.weights, drawn.primitive.get("targets", ()), strict=False)
+    moves = (w * document.array(target[name]) for w, target in targets if w and name in target)
+    return sum(moves, np.zeros(document.array(drawn.primitive["attributes"]["POSITION"]).shape))
+
+
+def placed_positions(document: Document, drawn: Drawn, matrix: Array) -> Array:
+    rest = document.array(drawn.primitive["attributes"]["POSITION"])
+    moved = rest + morphs(document, drawn, "POSITION")
+    return np.einsum("...ij,...j", matrix[..., :3, :3], moved) + matrix[..., :3, 3]
+
+
+def mirrors(matrix: Array) -> bool:
+    return bool(np.mean(np.linalg.det(matrix[..., :3, :3])) < 0)
+
+
+def texture_uvs(
+    document: Document, primitive: Json, uv_set: int | None
+) -> tuple[int, Array | None]:
+    """A set's number, and where it reads the material's textures, with v upwards.
+
+    Without a `uv_set` it is that of the colour texture, or of any other.
+    """
+    material = document.root["materials"][primitive["material"]] if "material" in primitive else {}
+    transforms = [
+        {"texCoord": use.get("texCoord", 0)} | use.get("extensions", {}).get(TRANSFORM, {})
+        for _, use in sorted(_texture_uses(material), key=lambda pair: pair[0] not in COLOUR_SLOTS)
     ]
-    corners = (part.get("indices", part["attributes"]["POSITION"]) for *_, part in drawn)
-    check_triangles(sum(root["accessors"][index]["count"] // 3 for index in corners))
-    for node, matrix, primitive in drawn:
-        document.unpack(primitive)
-        if "skin" in node and "JOINTS_0" in primitive["attributes"]:
-            matrix = _skinning(document, root["skins"][node["skin"]], primitive, world)
-        weights = node.get("weights", root["meshes"][node["mesh"]].get("weights", ()))
-        parts.append(_polygons(document, primitive, matrix, weights))
-    return parts
+    number = next((one["texCoord"] for one in transforms), 0) if uv_set is None else uv_set
+    if (index := primitive["attributes"].get(f"TEXCOORD_{number}")) is None:
+        return number, None
+    transform: Json = next((one for one in transforms if one["texCoord"] == number), {})
+    cosine, sine = (of(transform.get("rotation", 0)) for of in (np.cos, np.sin))
+    uvs = document.array(index) * np.array(transform.get("scale", 1), float)
+    uvs = uvs @ np.array([[cosine, -sine], [sine, cosine]]) + transform.get("offset", 0)
+    return number, uvs * (1, -1) + (0, 1)
+
+
+def _texture_uses(holder: Json) -> Iterator[tuple[str, Json]]:
+    for key, value in holder.items():
+        if isinstance(value, dict) and key != "extras":
+            yield from [(key, value)] if key.endswith("Texture") else _texture_uses(value)
 
 
 def _placed(nodes: list[Json], tops: list[int]) -> Iterator[tuple[int, Array]]:
@@ -60,11 +144,10 @@ def _matrix(node: Json) -> Array:
     return matrix
 
 
-def _instances(document: Document, node: Json, matrix: Array) -> list[Array]:
-    copies = node.get("extensions", {}).get("EXT_mesh_gpu_instancing", {}).get("attributes", {})
+def _copies(document: Document, node: Json) -> list[Json]:
+    copies = node.get("extensions", {}).get(INSTANCING, {}).get("attributes", {})
     parts = {name.lower(): document.array(index) for name, index in copies.items()}
-    rows = zip(*parts.values(), strict=True)
-    return [matrix @ _matrix(dict(zip(parts, row, strict=True))) for row in rows] or [matrix]
+    return [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
 
 
 def _skinning(document: Document, skin: Json, primitive: Json, world: dict[int, Array]) -> Array:
@@ -83,32 +166,14 @@ def _skinning(document: Document, skin: Json, primitive: Json, world: dict[int, 
     return sum(terms, np.zeros((4, 4)))
 
 
-def _polygons(document: Document, primitive: Json, matrix: Array, weights: list[float]) -> Polygons:
-    attributes, linear = primitive["attributes"], matrix[..., :3, :3]
-
-    def morphed(name: str) -> Array:
-        targets = zip(weights, primitive.get("targets", ()), strict=False)
-        moves = (w * document.array(target[name]) for w, target in targets if w and name in target)
-        return sum(moves, document.array(attributes[name]).astype(np.float64))
-
-    positions = np.einsum("...ij,...j", linear, morphed("POSITION")) + matrix[..., :3, 3]
-    order = np.arange(len(positions))
-    order = document.array(primitive["indices"])[:, 0] if "indices" in primitive else order
-    triangles = _triangles(order.astype(np.int64), primitive.get("mode", TRIANGLES))
-    mirrored = np.mean(np.linalg.det(linear)) < 0
-    corners, normals, uvs = triangles[:, :: -1 if mirrored else 1].ravel(), None, None
+def _polygons(document: Document, drawn: Drawn, matrix: Array) -> Polygons:
+    attributes, triangles = drawn.primitive["attributes"], triangles_of(document, drawn.primitive)
+    corners, normals = triangles[:, :: -1 if mirrors(matrix) else 1].ravel(), None
     if "NORMAL" in attributes:
-        turned = np.einsum("...ji,...j", np.linalg.pinv(linear), morphed("NORMAL"))
+        moved = document.array(attributes["NORMAL"]) + morphs(document, drawn, "NORMAL")
+        turned = np.einsum("...ji,...j", np.linalg.pinv(matrix[..., :3, :3]), moved)
         normals = picked(turned, corners)
-    if "TEXCOORD_0" in attributes:  # glTF's v runs downwards
-        uvs = picked(document.array(attributes["TEXCOORD_0"]), corners) * (1, -1) + (0, 1)
-    return Polygons(np.full(len(triangles), 3), picked(positions, corners), normals, uvs)
-
-
-def _triangles(order: Indices, mode: int) -> Indices:
-    if mode == TRIANGLES:
-        return order.reshape(-1, 3)
-    first = np.arange(len(order) - 2)
-    if mode == FAN:
-        return order[np.column_stack([0 * first, first + 1, first + 2])]
-    return order[np.column_stack([first, first + 1 + first % 2, first + 2 - first % 2])]
+    positions = picked(placed_positions(document, drawn, matrix), corners)
+    uvs = texture_uvs(document, drawn.primitive, None)[1]
+    uvs = None if uvs is None else picked(uvs, corners)
+    return Polygons(np.full(len(triangles), 3), positions, normals, uvs)

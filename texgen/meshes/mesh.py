@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 MAX_TRIANGLES = 10_000_000
+UP_AXES = ("y", "z")
 
 
 class BadMesh(Exception):
@@ -37,11 +38,19 @@ class Mesh:
         centre, side = self.bounds
         return replace(self, positions=(self.positions - centre) / side)
 
+    def upright(self, up: str) -> "Mesh":
+        return replace(self, positions=y_up(self.positions, up), normals=y_up(self.normals, up))
+
     @property
     def bounds(self) -> tuple[Array, float]:
         """The centre and the longest side."""
-        low, high = self.positions.min((0, 1)), self.positions.max((0, 1))
+        low, high = (of(of(self.positions, 0), 0) for of in (np.min, np.max))  # faster than at once
         return (low + high) / 2, float((high - low).max())
+
+
+def y_up(vectors: Array, up: str) -> Array:
+    """From a space whose axis `up` points upwards, as Blender's exporters turn it."""
+    return vectors if up == "y" else vectors.take([0, 2, 1], -1) * (1, 1, -1)
 
 
 def check_triangles(count: int) -> None:
@@ -54,4 +63,4 @@ def check_triangles(count: int) -> None:
 def picked(values: NDArray, indices: NDArray) -> Array:
     if len(indices) and not 0 <= indices.min() <= indices.max() < len(values):
         raise BadMesh("a face names a vertex that is not there. Export it again.")
-    return values[indices.astype(np.int64)].astype(np.float64)
+    return values.take(indices.astype(np.int64), axis=0).astype(np.float64, copy=False)

@@ -1,61 +1,49 @@
 """Makes normals for a mesh that has none: smooth over curves, and hard at creases."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from texgen.meshes.mesh import Array, Indices
+from texgen.meshes.corners import batches, fans, summed, welded
+from texgen.meshes.mesh import Array
 
-CREASE_COSINE = np.cos(np.radians(35))
-_ODD = np.uint64(0x9E3779B97F4A7C15)
+CREASE = np.radians(35)
 
 
 def make_normals(positions: Array) -> Array:
-    ahead = unit(np.roll(positions, -1, axis=1) - positions)
-    flat = unit(np.cross(ahead[:, 0], ahead[:, 1]))
-    angles = np.arccos(-_dot(ahead, np.roll(ahead, 1, axis=1)).clip(-1, 1))
-    groups = _smooth_groups(_next_around(positions, flat))
-    sums = [np.bincount(groups, (angles * part[:, None]).ravel()) for part in flat.T]
-    smooth = unit(np.column_stack(sums))[groups].reshape(positions.shape)
+    """Corners are matched by place, since a UV seam or an STL file splits the vertices."""
+    vertices, _ = welded(positions)
+    flat, angles = np.empty((len(positions), 3)), np.empty(vertices.shape)
+    for part in batches(len(positions)):
+        ahead = unit(positions[part][:, [1, 2, 0]] - positions[part])
+        flat[part] = unit(np.cross(ahead[:, 0], ahead[:, 1]))
+        angles[part] = np.arccos(-dot(ahead, ahead[:, [2, 0, 1]]).clip(-1, 1))
+    sums = [np.bincount(vertices.ravel(), (angles * part[:, None]).ravel()) for part in flat.T]
+    normals = unit(np.column_stack(sums)).take(vertices, axis=0)
+
+    # Where every face is within half a crease of the mean, no edge can be one. That is most places.
+    is_sharp = np.zeros(len(sums[0]), bool)
+    is_sharp[vertices[dot(normals, flat[:, None]) <= np.cos(CREASE / 2)]] = True
+    corners = np.flatnonzero(is_sharp[vertices])
+    groups = fans(vertices, corners, lambda a, b: dot(flat[a], flat[b]) > np.cos(CREASE))
+    own = flat[corners // 3]
+    smooth = unit(summed(groups, own, angles.ravel()[corners]))[groups]
     # At the tip of a cone every edge is soft, yet no one normal will do.
-    return np.where(_dot(smooth, flat[:, None])[..., None] > CREASE_COSINE, smooth, flat[:, None])
+    fits = dot(smooth, own) > np.cos(CREASE)
+    normals.reshape(-1, 3)[corners] = np.where(fits[:, None], smooth, own)
+    return normals
+
+
+def completed_normals(positions: Array, given: Array | None) -> Array:
+    if given is None:
+        return make_normals(positions)
+    normals = unit(given)
+    if not (usable := dot(normals, normals) > 0.5).all():  # neither zero nor NaN
+        normals[~usable] = make_normals(positions)[~usable]
+    return normals
 
 
 def unit(vectors: Array) -> Array:
-    return vectors / np.sqrt(_dot(vectors, vectors))[..., None].clip(min=1e-300)
+    return vectors / np.sqrt(dot(vectors, vectors))[..., None].clip(min=1e-300)
 
 
-def row_keys(rows: Array) -> NDArray[np.uint64]:
-    """A hash of each row, which sorts many times faster than the rows do."""
-    keys = np.zeros(rows.shape[:-1], np.uint64)
-    for column in np.moveaxis(rows, -1, 0):
-        keys ^= (column + 0.0).view(np.uint64)  # the sum turns -0 into 0
-        for _ in range(2):
-            keys ^= keys >> np.uint64(32)
-            keys *= _ODD
-    return keys
-
-
-def _next_around(positions: Array, flat: Array) -> Indices:
-    """For each corner, the one at its place across the edge that leaves it; at a crease, itself.
-
-    Corners are matched by place, since a UV seam or an STL file splits the vertices.
-    """
-    here = row_keys(positions)
-    leaving, arriving = ((here * _ODD + np.roll(here, step, 1)).ravel() for step in (-1, 1))
-    order, asked = np.argsort(arriving), np.argsort(leaving)
-    across = np.empty_like(order)
-    across[asked] = order[np.searchsorted(arriving[order], leaving[asked]) % len(order)]
-    soft = _dot(flat[across // 3].reshape(positions.shape), flat[:, None]).ravel() > CREASE_COSINE
-    return np.where(soft & (arriving[across] == leaving), across, np.arange(len(across)))
-
-
-def _smooth_groups(following: Indices) -> Indices:
-    """One label for each chain or ring. Every round doubles the reach."""
-    lowest, reach = np.arange(len(following)), following
-    while not np.array_equal(groups := lowest[reach], groups[following]):
-        lowest, reach = np.minimum(lowest, groups), reach[reach]
-    return groups
-
-
-def _dot(a: Array, b: Array) -> Array:
+def dot(a: Array, b: Array) -> Array:
     return np.einsum("...i,...i", a, b)

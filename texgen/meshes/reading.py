@@ -5,6 +5,8 @@ concave faces, negative indices, sparse arrays and files that are cut short, amo
 """
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +14,10 @@ import trimesh
 
 from texgen.base.errors import TexgenError, brief
 from texgen.base.files import PathLike, existing_file, placeholder_problem, read_bytes
+from texgen.meshes.corners import batches
 from texgen.meshes.gltf import parse_gltf
-from texgen.meshes.mesh import BadMesh, Mesh, Polygons, check_triangles
-from texgen.meshes.normals import make_normals, unit
+from texgen.meshes.mesh import Array, BadMesh, Mesh, Polygons, check_triangles
+from texgen.meshes.normals import completed_normals
 from texgen.meshes.obj import parse_obj
 from texgen.meshes.ply import parse_ply
 from texgen.meshes.stl import parse_stl
@@ -22,6 +25,7 @@ from texgen.meshes.triangulation import triangulate
 
 MAX_BYTES = 2**31
 FORMATS = "Save it as OBJ, PLY, STL or GLB."
+GLTF_SUFFIXES = (".gltf", ".glb")
 _PARSERS = {".obj": parse_obj, ".ply": parse_ply, ".stl": parse_stl}
 
 # trimesh logs a traceback for trifles, such as a missing material file.
@@ -31,9 +35,15 @@ logging.getLogger("trimesh").addHandler(logging.NullHandler())
 def read_mesh(path: PathLike) -> Mesh:
     """Every triangle in the file, with its node's transform applied."""
     path = existing_file(path, "mesh", MAX_BYTES)
+    with naming_damage(path):
+        return _joined(_parts(path))
+
+
+@contextmanager
+def naming_damage(path: Path) -> Iterator[None]:
     try:
         with np.errstate(all="ignore"):
-            return _joined(_parts(path))
+            yield
     except BadMesh as error:
         raise TexgenError(f"Cannot use the mesh {path}: {error}") from error
     except (TexgenError, MemoryError):
@@ -51,7 +61,7 @@ def _parts(path: Path) -> list[Polygons]:
     suffix, data = path.suffix.lower(), read_bytes(path)
     if problem := placeholder_problem(data[:64]):
         raise BadMesh(problem)
-    if suffix in (".gltf", ".glb"):
+    if suffix in GLTF_SUFFIXES:
         return parse_gltf(data, path.parent)
     if suffix in _PARSERS:
         return _PARSERS[suffix](data)
@@ -75,20 +85,27 @@ def _joined(parts: list[Polygons]) -> Mesh:
     meshes = [_triangles(part) for part in parts if (part.counts > 2).any()]
     if not meshes:
         raise BadMesh("it has no triangles, only points or lines if anything. Export its faces.")
+    if not any(_has_area(mesh.positions) for mesh in meshes):
+        raise BadMesh("its faces have no area. Export it again.")
+    if len(meshes) == 1:
+        return meshes[0]
     positions = np.concatenate([mesh.positions for mesh in meshes])
     normals = np.concatenate([mesh.normals for mesh in meshes])
-    if not np.cross(positions[:, 1] - positions[:, 0], positions[:, 2] - positions[:, 0]).any():
-        raise BadMesh("its faces have no area. Export it again.")
     uvs = [mesh.uvs for mesh in meshes if mesh.uvs is not None]
     return Mesh(positions, normals, np.concatenate(uvs) if len(uvs) == len(meshes) else None)
 
 
+def _has_area(positions: Array) -> bool:
+    sides = (positions[part, 1:] - positions[part, :1] for part in batches(len(positions)))
+    return any(np.cross(pair[:, 0], pair[:, 1]).any() for pair in sides)
+
+
 def _triangles(part: Polygons) -> Mesh:
-    corners = triangulate(part)
-    positions, uvs = part.positions[corners], None if part.uvs is None else part.uvs[corners]
-    if part.normals is None:
-        return Mesh(positions, make_normals(positions), uvs)
-    normals = unit(part.normals)[corners]
-    if not (given := np.abs(normals).sum(2) > 0.5).all():  # neither zero nor NaN
-        normals[~given] = make_normals(positions)[~given]
-    return Mesh(positions, normals, uvs)
+    corners = None if (part.counts == 3).all() else triangulate(part)
+
+    def arranged(values: Array) -> Array:
+        return values.reshape(len(part.counts), 3, -1) if corners is None else values[corners]
+
+    positions = arranged(part.positions)
+    normals, uvs = (None if x is None else arranged(x) for x in (part.normals, part.uvs))
+    return Mesh(positions, completed_normals(positions, normals), uvs)

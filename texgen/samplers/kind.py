@@ -21,6 +21,7 @@ from texgen.shading.targets import Export, Request
 
 # Points evaluated at once: few enough to stay in the processor's cache.
 CHUNK = 16384
+SURFACE_MAPS = ("normal", *PLAIN_SURFACE)
 Content = dict[str, Any]  # of a model file
 
 
@@ -73,6 +74,11 @@ class Sampler(ABC):
 
     @abstractmethod
     def export(self, request: Request, model: Holder) -> Export: ...
+
+    @property
+    def surface_maps(self) -> tuple[str, ...]:
+        """The parts of its `material`, other than the colour, that are not plain."""
+        return () if self.relief is None else SURFACE_MAPS
 
     def content(self) -> Content:
         """Its own part of a model file."""

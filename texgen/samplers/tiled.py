@@ -14,7 +14,7 @@ from texgen.base.errors import TexgenError
 from texgen.images import as_rgb, top_level
 from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.pointwise import triplanar
-from texgen.samplers.kind import Content, Holder, Sampler
+from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.shaderfile import SHADED_MAPS
 from texgen.shading.syntax import LANGUAGES
@@ -67,6 +67,10 @@ class TileSampler(Sampler):
         """Tiles in one unit, to the right and upwards. Rows are stored downwards."""
         height, width = self.stack.size
         return self.texels / width, -self.texels / height
+
+    @property
+    def surface_maps(self) -> tuple[str, ...]:
+        return tuple(name for name in SURFACE_MAPS if name in self.stack.maps)
 
     @property
     def green(self) -> int:

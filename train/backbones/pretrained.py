@@ -13,8 +13,8 @@ from texgen.base.errors import MissingResource, TexgenError
 from texgen.base.files import PathLike
 from texgen.base.networks import fixed
 from texgen.base.tensorfile import read_tensors
+from texgen.train.backbones.download import advice, download
 
-WEIGHTS_FILE = "model.safetensors"
 Weights = dict[str, Tensor]
 Network = TypeVar("Network")
 
@@ -36,7 +36,7 @@ def load_pretrained(
     repository: str, file: PathLike | None, build: Callable[[Weights], Network]
 ) -> Network:
     """Read the weights from a file, or else from Hugging Face or its cache."""
-    path = Path(file) if file else _download(repository)
+    path = Path(file) if file else download(repository)
     if not path.is_file():
         raise MissingResource(f"The feature weights {path} do not exist. Check --weights.")
     try:
@@ -45,37 +45,5 @@ def load_pretrained(
         return build(read_tensors(path, "file of weights", ""))
     except (TexgenError, KeyError, TypeError, OSError, RuntimeError, SafetensorError) as error:
         raise MissingResource(
-            f"{path} does not hold the expected weights.\n{_advice(repository)}"
+            f"{path} does not hold the expected weights.\n{advice(repository)}"
         ) from error
-
-
-def _download(repository: str) -> Path:
-    from huggingface_hub import hf_hub_download, try_to_load_from_cache
-
-    cached = try_to_load_from_cache(repository, WEIGHTS_FILE)
-    if isinstance(cached, str):
-        return Path(cached)
-    try:
-        _check_connection(repository)
-        return Path(hf_hub_download(repository, WEIGHTS_FILE))
-    except Exception as error:  # the type depends on the hub's HTTP client, which has changed
-        raise MissingResource(
-            f"Could not download the feature weights ({type(error).__name__}).\n"
-            + _advice(repository)
-        ) from error
-
-
-def _check_connection(repository: str) -> None:
-    """The download itself would retry for half a minute, aloud."""
-    from huggingface_hub import get_hf_file_metadata, hf_hub_url
-
-    try:
-        get_hf_file_metadata(hf_hub_url(repository, WEIGHTS_FILE))
-    except Exception as error:
-        if "Connect" in type(error).__name__:
-            raise
-
-
-def _advice(repository: str) -> str:
-    url = f"https://huggingface.co/{repository}/resolve/main/{WEIGHTS_FILE}"
-    return f"Fetch {url} and pass it as --weights FILE."

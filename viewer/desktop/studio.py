@@ -35,7 +35,7 @@ class Studio:
     def show_mesh(self, path_or_name: PathLike) -> None:
         self.message = ""
         try:
-            mesh = fitted_mesh(path_or_name)
+            mesh = fitted_mesh(path_or_name, self.state.up)
         except TexgenError as error:
             return self._say(str(error))
         self.renderer.set_mesh(mesh)

@@ -2,11 +2,9 @@ import tracemalloc
 
 import numpy as np
 import pytest
-import trimesh
-from helpers import KNOT, conv_model, every_kind, read_levels, write_two_islands
+from helpers import KNOT, conv_model, every_kind, read_levels
 
 import texgen
-from texgen.meshes.gltf import parse_gltf
 
 SIZE, DEPTH = 10, 6
 BLOCK = ["--size", SIZE, "--depth", DEPTH, "--scale", 2, "--offset", -1, 0, 3, "--seed", 5]
@@ -90,65 +88,6 @@ def test_memory_does_not_grow_with_the_volume(tmp_path, name):
     assert peaks[1] - peaks[0] < 256 * 256 * 64 * 3 / 4
 
 
-@pytest.mark.parametrize("dims", [2, 3])
-@pytest.mark.parametrize("u_shift", [0, -0.25])
-def test_a_mesh_bake_shows_the_surface_and_pads_its_seams(tmp_path, dims, u_shift):
-    model, mesh = every_kind(dims), write_two_islands(tmp_path / "a.obj", u_shift)
-    picture, scene = texgen.bake_mesh(model, mesh, tmp_path / "b.png", size=640, seed=2, padding=6)
-    levels = np.roll(read_levels(picture)[::-1], round(-u_shift * 640), axis=1)
-
-    a, b = np.meshgrid(*2 * [(np.arange(240) + 0.5) / 240 - 0.5])
-    half = np.full_like(a, 0.5)
-    for left, points, normal in ((40, (a, b, half), (0, 0, 1)), (360, (half, b, -a), (1, 0, 0))):
-        points = np.stack(points, -1).reshape(-1, 3)
-        expected = model.sample(points, 2, normals=np.broadcast_to(normal, points.shape)) * 255
-        island = levels[40:280, left : left + 240]
-        assert np.quantile(abs(island.reshape(-1, 3) - expected), 0.999) < 1
-        assert (levels[284, left : left + 240] == levels[280, left : left + 240]).all()
-        assert levels[284, left : left + 240].std(0).min() > 1
-    assert abs(levels[400:600] - levels[40:280, 40:280].mean((0, 1))).max() < 30
-
-    loaded = trimesh.load_mesh(scene)
-    assert loaded.bounds.tolist() == [[0, 0, 0], [4, 4, 4]]
-    assert (np.asarray(loaded.visual.material.baseColorTexture) == read_levels(picture)).all()
-
-
-def test_without_fitting_a_mesh_keeps_its_units(cli, model_file, tmp_path):
-    mesh = write_two_islands(tmp_path / "a.obj")
-    arguments = ["texgen", "bake", model_file, "--mesh", mesh, "--size", 64]
-    assert cli(*arguments)[0] == 0
-    placement = ["--no-fit", "--scale", 0.25, "--offset", -0.5, -0.5, -0.5]
-    assert cli(*arguments, "-o", "own.glb", *placement)[0] == 0
-    assert abs(read_levels(tmp_path / "own.png") - read_levels(tmp_path / "a-baked.png")).max() <= 1
-
-
-def test_a_new_folder_gets_the_meshs_files(cli, model_file, tmp_path):
-    mesh = write_two_islands(tmp_path / "a.obj")
-    assert cli("texgen", "bake", model_file, "--mesh", mesh, "--size", 16, "-o", "new/")[0] == 0
-    assert {file.name for file in (tmp_path / "new").iterdir()} == {"a-baked.png", "a-baked.glb"}
-
-
-@pytest.mark.parametrize("size", [1, 1e-30, 1e12])
-def test_a_baked_mesh_has_unit_normals_even_on_faces_of_no_area(tmp_path, size):
-    mesh = write_two_islands(tmp_path / "a.obj")
-    slivers = (
-        f"v {size} 0 0\nv 0 {size} 0\nv 0 0 0\nf 9/1 10/2 11/3\nf 1/1 1/2 2/3\nf 3/1 3/2 3/4\n"
-    )
-    mesh.write_text(mesh.read_text() + slivers)
-    scene = texgen.bake_mesh(every_kind(3), mesh, tmp_path / "b", size=16)[1]
-    (part,) = parse_gltf(scene.read_bytes(), tmp_path)
-    assert np.abs(np.linalg.norm(part.normals, axis=1) - 1).max() < 1e-4
-
-
-def test_overlapping_uvs_get_a_warning(tmp_path):
-    mesh, notices = write_two_islands(tmp_path / "a.obj"), []
-    texgen.bake_mesh(every_kind(3), mesh, tmp_path / "a", size=64, on_notice=notices.append)
-    assert not notices
-    mesh.write_text(mesh.read_text() + "f 5/1 6/2 7/3 8/4\n")
-    texgen.bake_mesh(every_kind(3), mesh, tmp_path / "a", size=64, on_notice=notices.append)
-    assert "overlap" in notices[0]
-
-
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -157,7 +96,10 @@ def test_overlapping_uvs_get_a_warning(tmp_path):
         (["-o", "a.npy", "--size", 0], "size"),
         (["-o", "a.npy", "--scale", "nan"], "scale"),
         (["-o", "a.png", "--size", 1024], "16384 px"),
-        (["--mesh", KNOT], "UVs"),
+        (["--mesh", KNOT, "--uv-set", 1], "has no UVs"),
+        (["--mesh", KNOT, "--normals", "metal"], "opengl, directx"),
+        (["--mesh", KNOT, "--up", "x"], "y, z"),
+        (["-o", "a.npy", "--unwrap"], "need a --mesh"),
         (["--mesh", KNOT, "-o", "a.npy"], ".glb"),
     ],
 )

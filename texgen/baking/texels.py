@@ -1,0 +1,126 @@
+"""Fills the maps of one UV tile from a model."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from texgen.baking.placement import Placement
+from texgen.baking.raster import Patch
+from texgen.images import Map, top_level
+from texgen.meshes.mesh import Array, Indices
+from texgen.meshes.normals import dot, unit
+from texgen.meshes.tangents import uv_axes
+
+# For each map: its columns in a `Material`, and its depth.
+FORMS = {
+    "albedo": (slice(0, 3), np.uint8),
+    "roughness": (slice(3, 4), np.uint8),
+    "height": (slice(4, 5), np.uint16),
+    "normal": (slice(5, 8), np.uint8),
+}
+MOST_SAMPLES = 4  # along a texel's side, for a model that has no filter
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Each array is (triangles, 3 corners, components)."""
+
+    positions: Array
+    normals: Array
+    uvs: Array
+    tangents: Array | None  # only bumps need them
+
+
+@dataclass(frozen=True)
+class Painter:
+    placement: Placement
+    surface: Surface
+    size: int
+    padding: int
+    filtered: bool
+
+    def maps(
+        self, faces: Indices, patches: Iterable[Patch], on_patch: Callable[[], None]
+    ) -> dict[str, Map]:
+        """Top row first. The patches count their faces within `faces`."""
+        maps: dict[str, Map] = {}
+        for name in ("albedo", *self.placement.model.sampler.surface_maps):
+            columns, kind = FORMS[name]
+            maps[name] = np.zeros((self.size, self.size, columns.stop - columns.start), kind)
+        covered = np.zeros((self.size, self.size), bool)
+        for patch in patches:
+            covered[patch.place] = patch.covered
+            if len(patch.faces):
+                values = self._values(faces[patch.faces], patch.weights).clip(0, 1)
+                for name, levels in maps.items():
+                    own = values[:, FORMS[name][0]] * top_level(levels)
+                    levels[patch.place][patch.covered] = own.round()
+            on_patch()
+        _pad(maps, covered, self.padding)
+        return {name: levels[::-1] for name, levels in maps.items()}
+
+    def _values(self, faces: Indices, weights: Array) -> NDArray:
+        """From 0 to 1, with the normal in tangent space."""
+
+        def mixed(corners: Array) -> Array:
+            return np.einsum("ij,ijk->ik", weights, corners[faces])
+
+        surface = self.surface
+        positions, normals = mixed(surface.positions), mixed(surface.normals)
+        steps = np.stack(uv_axes(surface.positions[faces], surface.uvs[faces])[:2], 1)
+        made = self._averaged(positions, normals, steps / self.size * self.filtered)
+        if surface.tangents is not None:
+            made[:, 5:] = _in_frame(made[:, 5:], normals, mixed(surface.tangents)) / 2 + 0.5
+        return made
+
+    def _averaged(self, positions: Array, normals: Array, steps: Array) -> NDArray:
+        """`steps` are a texel's two sides."""
+        model = self.placement.model
+        lengths = np.linalg.norm(steps, axis=2) * self.placement.scale
+        if model.sampler.filters:
+            return self._sampled(positions, normals, np.sqrt(np.square(lengths).mean(1)))
+        counts = np.ceil(lengths.max(1) * model.texels - 0.01).clip(1, MOST_SAMPLES).astype(int)
+        made = np.empty((len(positions), 8 if model.sampler.surface_maps else 3))
+        for count in np.unique(counts):
+            ticks, rows = (np.arange(count) + 0.5) / count - 0.5, counts == count
+            spread = positions[rows, None] + np.array([*product(ticks, ticks)]) @ steps[rows]
+            samples = self._sampled(spread, normals[rows].repeat(count**2, 0), 0.0)
+            made[rows] = samples.reshape(len(spread), count**2, -1).mean(1)
+        return made
+
+    def _sampled(self, positions: Array, normals: Array, footprint: Array | float) -> NDArray:
+        model, seed = self.placement.model, self.placement.seed
+        points, footprint = self.placement.points(positions), np.minimum(footprint, 1e6)
+        if model.sampler.surface_maps:
+            return np.column_stack(model.material(points, normals, seed, footprint=footprint))
+        return model.sample(points, seed, normals=normals, footprint=footprint)
+
+
+def _in_frame(bent: Array, normals: Array, tangents: Array) -> Array:
+    """Undoes an engine's x * tangent + y * bitangent + z * normal, which are not quite square."""
+    along = tangents[:, :3]
+    across = np.cross(normals, along) * tangents[:, 3:]
+    duals = np.cross(across, normals), np.cross(normals, along), np.cross(along, across)
+    local = unit(np.column_stack([dot(dual, bent) for dual in duals]) * tangents[:, 3:])
+    return np.where(local[:, 2:] > 0, local, (0, 0, 1))
+
+
+def _pad(maps: dict[str, Map], covered: NDArray[np.bool_], texels: int) -> None:
+    """Extend the islands and fill the rest with their mean, so that filtering shows no seam."""
+    count = max(int(covered.sum()), 1)
+    means = [levels.sum(0, dtype=np.int64).sum(0) / count for levels in maps.values()]
+    for _, axis in product(range(texels), (0, 1)):
+        before = covered.copy()
+        for step in (1, -1):
+            fresh = np.nonzero(np.roll(before, step, axis) & ~covered)
+            neighbours = list(fresh)
+            neighbours[axis] = (fresh[axis] - step) % len(covered)
+            covered[fresh] = True
+            for levels in maps.values():
+                levels[fresh] = levels[tuple(neighbours)]
+    for (name, levels), mean in zip(maps.items(), means, strict=True):
+        rest = np.array([128, 128, 255]) if name == "normal" else mean.round()
+        np.copyto(levels, rest.astype(levels.dtype), where=~covered[..., None])

@@ -1,0 +1,53 @@
+"""Lays a mesh out in UV space with xatlas."""
+
+import io
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from texgen.base.errors import TexgenError
+from texgen.base.notices import log
+from texgen.meshes.corners import welded
+from texgen.meshes.mesh import Array, Indices
+
+# xatlas's time grows with the square of a piece's faces, and it crashes on large smooth ones.
+PIECE_FACES = 8192
+WIDEST_GAP = 8  # texels around a chart
+
+
+def unwrapped(positions: Array, size: int, padding: int) -> Array:
+    """UVs for each corner. It runs in a process of its own, which a crash or Ctrl-C can end."""
+    sides = positions[:, 1:] - positions[:, :1]
+    sides = sides / np.abs(sides).max()
+    # xatlas drops faces under a fixed area, so the usual one is made 1.
+    areas = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
+    unit = np.sqrt(np.median(areas[areas > 0])) * np.abs(positions[:, 1:] - positions[:, :1]).max()
+    pieces, job = list(_pieces(positions.mean(1), np.arange(len(positions)))), io.BytesIO()
+    np.save(job, [len(pieces), size, max(min(padding, size // 256, WIDEST_GAP), 1)])
+    for faces in pieces:
+        vertices, firsts = welded(positions[faces])
+        points = positions[faces].reshape(-1, 3)[firsts]
+        np.save(job, ((points - points.mean(0)) / unit).astype(np.float32))
+        np.save(job, vertices.astype(np.uint32))
+    command = [sys.executable, "-P", str(Path(__file__).with_name("xatlas_process.py"))]
+    done = subprocess.run(command, input=job.getvalue(), capture_output=True, check=False)
+    if done.returncode:
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it crashed"
+        raise TexgenError(f"xatlas could not unwrap the mesh ({cause}). Give it UVs of its own.")
+    answer, uvs = io.BytesIO(done.stdout), np.empty((len(positions), 3, 2))
+    if (needed := int(np.load(answer))) > 2 * size:
+        log.warning(f"Warning: the UV islands are crowded, and may bleed. Try --size {needed}.")
+    uvs[np.concatenate(pieces)] = np.load(answer)
+    return uvs
+
+
+def _pieces(centres: Array, faces: Indices) -> Iterator[Indices]:
+    if len(faces) <= PIECE_FACES:
+        yield faces
+        return
+    along = centres[faces, np.ptp(centres[faces], axis=0).argmax()]
+    for half in np.array_split(faces[np.argsort(along, kind="stable")], 2):
+        yield from _pieces(centres, np.sort(half))
