@@ -21,14 +21,18 @@ POINTS = (2_500_000, 5_000_000, 10_000_000)
 FORMATS = ("obj", "ply", "stl", "glb")
 
 
-def write_terrain(folder: Path, triangles: int) -> None:
+def terrain(triangles: int) -> trimesh.Trimesh:
     """With UVs where the format has them, and without normals, which is the slower case."""
     side = round((triangles / 2) ** 0.5) + 1
     uv = np.indices((side, side)).reshape(2, -1).T / (side - 1)
     vertices = np.column_stack([uv, np.sin(9 * uv).prod(1) / 9])
     corners = np.arange(side**2).reshape(side, side)[:-1, :-1].reshape(-1, 1, 1)
     faces = (corners + np.array([[0, side, 1], [1, side, side + 1]])).reshape(-1, 3)
-    mesh = trimesh.Trimesh(vertices, faces, visual=trimesh.visual.TextureVisuals(uv), process=False)
+    return trimesh.Trimesh(vertices, faces, visual=trimesh.visual.TextureVisuals(uv), process=False)
+
+
+def write_terrain(folder: Path, triangles: int) -> None:
+    mesh = terrain(triangles)
     for suffix in FORMATS:
         mesh.export(folder / f"{triangles}.{suffix}")
 
@@ -44,6 +48,7 @@ def measure(job: str, size: int, folder: Path) -> tuple[float, float]:
     jobs = {
         "texview --screenshot": lambda: view(mesh, model="granite", screenshot=folder / "shot.png"),
         "bake --mesh": lambda: texgen.bake_mesh(model, mesh, folder / "baked"),
+        "bake --unwrap": lambda: texgen.bake_mesh(model, mesh, folder / "baked", unwrap=True),
         "Model.sample": lambda: model.sample(np.random.default_rng(0).random((size, 3), "f4")),
     }
     before, start = peak_megabytes(), time.perf_counter()
@@ -56,6 +61,7 @@ def main() -> None:
     jobs = [f"Read {suffix.upper()}" for suffix in FORMATS] + [
         "texview --screenshot",
         "bake --mesh",
+        "bake --unwrap",
     ]
     fresh = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
     with tempfile.TemporaryDirectory() as name, fresh:

@@ -67,6 +67,11 @@ def test_instances_are_all_there(scene):
     assert scene.read().positions[..., 2].tolist() == [[1] * 3, [2] * 3]
 
 
+def instance_nowhere(scene, count):
+    scene.root["accessors"].append({"count": count, "type": "VEC3", "componentType": 5126})
+    scene.node["extensions"] = {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 1}}}
+
+
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
@@ -74,6 +79,7 @@ def test_instances_are_all_there(scene):
         (lambda s: s.root["accessors"][0].update(count=6), "damaged"),
         (lambda s: s.root["accessors"][0].update(count=10**12), "limit"),
         (lambda s: s.primitive.update(indices=s.add(np.uint16([[0], [1], [3]]))), "names a vertex"),
+        (lambda s: instance_nowhere(s, 9_000_000), "no places"),
         (lambda s: s.node.update(children=[0]), "not a tree"),
         (lambda s: s.root.update(extensionsRequired=["EXT_meshopt_compression"]), "compressed"),
     ],

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 from helpers import BIN, ROOT, code_blocks, read_levels, write_two_islands
-from materials import write_wall
+from materials import write_wall, write_zip
 
 import texgen
 import texgen.train
@@ -21,6 +21,8 @@ def test_the_readmes_commands_run(cli, photo, tmp_path):
     for name in ("photo.png", "first.png", "second.png", "photos/gravel.png"):
         shutil.copy(photo, tmp_path / name)
     write_wall(tmp_path)
+    maps = {name: (tmp_path / name).read_bytes() for name in ("albedo.png", "normal.png")}
+    write_zip(tmp_path / "download.zip", maps)
     write_two_islands(tmp_path / "mesh.obj")
     lines = "".join(code_blocks(PAGES[0])).splitlines()
     commands = [words for line in lines if (words := shlex.split(line, comments=True))]

@@ -146,6 +146,9 @@ def _matrix(node: Json) -> Array:
 
 def _copies(document: Document, node: Json) -> list[Json]:
     copies = node.get("extensions", {}).get(INSTANCING, {}).get("attributes", {})
+    accessors = [document.root["accessors"][index] for index in copies.values()]
+    if accessors and not any({"bufferView", "sparse"} & one.keys() for one in accessors):
+        raise ValueError("its instances have no places")  # and so could claim any number
     parts = {name.lower(): document.array(index) for name, index in copies.items()}
     return [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
 
