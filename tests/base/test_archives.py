@@ -82,6 +82,7 @@ def many(path, count, name="{}.png"):
         (lambda p: claim(many(p, 9), 24, "<I", 2**31), "18.0 GB, over the limit of 16 GB"),
         (lambda p: many(p, MAX_FILES + 1), "limit of 10,000"),
         (lambda p: many(p, 300, "{}" + "a" * 60_000), "limit of 10,000"),
+        (lambda p: many(p, 1, "1" * 5000 + ".png"), "over 1024 characters"),
         (lambda p: claim(many(p, 1), 8, "<H", 1), "password"),
         (lambda p: write_zip(p, {"a.png": b""}, zipfile.ZIP_BZIP2), "Unpack it"),
         (lambda p: p.write_bytes(many(p, 1).read_bytes()[:-30]), "cut short"),

@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 from texgen.base.errors import TexgenError
 
 MAX_FILES = 10_000
+MAX_NAME = 1024
 MAX_FILE_BYTES = 2**31  # twice an 8K map of four float channels, uncompressed
 MAX_TOTAL_BYTES = 2**34
 MAX_INDEX_BYTES = 2**24  # also the most that zipfile reads at once to seek
@@ -98,6 +99,8 @@ def _parts(name: str) -> list[str]:
 
 
 def _check_entry(path: Path, entry: zipfile.ZipInfo, name: str) -> None:
+    if len(entry.filename) > MAX_NAME:
+        raise TexgenError(f"{path} has a path of over {MAX_NAME} characters. {UNPACK}")
     if entry.flag_bits & 1:
         raise TexgenError(f"{path} needs a password. {UNPACK}")
     if entry.compress_type not in _BOUNDED:

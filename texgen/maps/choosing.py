@@ -115,7 +115,7 @@ class _Chooser:
         if kind == "albedo" and len(files) > 1 and self.names[files[0]].is_letter:
             files = list(filter(looks.is_coloured, files)) or files  # _B may be a bump, _A alpha
         names = [self.names[file] for file in files]
-        labels = {name.variant for name in names if not name.variant.isdigit()}
+        labels = {name.variant for name in names if not name.variant.isdecimal()}
         words = {(name.key, kind == "normal" or name.word) for name in names}
         if len(words) > 1 or len(labels) > 1:
             raise _several(kind, files)
@@ -133,7 +133,7 @@ class _Chooser:
         aim = max(stated_size(albedo)) if albedo else MAX_STACK_SIDE
         return (
             albedo in self.names and name.variant != self.names[albedo].variant,
-            int(name.variant) if name.variant.isdigit() else 0,
+            int(name.variant) if name.variant.isdecimal() else 0,
             ("opengl", None, "directx").index(name.convention),
             side > max(aim, MAX_STACK_SIDE),
             abs(math.log2((side + 1) / (aim + 1))),

@@ -15,7 +15,7 @@ ENDINGS = {
     "opacity": "opacity alpha",
     "emission": "emission emissive | emissivecolor emissioncolor",
     "specular": "specular spec | specularcolor specularlevel refl reflection",
-    "gloss": "gloss glossiness | smoothness",
+    "gloss": "gloss glossiness | smoothness smooth",
     "bump": "bump",
     "cavity": "cavity",
     "translucency": "translucency translucent | transmission sss scatteringcolor",
@@ -36,7 +36,7 @@ ENDINGS = {
     # These belong to a material, but their names do not say what they hold.
     "unclear": "mask masks packed rm curvature thickness fuzz idmap detail anisotropy "
     "anisotropyrotation anisotropystrength sheen sheencolor coat worldnormal normalworld "
-    "normalobject bentnormal position",
+    "normalobject bentnormal position depth",
 }
 # As Unreal's users write them. In a folder of photos, such a letter is only a label.
 LETTERS = {
@@ -50,7 +50,9 @@ LETTERS = {
     "unclear": "gs",
 }
 # A photo's name may end in one of these too.
-EVERYDAY = "rough metal gloss bump mask arm coat sheen detail position reflection translucent"
+EVERYDAY = (
+    "rough smooth metal gloss bump mask arm coat sheen detail depth position reflection translucent"
+)
 CONVENTIONS = {
     "gl": "opengl",
     "ogl": "opengl",

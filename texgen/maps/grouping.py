@@ -60,14 +60,9 @@ def _groups(pictures: list[File]) -> list[Group]:
     for picture, name in read_names(pictures).items():
         alike[name.key][picture] = name
     groups = [group for names in alike.values() for group in _numbered(_without_labels(names))]
-    keys = [group.key for group in groups if group.is_material or group.names_albedo]
-    return _with_shared_maps(
-        [
-            group
-            for group in groups
-            if group.kinds or not any(names_preview(group.name, key) for key in keys)
-        ]
-    )
+    keys = {group.key for group in groups if group.is_material or group.names_albedo}
+    kept = [g for g in groups if g.kinds or not (keys and names_preview(g.name, keys))]
+    return _with_shared_maps(kept)
 
 
 def _without_labels(names: dict[File, MapName]) -> dict[File, MapName]:
@@ -108,15 +103,12 @@ def _numbered(names: dict[File, MapName]) -> Iterator[Group]:
 
 def _with_shared_maps(groups: list[Group]) -> list[Group]:
     """fabric_normal serves both fabric_red_color and fabric_blue_color."""
-    for shared in [group for group in groups if group.key and not group.has_colour and group.kinds]:
-        takes = [
-            group.kinds == {"albedo"} and group.key[: len(shared.key)] == shared.key
-            for group in groups
-        ]
-        if shared.is_material and any(takes):
-            groups = [
-                replace(group, pictures=group.pictures | shared.pictures) if taken else group
-                for group, taken in zip(groups, takes, strict=True)
-                if group is not shared
-            ]
-    return groups
+    shared = {group.key: group for group in groups if group.is_material and not group.has_colour}
+    joined, served = [], set()
+    for group in groups:
+        starts = (group.key[:end] for end in range(len(group.key), 0, -1))
+        if group.kinds == {"albedo"} and (key := next(filter(shared.get, starts), None)):
+            served.add(key)
+            group = replace(group, pictures=group.pictures | shared[key].pictures)
+        joined.append(group)
+    return [group for group in joined if group.key not in served or group.has_colour]

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from texgen.base.archives import File
@@ -94,15 +94,15 @@ def folder_key(picture: File) -> tuple[str, ...]:
     return tuple(word for word in words if not _SUBFOLDER.fullmatch(word))
 
 
-def names_preview(text: str, material: tuple[str, ...] | None = None) -> bool:
-    """A shape counts only after the key of its `material`."""
-    words = [word for word in words_of(text) if not _NO_NAME.fullmatch(word)]
+def names_preview(text: str, materials: Container[tuple[str, ...]] | None = None) -> bool:
+    """A shape counts only alone, or after the key of one of the `materials`."""
+    words = tuple(word for word in words_of(text) if not _NO_NAME.fullmatch(word))
     if any(map(_PREVIEW.fullmatch, words[-3:])):
         return True
-    if material is None:
-        return False
-    rest = words[len(material) :] if tuple(words[: len(material)]) == material else words
-    return 0 < len(rest) <= 2 and bool(_RENDER.fullmatch(rest[0]))
+    return materials is not None and any(
+        _RENDER.fullmatch(words[place]) and (not place or words[:place] in materials)
+        for place in range(len(words))[-2:]
+    )
 
 
 def _spans(text: str) -> list[tuple[int, int]]:
@@ -120,7 +120,7 @@ def _material(start: str) -> str:
 def _readings(stem: str) -> Iterator[MapName]:
     """Every way to read it as a material, a map and words such as a size."""
     spans, words = _spans(stem), words_of(stem)
-    for first in range(max(len(words) - MOST_WORDS, 0), len(words)):
+    for first in range(len(words))[-MOST_WORDS:]:
         before = stem[: spans[first][0]]
         for end in range(len(words), first, -1):
             name = _named(_material(before), "".join(words[first:end]))
@@ -163,7 +163,7 @@ def _qualified(name: MapName, rest: str) -> MapName | None:
 def _tinted(stem: str) -> Iterator[MapName]:
     """As a colour variant with a name of its own, such as fabric_color_red."""
     spans, words = _spans(stem), [] if names_preview(stem) else words_of(stem)
-    for first in range(len(words) - 1):
+    for first in range(len(words) - 1)[-MOST_WORDS:]:
         for end in (first + 2, first + 1):
             name = _named(_material(stem[: spans[first][0]]), "".join(words[first:end]))
             rest = [word for word in words[end:] if not _NO_NAME.fullmatch(word)]

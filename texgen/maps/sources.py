@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from PIL import Image
@@ -44,10 +43,9 @@ def report_sources(sources: Sources) -> None:
 
 def read_stack(sources: Sources, *, as_numbers: bool = False) -> Stack:
     """At the first map's size. `as_numbers` says that roughness and height must be one channel."""
-    decoded = lru_cache(1)(lambda file, what, colour: read_image(file, what, colour=colour))
     maps: dict[str, Map] = {}
     for name, source in sources.items():
-        levels = decoded(source.file, f"{name} map", name in COLOUR_MAPS)
+        levels = read_image(source.file, f"{name} map", colour=name in COLOUR_MAPS)
         if source.channel:
             levels = _channel(levels, source)
         elif name in PLAIN_SURFACE:
