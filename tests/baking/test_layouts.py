@@ -137,6 +137,12 @@ def test_uvs_lead_where_the_source_reads_its_texture(tmp_path, make, options):
     assert_shows_the_solid(glb)
 
 
+def test_a_transform_that_only_repeats_the_texture_is_left_out(tmp_path):
+    glb, notices = bake(transformed(square(tmp_path, SQUARE_UVS), scale=[4, 4]).write())
+    assert ("left out" in notices, "Warning" in notices) == (True, False)
+    assert_shows_the_solid(glb)
+
+
 def test_unwrapping_can_add_a_set_and_leaves_the_others(tmp_path):
     document = opened(bake(square(tmp_path, SQUARE_UVS / 8).write(), uv_set=1, unwrap=True)[0])
     attributes = document.root["meshes"][0]["primitives"][0]["attributes"]

@@ -177,6 +177,12 @@ def test_a_doubt_asks_for_a_flag_which_settles_it(tmp_path, listing, name, answe
     assert_holds(tmp_path, {name: tmp_path / answer}, albedo="c", normal="n")
 
 
+@pytest.mark.parametrize("name", ["other", "other_color"])
+def test_another_albedo_in_the_folder_keeps_the_materials_maps(tmp_path, name):
+    write(tmp_path, f"a_{{color=xrx,normal=n}}.png {name}.png=c")
+    assert_holds(tmp_path, {"albedo": f"{name}.png"}, albedo="c", normal="n")
+
+
 def test_a_rendered_ball_is_no_colour_map(tmp_path):
     write(tmp_path, "Bricks076_1K_NormalGL.png=n")
     ball = pixels("c").convert("RGBA")

@@ -12,6 +12,7 @@ from texgen.meshes.mesh import Array, Indices
 FIRST_UDIM, UDIM_COLUMNS = 1001, 10
 MAX_TILES = 100
 TILE_SLACK = 1e-3
+LEAST_COVER = 0.1  # of the texture: UVs that cover less were quantized, and need their transform
 FLATTEST = 1e-6  # a face's area over its longest side squared, below which it has none
 Mask = NDArray[np.bool_]
 
@@ -23,6 +24,18 @@ def lacking_uvs(scene: Scene) -> str | None:
     if 0 < missing < len(uvs):
         return f"has no UVs on {missing:,} of its {len(uvs):,} faces"
     return "has no UVs" if missing or not (_fullness(uvs) > FLATTEST).any() else None
+
+
+def without_tiling(scene: Scene, raster: Raster) -> Scene:
+    """A transform that repeats the source's texture would only make good UVs overlap."""
+    stored = scene.stored_uvs
+    if np.allclose(stored, scene.uvs, equal_nan=True):
+        return scene
+    area, before = (np.abs(_signed_areas(uvs)).sum() for uvs in (scene.uvs, stored))
+    if area <= 1 + TILE_SLACK or before < LEAST_COVER or raster.overlapping(stored).any():
+        return scene
+    log.info(f"The texture transform of {scene.path} repeats its texture, so it is left out.")
+    return scene.with_uvs(stored)
 
 
 def udim_tiles(scene: Scene, raster: Raster, udim: bool | None) -> Indices:
@@ -52,7 +65,7 @@ def warn_of_faults(scene: Scene, positions: Array, tiles: Indices, raster: Raste
     is_flat, is_seen = _fullness(uvs) <= FLATTEST, _fullness(positions) > 10 * FLATTEST
     faults = {
         "collapsed": is_flat & is_seen,
-        "mirrored": ~is_flat & is_seen & (np.linalg.det(uvs[:, 1:] - uvs[:, :1]) < 0),
+        "mirrored": ~is_flat & is_seen & (_signed_areas(uvs) < 0),
         "overlapping": ~is_flat & _overlapping(uvs, tiles, raster),
     }
     effects = {
@@ -75,11 +88,16 @@ def _overlapping(uvs: Array, tiles: Indices, raster: Raster) -> Mask:
     return shares
 
 
+def _signed_areas(uvs: Array) -> Array:
+    (u1, v1), (u2, v2) = np.moveaxis(uvs[:, 1:] - uvs[:, :1], 0, -1)
+    return (u1 * v2 - u2 * v1) / 2
+
+
 def _fullness(corners: Array) -> Array:
     first, second = (corners[:, index] - corners[:, 0] for index in (1, 2))
     longest = np.maximum(*(np.square(side).sum(1) for side in (first, second)))
     if corners.shape[2] == 2:
-        areas = np.abs(first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0])
+        areas = 2 * np.abs(_signed_areas(corners))
     else:
         areas = np.linalg.norm(np.cross(first, second), axis=1)
     return areas / longest.clip(min=1e-300)

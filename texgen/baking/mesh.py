@@ -82,6 +82,7 @@ def bake_mesh(  # noqa: PLR0913
             scene = scene.with_uvs(unwrapped(positions, size, padding))
         tiles = layout.udim_tiles(scene, raster, udim)
         if not unwrap:
+            scene = scene if tiles.any() else layout.without_tiling(scene, raster)
             layout.warn_of_faults(scene, positions, tiles, raster)
         paths = _map_paths(scene_path, np.unique(tiles).tolist(), scene, model)
 

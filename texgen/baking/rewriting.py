@@ -13,7 +13,7 @@ from texgen.base.notices import log
 from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.meshes.accessors import Json
 from texgen.meshes.corners import welded
-from texgen.meshes.gltf import INSTANCING, top_nodes
+from texgen.meshes.gltf import INSTANCING, flipped, material_of, top_nodes
 from texgen.meshes.mesh import Array, Indices
 
 POINTER, QUANTIZED = "KHR_animation_pointer", "KHR_mesh_quantization"
@@ -94,7 +94,7 @@ class BakedScene:
         self, primitive: Json, part: Part, tiles: Indices, tangents: Array | None
     ) -> list[Json]:
         """A primitive for each tile."""
-        fresh = {"NORMAL": part.normals, f"TEXCOORD_{part.uv_set}": part.uvs * (1, -1) + (0, 1)}
+        fresh = {"NORMAL": part.normals, f"TEXCOORD_{part.uv_set}": flipped(part.uvs)}
         stale = {"TANGENT", *fresh}
         # Engines disagree on the sign of a mirrored node's tangents, but not when they make them.
         if tangents is not None and not part.mirrored:
@@ -137,8 +137,8 @@ class BakedScene:
     def _primitive(self, source: Json, attributes: Json, tile: int | None, uv_set: int) -> Json:
         key = source.get("material"), tile, uv_set
         if key not in self._materials:
-            old = self._source["materials"][source["material"]] if "material" in source else {}
-            material = {
+            old = material_of(self._document, source)
+            material: Json = {
                 name: old[name] for name in ("name", "doubleSided", "extras") if name in old
             }
             if tile:

@@ -30,6 +30,7 @@ class Part:
     positions: Array
     normals: Array
     uvs: Array
+    stored_uvs: Array  # before any texture transform
     uv_set: int
     seen: Mesh  # in the scene
     linear: Array  # from its own space to the scene's: one matrix, or one for each corner
@@ -54,6 +55,10 @@ class Scene:
     @property
     def uvs(self) -> Array:
         return np.concatenate([part.uvs for part in self.parts])
+
+    @property
+    def stored_uvs(self) -> Array:
+        return np.concatenate([part.stored_uvs for part in self.parts])
 
     def seen(self) -> Mesh:
         """With y up."""
@@ -104,7 +109,7 @@ def _plain(mesh: Mesh) -> tuple[Document, Part]:
     document = Document.of_vertices(mesh.positions.reshape(-1, 3)[firsts] - shift, node)
     normals = _never_zero(mesh.normals)
     seen, uvs = Mesh(mesh.positions, normals), _usable(mesh.uvs, vertices)
-    return document, Part(0, 0, vertices, mesh.positions, normals, uvs, 0, seen, np.eye(3))
+    return document, Part(0, 0, vertices, mesh.positions, normals, uvs, uvs, 0, seen, np.eye(3))
 
 
 def _part(document: Document, drawn: gltf.Drawn, uv_set: int | None) -> Part | None:
@@ -129,9 +134,11 @@ def _part(document: Document, drawn: gltf.Drawn, uv_set: int | None) -> Part | N
         at_corners(gltf.placed_positions(document, drawn, matrix)),
         _never_zero(unit(np.einsum("...ji,...j", inverse, moved))),
     )
-    number, uvs = gltf.texture_uvs(document, drawn.primitive, uv_set)
-    own = positions, normals, _usable(None if uvs is None else at_corners(uvs), vertices)
-    number = min(number, _set_count(drawn.primitive))  # glTF allows no gap
+    use = gltf.texture_use(document, drawn.primitive, uv_set)
+    stored = gltf.stored_uvs(document, drawn.primitive, use["texCoord"])
+    stored = _usable(None if stored is None else at_corners(stored), vertices)
+    own = positions, normals, _usable(gltf.transformed(stored, use), vertices), stored
+    number = min(use["texCoord"], _set_count(drawn.primitive))  # glTF allows no gap
     return Part(drawn.node, drawn.index, vertices, *own, number, seen, linear, gltf.mirrors(matrix))
 
 

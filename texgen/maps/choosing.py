@@ -42,7 +42,7 @@ def report_unused(pictures: Sequence[File], sources: Sources, learned: Collectio
     advice = "--map NAME=FILE chooses a map."
     if "roughness" in learned and "roughness" not in sources:
         advice = (
-            "No name says that it holds roughness. If one does, give its channel, as in "
+            "If one of them holds roughness, give its channel, as in "
             "--roughness FILE:g or --map gloss=FILE:a."
         )
     log.info(f"Leaving out {_listed(unused)}. {advice}")
@@ -52,7 +52,8 @@ def _one_material(groups: list[Group], given: Sources) -> dict[File, MapName]:
     """Maps with no colour of their own fill its gaps, since a download's names often vary."""
     coloured = [group for group in groups if group.has_colour]
     if "albedo" in given:
-        coloured = [group for group in groups if given["albedo"].file in group.pictures] or coloured
+        own = (group for group in groups if given["albedo"].file in group.pictures)
+        coloured = [group for group in own if group.kinds - {"albedo"}] or coloured
     elif len(coloured) > 1:
         colours = [
             next(file for file, name in group.pictures.items() if name.kind in ("albedo", None))

@@ -95,26 +95,36 @@ def mirrors(matrix: Array) -> bool:
     return bool(np.mean(np.linalg.det(matrix[..., :3, :3])) < 0)
 
 
-def texture_uvs(
-    document: Document, primitive: Json, uv_set: int | None
-) -> tuple[int, Array | None]:
-    """A set's number, and where it reads the material's textures, with v upwards.
+def stored_uvs(document: Document, primitive: Json, uv_set: int) -> Array | None:
+    """With v upwards, where glTF's runs down."""
+    index = primitive["attributes"].get(f"TEXCOORD_{uv_set}")
+    return None if index is None else flipped(document.array(index))
 
-    Without a `uv_set` it is that of the colour texture, or of any other.
-    """
-    material = document.root["materials"][primitive["material"]] if "material" in primitive else {}
-    transforms = [
+
+def flipped(uvs: Array) -> Array:
+    return uvs * (1.0, -1.0) + (0, 1)
+
+
+def material_of(document: Document, primitive: Json) -> Json:
+    materials, index = document.root.get("materials", ()), primitive.get("material", -1)
+    return materials[index] if index in range(len(materials)) else {}
+
+
+def texture_use(document: Document, primitive: Json, uv_set: int | None) -> Json:
+    """The `texCoord` and the transform of the colour texture, or of any other on `uv_set`."""
+    uses = _texture_uses(material_of(document, primitive))
+    transforms = (
         {"texCoord": use.get("texCoord", 0)} | use.get("extensions", {}).get(TRANSFORM, {})
-        for _, use in sorted(_texture_uses(material), key=lambda pair: pair[0] not in COLOUR_SLOTS)
-    ]
-    number = next((one["texCoord"] for one in transforms), 0) if uv_set is None else uv_set
-    if (index := primitive["attributes"].get(f"TEXCOORD_{number}")) is None:
-        return number, None
-    transform: Json = next((one for one in transforms if one["texCoord"] == number), {})
-    cosine, sine = (of(transform.get("rotation", 0)) for of in (np.cos, np.sin))
-    uvs = document.array(index) * np.array(transform.get("scale", 1), float)
-    uvs = uvs @ np.array([[cosine, -sine], [sine, cosine]]) + transform.get("offset", 0)
-    return number, uvs * (1, -1) + (0, 1)
+        for _, use in sorted(uses, key=lambda pair: pair[0] not in COLOUR_SLOTS)
+    )
+    fitting = (one for one in transforms if uv_set in (None, one["texCoord"]))
+    return next(fitting, {"texCoord": uv_set or 0})
+
+
+def transformed(uvs: Array, use: Json) -> Array:
+    cosine, sine = (of(use.get("rotation", 0)) for of in (np.cos, np.sin))
+    turned = flipped(uvs) * use.get("scale", 1) @ np.array([[cosine, -sine], [sine, cosine]])
+    return flipped(turned + use.get("offset", 0))
 
 
 def _texture_uses(holder: Json) -> Iterator[tuple[str, Json]]:
@@ -177,6 +187,6 @@ def _polygons(document: Document, drawn: Drawn, matrix: Array) -> Polygons:
         turned = np.einsum("...ji,...j", np.linalg.pinv(matrix[..., :3, :3]), moved)
         normals = picked(turned, corners)
     positions = picked(placed_positions(document, drawn, matrix), corners)
-    uvs = texture_uvs(document, drawn.primitive, None)[1]
+    uvs = stored_uvs(document, drawn.primitive, 0)
     uvs = None if uvs is None else picked(uvs, corners)
     return Polygons(np.full(len(triangles), 3), positions, normals, uvs)
