@@ -60,6 +60,11 @@ def test_a_large_mesh_is_unwrapped_in_pieces(tmp_path, monkeypatch):
     assert_shows_the_solid(bake(tmp_path / "a.obj", size=512)[0])
 
 
+def test_crowded_islands_get_a_warning(tmp_path):
+    (tmp_path / "a.obj").write_bytes(KNOT.read_bytes())
+    assert "Raise --size" in bake(tmp_path / "a.obj", size=8)[1]
+
+
 def test_a_failure_of_xatlas_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "executable", "false")
     with pytest.raises(texgen.TexgenError, match="xatlas could not unwrap"):

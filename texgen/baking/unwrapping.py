@@ -21,12 +21,12 @@ WIDEST_GAP = 8  # texels around a chart
 def unwrapped(positions: Array, size: int, padding: int) -> Array:
     """UVs for each corner. It runs in a process of its own, which a crash or Ctrl-C can end."""
     sides = positions[:, 1:] - positions[:, :1]
-    sides = sides / np.abs(sides).max()
     # xatlas drops faces under a fixed area, so the usual one is made 1.
     areas = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
-    unit = np.sqrt(np.median(areas[areas > 0])) * np.abs(positions[:, 1:] - positions[:, :1]).max()
+    unit = np.sqrt(np.median(areas[areas > 0])) if areas.any() else 1.0
     pieces, job = list(_pieces(positions.mean(1), np.arange(len(positions)))), io.BytesIO()
-    np.save(job, [len(pieces), size, max(min(padding, size // 256, WIDEST_GAP), 1)])
+    gap = max(min(padding, size // 256, WIDEST_GAP), 1)
+    np.save(job, [len(pieces), size, gap])
     for faces in pieces:
         vertices, firsts = welded(positions[faces])
         points = positions[faces].reshape(-1, 3)[firsts]
@@ -38,8 +38,8 @@ def unwrapped(positions: Array, size: int, padding: int) -> Array:
         cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it crashed"
         raise TexgenError(f"xatlas could not unwrap the mesh ({cause}). Give it UVs of its own.")
     answer, uvs = io.BytesIO(done.stdout), np.empty((len(positions), 3, 2))
-    if (needed := int(np.load(answer))) > 2 * size:
-        log.warning(f"Warning: the UV islands are crowded, and may bleed. Try --size {needed}.")
+    if int(np.load(answer)) > (gap + 1) * size:  # the gaps shrink below a texel
+        log.warning("Warning: the UV islands are crowded, and may bleed. Raise --size.")
     uvs[np.concatenate(pieces)] = np.load(answer)
     return uvs
 
