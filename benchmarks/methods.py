@@ -112,7 +112,7 @@ def main():
 
     models = {key: texgen.load(path) for key, path in paths.items()}
     costs, _ = costs_and_compile_times(models)
-    features = load_features(options.features, None, torch.device("cpu"))
+    features = load_features(options.features, None, torch.device("cpu"), "henzler")
     by_photo = {name: [models[name, row] for row in ROWS] for name in files}
     scores = [score_photo(files[name], by_photo[name], features) for name in files]
     sheet([pictures(files[name], by_photo[name]) for name in files]).save(options.out / "sheet.png")

@@ -1,7 +1,7 @@
 """Scores `texgen tile` beside plain repetition and img2texture.
 
     pip install ".[benchmarks]"
-    python benchmarks/tiles.py STACK_FOLDER [NAME ...]
+    python benchmarks/tiles.py STACK_FOLDER [NAME ...] [--small]
 
 Each NAME is a folder of maps. Tiles and comparison sheets go to out/tiles.
 """
@@ -17,7 +17,6 @@ from img2texture import image_to_seamless
 from PIL import Image
 from skimage.metrics import structural_similarity
 
-import texgen
 from texgen.images import as_rgb, eight_bit
 from texgen.maps.finding import map_files
 from texgen.maps.sources import read_stack
@@ -84,7 +83,7 @@ def main():
     parser.add_argument("stacks", type=Path, help="a folder of folders")
     parser.add_argument("names", nargs="*")
     parser.add_argument("--out", type=Path, default=Path("out/tiles"))
-    parser.add_argument("--reuse", action="store_true", help="score the tiles already in --out")
+    parser.add_argument("--small", action="store_true", help="train that preset, if --out lacks it")
     options = parser.parse_intermixed_args()
     names = options.names or sorted(path.name for path in options.stacks.iterdir() if path.is_dir())
 
@@ -92,21 +91,23 @@ def main():
     print("|---" * 8 + "|")
     trunk, wins, runs = load_trunk(RESNET50), Counter(), []
     for name in names:
-        source, trained = pictures_in(options.stacks / name), options.out / name
-        folders = {"texgen, 1 step": options.out / f"{name}-1-step", "texgen": trained}
-        if not options.reuse:
-            tile(options.stacks / name, folders["texgen, 1 step"], steps=1)
-            start = time.perf_counter()
-            tile(options.stacks / name, trained)
-            runs.append(f"{name}: {time.perf_counter() - start:.0f} s")
-        info = texgen.load(trained / "tile.pt").info()
-        runs.append(f"{name}: {info['steps']} steps, quality {info['quality']:.2f}")
+        source, folder = pictures_in(options.stacks / name), options.out / name
+        start = time.perf_counter()
+        tile(options.stacks / name, folder)
+        runs.append(f"{name}: {time.perf_counter() - start:.1f} s")
+        small = options.out / "small" / name
+        if options.small and not small.exists():
+            tile(options.stacks / name, small, preset="small")
         tiles = {
             "repetition": source,
             "img2texture": {key: image_to_seamless(x).convert("RGB") for key, x in source.items()},
-            **{method: pictures_in(folder) for method, folder in folders.items()},
+            "texgen": pictures_in(folder),
         }
         table = scores(source, tiles, trunk)
+        if small.exists():
+            halved = {key: picture.reduce(2) for key, picture in source.items()}
+            tiles["small, at half size"] = pictures_in(small)
+            table |= scores(halved, {"small, at half size": pictures_in(small)}, trunk)
         for method, (seam, line, ssim, frechet, unaligned) in table.items():
             print(
                 "| {} | {} | {}x{} ".format(name, method, *tiles[method]["albedo"].size)

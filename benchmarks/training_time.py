@@ -19,10 +19,10 @@ AVX2 = {"ONEDNN_MAX_CPU_ISA": "AVX2", "MKL_ENABLE_INSTRUCTIONS": "AVX2"}
 AVX2["ATEN_CPU_CAPABILITY"] = "avx2"
 
 
-def timed(photo, code=COMMAND, **variables):
+def timed(photo, code=COMMAND, options=(), **variables):
     """The seconds until there is a preview and until the end, and the peak memory in GB."""
     with tempfile.TemporaryDirectory() as folder:
-        words = [sys.executable, "-c", code, "train", photo.resolve(), "-o", "a.pt"]
+        words = [sys.executable, "-c", code, "train", photo.resolve(), "-o", "a.pt", *options]
         start, first, quiet = time.perf_counter(), None, subprocess.DEVNULL
         process = subprocess.Popen(
             words, cwd=folder, env=os.environ | variables, stdout=quiet, stderr=quiet

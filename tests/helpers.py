@@ -18,6 +18,7 @@ from texgen.octaves import KINDS
 from texgen.pointwise.filtering import Filter, is_positive, shapes
 from texgen.samplers.conv import ConvSampler
 from texgen.samplers.mixer import Layout, MaterialLayout, NoiseSampler
+from texgen.samplers.scattered import SurfaceLayout, SurfaceSampler
 from texgen.samplers.styled import StyledSampler
 from texgen.samplers.tiled import TileSampler
 from texgen.train.styled.designs import DESIGNS
@@ -187,3 +188,10 @@ def tile_model(maps=("albedo", "normal", "roughness"), convention="opengl"):
             values *= [0.5, 0.5 if convention == "opengl" else -0.5, 0.5]
         made[name] = ((values + 0.5) * 255).round().astype(np.uint8)
     return Model(TileSampler(Stack(made, convention), 96), texels=96, file_name="tile.pt")
+
+
+def surface_model(maps=("albedo", "normal", "roughness", "height"), texels=40, **changes):
+    """That tile, scattered. An engine's square magnifies it, unless it has more `texels`."""
+    layout = SurfaceLayout(texels, (3.0, -1.5, 0.2, 3.4), (80, 48, 0), 0.0)
+    sampler = SurfaceSampler.of(tile_model(maps).sampler.stack, replace(layout, **changes))
+    return Model(sampler, texels=texels, file_name="surface.pt")

@@ -7,6 +7,7 @@ from texgen.train.runtime.loop import preview_path
 from texgen.train.runtime.options import Progress
 from texgen.train.scoring.evaluation import Scores, evaluate
 from texgen.train.spaces.encoding import adapt, encode
+from texgen.train.spaces.sampling import sample_space
 from texgen.train.spaces.training import train_space
 from texgen.train.tiling.run import tile
 
@@ -20,6 +21,7 @@ __all__ = [
     "encode",
     "evaluate",
     "preview_path",
+    "sample_space",
     "tile",
     "train",
     "train_library",

@@ -15,8 +15,7 @@ from texgen.train.fitting.options import Options
 from texgen.train.fitting.plan import Plan
 from texgen.train.photos.collection import Entry, find_entries
 from texgen.train.photos.exemplar import exemplar_digest, file_digest, map_digests
-from texgen.train.photos.materials import LEARNED_MAPS
-from texgen.train.run import METHODS, checked_plan, read_sources, run_plan
+from texgen.train.run import METHODS, checked_plan, run_plan
 from texgen.train.runtime.loop import checkpoint_path
 from texgen.train.runtime.options import Progress
 
@@ -58,7 +57,7 @@ def train_library(
                 report.skipped.append(path)
                 continue
             log.info(f"{place} {path}, from {sources['albedo'].file.name}")
-            report_unused(entry.pictures, sources, _learned(plan))
+            report_unused(entry.pictures, sources, plan.maps)
             again = standing and not entry.is_photo and _is_same_material(standing, sources)
             run_plan(_forced(plan) if again else plan, sources, path)
             report.trained.append(path)
@@ -70,16 +69,12 @@ def train_library(
     return report
 
 
-def _learned(plan: Plan) -> tuple[str, ...]:
-    return LEARNED_MAPS if plan.learns_stacks else ("albedo",)
-
-
 def _sources(entry: Entry, plan: Plan) -> Sources:
     if entry.problem:
         raise TexgenError(entry.problem)
     if entry.is_photo:
         return {"albedo": Source(entry.pictures[0])}
-    return choose_maps(entry.pictures, {}, _learned(plan))
+    return choose_maps(entry.pictures, {}, plan.maps)
 
 
 def _is_done(path: Path, standing: Record, sources: Sources, plan: Plan) -> bool:
@@ -88,14 +83,15 @@ def _is_done(path: Path, standing: Record, sources: Sources, plan: Plan) -> bool
     if standing.get("file_digest") != file_digest(sources["albedo"].file):
         return False
     method = METHODS.get(str(standing.get("method")))
-    if not (plan.learns_stacks and method and method.learns_stacks):
+    if not method or 1 in (len(plan.maps), len(method.maps)):
         return True
     if "maps" in standing:
         return standing["maps"] == map_digests(sources)
     if len(sources) == 1:
         return True
     with notices_to(ignore):  # it was trained on colour alone, or by a release that listed no maps
-        return exemplar_digest(read_sources(plan, sources)[0]) == standing.get("photo_digest")
+        exemplar, material = plan.read(sources)
+    return bool(material) and exemplar_digest(exemplar) == standing.get("photo_digest")
 
 
 def _is_same_material(standing: Record, sources: Sources) -> bool:

@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from typing import Any
 
-from torch import Tensor
-
 from texgen.base.archives import on_disk
 from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
@@ -18,14 +16,16 @@ from texgen.train.conv.plan import ConvPlan
 from texgen.train.fast.plan import FastPlan
 from texgen.train.fitting.options import LossOptions, Options, ViewOptions
 from texgen.train.fitting.plan import Plan, fit_model
-from texgen.train.photos.exemplar import exemplar_digest, map_digests, photo_record, read_exemplar
+from texgen.train.photos.exemplar import exemplar_digest, map_digests, photo_record
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
-from texgen.train.photos.materials import LEARNED_MAPS, MaterialExemplar, read_material
+from texgen.train.photos.materials import LEARNED_MAPS
 from texgen.train.runtime.loop import Job, check_outputs
 from texgen.train.runtime.options import Progress, RunOptions
 from texgen.train.runtime.workers import one_thread_each
 from texgen.train.scoring.sheets import preview
 from texgen.train.styled.plan import PaperPlan
+from texgen.train.surfaces.plan import SurfacePlan
+from texgen.train.surfaces.suggesting import suggest_surface
 
 METHODS: dict[str, type[Plan]] = {
     "fast": FastPlan,
@@ -33,6 +33,7 @@ METHODS: dict[str, type[Plan]] = {
     "henzler": PaperPlan,
     "gramgan": PaperPlan,
     "conv": ConvPlan,
+    "surface": SurfacePlan,
 }
 
 
@@ -71,7 +72,8 @@ def train(  # noqa: PLR0913
 
     `photo` may be a folder or a zip of maps, and `maps` adds others by name: each a file, or one
     channel of it, as in "packed.png:g". With a normal, roughness or height map, the methods `fast`
-    and `conv-small` learn a whole material.
+    and `conv-small` learn a whole material. `surface` learns nothing: it scatters a tile of the
+    maps, or the tile of a `tile.pt` that is given as the `photo`.
     `crop` is (left, top, width, height) in pixels, or the share of each side to keep in the middle.
     `flatten` evens out the light. `force` replaces a finished model of another photo.
     `structure` names what the material is made of, where `fast` should not find that by itself.
@@ -83,8 +85,8 @@ def train(  # noqa: PLR0913
     framing, loss = Framing(crop, flatten, resolution), LossOptions(weights, features, alpha, beta)
     views = ViewOptions(axes, axis_photos, turns, match_histograms, search_turns)
     plan = checked_plan(Options(run, framing, loss, views, method, preset, grain, dims, structure))
-    sources: Sources = map_files(photo, maps or {}, LEARNED_MAPS)
-    if not plan.learns_stacks:
+    sources: Sources = map_files(photo, maps or {}, dict.fromkeys(LEARNED_MAPS + plan.maps))
+    if len(plan.maps) == 1:
         sources = _colour_alone(sources, method)
     return run_plan(plan, sources, output, reports=is_collection(photo))
 
@@ -100,27 +102,24 @@ def checked_plan(options: Options) -> Plan:
 def run_plan(plan: Plan, sources: Sources, output: PathLike, reports: bool = False) -> Model:
     """`reports` names the source even if there is only one."""
     options, photo = plan.options, sources["albedo"].file
-    exemplar, material = read_sources(plan, sources)
+    exemplar, material = plan.read(sources)
     record: dict[str, Any] = {"method": options.method, "preset": options.preset}
     record |= photo_record(photo, exemplar_digest(exemplar), options.framing)
-    record |= {"seed": options.run.seed} | ({"maps": map_digests(sources)} if material else {})
+    is_stack = len(sources) > 1
+    record |= {"seed": options.run.seed} | ({"maps": map_digests(sources)} if is_stack else {})
     inputs = [on_disk(source.file) for source in sources.values()]
     others = options.loss.weights, *(options.views.axis_photos or {}).values()
     path = check_outputs(output, record, options.run.force, *inputs, *others)
-    if reports or material:
+    if reports or is_stack:
         report_sources(sources)
     settings = {"grain": options.grain, "dims": options.dims, "asked": options.structure}
     job = Job(path, options.run, plan.budget, record, settings)
     with one_thread_each() if plan.shares_work else nullcontext():
         setup = plan.set_up(exemplar, material)
-        return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
-
-
-def read_sources(plan: Plan, sources: Sources) -> tuple[Tensor, MaterialExemplar | None]:
-    if len(sources) == 1:
-        return read_exemplar(sources["albedo"].file, plan.options.framing, plan.patch), None
-    material = read_material(sources, plan.options.framing)
-    return material.maps, material
+        model = fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
+        if model.dims == 3:
+            suggest_surface(model, exemplar[:3])
+    return model
 
 
 def _colour_alone(sources: Sources, method: str) -> Sources:

@@ -6,6 +6,7 @@ import pytest
 from blender import render
 from helpers import material_model
 from MaterialX import PyMaterialXGenGlsl, PyMaterialXGenMsl, PyMaterialXGenOsl, PyMaterialXGenShader
+from PIL import Image
 from poses import POSES, assert_every_pose
 from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, to_srgb
 
@@ -51,7 +52,7 @@ def generate(library, model, folder, kind=GLSL, name="stone"):
     return generator.generate("look", surface, context)
 
 
-def draw(shader, poses, shown=None, name="stone"):
+def draw(shader, poses, shown=None, name="stone", maps=None):
     """Lit by a white sky, or else the standard surface's argument of this number."""
     pixel = shader.getSourceCode("pixel")
     if shown is not None:
@@ -65,6 +66,10 @@ def draw(shader, poses, shown=None, name="stone"):
         context.simple_framebuffer((SIDE, SIDE), dtype="f4").use()
         context.texture((1, 1), 3, b"\xff" * 3).use()
         program = context.program(shader.getSourceCode("vertex"), pixel)
+        for unit, (role, file) in enumerate((maps or {}).items(), 1):  # bottom row first
+            picture = Image.open(file).convert("RGB")
+            context.texture(picture.size, 3, np.asarray(picture)[::-1].tobytes()).use(unit)
+            set_uniforms(program, **{f"{name}_solid_{role}_map": unit})
         inputs = {"scale": SCALE, "offset": OFFSET, "seed": SEED}
         set_uniforms(program, **{f"{name}_solid_{key}": value for key, value in inputs.items()})
         set_uniforms(

@@ -5,8 +5,12 @@ from functools import cache
 
 import numpy as np
 import slangpy
+import torch
 import wgpu
+from PIL import Image
 from scene import OFFSET, SCALE, SEED, SIDE
+
+from texgen.maps.mipmaps import mip_chain
 
 VERTEX = """@vertex fn main(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
     return vec4f(f32(i & 1u) * 4.0 - 1.0, f32(i >> 1u) * 4.0 - 1.0, 0.0, 1.0);
@@ -34,7 +38,32 @@ def bind_weights(device, pipeline, path):
     return device.create_bind_group(layout=pipeline.get_bind_group_layout(0), entries=entries)
 
 
-def draw(fragment, weights=None):
+def bind_maps(device, pipeline, files, bottom_first):
+    """With mipmaps, and then one sampler."""
+    resources = []
+    for file in files:
+        picture = torch.tensor(np.array(Image.open(file).convert("RGBA"))).permute(2, 0, 1).float()
+        levels = mip_chain(picture.flip(1) if bottom_first else picture)
+        texture = device.create_texture(
+            size=(*picture.shape[:0:-1], 1),
+            mip_level_count=len(levels),
+            format="rgba16float",
+            usage="TEXTURE_BINDING|COPY_DST",
+        )
+        for number, level in enumerate(levels):
+            data, (height, width) = (level / 255).permute(1, 2, 0).half().numpy(), level.shape[1:]
+            place, rows = {"texture": texture, "mip_level": number}, {"bytes_per_row": 8 * width}
+            device.queue.write_texture(place, data.tobytes(), rows, (width, height, 1))
+        resources.append(texture.create_view())
+    modes = {f"{kind}_filter": "linear" for kind in ("mag", "min", "mipmap")}
+    resources.append(
+        device.create_sampler(address_mode_u="repeat", address_mode_v="repeat", **modes)
+    )
+    entries = [{"binding": index, "resource": one} for index, one in enumerate(resources)]
+    return device.create_bind_group(layout=pipeline.get_bind_group_layout(0), entries=entries)
+
+
+def draw(fragment, weights=None, maps=(), bottom_first=False):
     device, size, kind = _device(), (SIDE, SIDE, 1), "rgba32float"
     target = device.create_texture(size=size, format=kind, usage="RENDER_ATTACHMENT|COPY_SRC")
     pipeline = device.create_render_pipeline(
@@ -52,6 +81,8 @@ def draw(fragment, weights=None):
     render.set_pipeline(pipeline)
     if weights:
         render.set_bind_group(0, bind_weights(device, pipeline, weights))
+    if maps:
+        render.set_bind_group(0, bind_maps(device, pipeline, maps, bottom_first))
     render.draw(3)
     render.end()
     device.queue.submit([encoder.finish()])

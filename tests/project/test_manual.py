@@ -31,7 +31,7 @@ def test_the_readmes_commands_run(cli, photo, tmp_path):
         ["make", "test"],
     ]
     for words in (words for words in commands if words[0] != "make"):
-        brief = ["--steps", 1] if words[1] in ("train", "tile") else []
+        brief = ["--steps", 1] if words[1] == "train" else []
         unseen = ["--screenshot", "shot.png", "--size", "320x160"] if words[0] == "texview" else []
         status, _, errors = cli(*words, *brief, *unseen)
         assert status == 0, (words, errors)

@@ -76,6 +76,20 @@ def adapt(
 
 
 @app.command()
+def sample(
+    space: SpaceArgument,
+    output: options.ModelOutput,
+    seed: Annotated[int, Option(help="Each gives another material.")] = 0,
+    force: options.ForceOption = False,
+) -> None:
+    """Make a model of a random code: a material that no photo showed."""
+    from texgen.train import sample_space
+
+    sample_space(space, output, seed=seed, force=force)
+    print(wrote_with_preview(output))
+
+
+@app.command()
 def blend(
     inputs: Annotated[
         list[str],

@@ -14,9 +14,11 @@ from texgen.cli.reporting import training_progress
 @dataclass
 class TileFlags(options.MapFlags):
     count: Annotated[int, Option(help="Different tiles. The second goes into OUTPUT/2.")] = 1
-    preset: Annotated[str, Option(help="default or paper.")] = "default"
+    preset: Annotated[
+        str, Option(help="default joins the photo's own sides. small and paper train a GAN.")
+    ] = "default"
     seed: Annotated[int, Option(help="Seeds the training, and the choice of further tiles.")] = 0
-    resolution: Annotated[int, Option(help="The networks see larger maps at this size.")] = 512
+    resolution: Annotated[int, Option(help="Larger maps are studied at this size.")] = 512
     features: Annotated[
         str | None, Option(help="For the paper preset: vgg19 or resnet18. [default: vgg19]")
     ] = None
@@ -30,10 +32,10 @@ def tile(
     output: Annotated[Path, options.output("The folder to write.")],
     flags: TileFlags,
 ) -> None:
-    """Make a material's maps tile. Ctrl-C leaves a usable tile; the same command resumes."""
+    """Make a material's maps tile, in seconds."""
     from texgen import train as training
 
-    with training_progress("Training") as show:
+    with training_progress("Making tiles") as show:
         folders = training.tile(source, output, on_progress=show, **flags.keywords())
     for folder in folders:
         print(f"Wrote the maps, preview.png and tile.pt in {folder}")

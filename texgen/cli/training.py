@@ -54,7 +54,9 @@ def train(
         str, options.output("The model file, or a folder/ for a model of each photo.")
     ],
     flags: TrainFlags,
-    method: Annotated[str, Option(help="fast, henzler, gramgan, conv or conv-small.")] = "fast",
+    method: Annotated[
+        str, Option(help="fast, surface, henzler, gramgan, conv or conv-small.")
+    ] = "fast",
     preset: Annotated[
         str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
     ] = "default",

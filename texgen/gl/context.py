@@ -100,11 +100,11 @@ def float_texture(
 
 
 class ShaderTextures:
-    """What an exported shader reads: a large network's weights, or a tile's maps."""
+    """What an exported shader reads: a large network's weights, or a tile's or a surface's maps."""
 
     def __init__(self, context: moderngl.Context, shader: ShaderFile) -> None:
         self._textures = {
-            f"{shader.name}_{role}_map": _map_texture(context, levels)
+            f"{shader.name}_{role}_map": _map_texture(context, levels, shader.scatters)
             for role, levels in shader.maps.items()
         }
         if shader.weights:
@@ -117,9 +117,11 @@ class ShaderTextures:
             set_uniforms(program, **{name: unit})
 
 
-def _map_texture(context: moderngl.Context, levels: Map) -> moderngl.Texture:
+def _map_texture(context: moderngl.Context, levels: Map, mipmapped: bool) -> moderngl.Texture:
     """At 16 bits, since drivers may filter an 8-bit texture with 8-bit weights. It repeats."""
     wide = as_rgb(levels).astype(np.uint16) * np.uint16(65535 // top_level(levels))
     texture = context.texture(levels.shape[1::-1], 3, wide.tobytes(), dtype="nu2")
     texture.filter = (moderngl.LINEAR, moderngl.LINEAR)
+    if mipmapped:
+        texture.build_mipmaps()
     return texture

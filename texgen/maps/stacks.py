@@ -63,10 +63,21 @@ class Stack:
             digest.update(f"{name}{levels.shape}".encode() + levels.tobytes())
         return digest.hexdigest()[:16]
 
+    def repeats(self, texels: int) -> tuple[float, float]:
+        """Tiles in a unit of `texels`, to the right and upwards. Rows are stored downwards."""
+        height, width = self.size
+        return texels / width, -texels / height
+
     def values(self, name: str) -> Tensor:
         """One map as (C, H, W) in [0, 1]."""
         levels = self.maps[name]
         return torch.from_numpy(levels / np.float32(top_level(levels))).permute(2, 0, 1)
+
+    def at_size(self, size: tuple[int, int]) -> Tensor:
+        """(C, *size), map after map."""
+        parts = (self.values(name)[None] for name in self.maps)
+        reduced = [functional.interpolate(x, size, mode="bilinear", antialias=True) for x in parts]
+        return torch.cat(reduced, 1)[0].contiguous()
 
     def with_values(self, parts: Iterable[Tensor]) -> "Stack":
         """The same maps at the same depths, from a (C, H, W) for each. Normals get unit length."""

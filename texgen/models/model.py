@@ -144,7 +144,7 @@ class Model:
             "texels_per_unit": self.texels,
             **({} if self.mix is None else {"mix": self.mix}),
             **({} if self.relief is None else {"relief": self.relief}),
-            **({"filter": fitted} if self.sampler.filters else {}),
+            **({"filter": fitted} if self.sampler.freezes else {}),
             **self.training,
         }
 

@@ -18,7 +18,7 @@ from texgen.pointwise.filtering import Filter
 from texgen.samplers import MODEL_KINDS
 
 FORMAT = "texgen"
-VERSION = max(4, *(kind.version for kind in octaves.KINDS.values()))  # the newest that it reads
+VERSION = max(7, *(kind.version for kind in octaves.KINDS.values()))  # the newest that it reads
 SPACE_KIND = "space"
 MAX_TEXELS = 2**20
 
@@ -46,7 +46,7 @@ def load(path_or_name: PathLike) -> Model:
             raise ValueError("its layout is invalid")
         check_finite(sampler.state_dict())
         fitted = None
-        if "filter" in content and sampler.filters:
+        if "filter" in content and sampler.freezes:
             check_finite(content["filter"])
             fitted = Filter.of(sampler.freeze(), content["filter"])
         record, texels = training_record(content), int(content["texels"])

@@ -52,7 +52,8 @@ class Sampler(ABC):
     layout: Any  # a dataclass of its sizes, with `dims` and `widths`
     chunk = CHUNK
     has_voxels = False  # it makes blocks of voxels, and not single points
-    filters = False  # it freezes, and so takes a footprint
+    filters = False  # it takes a footprint
+    freezes = False  # into a network, which needs a `Filter` for that
     mix: float | None = None  # a blend's own
     relief: float | None = None  # a material's: its roughness and height follow the colour
 
@@ -119,11 +120,13 @@ class Sampler(ABC):
         return model.sample(points, seed).view(*shape, 3)
 
     def freeze(self) -> Frozen:
-        raise NotImplementedError("only a kind that filters freezes")
+        raise NotImplementedError("this kind is no network of points")
 
     def noise_source(self) -> NoiseSource:
         """For distillation."""
-        raise TexgenError("A tile or a material is real-time already. Use `texgen export`.")
+        raise TexgenError(
+            "A tile, a surface or a material is real-time already. Use `texgen export`."
+        )
 
     def _described(self, request: Request, model: Holder, **more: Any) -> ShaderFile:
         """Its shader, but for the source."""

@@ -19,7 +19,7 @@ from texgen.shading.targets import Export, Request
 
 
 class PointSampler(Sampler):
-    filters = True
+    filters = freezes = True
 
     @abstractmethod
     def unfiltered(self, samples: Samples, seed: int) -> Tensor:

@@ -180,6 +180,8 @@ def colour(layout: StyledLayout, weights: Weights, injected: list[Tensor]) -> Te
 
 
 def _times(matrix: Tensor, units: Tensor) -> Tensor:
+    if matrix.ndim == 3:  # one for each slice
+        return (matrix @ units.transpose(0, 1)).transpose(0, 1)
     return (matrix @ units.flatten(1)).unflatten(1, units.shape[1:])
 
 

@@ -63,12 +63,6 @@ class TileSampler(Sampler):
         return self.stack.tensors()
 
     @property
-    def repeats(self) -> tuple[float, float]:
-        """Tiles in one unit, to the right and upwards. Rows are stored downwards."""
-        height, width = self.stack.size
-        return self.texels / width, -self.texels / height
-
-    @property
     def surface_maps(self) -> tuple[str, ...]:
         return tuple(name for name in SURFACE_MAPS if name in self.stack.maps)
 
@@ -87,32 +81,30 @@ class TileSampler(Sampler):
         return self._read("albedo", seed, samples.points).clamp(0, 1)
 
     def export(self, request: Request, model: Holder) -> Export:
-        path, target = request.path, request.target
+        target = request.target
         if target not in ("fragment", "glsl", "godot", "threejs"):
             raise TexgenError(
                 f"A tile model exports with --glsl, or as glsl, godot or threejs, not as {target}. "
-                "Elsewhere, use the maps that `texgen tile` wrote as ordinary textures."
+                "Elsewhere, use its maps, or scatter it with `texgen train --method surface`."
             )
-        if target == "godot" and path.suffix != ".gdshader":
-            raise TexgenError(f"Godot would not load {path} as a shader. End it in .gdshader.")
-        maps = {role: levels for role, levels in self.stack.maps.items() if role in SHADED_MAPS}
+        shaded = set(SHADED_MAPS) - {"height"}
+        maps = {role: levels for role, levels in self.stack.maps.items() if role in shaded}
         files = {role: request.beside(f"{role}.png") for role in maps}
         shader = self._described(request, model, maps=maps, map_files=files)
-        context = shader.traits | {"tile": self, "shader_name": path.name, "s": LANGUAGES["glsl"]}
+        context = shader.traits | {"tile": self, "s": LANGUAGES["glsl"]}
         context |= {"tiled": sys.modules[__name__], "triplanar": triplanar}
         if target in ("fragment", "glsl"):
             return request.wrap(shader, lambda _: render("tiles/function", **context))
-        others = {}
-        if target == "godot":
-            others[path.with_suffix(".tres")] = render("tiles/godot_material", **context).encode()
-        return Export(replace(shader, source=render(f"tiles/{target}", **context)), others)
+        source = render(f"tiles/{target}", **context)
+        return Export(replace(shader, source=source), request.godot_material(shader))
 
     def _read(self, name: str, seed: int, points: Tensor) -> Tensor:
         """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""
         levels = self.stack.maps[name]
         height, width = self.stack.size
         shift = np.array([(seed * step % 2**32 >> 16) / 65536 for step in SEED_STEPS])
-        places = (points.double().numpy() * self.repeats + shift) % 1 * (width, height) - 0.5
+        uv = points.double().numpy() * self.stack.repeats(self.texels) + shift
+        places = uv % 1 * (width, height) - 0.5
         corners = np.floor(places).astype(int)
         total = np.zeros((len(points), 3))
         for step in ((0, 0), (0, 1), (1, 0), (1, 1)):

@@ -45,6 +45,9 @@ def builtin(function: Function, name: str, *x: Shaped) -> Shaped:
         case "product":
             terms = (do("mul", *map(shaped, pair)) for pair in zip(*x, strict=True))
             return reduce(partial(do, "add"), terms)
+        case "texel":  # of a map by its number
+            read = function.apply("texel", x[0].item(), *x[1])
+            return shaped([function.apply("channel", read, lane) for lane in range(3)])
         case "dot":
             return do("product", *x)
         case "length":

@@ -66,7 +66,7 @@ def _graph(function: Function) -> Graph:
     for step in function.steps:
         if _changes_nothing(step):
             numbers[step] = int(operand(step.operands[0]))
-        elif step not in fused:
+        elif step not in fused and step.operation != "texel":
             operation, operands = _node(step, _product(step, uses))
             node = (operation, *map(operand, operands))
             numbers[step], _ = nodes.setdefault(repr(node), (inputs + len(nodes), node))
@@ -77,6 +77,8 @@ def _node(step: Value, product: Value | None) -> tuple[str, tuple[Scalar, ...]]:
     match step.operation, step.operands:
         case "and_", (word, int(mask)):
             return "FLOORED_MODULO", (word, mask + 1)
+        case "channel", (Value(operands=read), lane):
+            return "TEXEL", (*read, lane)
         case "add", (first, second) if product:
             return "MULTIPLY_ADD", (*product.operands, first if second is product else second)
     return _MATH[step.operation], step.operands

@@ -32,7 +32,7 @@ def _function(function: Function) -> str:
             lines.append(f"{step.callee.name}({', '.join(operands + results)});")
         elif operands:
             names[step] = _expression(step, operands)
-            if uses[step] > 1 or len(names[step]) > LONGEST_TERM:
+            if uses[step] > 1 or step.operation == "texel" or len(names[step]) > LONGEST_TERM:
                 lines.append(f"{_type(step)} t{index} = {names[step]};")
                 names[step] = f"t{index}"
     lines += [f"out{place} = {text(x)};" for place, x in enumerate(function.outputs)]
@@ -47,12 +47,16 @@ def _expression(step: Value, operands: list[str]) -> str:
         return f"({f' {_SIGNS[step.operation]} '.join(operands)})"
     if step.operation == "rshift":  # OSL's integers are signed, so its shift brings in ones
         return f"(({operands[0]} >> {operands[1]}) & {2 ** (32 - int(operands[1])) - 1:#x})"
+    if step.operation == "channel":
+        return f"{operands[0]}[{operands[1]}]"
     if step.operation == "fract":
         return f"mod({operands[0]}, 1.0)"
     return f"{step.operation}({', '.join(operands)})"
 
 
 def _type(scalar: Scalar) -> str:
+    if isinstance(scalar, Value) and scalar.operation == "texel":
+        return "color"
     return "int" if is_int(scalar) else "float"
 
 

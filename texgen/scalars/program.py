@@ -55,6 +55,8 @@ class Function:
             folded = _FOLDS[operation](*operands)
             return wrapped(folded) if isinstance(folded, int) else folded
         first, last = operands[0], operands[-1]
+        if operation == "texel":
+            return self.step(Value(operation, operands))
         gives_int = operation in ("int", "less") or (is_int(first) and operation != "float")
         match operation, first, last:
             case ("mul" | "truediv", 0, _) | ("mul", _, 0):

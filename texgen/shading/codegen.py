@@ -40,9 +40,13 @@ def function_source(
     texture: WeightTexture | None,
     context: dict,
     language: str,
+    binding: str = "",
     **changes: str,
 ) -> str:
-    """`context` has the shader's traits, the model's `texels` and the texture's `weights_name`."""
+    """`context` has the shader's traits, the model's `texels` and the texture's `weights_name`.
+
+    A target's `binding` matters only to a surface.
+    """
     weights = {key: value.numpy() for key, value in filter_.weights.items()}
     packed, bend = terms.packed_channels(frozen.octaves), terms.shared_bend(frozen)
     tints = np.stack([padded(tint) for tint in weights["tint"]])
@@ -73,14 +77,14 @@ def function_source(
         tints=np.split(tints, tints.shape[1] // 4, axis=1),
         **{module.__name__.split(".")[-1]: module for module in MIRRORED},
     )
-    return _without_unused(source)
+    return without_unused(source)
 
 
-def _without_unused(source: str) -> str:
+def without_unused(source: str) -> str:
     """A function stays if anything else names it, as the header does the public ones."""
 
     def kept(function: re.Match[str]) -> str:
         return function[0] if len(re.findall(rf"\b{function[1]}\(", source)) > 1 else ""
 
     shorter = _FUNCTION.sub(kept, source)
-    return source if shorter == source else _without_unused(shorter)
+    return source if shorter == source else without_unused(shorter)

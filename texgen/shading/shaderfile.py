@@ -8,7 +8,7 @@ from texgen.base.errors import TexgenError
 from texgen.images import Map
 from texgen.shading.manifest import Passes
 
-SHADED_MAPS = ("albedo", "normal", "roughness", "metalness", "ao")
+SHADED_MAPS = ("albedo", "normal", "roughness", "height", "metalness", "ao")
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class ShaderFile:
     weights: bytes | None = field(default=None, repr=False)  # a large network's texture
     weights_size: tuple[int, int] = (0, 0)
     passes: Passes | None = field(default=None, repr=False)  # a conv model's
-    maps: dict[str, Map] = field(default_factory=dict, repr=False)  # a tile's
+    maps: dict[str, Map] = field(default_factory=dict, repr=False)  # a tile's or a surface's
     map_files: dict[str, Path] = field(default_factory=dict)
 
     @property
@@ -43,8 +43,13 @@ class ShaderFile:
         return self.has_material or "roughness" in self.maps
 
     @property
+    def scatters(self) -> bool:
+        """Whether it is a surface's, whose maps need mipmaps."""
+        return self.filters and bool(self.maps)
+
+    @property
     def traits(self) -> dict[str, Any]:
         """What a template needs to know to call it."""
-        names = ("name", "dims", "mix", "filters", "has_material", "digest", "model_name")
+        names = "name", "dims", "mix", "filters", "scatters", "has_material", "digest", "model_name"
         maps = {role: file.name for role, file in self.map_files.items()}
         return {name: getattr(self, name) for name in names} | {"maps": maps}

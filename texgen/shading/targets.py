@@ -56,6 +56,15 @@ class Request:
     def beside(self, ending: str) -> Path:
         return self.path.with_name(f"{self.path.name}.{ending}")
 
+    def godot_material(self, shader: ShaderFile) -> dict[Path, bytes]:
+        """For that target, the file that connects the shader's maps."""
+        if self.target != "godot":
+            return {}
+        if self.path.suffix != ".gdshader":
+            raise TexgenError(f"Godot would not load {self.path} as a shader. End it in .gdshader.")
+        text = render("wrapping/godot_material", shader_name=self.path.name, **shader.traits)
+        return {self.path.with_suffix(".tres"): text.encode()}
+
     def wrap(self, shader: ShaderFile, function: Callable[..., str], **more: object) -> Export:
         """`function` writes, in a language, the functions that `shader` describes."""
         if self.target in LANGUAGES:
@@ -78,8 +87,7 @@ class Request:
             file_beside=file_beside,
             title=Path(shader.model_name or "").stem or self.name,
             output_name=self.path.name,
-            **shader.traits,
-            **more,
+            **shader.traits | {"map_parameters": lambda _: {}} | more,
         )
         return Export(replace(shader, source=source, is_complete=True, output="frag_color"), others)
 

@@ -22,6 +22,11 @@ def quoted(text: str) -> str:
     return '"' + re.sub(r"[^A-Za-z0-9 ._+,=()-]", escape, text) + '"'
 
 
+def c_string(text: str) -> str:
+    """For OSL, which knows no \\u."""
+    return '"' + re.sub(r'["\\]', r"\\\g<0>", text).replace("\n", r"\n").replace("\r", r"\r") + '"'
+
+
 def in_backticks(text: str) -> str:
     """For a JavaScript template literal."""
     return re.sub(r"[\\`$]", r"\\\g<0>", text)
@@ -38,7 +43,7 @@ def _environment() -> Environment:
     )
     environment.filters.update(number=number, significant=significant, word=word, quoted=quoted)
     environment.filters.update(node_graph=node_graph, osl_functions=osl_functions)
-    environment.filters.update(in_backticks=in_backticks)
+    environment.filters.update(in_backticks=in_backticks, c_string=c_string)
     environment.globals.update(dialects=DIALECTS)
     return environment
 

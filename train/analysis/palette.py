@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import torch
 from torch import Tensor
+from torch.nn import functional
 
 WHITENING_FLOOR = 0.03  # of the total variance: fainter colour differences are not amplified
+# Rows: brightness, red against blue, green against magenta.
+OPPONENTS = functional.normalize(torch.tensor([[1.0, 1, 1], [1, 0, -1], [-1, 2, -1]]))
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,16 @@ class Palette:
         floor = WHITENING_FLOOR * float(covariance.trace()) + 1e-6
         mean = colours.mean(1)
         return cls(mean, _power(covariance, 0.5), mean, _power(covariance, -0.5, floor))
+
+    @classmethod
+    def opponent(cls, mean: Tensor, covariance: Tensor) -> "Palette":
+        """The first output is brightness in every photo, so that one network can serve them all."""
+        turned, trace = (OPPONENTS @ covariance @ OPPONENTS.T).double(), float(covariance.trace())
+        root, floored = (
+            torch.linalg.cholesky(turned + floor * torch.eye(3)).float()
+            for floor in (1e-5 * trace + 1e-10, WHITENING_FLOOR * trace + 1e-6)
+        )
+        return cls(mean, OPPONENTS.T @ root, mean, floored.inverse() @ OPPONENTS)
 
     @classmethod
     def plain(cls) -> "Palette":

@@ -9,6 +9,7 @@ from texgen.models.planes import Planes
 
 # Below this mean anisotropy, a photo's direction is more likely its lighting than its material.
 GRAIN_THRESHOLD = 0.12
+SNAP = 8.0
 BAND_PERIODS = (4, 8, 16, 32, 64)
 
 
@@ -55,14 +56,17 @@ def anisotropy(image: Tensor, period: float) -> complex:
     return complex((weight * direction).sum() / weight.sum().clamp(min=1e-20))
 
 
-def find_grain(image: Tensor, always: bool = False) -> Planes:
-    """Planes along the exemplar's grain if it has one or `always`, or else any plane."""
+def find_grain(image: Tensor, always: bool = False, snap: float = SNAP) -> Planes:
+    """Planes along the exemplar's grain if it has one or `always`, or else any plane.
+
+    A grain within `snap` degrees of an axis is taken to run along it.
+    """
     mean = sum(anisotropy(image, period) for period in BAND_PERIODS) / len(BAND_PERIODS)
     if abs(mean) < GRAIN_THRESHOLD and not always:
         return Planes()
     degrees = math.degrees(math.atan2(mean.imag, mean.real)) / 2
     nearest_axis = round(degrees / 90) * 90
-    return Planes("grain", (nearest_axis if abs(degrees - nearest_axis) < 8 else degrees) % 180)
+    return Planes("grain", (nearest_axis if abs(degrees - nearest_axis) < snap else degrees) % 180)
 
 
 def alignment(image: Tensor, planes: Planes, period: float) -> float:

@@ -1,36 +1,57 @@
 """The pretrained networks whose Gram matrices the papers' losses compare."""
 
+from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import torch
 from torch import Tensor, nn
 
 from texgen.base.files import PathLike
-from texgen.train.backbones.pretrained import ImageNetInput, Weights, load_pretrained
+from texgen.train.backbones.pretrained import CaffeInput, ImageNetInput, Weights, load_pretrained
 from texgen.train.backbones.resnet import RESNET18, Trunk, load_trunk
 from texgen.train.runtime.devices import feature_dtype
 
 FEATURE_NETWORKS = ("vgg19", "resnet18")
 VGG19_REPOSITORY = "timm/vgg19.tv_in1k"
-# The convolutions of each block, by their numbers in torchvision's keys, as far as conv5_1.
-VGG19_BLOCKS = ((0, 2), (5, 7), (10, 12, 14, 16), (19, 21, 23, 25), (28,))
+# The convolutions of each block, by their numbers in torchvision's keys.
+VGG19_BLOCKS = ((0, 2), (5, 7), (10, 12, 14, 16), (19, 21, 23, 25), (28, 30, 32, 34))
 VGG19_WIDTHS = (64, 128, 256, 512, 512)
 
 
-class Vgg19(nn.Module):
-    """Maps sRGB images (B, 3, H, W) to the activations relu1_1, relu2_1, ... relu5_1."""
+@dataclass(frozen=True)
+class VggUse:
+    """How one paper runs VGG-19. The defaults give relu1_1, relu2_1, ... relu5_1."""
 
-    def __init__(self, weights: Weights, dtype: torch.dtype, averages: bool = False) -> None:
+    tapped: Literal[0, -1] = 0  # each block's first convolution, or its last
+    padding: Literal["zeros", "circular"] = "zeros"
+    pool: type[nn.MaxPool2d | nn.AvgPool2d] = nn.MaxPool2d
+
+
+VGG_USES = {
+    "henzler": VggUse(tapped=-1, padding="circular"),
+    "gutierrez": VggUse(pool=nn.AvgPool2d),
+    "seamlessgan": VggUse(),
+}
+
+
+class Vgg19(nn.Module):
+    """Maps sRGB images (B, 3, H, W) to one activation of each block.
+
+    The weights are torchvision's, or else Gatys's, which take BGR from 0 to 255.
+    """
+
+    def __init__(self, weights: Weights, dtype: torch.dtype, use: VggUse) -> None:
         super().__init__()
-        self.pool = nn.AvgPool2d(2) if averages else nn.MaxPool2d(2)
-        self.input, self.dtype = ImageNetInput(), dtype
-        self.blocks = nn.ModuleList()
-        inputs = 3
-        for numbers, width in zip(VGG19_BLOCKS, VGG19_WIDTHS, strict=True):
-            block = nn.ModuleList()
-            for number in numbers:
-                conv = nn.Conv2d(inputs, width, 3, padding=1, device="meta")
-                own = {name: weights[f"features.{number}.{name}"] for name in ("weight", "bias")}
+        gatys, self.use, self.pool = "conv1_1.weight" in weights, use, use.pool(2)
+        self.input, self.dtype = CaffeInput() if gatys else ImageNetInput(), dtype
+        self.blocks, inputs = nn.ModuleList(), 3
+        for depth, (numbers, width) in enumerate(zip(VGG19_BLOCKS, VGG19_WIDTHS, strict=True), 1):
+            block, ends_early = nn.ModuleList(), depth == len(VGG19_BLOCKS) and use.tapped == 0
+            for index, number in enumerate(numbers[:1] if ends_early else numbers, 1):
+                conv = nn.Conv2d(inputs, width, 3, 1, 1, padding_mode=use.padding, device="meta")
+                key = f"conv{depth}_{index}" if gatys else f"features.{number}"
+                own = {name: weights[f"{key}.{name}"] for name in ("weight", "bias")}
                 conv.load_state_dict(own, assign=True)
                 block.append(conv.to(dtype))
                 inputs = width
@@ -41,9 +62,8 @@ class Vgg19(nn.Module):
         x, features = self.input(images, self.dtype), []
         for depth, block in enumerate(self.blocks):
             x = self.pool(x) if depth else x
-            for index, conv in enumerate(block.children()):
-                x = conv(x).relu_()
-                features += [] if index else [x]
+            made = [x := conv(x).relu_() for conv in block.children()]
+            features.append(made[self.use.tapped])
         return features
 
 
@@ -67,13 +87,11 @@ class ShallowResNet18(ResNet18):
         return [stage[-1] for stage in self.trunk(images, 1)]
 
 
-def load_features(
-    name: str, file: PathLike | None, device: torch.device, averages: bool = False
-) -> nn.Module:
-    """With `averages`, VGG-19 pools by the mean in place of the maximum."""
+def load_features(name: str, file: PathLike | None, device: torch.device, paper: str) -> nn.Module:
+    """VGG-19 runs as in that one of the VGG_USES."""
     dtype = feature_dtype(device)
     if name == "vgg19":
-        build = partial(Vgg19, dtype=dtype, averages=averages)
+        build = partial(Vgg19, dtype=dtype, use=VGG_USES[paper])
         return load_pretrained(VGG19_REPOSITORY, file, build).to(device)
     network = ShallowResNet18 if name == "shallow" else ResNet18
     return network(load_trunk(RESNET18, file).to(device), dtype).to(device)

@@ -13,6 +13,7 @@ from texgen.base.errors import MissingResource, TexgenError
 from texgen.base.files import PathLike
 from texgen.base.networks import fixed
 from texgen.base.tensorfile import read_tensors
+from texgen.models.importing import BGR_MEAN
 from texgen.train.backbones.download import advice, download
 
 Weights = dict[str, Tensor]
@@ -30,6 +31,18 @@ class ImageNetInput(nn.Module):
     def forward(self, images: Tensor, dtype: torch.dtype) -> Tensor:
         standardised = ((images - self.mean) / self.std).to(dtype)
         return standardised.contiguous(memory_format=torch.channels_last)
+
+
+class CaffeInput(ImageNetInput):
+    """BGR from 0 to 255, less the mean."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.mean = fixed(torch.tensor(BGR_MEAN)[:, None, None])
+        self.std = fixed(torch.full((3, 1, 1), 1 / 255))
+
+    def forward(self, images: Tensor, dtype: torch.dtype) -> Tensor:
+        return super().forward(images.flip(1), dtype)
 
 
 def load_pretrained(

@@ -50,7 +50,7 @@ class ConvPlan(Plan):
         recipe: light.Recipe | paper.Recipe
         if self.paper:
             record["features"] = self.features
-            features = load_features(self.features, weights, run.team.device, averages=True)
+            features = load_features(self.features, weights, run.team.device, "gutierrez")
             recipe = paper.Recipe(views, features, run)
         else:
             recipe = light.Recipe(views, load_trunk(RESNET18, weights), run)

@@ -8,14 +8,14 @@ from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import BY_METHOD
 from texgen.train.fast.recipe import FastRecipe
 from texgen.train.fitting.plan import Plan, Setup
-from texgen.train.photos.materials import MaterialExemplar
+from texgen.train.photos.materials import LEARNED_MAPS, MaterialExemplar
 from texgen.train.runtime.options import Budget
 from texgen.train.structures.choosing import choose_blueprint
 from texgen.train.structures.motifs import Motifs
 
 
 class FastPlan(Plan):
-    learns_stacks = True
+    maps = LEARNED_MAPS
     shares_work = True
 
     def __post_init__(self) -> None:

@@ -35,7 +35,7 @@ STEEPEST = 1.0  # a slope counts as no more: a stone's edge reflects little towa
 
 def with_fitted_filter(model: Model) -> Model:
     """Once a point sampler's run has finished. A brief run gets a fit as brief."""
-    if not (model.sampler.filters and model.training["finished"]):
+    if not (model.sampler.freezes and model.training["finished"]):
         return model
     steps = min(STEPS, 4 * model.training["steps"])
     return replace(model, fitted_filter=fit_filter(model, steps))

@@ -9,13 +9,15 @@ from PIL.Image import Image
 from torch import Tensor
 
 from texgen.images import write_image
+from texgen.maps.sources import Sources
 from texgen.models.model import Model
 from texgen.models.modelfile import load, save
 from texgen.models.planes import Planes
 from texgen.samplers.kind import Sampler
 from texgen.train.fitting.filterfit import with_fitted_filter
 from texgen.train.fitting.options import Options
-from texgen.train.photos.materials import MaterialExemplar
+from texgen.train.photos.exemplar import read_exemplar
+from texgen.train.photos.materials import MaterialExemplar, read_material
 from texgen.train.runtime.loop import Job, preview_path
 from texgen.train.runtime.options import Budget
 from texgen.train.runtime.recipe import Recipe
@@ -27,6 +29,7 @@ class Setup:
     sampler: Callable[[bool], Sampler]  # told whether the run has finished
     planes: Planes
     record: dict[str, Any] = field(default_factory=dict)  # the method's own part
+    texels: int | None = None  # in one unit, if not the exemplar's width
 
 
 @dataclass
@@ -37,12 +40,18 @@ class Plan(ABC):
     budget: Budget = field(init=False)
     patch: int = 0  # the least side of a photo, if the method has its own
 
-    learns_stacks: ClassVar[bool] = False
+    maps: ClassVar[tuple[str, ...]] = ("albedo",)  # those that it uses
     takes_views: ClassVar[bool] = False
     shares_work: ClassVar[bool] = False  # between threads by itself, so PyTorch must not
 
     @abstractmethod
     def __post_init__(self) -> None: ...
+
+    def read(self, sources: Sources) -> tuple[Tensor, MaterialExemplar | None]:
+        if len(sources) == 1:
+            return read_exemplar(sources["albedo"].file, self.options.framing, self.patch), None
+        material = read_material(sources, self.options.framing)
+        return material.maps, material
 
     @abstractmethod
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup: ...
@@ -50,7 +59,8 @@ class Plan(ABC):
 
 def fit_model(job: Job, setup: Setup, texels: int, preview: Callable[[Model], Image]) -> Model:
     def save_model(record: dict[str, Any]) -> None:
-        model = Model(setup.sampler(record["finished"]), setup.planes, texels, record)
+        sampler = setup.sampler(record["finished"])
+        model = Model(sampler, setup.planes, setup.texels or texels, record)
         save(with_fitted_filter(model), job.output)
 
     def save_preview() -> None:

@@ -148,7 +148,8 @@ class ColourDistance(nn.Module):
         directions = torch.randn(COLOUR_DIRECTIONS, len(colours), generator=generator)
         self.directions = fixed(nn.functional.normalize(directions))
         self.knots = fixed((self.directions @ drawn).quantile(torch.tensor(COLOUR_QUANTILES), 1).T)
-        self.target = fixed(self._shares(drawn))
+        # In parts: a space makes hundreds of these, and the heap would not reuse large blocks.
+        self.target = fixed(torch.stack([*map(self._shares, drawn.split(1024, 1))]).mean(0))
         self.running = RunningMean(self.target)
 
     def forward(self, colours: Tensor) -> Tensor:

@@ -18,8 +18,16 @@ def squared_gram_error(real: list[Tensor], fake: list[Tensor]) -> Tensor:
     return torch.stack([(gram(a) - gram(b)).square().mean() for a, b in pairs]).sum()
 
 
+def weighted_gram_error(real: list[Tensor], fake: list[Tensor]) -> Tensor:
+    """SeamlessGAN's, after Zhou et al.: a layer of C features has the weight 1000 / C^2."""
+    pairs = zip(real, fake, strict=True)
+    return torch.stack(
+        [squared_gram_error([a], [b]) * 1000 / a.shape[1] ** 2 for a, b in pairs]
+    ).sum()
+
+
 def relative_gram_error(real: list[Tensor], fake: list[Tensor]) -> Tensor:
-    """Its root, and the error of the means, for features standardised by the real image's."""
+    """The root of that error and of the means', for features standardised by the real image's."""
     errors = []
     for a, b in zip(real, fake, strict=True):
         centre = a.mean((2, 3), keepdim=True)

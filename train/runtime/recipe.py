@@ -36,6 +36,15 @@ class Recipe(Protocol):
         """Take one step, `fraction` of the way through. Raises FloatingPointError on divergence."""
 
 
+class NoLearning:
+    """For a method that is done once it is set up."""
+
+    state = State()
+
+    def step(self, index: int, fraction: float) -> None:
+        pass
+
+
 def clip(parameters: Iterable[Tensor], norm: float) -> None:
     """Limits the gradient, and notices divergence."""
     if not torch.nn.utils.clip_grad_norm_(parameters, norm).isfinite():

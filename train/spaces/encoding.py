@@ -89,10 +89,11 @@ def adapt(  # noqa: PLR0913
     painter, design, dims = opened.painter, opened.design, opened.painter.layout.dims
     exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
     path = check_outputs(output, record, force, photo, find_model(space, "space"), weights)
-    planes, style = find_planes(exemplar, design.method, grain, dims), opened.style_of(exemplar)
+    planes = find_planes(exemplar, design.method, grain, dims)
+    style = opened.style_of(exemplar, planes)
     settings = {"grain": grain, "start": opened.model(style, exemplar).digest}
     tuning = replace(design, rate=design.rules.adaptation_rate, critic_rate=0, alpha=0, beta=1)
-    batches = Batches([exemplar], tuning, planes, dims, run.seed)
+    batches = Batches([exemplar], tuning, [planes], dims, run.seed)
     batches.palettes = [painter.fitted_palette(style, exemplar)]
     painter.style = OwnStyle.adaptable(style, design.widths)
     painter.layers.requires_grad_(False)

@@ -1,6 +1,7 @@
 """A texture space: what it holds, its file, and the model that it gives for a photo."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, field
 from typing import Any, cast
 
 import torch
@@ -13,16 +14,21 @@ from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.modelfile import FORMAT, SPACE_KIND, opened, training_record, write_content
 from texgen.models.planes import Planes
+from texgen.train.analysis.bands import measures
+from texgen.train.analysis.planes import planes_of
 from texgen.train.analysis.slicing import grid_crops
+from texgen.train.analysis.spectrum import find_grain
 from texgen.train.photos.exemplar import exemplar_digest
 from texgen.train.styled.batches import palette_for, strides_for
 from texgen.train.styled.designs import Design
 from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.painter import Painter
 from texgen.train.styled.styles import SpaceStyle, Style
+from texgen.train.styled.transforms import along_grain
 
-VERSION = 2
+VERSION = 7
 ENCODED_PATCHES_ALONG_A_SIDE = 8
+SUMMARISED_PHOTOS = 64
 MAX_PATCH_TEXELS = 2**24  # in one batch
 
 
@@ -32,6 +38,8 @@ class Space:
     critics: Critics | None  # GramGAN's, for adaptation
     planes: Planes
     training: dict[str, Any]
+    # Of photos that it learned, a row each: `codes`, and their colours' `means` and `covariances`.
+    learned: dict[str, Tensor] = field(default_factory=dict)
 
     @classmethod
     def untrained(cls, design: Design, dims: int, planes: Planes) -> "Space":
@@ -52,20 +60,46 @@ class Space:
         return {"weights": self.painter, **({"critics": self.critics} if self.critics else {})}
 
     @torch.no_grad()
-    def style_of(self, photo: Tensor) -> Style:
-        """From the mean of the codes of patches all over the photo."""
+    def style_of(self, photo: Tensor, planes: Planes | None = None) -> Style:
+        style = self.style.expand(self.code_of(photo, planes))
+        if self.design.measures:
+            planes, dims = planes or self.planes_for(photo), self.painter.layout.dims
+            style["stretch"] = along_grain(photo, planes, self.design, dims).to(self.painter.offset)
+        return style
+
+    def planes_for(self, photo: Tensor) -> Planes:
+        """A space of measures follows each photo's grain, unless it was given one for all."""
+        follows = self.design.measures and not self.planes.grained
+        return planes_of(self.design.method, find_grain(photo)) if follows else self.planes
+
+    @torch.no_grad()
+    def code_of(self, photo: Tensor, planes: Planes | None = None) -> Tensor:
+        """Its measures, or else the mean of the codes of patches all over it."""
+        if self.design.measures:
+            measured = measures(photo, planes or self.planes_for(photo))
+            return self.style.encoder(measured.to(self.painter.offset))
         patches = [
             grid_crops(photo, self.design.patch, stride, ENCODED_PATCHES_ALONG_A_SIDE)
             for stride in strides_for(self.design, photo)
         ]
         seen = palette_for(self.design, photo).whiten(torch.stack(patches))
         codes = [self.style.encoder(part.to(self.painter.offset)) for part in seen.split(16, dim=1)]
-        return self.style.expand(torch.cat(codes).mean(0))
+        return torch.cat(codes).mean(0)
 
     def model(self, style: Style, photo: Tensor) -> Model:
         palette = self.painter.fitted_palette(style, photo)
         sampler = self.painter.sampler(style, palette, photo.shape[2], first_salt(photo))
-        return Model(sampler, self.planes, photo.shape[2])
+        return Model(sampler, self.planes_for(photo), photo.shape[2])
+
+    def summary(self, photos: list[Tensor]) -> dict[str, Tensor]:
+        """For `learned`. A code says too little of a grain, so photos with their own stay out."""
+        plain = [photo for photo in photos if self.planes_for(photo) == self.planes] or photos
+        plain = plain[:: math.ceil(len(plain) / SUMMARISED_PHOTOS)]
+        return {
+            "codes": torch.stack([self.code_of(photo).cpu() for photo in plain]),
+            "means": torch.stack([photo.mean((1, 2)) for photo in plain]),
+            "covariances": torch.stack([photo.flatten(1).cov() for photo in plain]),
+        }
 
     def info(self) -> dict[str, Any]:
         layout = self.painter.layout
@@ -87,8 +121,12 @@ def first_salt(photo: Tensor) -> int:
 
 def save_space(space: Space, path: PathLike) -> None:
     content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "kind": SPACE_KIND}
-    content |= {"design": space.design.stored(), "dims": space.painter.layout.dims}
-    content |= {"planes": asdict(space.planes), "training": space.training}
+    content |= {"design": asdict(space.design), "dims": space.painter.layout.dims}
+    content |= {
+        "planes": asdict(space.planes),
+        "training": space.training,
+        "learned": space.learned,
+    }
     for key, module in space.networks.items():
         content[key] = {name: value.cpu() for name, value in module.state_dict().items()}
     write_content(path, content)
@@ -113,4 +151,10 @@ def load_space(path_or_name: PathLike) -> Space:
         for key, module in space.networks.items():
             check_finite(content[key])
             module.load_state_dict({n: w.float() for n, w in content[key].items()}, assign=True)
-        return Space(space.painter, space.critics, planes, training_record(content))
+        learned = {name: rows.float() for name, rows in content.get("learned", {}).items()}
+        check_finite(learned)
+        count = len(learned.get("codes", ()))
+        shapes = {"codes": (count, design.code), "means": (count, 3), "covariances": (count, 3, 3)}
+        if {name: rows.shape for name, rows in learned.items()} != (shapes if count else {}):
+            raise ValueError("its codes are invalid")
+        return Space(space.painter, space.critics, planes, training_record(content), learned)

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import torch
 from PIL import Image
@@ -21,10 +21,11 @@ from texgen.train.fitting.options import LossOptions
 from texgen.train.photos.exemplar import as_image, exemplar_digest, file_digest, read_photo, reduced
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
 from texgen.train.runtime.loop import Job, check_outputs, preview_path
-from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.options import Progress, RunOptions
 from texgen.train.runtime.team import joined_team
 from texgen.train.scoring.sheets import sheet
 from texgen.train.spaces.space import Space, load_space, save_space
+from texgen.train.spaces.variants import with_variants
 from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import SPACE_DESIGNS, chosen_design
 from texgen.train.styled.encoders import PoolingEncoder
@@ -93,14 +94,23 @@ def train_space(  # noqa: PLR0913
             check_outputs(output, record, force, *paths, *held_out, weights)
         with seeded(run.seed):
             space = Space.untrained(design, dims, planes)
-        batches = Batches(trained_on, design, planes, dims, run.seed)
-        if count := design.rules.calibration_batches:
+        varied = trained_on
+        if design.rules.variants:
+            varied = with_variants(trained_on, design.rules.variants, design.patch, run.seed)
+        batches = Batches(varied, design, [*map(space.planes_for, varied)], dims, run.seed)
+        encoder = cast(PoolingEncoder, space.style.encoder)
+        if design.measures:
+            encoder.calibrate(batches.measures)
+        elif count := design.rules.calibration_batches:
             samples = (batches.draw(number, torch.device("cpu")) for number in range(count))
-            encoder = cast(PoolingEncoder, space.style.encoder)
-            encoder.calibrate(batch.palette.whiten(batch.real) for batch in samples)
-        Job(path, run, Budget(None, design.seconds), record, {"grain": grain, "dims": dims}).run(
+            encoder.calibrate(batch.shown for batch in samples)
+
+        def save(training: dict[str, Any]) -> None:
+            save_space(replace(space, training=training, learned=space.summary(trained_on)), path)
+
+        Job(path, run, design.budget, record, {"grain": grain, "dims": dims}).run(
             PaperRecipe(space.painter, batches, space.critics, weights, run.team),
-            lambda training: save_space(replace(space, training=training), path),
+            save,
             lambda: write_image(preview_path(path), _preview(load_space(path), photos)),
         )
 

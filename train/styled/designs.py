@@ -11,9 +11,11 @@ from torch import Tensor
 from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.samplers.styled import StyledLayout
+from texgen.train.analysis.bands import MEASURES
 from texgen.train.backbones.features import FEATURE_NETWORKS
 from texgen.train.fitting.options import LossOptions
-from texgen.train.styled.rules import PUBLISHED, SHORT, Rules
+from texgen.train.runtime.options import Budget
+from texgen.train.styled.rules import MEASURED, PUBLISHED, SHORT, Rules
 
 
 @dataclass(frozen=True)
@@ -48,16 +50,25 @@ class Design:
     rate: float = 0.0
     critic_rate: float = 0.0
     seconds: float = 0.0
+    steps: int | None = None  # in place of the seconds
 
     @classmethod
     def read(cls, stored: dict[str, Any]) -> "Design":
+        """Files of version 2 list no rules, and their `quick` names one of the two sets."""
         sizes = {name: value for name, value in stored.items() if name != "quick"}
+        if "rules" in sizes:
+            rules = Rules(**sizes.pop("rules"))
+            return cls(**sizes, rules=rules)
         return cls(**sizes, rules=(SHORT if stored.get("quick") else PUBLISHED)[stored["method"]])
 
-    def stored(self) -> dict[str, Any]:
-        """A space's file does not list the rules: `quick` names the short run's."""
-        sizes = {name: value for name, value in vars(self).items() if name != "rules"}
-        return sizes | {"quick": self.rules == SHORT[self.method]}
+    @property
+    def budget(self) -> Budget:
+        return Budget(self.steps) if self.steps else Budget(None, self.seconds)
+
+    @property
+    def measures(self) -> bool:
+        """Whether a photo's code is measured, and not made by a network from its patches."""
+        return self.rules.encoder == "measures"
 
     def loss_record(self) -> dict[str, str | float]:
         """The choices of loss that a user can make."""
@@ -154,7 +165,7 @@ _GRAMGAN = replace(
     batch=5,
     rate=0.02,
     critic_rate=0.03,
-    seconds=600,
+    steps=3000,
 )
 
 DESIGNS = {
@@ -170,12 +181,29 @@ DESIGNS = {
 }
 SPACE_DESIGNS = {
     "henzler": {
-        "default": replace(_HENZLER, strides=(1, 4), sparse_weight=0.5, seconds=780),
+        "default": replace(
+            _HENZLER,
+            rules=MEASURED,
+            constant=1,
+            encoder=(),
+            code=MEASURES,
+            mapping=48,
+            strides=(1, 3),
+            sparse_weight=0.3,
+            batch=4,
+            seconds=780,
+        ),
         "paper": replace(_HENZLER_PAPER, seconds=72 * HOUR),
     },
     "gramgan": {
         "default": replace(
-            _GRAMGAN, widths=(32,) * 5, sparse_weight=0.3, batch=6, rate=0.015, seconds=780
+            _GRAMGAN,
+            widths=(32,) * 5,
+            sparse_weight=0.3,
+            batch=6,
+            rate=0.015,
+            steps=None,
+            seconds=780,
         ),
         "paper": replace(_GRAMGAN_PAPER, octaves=32, seconds=72 * HOUR),
     },

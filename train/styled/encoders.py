@@ -11,6 +11,7 @@ from texgen.train.styled.layers import SLOPE, Pyramid, Scaled
 
 LEAST_SPREAD = 0.05
 LEAST_ENERGY = 1e-3
+FARTHEST = 4.0  # in spreads: a stranger photo gets the code of the strangest that was learned
 
 
 class HenzlerEncoder(nn.Module):
@@ -57,4 +58,21 @@ class PoolingEncoder(nn.Module):
         return torch.cat(rows.chunk(len(patches)), dim=1)
 
 
-ENCODERS = {"strided": HenzlerEncoder, "pooling": PoolingEncoder}
+class MeasuresEncoder(nn.Module):
+    """Takes a photo's measures (B, code) instead. With nothing to learn, it needs few photos."""
+
+    def __init__(self, design: Design) -> None:
+        super().__init__()
+        self.centre = nn.Buffer(torch.zeros(design.code))
+        self.spread = nn.Buffer(torch.ones(design.code))
+
+    def forward(self, measures: Tensor) -> Tensor:
+        return FARTHEST * ((measures - self.centre) / self.spread / FARTHEST).tanh()
+
+    def calibrate(self, samples: Iterable[Tensor]) -> None:
+        measures = torch.stack(list(samples))
+        self.centre.copy_(measures.mean(0))
+        self.spread.copy_(measures.std(0) + LEAST_SPREAD)
+
+
+ENCODERS = {"strided": HenzlerEncoder, "pooling": PoolingEncoder, "measures": MeasuresEncoder}

@@ -51,7 +51,7 @@ class Painter(nn.Module):
     def forward(self, batch: Batch) -> Tensor:
         """Slices in the shape of the batch's patches."""
         count = len(batch.real)
-        style = self.style(batch.palette.whiten(batch.real))
+        style = batch.given | self.style(batch.shown)
         if style["change"].ndim == 4:
             style = {name: torch.cat([value] * count) for name, value in style.items()}
         weights = self.weights(style)
@@ -76,7 +76,11 @@ class Painter(nn.Module):
         for depth, layer in enumerate(self.layers):
             weights |= {f"weight.{depth}": layer.weight, f"bias.{depth}": layer.bias}
         style = dict(style)
-        return weights | {"transform": self.transforms(style.pop("change"))} | style
+        if "level" in style:
+            for depth, level in enumerate(style.pop("level").chunk(self.layout.bins, -1)):
+                weights[f"noise.{depth}"] = weights[f"noise.{depth}"] * level.exp().unsqueeze(-2)
+        transform = self.transforms(style.pop("change"), style.pop("stretch", None))
+        return weights | {"transform": transform} | style
 
     @torch.no_grad()
     def sampler(

@@ -67,7 +67,9 @@ class PaperRecipe:
         if critics:
             objective = CriticObjective(design, critics.requires_grad_(False), count == 1)
         else:
-            objective = GramObjective(design, load_features(design.features, file, device))
+            objective = GramObjective(
+                design, load_features(design.features, file, device, "henzler")
+            )
         pools = count <= design.rules.pooled_photos
         return PooledObjective(self.batches, objective.levels, device) if pools else objective
 

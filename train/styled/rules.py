@@ -13,12 +13,13 @@ class Rules:
     bins: int = 1
     slope: float = 0.0
     tanh: bool = True
-    palette: Literal["plain", "photo"] = "plain"
-    encoder: Literal["strided", "pooling"] = "strided"
+    palette: Literal["plain", "photo", "opponent"] = "plain"
+    encoder: Literal["strided", "pooling", "measures"] = "strided"
     changes: Literal["added", "logarithmic"] = "added"  # of the transforms, by a style
     # Its start.
     equalised: bool = False
     transforms: Literal["identity", "normal", "rotated"] = "identity"
+    random_style: bool = False  # one photo's changes and constant input start in U(-1, 1)
     constant_gain: float = RELU_GAIN
     output_gain: float = 1.0
     noise_spread: float | None = None  # or else the one that keeps the layers' variance
@@ -28,7 +29,11 @@ class Rules:
     gram: Literal["squared", "relative", "absolute", "ranked"] = "squared"
     blur_removed: float = 0.0  # from what a critic sees
     pooled_photos: int = 0  # up to this many are each compared whole with their recent slices
+    spectrum_weight: float = 0.0  # beside pooled features
+    histogram_weight: float = 0.0
     # The steps.
+    variants: int = 0  # a space's photos are varied until there are about this many
+    in_view: int = 0  # steps draw from this many of them at a time
     optimiser: Literal["adam", "soap"] = "adam"
     betas: tuple[float, float] = (0.9, 0.999)
     weight_decay: float = 0.0
@@ -63,8 +68,20 @@ SHORT = {
         _SHORT, bins=4, slope=0.2, gram="ranked", blur_removed=0.9, betas=(0.5, 0.99)
     ),
 }
+MEASURED = replace(
+    _SHORT,
+    slope=0.1,
+    palette="opponent",
+    encoder="measures",
+    calibration_batches=0,
+    pooled_photos=400,
+    spectrum_weight=0.05,
+    histogram_weight=0.03,
+    variants=250,
+    in_view=16,
+)
 PUBLISHED = {
-    "henzler": Rules(weight_decay=1e-4),
+    "henzler": Rules(random_style=True, weight_decay=1e-4),
     "gramgan": Rules(
         bins=4,
         slope=0.2,

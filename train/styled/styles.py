@@ -14,6 +14,7 @@ from texgen.train.styled.layers import Scaled, activate
 Style = dict[str, Tensor]
 # A new space's textures start close to one another.
 HEAD_GAIN = 0.25
+STEERING_GAIN = 0.12
 
 
 def neutral(widths: tuple[int, ...]) -> Style:
@@ -37,11 +38,13 @@ class OwnStyle(nn.Module):
             "change": torch.zeros(design.octaves, dims, dims),
             "constant": torch.ones(design.constant),
         }
+        if design.rules.random_style:
+            start = {name: value.uniform_(-1, 1) for name, value in start.items()}
         return cls(start, () if design.learns_transforms else ("change",))
 
     @classmethod
     def adaptable(cls, style: Style, widths: tuple[int, ...]) -> "OwnStyle":
-        return cls(neutral(widths) | style, ("constant",))
+        return cls(neutral(widths) | style, ("constant", "stretch"))
 
     def forward(self, patches: Tensor | None = None) -> Style:
         return {name.replace("_", "."): value for name, value in self.named_parameters()}
@@ -86,16 +89,44 @@ class Modulator(nn.Module):
         change = self.change(activate(self.transform_hidden(code))).unflatten(-1, self.shape)
         style = {"change": change, "constant": self.constant.expand(*code.shape[:-1], -1)}
         w = self.style(activate(self.style_hidden(code)))
-        for name, values in (("gain", 1 + self.gains(w)), ("shift", self.shifts(w))):
-            style |= {f"{name}.{i}": part for i, part in enumerate(values.split(self.widths, -1))}
-        return style
+        return style | _by_layer(self.widths, gain=1 + self.gains(w), shift=self.shifts(w))
+
+
+class Steering(nn.Module):
+    """For measures: the modulator's parts, and a level for each channel of noise."""
+
+    def __init__(self, design: Design, dims: int) -> None:
+        super().__init__()
+        self.shape, self.widths = (design.octaves, dims, dims), design.widths
+        inputs, layout = design.code + design.mapping, design.layout(dims)
+        self.hidden = Scaled(design.mapping, design.code)
+        self.change = Scaled(design.octaves * dims**2, inputs, gain=STEERING_GAIN)
+        self.levels = Scaled(layout.bin_size * layout.bins, inputs, gain=2 * STEERING_GAIN)
+        self.gains = Scaled(sum(design.widths), inputs, gain=STEERING_GAIN)
+        self.shifts = Scaled(sum(design.widths), inputs, gain=STEERING_GAIN)
+        self.constant = nn.Buffer(torch.ones(design.constant))
+
+    def forward(self, code: Tensor) -> Style:
+        w = torch.cat([code, activate(self.hidden(code))], -1)
+        style = {
+            "change": self.change(w).unflatten(-1, self.shape),
+            "level": self.levels(w),
+            "constant": self.constant.expand(*code.shape[:-1], -1),
+        }
+        return style | _by_layer(self.widths, gain=self.gains(w).exp(), shift=self.shifts(w))
 
 
 class SpaceStyle(nn.Module):
     def __init__(self, design: Design, dims: int) -> None:
         super().__init__()
         self.encoder = ENCODERS[design.rules.encoder](design)
-        self.expand = (Modulator if design.method == "gramgan" else Translator)(design, dims)
+        published = Modulator if design.method == "gramgan" else Translator
+        self.expand = (Steering if design.measures else published)(design, dims)
 
     def forward(self, patches: Tensor) -> Style:
         return self.expand(self.encoder(patches))
+
+
+def _by_layer(widths: tuple[int, ...], **joined: Tensor) -> Style:
+    parts = {name: values.split(widths, -1) for name, values in joined.items()}
+    return {f"{name}.{i}": part for name in parts for i, part in enumerate(parts[name])}

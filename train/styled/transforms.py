@@ -20,18 +20,18 @@ class Transforms(nn.Module):
     def __init__(self, design: Design, dims: int, planes: Planes, photo: Tensor | None) -> None:
         super().__init__()
         self.changes = design.rules.changes
-        first, last = map(math.log2, design.periods)
-        periods = torch.logspace(first, last, design.octaves, base=2)
         start = stretch = torch.eye(dims).repeat(design.octaves, 1, 1)
         if design.rules.transforms == "rotated" and design.learns_transforms:
             start = random_rotations(design.octaves, dims, torch.default_generator)
-            stretch = stretch if photo is None else _along_grain(photo, planes, periods, dims)
+            stretch = stretch if photo is None else along_grain(photo, planes, design, dims)
         elif design.rules.transforms == "normal":
             start = torch.randn(design.octaves, dims, dims)
-        self.frequencies = nn.Buffer(1 / periods)
+        self.frequencies = nn.Buffer(1 / _periods(design))
         self.start, self.stretch = nn.Buffer(start), nn.Buffer(stretch.clone())
 
-    def forward(self, change: Tensor) -> Tensor:
+    def forward(self, change: Tensor, stretch: Tensor | None = None) -> Tensor:
+        """A space's photos each bring their own `stretch`."""
+        stretch = self.stretch if stretch is None else stretch
         frequencies = self.frequencies[:, None, None]
         if self.changes == "added":
             return (self.start + change) * frequencies
@@ -39,11 +39,17 @@ class Transforms(nn.Module):
         diagonal = change.diagonal(dim1=-2, dim2=-1)
         scales = (diagonal / 2 + diagonal.mean(-1, keepdim=True)).exp()
         sheared = self.start + self.start @ (change - diagonal.diag_embed()) * SHEAR_UNIT
-        return (sheared * scales[..., None, :]) @ self.stretch * frequencies
+        return (sheared * scales[..., None, :]) @ stretch * frequencies
 
 
-def _along_grain(photo: Tensor, planes: Planes, periods: Tensor, dims: int) -> Tensor:
-    measured = (2 * periods).clamp(max=LONGEST_MEASURED_PERIOD).tolist()
+def _periods(design: Design) -> Tensor:
+    first, last = map(math.log2, design.periods)
+    return torch.logspace(first, last, design.octaves, base=2)
+
+
+def along_grain(photo: Tensor, planes: Planes, design: Design, dims: int) -> Tensor:
+    """(octaves, dims, dims): it makes each octave as long as the photo's features of its size."""
+    measured = (2 * _periods(design)).clamp(max=LONGEST_MEASURED_PERIOD).tolist()
     stretches = torch.tensor([grain_stretch(photo, planes, period) for period in measured])
     scales = stretches[:, None] ** torch.tensor([-0.75, 0.25, 0.25])[:dims]
     return scales[..., None] * grain_frame(planes, dims)

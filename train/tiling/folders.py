@@ -16,6 +16,7 @@ from texgen.models.overwriting import Record, check_model_output
 
 MODEL = "tile.pt"
 PREVIEW = "preview.png"
+CHOICE = "choice.png"
 LARGEST_PREVIEW_TILE = 1024
 
 
@@ -36,13 +37,15 @@ def checked_folders(
     folders = [folder, *(folder / str(number) for number in range(2, count + 1))]
     for folder in folders:
         check_model_output(folder / MODEL, record, force, *inputs)
-        for name in (PREVIEW, *(f"{name}.png" for name in maps)):
+        for name in (PREVIEW, CHOICE, *(f"{name}.png" for name in maps)):
             check_output(folder / name, *inputs)
     return folders
 
 
-def write_pictures(folder: Path, tile: Stack) -> None:
+def write_pictures(folder: Path, tile: Stack, choice: Image.Image | None) -> None:
     pictures = {folder / f"{name}.png": png_bytes(levels) for name, levels in tile.maps.items()}
+    if choice:
+        pictures = {folder / CHOICE: image_bytes(CHOICE, choice)} | pictures
     write_files(pictures | {folder / PREVIEW: image_bytes(PREVIEW, preview(tile))})
     for name in ENDINGS:
         if name not in tile.maps and (other := folder / f"{name}.png").exists():

@@ -1,8 +1,6 @@
 """The generator and the discriminator. Stacks are (B, C, H, W) in [0, 1], map after map."""
 
-from collections.abc import Sequence
 from functools import partial
-from typing import ClassVar, Literal
 
 import torch
 from torch import Tensor, nn
@@ -10,6 +8,8 @@ from torch import Tensor, nn
 BLOCKS = 5
 REACH = 2 * BLOCKS + 3  # latent texels that one texel of the output depends on, each way
 SPREAD = 0.02
+DISCRIMINATOR = ((1, 2), (2, 2), (4, 2), (8, 1))  # each layer's factor of the width, and its stride
+OUTLIERS = 0.0005  # the share of texels that a fitted range leaves out
 
 
 class Generator(nn.Module):
@@ -18,35 +18,42 @@ class Generator(nn.Module):
     It makes a periodic tile from the first latent, tiled 2 x 2, decoded, and cropped to its centre.
     """
 
-    padding: ClassVar[Literal["zeros", "reflect"]]
-    decoder: ClassVar[type[nn.Module]]
-
     def __init__(self, channels: tuple[int, ...], width: int) -> None:
         super().__init__()
-        self.channels = channels
         self.standardise = Standardise(sum(channels))
-        conv = partial(nn.Conv2d, padding_mode=self.padding)
+        # Zeros would mark the latent's border, which tiling puts across the middle, as a line.
+        conv = partial(nn.Conv2d, padding_mode="reflect")
         self.encoder = nn.Sequential(
             *_normed(conv(sum(channels), width, 7, padding=3)),
             *_normed(conv(width, 2 * width, 3, 2, 1)),
         )
         self.blocks = nn.Sequential(*(_Block(2 * width) for _ in range(BLOCKS)))
-        self.decoders = nn.ModuleList(self.decoder(width, count) for count in channels)
+        self.decoders = nn.ModuleList(_Decoder(width, count) for count in channels)
         _initialise(self)
 
-    def tiled_latent(self, first: Tensor) -> Tensor:
-        """From the encoder's. Only the centre and what it depends on are computed."""
-        return self.blocks(centre(first, first, 1, REACH))
+    def expand(self, source: Tensor) -> Tensor:
+        """To twice its height and width."""
+        return self._decoded(self.encoder(self.standardise(source)))
+
+    def forward(self, source: Tensor) -> Tensor:
+        """Only the centre, and what it depends on, are computed."""
+        margin = 4 * REACH
+        whole = self._decoded(_tiled_centre(self.encoder(self.standardise(source))))
+        return whole[..., margin:-margin, margin:-margin]
+
+    def _decoded(self, first: Tensor) -> Tensor:
+        latent = self.blocks(first)
+        standard = torch.cat([decoder(latent) for decoder in self.decoders], 1)
+        return self.standardise.centre + self.standardise.spread * standard
 
 
 class Discriminator(nn.Module):
     """A PatchGAN of five convolutions on the whole stack. It returns the logits of "real"."""
 
-    def __init__(self, channels: int, width: int, layers: Sequence[tuple[int, int]]) -> None:
-        """Each of the `layers` is a factor of the width, and a stride."""
+    def __init__(self, channels: int, width: int) -> None:
         super().__init__()
         self.standardise, self.layers = Standardise(channels), nn.Sequential()
-        for factor, stride in layers:
+        for factor, stride in DISCRIMINATOR:
             inputs, channels = channels, width * factor
             self.layers.extend(_normed(nn.Conv2d(inputs, channels, 2 + stride, stride, 1), 0.2))
         self.layers.append(nn.Conv2d(channels, 1, 3, padding=1))
@@ -57,7 +64,7 @@ class Discriminator(nn.Module):
 
 
 class Standardise(nn.Module):
-    """To [-1, 1], unless it is fitted to a stack."""
+    """To [-1, 1]: from black to white, or from the range of a stack that it is fitted to."""
 
     def __init__(self, channels: int) -> None:
         super().__init__()
@@ -66,11 +73,23 @@ class Standardise(nn.Module):
 
     def fit(self, stack: Tensor) -> None:
         self.centre.copy_(stack.mean((1, 2), keepdim=True))
-        self.spread.copy_(stack.std((1, 2), keepdim=True))
+        away = (stack - self.centre).abs().flatten(1)
+        reach = away.kthvalue(round(away.shape[1] * (1 - OUTLIERS))).values
+        self.spread.copy_(reach[:, None, None])
 
     def forward(self, stacks: Tensor) -> Tensor:
         standard = (stacks - self.centre) / self.spread.clamp(min=0.01)
         return standard.contiguous(memory_format=torch.channels_last)
+
+
+class _Decoder(nn.Module):
+    def __init__(self, width: int, channels: int) -> None:
+        super().__init__()
+        self.layers = _doubling(2 * width, width) + _doubling(width, width // 2)
+        self.last = nn.Conv2d(width // 2, channels, 7, padding=3)
+
+    def forward(self, latent: Tensor) -> Tensor:
+        return self.last(self.layers(latent)).tanh()
 
 
 class _Block(nn.Module):
@@ -83,20 +102,15 @@ class _Block(nn.Module):
         return latent + self.layers(latent)
 
 
-def centre(image: Tensor, latent: Tensor, scale: int, margin: int = 0) -> Tensor:
-    """The middle of `image` tiled 2 x 2, and a margin. It is `scale` times the latent's size."""
+def _tiled_centre(latent: Tensor) -> Tensor:
     for dim in (2, 3):
-        size, start = image.shape[dim], latent.shape[dim] // 2 * scale
-        places = torch.arange(start - margin, start + size + margin, device=image.device)
-        image = image.index_select(dim, places % size)
-    return image.contiguous(memory_format=torch.channels_last)
+        size = latent.shape[dim]
+        places = torch.arange(-REACH, size + REACH, device=latent.device) + size // 2
+        latent = latent.index_select(dim, places % size)
+    return latent.contiguous(memory_format=torch.channels_last)
 
 
-def trimmed(image: Tensor, margin: int) -> Tensor:
-    return image[..., margin:-margin, margin:-margin]
-
-
-def doubling(inputs: int, outputs: int) -> nn.Sequential:
+def _doubling(inputs: int, outputs: int) -> nn.Sequential:
     return _normed(nn.ConvTranspose2d(inputs, outputs, 4, 2, 1))
 
 

@@ -1,36 +1,54 @@
-"""The sizes and loss weights of `texgen tile`."""
+"""The sizes and loss weights of the presets of `texgen tile` that train."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from torch import Tensor
 
-from texgen.train.losses.gram import relative_gram_error, squared_gram_error
+from texgen.train.losses.gram import relative_gram_error, weighted_gram_error
 from texgen.train.runtime.options import Budget
-from texgen.train.tiling.expanding import ExpandingMaker
-from texgen.train.tiling.maker import Maker
-from texgen.train.tiling.mending import MendingMaker
 
 
 @dataclass(frozen=True)
 class Preset:
-    maker: type[Maker]
     k: int  # the side of a source crop
-    least_side: int  # of a stack
+    reduction: int  # the networks see the maps at the resolution over this
     width: int
+    fits_range: bool  # the networks' -1 to 1 is the stack's own range, and not black to white
     features: str
     budget: Budget
     rate: float
+    adversarial_weight: float
     l1_weight: float
     style_weight: float
     style_error: Callable[[list[Tensor], list[Tensor]], Tensor]
 
 
 PRESETS = {
-    "default": Preset(
-        MendingMaker, 96, 64, 16, "shallow", Budget(None, 120), 1e-3, 1, 3, relative_gram_error
+    "small": Preset(
+        k=48,
+        reduction=2,
+        width=24,
+        fits_range=True,
+        features="shallow",
+        budget=Budget(None, 780),
+        rate=1.5e-3,
+        adversarial_weight=0.5,
+        l1_weight=1,
+        style_weight=3,
+        style_error=relative_gram_error,
     ),
     "paper": Preset(
-        ExpandingMaker, 128, 256, 64, "vgg19", Budget(50_000), 2e-4, 10, 1, squared_gram_error
+        k=128,
+        reduction=1,
+        width=64,
+        fits_range=False,
+        features="vgg19",
+        budget=Budget(50_000),
+        rate=2e-4,
+        adversarial_weight=1,
+        l1_weight=10,
+        style_weight=1,
+        style_error=weighted_gram_error,
     ),
 }

@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from texgen.train.runtime.recipe import State, step_seed
-from texgen.train.tiling.maker import Example, Maker
+from texgen.train.tiling.expanding import Expander
 from texgen.train.tiling.presets import Preset
 
 BETAS = (0.5, 0.999)
@@ -14,7 +14,7 @@ RATE_DIVISOR = 5
 
 
 class TileRecipe:
-    def __init__(self, maker: Maker, preset: Preset, features: nn.Module, seed: int) -> None:
+    def __init__(self, maker: Expander, preset: Preset, features: nn.Module, seed: int) -> None:
         self.maker, self.preset, self.features, self.seed = maker, preset, features, seed
         self.optimisers = {
             name: torch.optim.Adam(network.parameters(), betas=BETAS)
@@ -24,24 +24,23 @@ class TileRecipe:
 
     def step(self, index: int, fraction: float) -> None:
         random = torch.Generator().manual_seed(step_seed(self.seed, index))
-        example = self.maker.example(self.preset.k, random)
+        fake, real = self.maker.example(self.preset.k, random)
         rate = self.preset.rate / RATE_DIVISOR ** sum(fraction >= drop for drop in RATE_DROPS)
-        self._descend("discriminator", self.discriminator_loss(example), rate)
-        self._descend("generator", self.generator_loss(example), rate)
+        self._descend("discriminator", self.discriminator_loss(fake, real), rate)
+        self._descend("generator", self.generator_loss(fake, real), rate)
 
-    def discriminator_loss(self, example: Example) -> Tensor:
-        real, fake = self.maker.discriminator(torch.cat([example.real, example.fake.detach()]))
-        return (functional.softplus(-real).mean() + _mean(functional.softplus(fake), example)) / 2
+    def discriminator_loss(self, fake: Tensor, real: Tensor) -> Tensor:
+        of_real, of_fake = self.maker.discriminator(torch.cat([real, fake.detach()]))
+        return (functional.softplus(-of_real) + functional.softplus(of_fake)).mean() / 2
 
-    def generator_loss(self, example: Example) -> Tensor:
+    def generator_loss(self, fake: Tensor, real: Tensor) -> Tensor:
         """The adversarial loss is on the stack. The L1 and style losses are summed over maps."""
         preset, channels = self.preset, self.maker.source.channels
-        adversarial = _mean(functional.softplus(-self.maker.discriminator(example.fake)), example)
-        errors = (example.fake - example.target).abs().split(channels, 1)
-        real, fake = (self.features(_pictures(x, channels)) for x in (example.real, example.fake))
-        style = preset.style_error(real, fake)
+        adversarial = functional.softplus(-self.maker.discriminator(fake)).mean()
+        errors = (fake - real).abs().split(channels, 1)
+        style = preset.style_error(*(self.features(_pictures(x, channels)) for x in (real, fake)))
         return (
-            adversarial
+            preset.adversarial_weight * adversarial
             + preset.l1_weight * sum(error.mean() for error in errors)
             + preset.style_weight * style * len(channels)
         )
@@ -55,12 +54,6 @@ class TileRecipe:
             raise FloatingPointError
         group["lr"] = rate
         optimiser.step()
-
-
-def _mean(losses: Tensor, example: Example) -> Tensor:
-    """Over the patches that the generator made."""
-    weights = functional.interpolate(example.invented, losses.shape[-2:])
-    return (losses * weights).sum() / weights.sum()
 
 
 def _pictures(stack: Tensor, channels: tuple[int, ...]) -> Tensor:

@@ -1,9 +1,11 @@
 """From a material's maps, or from a tile model, to folders of tiles."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+import torch
 
 from texgen.base.archives import on_disk
 from texgen.base.checks import check_choice, check_range
@@ -13,24 +15,27 @@ from texgen.base.networks import seeded
 from texgen.base.notices import Listener, ignore, log, notify, relays_notices
 from texgen.maps.finding import is_collection, map_files
 from texgen.maps.sources import report_sources
+from texgen.maps.stacks import Stack
 from texgen.models.model import Model
-from texgen.models.modelfile import load, opened, save, training_record
+from texgen.models.modelfile import opened, save, training_record
 from texgen.samplers.tiled import TileSampler
 from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
 from texgen.train.photos import framing
-from texgen.train.photos.exemplar import photo_record, read_maps, reduced_size
+from texgen.train.photos.exemplar import check_resolution, photo_record, read_maps, reduced_size
 from texgen.train.photos.framing import DEFAULT_RESOLUTION
 from texgen.train.runtime.loop import Job
-from texgen.train.runtime.options import Progress, RunOptions
-from texgen.train.tiling.expanding import ExpandingMaker
+from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.recipe import NoLearning, Recipe, step_seed
+from texgen.train.tiling.expanding import Expander
 from texgen.train.tiling.folders import MODEL, checked_folders, write_pictures
-from texgen.train.tiling.mending import MendingMaker
-from texgen.train.tiling.presets import PRESETS
+from texgen.train.tiling.makers import Expanding, Joining, Made, Maker, stored_maker
+from texgen.train.tiling.presets import PRESETS, Preset
 from texgen.train.tiling.recipe import TileRecipe
 from texgen.train.tiling.seams.crops import Crop, Span
-from texgen.train.tiling.search import Choice, Search
+from texgen.train.tiling.seams.joiner import Joiner
 
 MAX_COUNT = 64
+LEAST_JOINED_SIDE = 64
 
 
 @relays_notices
@@ -57,92 +62,109 @@ def tile(  # noqa: PLR0913
     """Write `count` seamless tiles, and return their folders: `output`, `output/2` and so on.
 
     `source` is an albedo, or a folder or a zip of maps, and `maps` adds others by name. Given a
-    `tile.pt`, it makes further tiles without training. The rest works as in `train`.
+    `tile.pt`, it makes further tiles. The default preset joins a crop's sides and trains nothing;
+    `small` and `paper` train SeamlessGAN. The rest works as in `train`.
     """
     check_range("count", count, 1, MAX_COUNT)
-    check_choice("preset", preset, PRESETS)
-    run, chosen = RunOptions(steps, seconds, seed, device, force, on_progress), PRESETS[preset]
+    check_choice("preset", preset, ("default", *PRESETS))
+    run, chosen = RunOptions(steps, seconds, seed, device, force, on_progress), PRESETS.get(preset)
     frame = framing.Framing(crop, bool(flatten), resolution)
     if Path(source).suffix.lower() == ".pt":
         training = (maps or None, preset, steps, seconds, frame, weights, features)
         if training != (None, "default", None, None, framing.WHOLE, None, None):
-            raise TexgenError(f"{source} is trained. It takes only --count, --seed and --device.")
+            raise TexgenError(f"{source} is finished. It takes only --count, --seed and --device.")
         return _more_tiles(Path(source), output, count, run)
     if features and preset != "paper":
         raise TexgenError("--features is for --preset paper.")
     check_choice("feature network", features or "vgg19", FEATURE_NETWORKS)
-    features, files = features or chosen.features, map_files(source, maps or {})
-    stack = read_maps(files, chosen.least_side, frame)
-    width, height = reduced_size(stack.size[::-1], resolution, chosen.least_side)
+    files, least_side = map_files(source, maps or {}), 2 * chosen.k if chosen else LEAST_JOINED_SIDE
+    stack = read_maps(files, least_side, frame)
+    check_resolution(resolution, least_side)
+    seen = resolution // chosen.reduction if chosen else resolution
+    size = reduced_size(stack.size[::-1], max(seen, least_side), least_side)[::-1]
+    features = features or (chosen.features if chosen else "none")
     record = {"method": "tile", "preset": preset, "features": features, "seed": run.seed}
     record |= photo_record(files["albedo"].file, stack.digest, frame)
     inputs = [*(on_disk(one.file) for one in files.values()), weights]
     folders = checked_folders(output, count, stack.maps, record, force, inputs)
     if is_collection(source) or len(files) > 1:
         report_sources(files)
-    with seeded(run.seed):
-        maker = chosen.maker(stack, (height, width), chosen.width).to(run.team.device)
-    maker.start()
-    if maker.output_size != stack.size:
-        log.info(f"Reducing the maps to {width}x{height}. --resolution changes that.")
     if stack.convention == "directx":
         log.info(
             f"{files['normal'].file} has DirectX normals, with green down, and they stay so. "
             "If that is wrong, end its name in normal_gl."
         )
-    recipe = TileRecipe(maker, chosen, load_features(features, weights, maker.device), run.seed)
-    writer = _Writer(Search(maker, run.seed), folders, [])
-    job = Job(folders[0] / MODEL, run, chosen.budget, record, {"size": maker.size})
+    maker: Maker
+    recipe: Recipe
+    if chosen:
+        expander = _untrained(stack, size, chosen, run)
+        network = load_features(features, weights, expander.device, "seamlessgan")
+        maker, recipe = Expanding(expander), TileRecipe(expander, chosen, network, run.seed)
+    else:
+        maker, recipe, run = Joining(Joiner(stack, size)), NoLearning(), run.without_length()
+    writer = _Writer(maker, run.seed, folders, [])
+    job = Job(
+        folders[0] / MODEL, run, chosen.budget if chosen else Budget(1), record, {"size": size}
+    )
     job.run(recipe, writer.save_models, writer.write_pictures)
     return folders
 
 
+def _untrained(stack: Stack, size: tuple[int, int], preset: Preset, run: RunOptions) -> Expander:
+    if size != stack.size:
+        log.info(f"Reducing the maps to {size[1]}x{size[0]}. --resolution changes that.")
+    with seeded(run.seed):
+        expander = Expander(stack, size, preset.width)
+    if preset.fits_range:
+        for network in (expander.generator, expander.discriminator):
+            network.standardise.fit(expander.stack)
+    return expander.to(run.team.device)
+
+
 @dataclass
 class _Writer:
-    search: Search
+    maker: Maker
+    seed: int
     folders: list[Path]
     taken: list[Crop]  # by earlier tiles
-    saved: int = 0
+    made: list[Made] = field(default_factory=list)
 
     def save_models(self, record: dict[str, Any], searches: bool | None = None) -> None:
         """A run that is still going saves one tile, without a search."""
         searches = record["finished"] if searches is None else searches
-        choices: list[Choice] = []
-        taken = list(self.taken)
+        self.made, taken = [], list(self.taken)
         for folder in self.folders if searches else self.folders[:1]:
-            choices.append(self.search.best(taken, None if searches else 1))
-            taken.append(choices[-1].crop)
-            if searches and not choices[-1].passed:
+            random = torch.Generator().manual_seed(step_seed(self.seed, len(taken)))
+            self.made.append(made := self.maker.make(taken, random, hurried=not searches))
+            taken.append(made.crop)
+            if searches and not made.passed:
                 log.info(
                     f"No candidate for {folder} passed the discriminator's seam test, so it has "
-                    f"the best one (quality {choices[-1].quality:.2f} of 1). Check its preview."
+                    f"the best one (quality {made.quality:.2f} of 1). Check its preview."
                 )
-        maker, texels = self.search.maker, self.search.maker.output_size[1]
-        content = maker.content() | {"taken": [tuple(map(tuple, crop)) for crop in taken]}
-        content["skips"] = type(maker) is MendingMaker  # the file's name for it
-        for folder, choice in zip(self.folders, choices, strict=False):
-            sampler = TileSampler(maker.tile(choice.crop), texels, content)
-            training = record | {"quality": choice.quality, "passed": choice.passed}
-            save(Model(sampler, texels=texels, training=training), folder / MODEL)
-        self.saved = len(choices)
+        content = self.maker.content() | {"taken": [tuple(map(tuple, crop)) for crop in taken]}
+        for folder, made in zip(self.folders, self.made, strict=False):
+            sampler = TileSampler(made.tile, made.texels, content)
+            training = record | {"quality": made.quality, "passed": made.passed}
+            save(Model(sampler, texels=made.texels, training=training), folder / MODEL)
 
     def write_pictures(self) -> None:
-        for folder in self.folders[: self.saved]:
-            sampler = load(folder / MODEL).sampler
-            assert isinstance(sampler, TileSampler)
-            write_pictures(folder, sampler.stack)
+        for folder, made in zip(self.folders, self.made, strict=False):
+            write_pictures(folder, made.tile, made.choice)
 
 
 def _more_tiles(path: Path, output: PathLike, count: int, run: RunOptions) -> list[Path]:
     with opened(existing_file(path, "tile model")) as content:
         if content["kind"] not in TileSampler.names:
             raise TexgenError(f"{path} is not a tile model. Pass a tile.pt, a photo or a folder.")
-        kind = MendingMaker if content["maker"]["skips"] else ExpandingMaker
-        maker = kind.of(content["maker"], content["layout"]["convention"]).to(run.team.device)
+        source = Stack.of(content["maker"]["source"], content["layout"]["convention"])
+        if set(source.maps) != set(content["weights"]):
+            raise ValueError("its source has other maps than its tile")
+        maker = stored_maker(content["maker"], source, run.team.device)
         taken = [Crop(*(Span(*map(int, s)) for s in crop)) for crop in content["maker"]["taken"]]
         record = training_record(content)
-    folders = checked_folders(output, count, maker.source.maps, record, run.force, [path])
-    writer = _Writer(Search(maker, run.seed), folders, taken)
+    folders = checked_folders(output, count, source.maps, record, run.force, [path])
+    writer = _Writer(maker, run.seed, folders, taken)
     writer.save_models(record, searches=True)
     writer.write_pictures()
     return folders

@@ -9,6 +9,7 @@ class PngLoader extends ResourceFormatLoader:
 	func _load(path, _original, _threads, _cache):
 		var image = Image.new()
 		image.load_png_from_buffer(FileAccess.get_file_as_bytes(path))
+		image.generate_mipmaps()
 		return ImageTexture.create_from_image(image)
 
 func _ready():

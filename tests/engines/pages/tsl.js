@@ -14,7 +14,8 @@ export default async function ({ module, poses, webgl, side, scale, offset, seed
   renderer.setRenderTarget(target);
   renderer.setMRT(TSL.mrt(shown));
 
-  const { applyTexture } = await import(module);
+  const { applyTexture, loaded } = await import(module);
+  await loaded;
   const pictures = [];
   for (const pose of poses) {
     const material = new THREE.MeshStandardNodeMaterial();

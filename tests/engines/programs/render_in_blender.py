@@ -80,6 +80,7 @@ def from_osl(path, things):
 def draw(job):
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene, count = bpy.context.scene, len(job["poses"])
+    bpy.context.preferences.system.anisotropic_filter = "FILTER_0"  # llvmpipe's is a blur
     scene.render.engine = ENGINES[job["engine"]]
     scene.render.resolution_x, scene.render.resolution_y = job["side"] * count, job["side"]
     scene.cycles.samples = scene.eevee.taa_render_samples = 1

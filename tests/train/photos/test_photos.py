@@ -146,5 +146,5 @@ def test_a_grey_photo_gives_a_grey_solid(tmp_path):
 
 def test_a_tile_has_no_black_from_transparency(tmp_path):
     Image.fromarray(np.uint8(cut_out(X * X + Y * Y < 0.3))).save(tmp_path / "a.png")
-    (folder,) = tile(tmp_path / "a.png", tmp_path / "out", steps=1, flatten=True)
+    (folder,) = tile(tmp_path / "a.png", tmp_path / "out", flatten=True)
     assert np.asarray(Image.open(folder / "albedo.png").convert("RGB")).min() > 60

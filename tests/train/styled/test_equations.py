@@ -87,6 +87,12 @@ def test_henzlers_transforms_are_octaves_of_the_identity_plus_a_change():
         assert transforms[octave].allclose(wanted, atol=1e-6)
 
 
+def test_henzlers_single_texture_starts_at_random():
+    style = untrained_painter(DESIGNS["henzler"]["paper"]).style()
+    for values in (style["change"], style["constant"]):
+        assert -1 <= values.min() < -0.8 < 0.8 < values.max() <= 1
+
+
 @pytest.mark.parametrize(
     ("preset", "moves", "linear"),
     [("perlin", False, True), ("perlin-transformed", True, True), ("no-transform", False, False)],
@@ -143,8 +149,8 @@ def test_gramgans_loss_weighs_the_score_by_alpha_and_the_style_by_beta():
     )
     with seeded(0):
         critics, photo, fake = Critics(design), torch.rand(3, 16, 16), torch.rand(1, 2, 3, 8, 8)
-    batch = Batches([photo], design, Planes(), 3, 0).draw(0, torch.device("cpu"))
-    (_, wanted), (scores, levels) = (critics.each[0](2 * x[0] - 1) for x in (batch.real, fake))
+    batch = Batches([photo], design, [Planes()], 3, 0).draw(0, torch.device("cpu"))
+    (_, wanted), (scores, levels) = (critics.each[0](x[0]) for x in (batch.real, fake))
     style = 0
     for pair in zip(wanted, levels, strict=True):
         a, b = (torch.einsum("bihw,bjhw->bij", x, x) / x[0, 0].numel() for x in pair)

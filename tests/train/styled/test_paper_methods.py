@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,8 +11,18 @@ from torch import nn
 
 import texgen
 from texgen.base.networks import seeded
+from texgen.models.planes import Planes
 from texgen.train import evaluate, train
-from texgen.train.backbones.features import Vgg19
+from texgen.train.backbones.features import VGG_USES, Vgg19
+from texgen.train.photos.exemplar import read_exemplar
+from texgen.train.runtime.options import RunOptions
+from texgen.train.styled.batches import Batches
+from texgen.train.styled.designs import DESIGNS
+from texgen.train.styled.objectives.critic import Critics
+from texgen.train.styled.objectives.gramgan import CriticObjective
+from texgen.train.styled.painter import Painter
+from texgen.train.styled.recipe import PaperRecipe
+from texgen.train.styled.styles import OwnStyle
 
 VGG19 = [64, 64, "M", 128, 128, "M", *[256] * 4, "M", *[512] * 4, "M", *[512] * 4, "M"]
 
@@ -40,6 +51,27 @@ def test_a_short_run_improves_the_score(cli, photo, tmp_path, method, steps):
     scores = evaluate(texgen.load(tmp_path / "a.pt"), photo, slices=2)
     assert scores.frechet < 0.7 * start.frechet
     assert scores.diversity > 0.9
+
+
+def test_gramgans_critic_learns_to_tell_the_photo_from_the_slices(photo):
+    """A random critic's features teach the painter much too, so its score would not show this."""
+    design, exemplar = DESIGNS["gramgan"]["default"], read_exemplar(photo)
+    with seeded(0):
+        painter = Painter(design, 3, OwnStyle.untrained(design, 3), Planes(), exemplar)
+        critics = Critics(design)
+    batches = Batches([exemplar], replace(design, rate=0), [Planes()], 3, 0)
+    recipe = PaperRecipe(painter, batches, critics, None, RunOptions().team)
+    batch = batches.draw(1000, torch.device("cpu"))
+    fake, objective = painter(batch).detach(), CriticObjective(design, critics, True)
+
+    def lead():
+        real, ours = (objective._seen(batch.palette, x)[0] for x in (batch.real, fake))
+        return float((critics.each[0](real)[0] - critics.each[0](ours)[0]).mean().detach())
+
+    before = lead()
+    for step in range(40):
+        recipe.step(step, 0)
+    assert lead() > 1 > abs(before)
 
 
 @pytest.mark.parametrize("method", ["henzler", "gramgan"])
@@ -85,13 +117,29 @@ def test_gramgan_needs_no_download(photo, tmp_path):
     assert command("texgen", *arguments, env=offline).returncode == 0
 
 
-def test_vgg19_gives_the_first_activations_of_each_block(vgg19):
+@pytest.mark.parametrize(
+    ("paper", "ends", "padding"),
+    [("seamlessgan", (2, 7, 12, 21, 30), "zeros"), ("henzler", (4, 9, 18, 27, 36), "circular")],
+)
+def test_vgg19_gives_each_papers_activations(vgg19, monkeypatch, paper, ends, padding):
     with seeded(0):
         images = torch.rand(1, 3, 32, 32)
+    for layer in vgg19.features:
+        monkeypatch.setattr(layer, "padding_mode", padding, raising=False)
     mean, spread = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
-    found = Vgg19(vgg19.state_dict(), torch.float32)(images)
-    for ours, end in zip(found, (2, 7, 12, 21, 30), strict=True):
+    found = Vgg19(vgg19.state_dict(), torch.float32, VGG_USES[paper])(images)
+    for ours, end in zip(found, ends, strict=True):
         assert ours.allclose(vgg19.features[:end]((images - mean) / spread), atol=1e-3)
+
+
+def test_gatyss_vgg19_takes_bgr_levels(vgg19):
+    convs = (layer for layer in vgg19.features if isinstance(layer, nn.Conv2d))
+    names = [f"conv{b}_{i + 1}" for b, n in enumerate((2, 2, 4, 4, 4), 1) for i in range(n)]
+    weights = nn.ModuleDict(zip(names, convs, strict=True)).state_dict()
+    red = torch.tensor([1.0, 0, 0]).view(1, 3, 1, 1).expand(1, 3, 16, 16)
+    levels = torch.tensor([-103.94, -116.78, 255 - 123.68]).view(1, 3, 1, 1).expand_as(red)
+    found = Vgg19(weights, torch.float32, VGG_USES["gutierrez"])(red)
+    assert found[0].allclose(vgg19.features[:2](levels), atol=0.02)
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,14 @@ from helpers import ROOT, interrupt_at, read_levels
 from materials import BRICK, COURSE, read_png, seam_error, wall, write_png, write_wall
 
 import texgen
+from texgen.maps.finding import map_files
+from texgen.maps.sources import read_stack
 from texgen.train import tile
 from texgen.train.tiling import search
+from texgen.train.tiling.seams.joiner import Joiner
 
 FIXTURES = ROOT / "tests" / "fixtures"
-STEPS = 6
+BRIEF = {"preset": "small", "steps": 4, "count": 2, "resolution": 300}
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +26,12 @@ def source(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def folders(source, tmp_path_factory):
-    return tile(source, tmp_path_factory.mktemp("tiles"), steps=STEPS, count=3)
+    return tile(source, tmp_path_factory.mktemp("tiles"), count=3)
+
+
+@pytest.fixture(scope="module")
+def expanded(source, tmp_path_factory):
+    return tile(source, tmp_path_factory.mktemp("expanded"), **BRIEF)
 
 
 def maps_in(folder):
@@ -49,7 +57,7 @@ def test_maps_stay_aligned_and_keep_their_depth_and_convention(folders):
     maps = maps_in(folders[0])
     height, normal = maps["height"][..., 0], maps["normal"] * 2 - 1
     assert np.abs(np.linalg.norm(normal, axis=2) - 1).max() < 1e-4
-    assert len(np.unique(height)) > 256
+    assert (height * 65535 % 257).round().any()  # 8 bits could not hold it
     down, right = (np.roll(height, -1, axis) - np.roll(height, 1, axis) for axis in (0, 1))
     pairs = ((-right, normal[..., 0]), (down, normal[..., 1]), (-height, maps["albedo"][..., 2]))
     assert min(np.corrcoef(a.ravel(), b.ravel())[0, 1] for a, b in pairs) > 0.97
@@ -64,9 +72,8 @@ def test_the_preview_and_the_model_show_the_tile(folders):
 
 def test_more_tiles_come_from_the_model_alone(folders, cli, tmp_path):
     shutil.copy(folders[0] / "tile.pt", tmp_path)
-    status, output, errors = cli("texgen", "tile", "tile.pt", "-o", "more", "--count", 2)
+    status, output, _ = cli("texgen", "tile", "tile.pt", "-o", "more", "--count", 2)
     assert status == 0
-    assert "Training" not in errors
     assert "more/2" in output
     every = [*folders, tmp_path / "more", tmp_path / "more" / "2"]
     assert len({(folder / "albedo.png").read_bytes() for folder in every}) == 5
@@ -78,23 +85,43 @@ def test_a_released_model_still_makes_tiles(tmp_path):
     assert seam_error(read_png(folder / "albedo.png")[0]) <= 1.1
 
 
-def test_an_interrupted_run_is_usable_and_resumes_to_the_same_tile(source, folders, tmp_path):
+def test_the_default_is_the_plain_join_and_takes_a_length_with_a_notice(source, folders, tmp_path):
+    notices, reports = [], []
+    tile(source, tmp_path, steps=500, on_notice=notices.append, on_progress=reports.append)
+    assert any("Nothing is trained" in notice for notice in notices)
+    assert [report.fraction for report in reports] == [1]
+    stack = read_stack(map_files(source, {}))
+    joiner = Joiner(stack, stack.size)
+    joined = joiner.tile(joiner.best([], torch.Generator()))
+    for folder in (tmp_path, folders[0]):
+        assert np.array_equal(read_levels(folder / "albedo.png"), joined.maps["albedo"])
+    assert 0.8 < texgen.load(tmp_path / "tile.pt").info()["quality"] < 1
+
+
+def test_the_small_preset_shows_its_choice_and_makes_more_tiles(expanded, tmp_path):
+    assert read_levels(expanded[0] / "choice.png").shape[1] > 4 * search.SHOWN_SIDE
+    (more,) = tile(expanded[0] / "tile.pt", tmp_path)
+    assert read_levels(more / "albedo.png").shape[0] > 150
+    assert (more / "choice.png").exists()
+
+
+def test_an_interrupted_run_is_usable_and_resumes_to_the_same_tile(source, expanded, tmp_path):
     with pytest.raises(KeyboardInterrupt):
-        tile(source, tmp_path, steps=STEPS, count=3, on_progress=interrupt_at(2))
+        tile(source, tmp_path, **BRIEF, on_progress=interrupt_at(2))
     assert not texgen.load(tmp_path / "tile.pt").info()["finished"]
     assert seam_error(maps_in(tmp_path)["albedo"]) <= 1.1
     notices = []
-    tile(source, tmp_path, steps=STEPS, count=3, on_notice=notices.append)
+    tile(source, tmp_path, **BRIEF, on_notice=notices.append)
     assert "Resuming from step 2." in notices
     assert not (tmp_path / "tile.pt.resume").exists()
-    for name in ("height.png", "3/albedo.png"):
-        assert (tmp_path / name).read_bytes() == (folders[0] / name).read_bytes()
+    for name in ("height.png", "2/albedo.png"):
+        assert (tmp_path / name).read_bytes() == (expanded[0] / name).read_bytes()
 
 
-def test_when_nothing_passes_it_says_so(folders, tmp_path, monkeypatch):
+def test_when_nothing_passes_it_says_so(expanded, tmp_path, monkeypatch):
     monkeypatch.setattr(search, "GAMMA", 1e9)
     notices = []
-    tile(folders[0] / "tile.pt", tmp_path, on_notice=notices.append)
+    tile(expanded[0] / "tile.pt", tmp_path, on_notice=notices.append)
     assert "No candidate" in notices[0]
     assert texgen.load(tmp_path / "tile.pt").info()["passed"] is False
 
@@ -102,7 +129,7 @@ def test_when_nothing_passes_it_says_so(folders, tmp_path, monkeypatch):
 def test_a_large_unevenly_lit_albedo_keeps_its_resolution_and_is_levelled(cli, tmp_path):
     albedo = wall(scale=3)["albedo"]
     write_png(tmp_path / "photo é.png", albedo * np.linspace(0.7, 1.1, albedo.shape[1])[:, None])
-    options = ["--time", 0.1, "--resolution", 256]
+    options = ["--resolution", 256]
     assert cli("texgen", "tile", "photo é.png", "-o", "out/", *options)[0] == 0
     values = read_png(tmp_path / "out" / "albedo.png")[0]
     assert (len(values) % (6 * COURSE), values.shape[1] % (3 * BRICK)) == (0, 0)
@@ -113,7 +140,7 @@ def test_a_large_unevenly_lit_albedo_keeps_its_resolution_and_is_levelled(cli, t
 
 def test_a_flat_picture_stays_flat(tmp_path):
     levels = write_png(tmp_path / "a.png", np.full((64, 70, 3), [0.2, 0.4, 0.6]))
-    tile(tmp_path / "a.png", tmp_path / "out", steps=2)
+    tile(tmp_path / "a.png", tmp_path / "out")
     assert (read_levels(tmp_path / "out" / "albedo.png") == levels[0, 0]).all()
 
 
@@ -138,7 +165,7 @@ def test_the_paper_preset_doubles_its_crop(cli, tmp_path):
         ("wall -o out --map height=a.png --height b.png", "both give"),
         ("wall/albedo.png -o out --roughness none.png", "roughness map none.png does not exist"),
         ("model.pt -o out", "not a tile model"),
-        ("model.pt -o out --steps 5", "is trained"),
+        ("model.pt -o out --steps 5", "is finished"),
     ],
 )
 def test_a_mistake_is_named_before_training(cli, model_file, tmp_path, arguments, cause):
@@ -151,7 +178,7 @@ def test_a_mistake_is_named_before_training(cli, model_file, tmp_path, arguments
 @pytest.mark.parametrize(
     "damage",
     [
-        lambda content: content["maker"].update(width=10**5),
+        lambda content: content["maker"].update(width=10**5, skips=False),
         lambda content: content["maker"].update(size=(10**6, 10**6)),
         lambda content: content["maker"]["source"].pop("normal"),
         lambda content: content["maker"].update(taken=[((0, 0, 0),)]),

@@ -48,7 +48,7 @@ class CriticObjective(Objective):
     def _seen(self, palette: Palette, images: Tensor) -> Tensor:
         white, removed = palette.whiten(images), self.design.rules.blur_removed
         if not removed:
-            return white
+            return images
         # Photos have little power at high frequencies, and a young critic would not notice them.
         blurred = functional.avg_pool2d(white.flatten(0, 1), 3, 1, 1, count_include_pad=False)
         return 2 * (white - removed * blurred.view(white.shape))

@@ -1,19 +1,31 @@
 """A Gram loss for short runs: each photo's recent slices against the whole of that photo."""
 
 from collections.abc import Callable
+from itertools import groupby
 
 import torch
 from torch import Generator, Tensor, nn
 
 from texgen.train.analysis.palette import Palette
 from texgen.train.analysis.slicing import random_crops
-from texgen.train.losses.distances import FeatureDistance, moments
+from texgen.train.losses.distances import (
+    ColourDistance,
+    FeatureDistance,
+    RunningMean,
+    SpectrumDistance,
+    moments,
+)
 from texgen.train.styled.batches import Batch, Batches, strides_for
 from texgen.train.styled.objectives.objective import Objective
 
-# From images (S, B, 3, H, W) to a list of activations for each of the S strides.
+# From images (S, B, 3, H, W) to a list of activations for each of the S strides. The last is the
+# colours themselves.
 Levels = Callable[[Palette, Tensor], list[list[Tensor]]]
 TARGET_CROPS = 64
+TARGET_CROPS_IN_ALL = 5000  # with many photos, each gets fewer
+DIRECTIONS = 8  # that the spectrum tells apart, where slices keep to a grain
+# A photo in view is drawn every few steps, so its average must forget sooner.
+SHARES_IN_VIEW = (0.35, 0.15)
 
 
 class PooledObjective(Objective):
@@ -22,10 +34,12 @@ class PooledObjective(Objective):
     def __init__(self, batches: Batches, levels: Levels, device: torch.device) -> None:
         self.design, self.levels, self.device = batches.design, levels, device
         generator = Generator().manual_seed(batches.seed)
-        photos = zip(batches.photos, batches.palettes, strict=True)
-        self.distances = [self._distances(*photo, generator) for photo in photos]
-        every = (d for photo in self.distances for own in photo for d in own)
-        self.state = nn.ModuleList(every).to(device)
+        self.targets = [self._targets(batches, i, generator) for i in range(len(batches.photos))]
+        self.state = nn.ModuleList(one for photo in self.targets for one in photo).to(device)
+        if 0 < self.design.rules.in_view < len(batches.photos):
+            for mean in self.state.modules():
+                if isinstance(mean, RunningMean):
+                    mean.newest_share, mean.counted_share = SHARES_IN_VIEW
 
     def loss(self, batch: Batch, fake: Tensor) -> Tensor:
         levels = self.levels(batch.palette, fake)
@@ -33,30 +47,64 @@ class PooledObjective(Objective):
 
     def _stride_loss(self, batch: Batch, stride: int, levels: list[Tensor]) -> Tensor:
         photos, counts = torch.tensor(batch.photos).unique_consecutive(return_counts=True)
-        losses = [
-            self.distances[photo][stride][depth]([part])
-            for depth, level in enumerate(levels)
-            for photo, part in zip(photos.tolist(), level.split(counts.tolist()), strict=True)
-        ]
-        return torch.stack(losses).mean()
+        parts = zip(*(level.split(counts.tolist()) for level in levels), strict=True)
+        pairs = zip(photos.tolist(), parts, strict=True)
+        return torch.stack([self.targets[photo][stride](own) for photo, own in pairs]).mean()
 
     @torch.no_grad()
-    def _distances(
-        self, photo: Tensor, palette: Palette, generator: Generator
-    ) -> list[list[FeatureDistance]]:
+    def _targets(self, batches: Batches, index: int, generator: Generator) -> list["_Target"]:
+        photo, palette, rules = batches.photos[index], batches.palettes[index], self.design.rules
+        count = min(TARGET_CROPS, TARGET_CROPS_IN_ALL // len(batches.photos))
         crops = torch.stack(
             [
-                random_crops(photo, self.design.patch, stride, TARGET_CROPS, generator)
+                random_crops(photo, self.design.patch, stride, 2 * count, generator)
                 for stride in strides_for(self.design, photo)
             ]
-        ).to(self.device)
+        )
         # A slice looks the same upside down, so the photo's light must not count.
-        parts = torch.cat([crops, crops.flip(3, 4)], dim=1).split(16, dim=1)
-        sums = [
-            [[moments([x]) for x in own] for own in levels]
-            for levels in (self.levels(palette.to(self.device), part) for part in parts)
-        ]
+        crops[:, ::2] = crops[:, ::2].flip(3, 4)
+        parts = crops.to(self.device).tensor_split(max(count // 8, 1), dim=1)
+        seen = (self.levels(palette.to(self.device), part) for part in parts)
+        sums = [[[moments(x) for x in _alike(own)] for own in levels] for levels in seen]
+        directions = DIRECTIONS if batches.planes[index].directed else 1
+        colours = ColourDistance(palette.whiten(photo).flatten(1), generator)
         return [
-            [FeatureDistance.pooling(level) for level in zip(*own, strict=True)]
-            for own in zip(*sums, strict=True)
+            _Target(
+                [FeatureDistance.pooling(level) for level in zip(*own, strict=True)],
+                (rules.spectrum_weight, SpectrumDistance(palette.whiten(patches), directions)),
+                (rules.histogram_weight, colours),
+            )
+            for own, patches in zip(zip(*sums, strict=True), crops, strict=True)
         ]
+
+
+class _Target(nn.Module):
+    """One photo at one stride."""
+
+    def __init__(
+        self,
+        features: list[FeatureDistance],
+        spectrum: tuple[float, SpectrumDistance],
+        histogram: tuple[float, ColourDistance],
+    ) -> None:
+        super().__init__()
+        self.features = nn.ModuleList(features)
+        (self.spectrum_weight, self.spectrum), (self.histogram_weight, self.histogram) = (
+            spectrum,
+            histogram,
+        )
+
+    def forward(self, levels: list[Tensor]) -> Tensor:
+        pairs, white = zip(self.features, _alike(levels), strict=True), levels[-1]
+        loss = torch.cat([distance(layers) for distance, layers in pairs]).mean()
+        if self.spectrum_weight:
+            loss = loss + self.spectrum_weight * self.spectrum(white)
+        if self.histogram_weight:
+            colours = white[..., ::2, ::2].transpose(0, 1).flatten(1)
+            loss = loss + self.histogram_weight * self.histogram(colours)
+        return loss
+
+
+def _alike(levels: list[Tensor]) -> list[list[Tensor]]:
+    """Layers of one shape are measured together, which is quicker."""
+    return [list(group) for _, group in groupby(levels, key=lambda level: level.shape)]

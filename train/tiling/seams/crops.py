@@ -59,11 +59,9 @@ class Crop(NamedTuple):
         return both / (sum(c.rows.length * c.columns.length for c in (self, other)) - both)
 
 
-def random_crop(
-    image: Tensor, size: tuple[int, int], random: torch.Generator, overlap: int = 0
-) -> Crop:
+def random_crop(image: Tensor, size: tuple[int, int], random: torch.Generator) -> Crop:
     rows, columns = (
-        Span(int(torch.randint(side - length - overlap + 1, (), generator=random)), length, overlap)
+        Span(int(torch.randint(side - length + 1, (), generator=random)), length)
         for side, length in zip(image.shape[-2:], size, strict=True)
     )
     return Crop(rows, columns)
@@ -79,7 +77,7 @@ def balanced(stack: Tensor, channels: tuple[int, ...]) -> Tensor:
 
 
 def matching_spans(features: Tensor, overlap: int) -> Iterator[tuple[float, Span]]:
-    """Spans of columns and their costs, best first. Lengths are even, for the encoder's stride."""
+    """Spans of columns and their costs, best first. Lengths are even."""
     smooth = functional.avg_pool2d(features, 3, 1, 1, count_include_pad=False)
     columns = smooth.flatten(0, 1).T
     products = columns @ columns.T

@@ -1,11 +1,9 @@
-"""Carries a crop and a change from the networks' resolution to the source's."""
+"""Carries a crop from the resolution at which it was chosen to the source's."""
 
 import math
 from functools import partial
 
 import numpy as np
-import torch
-from torch import Tensor
 
 from texgen.images import top_level
 from texgen.maps.stacks import Stack
@@ -25,18 +23,6 @@ def enlarged_crop(crop: Crop, size: tuple[int, int], source: Stack) -> Crop:
         nearby = [Span(start, length, overlap) for length in lengths]
         spans.append(min(nearby, key=partial(_difference, source, axis)))
     return Crop(*spans)
-
-
-def resized_tile(tile: Tensor, size: tuple[int, int]) -> Tensor:
-    """A periodic (C, H, W), which stays periodic."""
-    for dim, new in zip((1, 2), size, strict=True):
-        places = (torch.arange(new) + 0.5) * tile.shape[dim] / new - 0.5
-        before, after = (
-            tile.index_select(dim, (places.floor().long() + step) % tile.shape[dim])
-            for step in (0, 1)
-        )
-        tile = before.lerp(after, (places % 1).view(-1, *[1] * (2 - dim)))
-    return tile
 
 
 def _difference(source: Stack, axis: int, span: Span) -> float:

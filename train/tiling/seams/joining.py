@@ -1,4 +1,4 @@
-"""Joins a crop's opposite sides. The result is what the default generator's skip path carries."""
+"""Joins a crop's opposite sides."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,6 @@ from texgen.train.tiling.seams.cuts import cheapest_path, mismatch
 
 MARGIN = 2  # texels of an overlap's edge that a cut keeps off
 LEVELLING_REACH = 0.25  # of the overlap
-NEAR_RADIUS = 8  # texels
 
 
 @dataclass(frozen=True)
@@ -58,15 +57,6 @@ class Join:
         varies_along_cut = (waves[0] != 0) == (waves[1] != 0)
         screened = laplacian + varies_along_cut * (LEVELLING_REACH * self.crop.rows.overlap) ** -2
         return cut + torch.fft.irfft2(torch.fft.rfft2(divergence) / screened, s=(height, width))
-
-    def nearness(self) -> Tensor:
-        """(1, h, w): 1 on the cuts, falling to 0 a few texels away."""
-        height, width = (span.length + span.overlap for span in self.crop)
-        origins = self._fold(torch.arange(height * width).view(1, height, width))
-        cut = (origins.roll(-1, 1) - origins != width) | (origins.roll(-1, 2) - origins != 1)
-        padded = functional.pad(cut.float(), [NEAR_RADIUS] * 4, "circular")
-        widened = functional.max_pool2d(padded, NEAR_RADIUS + 1, 1)
-        return functional.avg_pool2d(widened, NEAR_RADIUS + 1, 1)
 
     def _fold(self, whole: Tensor) -> Tensor:
         rows, columns = self.crop

@@ -1,0 +1,101 @@
+"""Writes a surface's functions, and says how each host hands them its maps."""
+
+import base64
+from dataclasses import dataclass, replace
+from typing import Any
+
+from texgen.images import png_bytes
+from texgen.noise import hashing
+from texgen.pointwise import bump, hexagons, histograms, triplanar
+from texgen.scalars.nodes import WORDS
+from texgen.shading.codegen import without_unused
+from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.syntax import DIALECTS
+from texgen.shading.targets import Export, Request
+from texgen.shading.templates import render
+
+EMBEDDING = ("html", "blender")  # the targets that hold their maps in their one file
+MIRRORED = (bump, hashing, hexagons, histograms, triplanar)
+
+
+@dataclass(frozen=True)
+class Binding:
+    """A map is a `uniform`, or else a parameter of the type `texture`, before one `sampler`."""
+
+    by_level: str = "textureLod({map}, {uv}, {level})"
+    by_gradients: str = "textureGrad({map}, {uv}, {dx}, {dy})"
+    uniform: str = ""
+    texture: str = ""
+    sampler: str = ""
+    bottom_first: bool = False  # its v runs upwards
+
+
+_HLSL = Binding(
+    "{map}.SampleLevel(repeating, {uv}, {level})",
+    "{map}.SampleGrad(repeating, {uv}, {dx}, {dy})",
+    texture="Texture2D<float4>",
+    sampler="SamplerState",
+)
+_MATERIALX = Binding(
+    "textureLod({map}, {name}_uv({uv}), {level})",
+    "textureGrad({map}, {name}_uv({uv}), {name}_step({dx}), {name}_step({dy}))",
+    bottom_first=True,
+)
+# By the language, unless a target names another.
+BINDINGS = {
+    "glsl": Binding(uniform="uniform sampler2D {map};"),
+    "essl": Binding(uniform="uniform highp sampler2D {map};"),
+    "godot": Binding(
+        uniform="uniform sampler2D {map} : repeat_enable, filter_linear_mipmap_anisotropic;"
+    ),
+    "hlsl": _HLSL,
+    "unity": replace(_HLSL, bottom_first=True),
+    "wgsl": Binding(
+        "textureSampleLevel({map}, repeating, {uv}, {level})",
+        "textureSampleGrad({map}, repeating, {uv}, {dx}, {dy})",
+        texture="texture_2d<f32>",
+        sampler="sampler",
+    ),
+    "msl": Binding(
+        "{map}.sample(repeating, {uv}, level({level}))",
+        "{map}.sample(repeating, {uv}, gradient2d({dx}, {dy}))",
+        texture="texture2d<float>",
+        sampler="sampler",
+    ),
+    "tsl glsl": Binding(texture="storageTexture"),
+    "materialx glsl": replace(_MATERIALX, texture="sampler2D"),
+    "materialx metal": replace(_MATERIALX, texture="MetalTexture"),
+    "straight": Binding("texel({index}, {uv})"),
+    "nodes": Binding("texel({index}, {uv})", bottom_first=True),
+}
+
+
+def surface_export(request: Request, shader: ShaderFile, context: dict[str, Any]) -> Export:
+    """`context` has the sampler, and the module of its constants."""
+
+    def parameters(binding: str) -> dict[str, str]:
+        own = BINDINGS[binding]
+        maps = {f"{role}_map": own.texture for role in shader.maps if own.texture}
+        return maps | ({"repeating": own.sampler} if own.sampler else {})
+
+    def function(language: str, binding: str = "", **changes: str) -> str:
+        source = render(
+            "surfaces/function",
+            **shader.traits | context | changes,
+            **{module.__name__.split(".")[-1]: module for module in MIRRORED},
+            s=DIALECTS[language],
+            binding=BINDINGS[binding or language],
+            bound=parameters(binding or language),
+            white_words=WORDS,
+        )
+        return without_unused(source)
+
+    def embedded(role: str) -> str:
+        return base64.b64encode(png_bytes(shader.maps[role])).decode()
+
+    paths = {role: file.absolute().as_posix() for role, file in shader.map_files.items()}
+    more = {"map_parameters": parameters, "embedded": embedded, "map_paths": paths}
+    made = request.wrap(shader, function, relief=None, **more)
+    if request.target in EMBEDDING:
+        return Export(replace(made.shader, map_files={}))
+    return replace(made, others=made.others | request.godot_material(shader))

@@ -1,0 +1,1 @@
+"""The method `surface`: a seamless tile, scattered so that it never repeats."""
