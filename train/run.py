@@ -117,8 +117,8 @@ def run_plan(plan: Plan, sources: Sources, output: PathLike, reports: bool = Fal
     with one_thread_each() if plan.shares_work else nullcontext():
         setup = plan.set_up(exemplar, material)
         model = fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
-        if model.dims == 3:
-            suggest_surface(model, exemplar[:3])
+    if model.dims == 3:
+        suggest_surface(model, exemplar[:3])
     return model
 
 

@@ -12,7 +12,7 @@ from texgen.train import encode
 
 RELEASED = ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
 RELEASED += ["v2-conv", "v2-conv-small", "v3-tile", "v4-material", "v4-filtered"]
-RELEASED += ["v5-sampler", "v5-material", "v6-sampler", "v6-material"]
+RELEASED += ["v5-sampler", "v5-material", "v6-sampler", "v6-material", "v7-surface"]
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -31,7 +31,7 @@ def test_released_files_give_the_same_filtered_material(name):
     assert np.abs(made - saved["material"]).max() < 0.25 / 255
 
 
-@pytest.mark.parametrize("name", ["v2-space-henzler", "v2-space-gramgan"])
+@pytest.mark.parametrize("name", ["v2-space-henzler", "v2-space-gramgan", "v7-space"])
 def test_released_spaces_encode_to_the_same_texture(name):
     model, saved = encode(FIXTURES / f"{name}.pt", GRAVEL), np.load(FIXTURES / f"{name}.npz")
     assert np.abs(model.sample(saved["points"]) - saved["colours"]).max() < 0.25 / 255

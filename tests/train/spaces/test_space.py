@@ -8,17 +8,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
-from helpers import BIN, GRAVEL, interrupt_at, read_levels
+from helpers import BIN, GRAVEL, ROOT, interrupt_at, read_levels
 from PIL import Image, ImageFilter
 from torch.nn.utils import parameters_to_vector
 
 import texgen
 from texgen.models.library import find_model
-from texgen.train import adapt, encode, evaluate, train_space
+from texgen.train import adapt, encode, evaluate, sample_space, train_space
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.spaces.space import load_space
 from texgen.train.styled.designs import SPACE_DESIGNS
-from texgen.train.styled.rules import SHORT
 
 ADAPTED = ("transform", "gain", "shift", "noise")
 
@@ -106,9 +105,31 @@ def test_each_command_gives_an_ordinary_model(cli, space, photos, tmp_path):
 
 def test_the_bundled_space_encodes_a_photos_colours(cli, photo, tmp_path):
     assert "stone " in cli("texgen", "list")[1]
-    assert len(load_space("stone").training["held_out"]) == 5
     assert cli("texgen", "space", "encode", "stone", photo, "-o", "a.pt")[0] == 0
     assert evaluate(texgen.load(tmp_path / "a.pt"), photo, slices=2).colour_error < 5
+
+
+def test_random_codes_give_different_materials_that_blend(cli, tmp_path):
+    assert cli("texgen", "space", "sample", "stone", "-o", "a.pt", "--seed", 1)[0] == 0
+    assert cli("texgen", "verify", "a.pt")[0] == 0
+    models = [sample_space("stone", seed=seed) for seed in range(8)]
+    assert texgen.load(tmp_path / "a.pt").digest == models[1].digest
+    greys = np.array([model.slice(128).mean(2) for model in models])
+    fineness = np.diff(greys).std((1, 2)) / greys.std((1, 2))
+    assert fineness.max() > 1.5 * fineness.min()
+    assert greys.mean((1, 2)).std() > 0.05
+    assert texgen.blend(*models[:2]).mix == 0.5
+
+
+def test_a_space_without_codes_says_why_it_cannot_be_sampled():
+    with pytest.raises(texgen.TexgenError, match="Train it again"):
+        sample_space(ROOT / "tests" / "fixtures" / "v2-space-henzler.pt")
+
+
+def test_the_bundled_space_follows_a_photos_grain(tmp_path):
+    Image.open(GRAVEL).resize((48, 256)).resize((256, 256)).save(tmp_path / "a.png")
+    grey = encode("stone", tmp_path / "a.png").slice(128).mean(2)
+    assert np.diff(grey, axis=0).std() > 2 * np.diff(grey, axis=1).std()
 
 
 def test_a_blend_frames_its_photos_as_encode_does(cli, photo, tmp_path):
@@ -122,7 +143,6 @@ def test_a_folder_too_large_to_pool_trains_on_pairs(photos, tmp_path, monkeypatc
     presets = SPACE_DESIGNS["henzler"]
     rules = replace(presets["default"].rules, pooled_photos=1)
     monkeypatch.setitem(presets, "default", replace(presets["default"], rules=rules))
-    monkeypatch.setitem(SHORT, "henzler", rules)
     scores, photo = [], photos / "b coarse.png"
     for steps in (1, 40):
         train_space(photos, tmp_path / "a.pt", steps=steps)
@@ -253,6 +273,8 @@ def test_mistakes_are_named(cli, photos, photo, tmp_path, arguments, cause):
         lambda content: content["weights"]["offset"].fill_(np.nan),
         lambda content: content["design"].update(widths=(10**6,) * 5),
         lambda content: content["design"].update(patch=10**5),
+        lambda content: content["design"]["rules"].update(encoder="none"),
+        lambda content: content["learned"].pop("means"),
         lambda content: content["design"].update(strides=(0, 1)),
     ],
 )
