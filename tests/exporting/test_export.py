@@ -101,7 +101,7 @@ def test_every_target_goes_into_a_folder_and_is_in_the_help(cli, tmp_path, targe
 @pytest.mark.parametrize(
     ("make", "targets", "way_forward"),
     [
-        (tile_model, "osl blender materialx tsl msl", "the maps that `texgen tile` wrote"),
+        (tile_model, "osl blender materialx tsl msl", "--method surface"),
         (lambda: blend_model(width=48), "osl blender materialx tsl msl", "texgen distill"),
         (lambda: every_kind(2), "blender", "--target osl"),
     ],
