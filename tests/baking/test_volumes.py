@@ -78,6 +78,7 @@ def test_a_conv_bake_holds_one_slab(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["a.npy", "a.png"])
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_volume(tmp_path, name):
     model, peaks = every_kind(3), []
     for depth in (4, 64):

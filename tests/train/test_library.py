@@ -39,6 +39,7 @@ def test_a_library_goes_past_a_bad_file_and_skips_finished_models(cli, photos, t
     assert texgen.load(tmp_path / "models" / "wall.pt").relief > 0
 
 
+@pytest.mark.slow
 def test_a_library_beside_its_photos_resumes_and_keeps_a_replaced_photos_model(photos):
     options = {"steps": 3, "preset": "tiny"}
     with pytest.raises(KeyboardInterrupt):

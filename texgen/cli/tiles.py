@@ -32,7 +32,7 @@ def tile(
     output: Annotated[Path, options.output("The folder to write.")],
     flags: TileFlags,
 ) -> None:
-    """Make a material's maps tile, in seconds."""
+    """Make a material's maps tile. The default takes seconds; a GAN resumes after Ctrl-C."""
     from texgen import train as training
 
     with training_progress("Making tiles") as show:

@@ -38,6 +38,7 @@ def test_every_kind_distils(make, tmp_path):
     assert texgen.verify(texgen.load(tmp_path / "a.pt")).passed
 
 
+@pytest.mark.slow
 def test_it_resumes(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         distill(styled_model(0), tmp_path / "a.pt", steps=6, on_progress=interrupt_at(3))

@@ -77,6 +77,7 @@ def test_training_learns_the_maps_together(cli, tmp_path):
 
 
 @pytest.mark.parametrize("given", [pytest.param("roughness", marks=pytest.mark.slow), "height"])
+@pytest.mark.slow
 def test_a_missing_map_stays_plain_through_a_resumed_run(tmp_path, given):
     write_wall(tmp_path, wall() | {"roughness": wall()["height"]})
     arguments = (tmp_path / "albedo.png", tmp_path / "a.pt")

@@ -41,6 +41,7 @@ def test_training_learns_the_photo(cli, photo, tmp_path):
     assert (tmp_path / "model.eval.png").exists()
 
 
+@pytest.mark.slow
 def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path, monkeypatch):
     monkeypatch.setattr("texgen.train.fast.recipe.FRESH_STEPS", 5)  # so that some steps replay
     options, steps = {"steps": 14, "preset": "tiny", "seed": 4}, []
@@ -79,6 +80,7 @@ def test_the_default_is_a_number_of_steps_with_an_early_preview(photo, tmp_path)
     assert seen[-1].fraction == seen[-1].step / PRESETS["default"].steps < 1
 
 
+@pytest.mark.slow
 def test_it_needs_no_download_and_any_number_of_cores_gives_the_same_model(photo, tmp_path):
     offline = os.environ | {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(tmp_path / "empty")}
     for threads in ("1", "2"):

@@ -139,6 +139,7 @@ def test_a_blend_frames_its_photos_as_encode_does(cli, photo, tmp_path):
     assert texgen.load(tmp_path / "a.pt").digest == texgen.blend(*ends).digest
 
 
+@pytest.mark.slow
 def test_a_folder_too_large_to_pool_trains_on_pairs(photos, tmp_path, monkeypatch):
     presets = SPACE_DESIGNS["henzler"]
     rules = replace(presets["default"].rules, pooled_photos=1)
@@ -170,6 +171,7 @@ def same_weights(first, second):
     return all(value.equal(b[name]) for name, value in a.items())
 
 
+@pytest.mark.slow
 def test_a_resumed_space_equals_an_unbroken_one(photos, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         train_space(photos, tmp_path / "a.pt", steps=4, dims=2, on_progress=interrupt_at(2))
