@@ -61,9 +61,9 @@ class Space:
 
     @torch.no_grad()
     def style_of(self, photo: Tensor, planes: Planes | None = None) -> Style:
+        planes, dims = planes or self.planes_for(photo), self.painter.layout.dims
         style = self.style.expand(self.code_of(photo, planes))
         if self.design.measures:
-            planes, dims = planes or self.planes_for(photo), self.painter.layout.dims
             style["stretch"] = along_grain(photo, planes, self.design, dims).to(self.painter.offset)
         return style
 
@@ -73,11 +73,10 @@ class Space:
         return planes_of(self.design.method, find_grain(photo)) if follows else self.planes
 
     @torch.no_grad()
-    def code_of(self, photo: Tensor, planes: Planes | None = None) -> Tensor:
+    def code_of(self, photo: Tensor, planes: Planes) -> Tensor:
         """Its measures, or else the mean of the codes of patches all over it."""
         if self.design.measures:
-            measured = measures(photo, planes or self.planes_for(photo))
-            return self.style.encoder(measured.to(self.painter.offset))
+            return self.style.encoder(measures(photo, planes).to(self.painter.offset))
         patches = [
             grid_crops(photo, self.design.patch, stride, ENCODED_PATCHES_ALONG_A_SIDE)
             for stride in strides_for(self.design, photo)
@@ -96,7 +95,7 @@ class Space:
         plain = [photo for photo in photos if self.planes_for(photo) == self.planes] or photos
         plain = plain[:: math.ceil(len(plain) / SUMMARISED_PHOTOS)]
         return {
-            "codes": torch.stack([self.code_of(photo).cpu() for photo in plain]),
+            "codes": torch.stack([self.code_of(x, self.planes_for(x)).cpu() for x in plain]),
             "means": torch.stack([photo.mean((1, 2)) for photo in plain]),
             "covariances": torch.stack([photo.flatten(1).cov() for photo in plain]),
         }

@@ -63,7 +63,7 @@ class Design:
 
     @property
     def budget(self) -> Budget:
-        return Budget(self.steps) if self.steps else Budget(None, self.seconds)
+        return Budget(self.steps, self.seconds)
 
     @property
     def measures(self) -> bool:

@@ -14,7 +14,7 @@ from texgen.samplers.scattered import CHANNELS, SurfaceLayout, SurfaceSampler
 from texgen.train.analysis.periods import first_joint, likeness, whole_periods
 from texgen.train.analysis.planes import GRAINS
 from texgen.train.analysis.spectrum import find_grain, grain_stretch
-from texgen.train.photos.exemplar import reduced_size
+from texgen.train.photos.exemplar import as_image, reduced_size
 from texgen.train.photos.framing import DEFAULT_RESOLUTION
 from texgen.train.photos.materials import ASSUMED_SLOPE
 from texgen.train.tiling.seams.crops import balanced
@@ -71,4 +71,4 @@ def _normals(height: Tensor) -> np.ndarray:
     )
     slopes *= ASSUMED_SLOPE / (slopes.square().sum(0).mean().sqrt() + 1e-6)
     unit = torch.nn.functional.normalize(torch.cat([slopes, torch.ones_like(slopes[:1])]), dim=0)
-    return ((unit + 1) * 127.5).round().byte().permute(1, 2, 0).contiguous().numpy()
+    return np.array(as_image((unit + 1) / 2))

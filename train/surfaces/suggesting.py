@@ -1,5 +1,6 @@
 """Tells the user when a solid is far worse than a surface of the same photo would be."""
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -7,6 +8,7 @@ from texgen.base.notices import ignore, log, notices_to
 from texgen.maps.stacks import Stack
 from texgen.models.model import Model
 from texgen.train.backbones.resnet import RESNET18, load_trunk
+from texgen.train.photos.exemplar import as_image
 from texgen.train.scoring.sheets import cut_at
 from texgen.train.scoring.structure import StructureDistance
 from texgen.train.surfaces.plan import joined
@@ -29,9 +31,8 @@ def suggest_surface(solid: Model, photo: Tensor) -> None:
     distance = StructureDistance(load_trunk(RESNET18), photo)
     if (own := distance(front(solid))) < NOTICEABLE:
         return
-    levels = (photo * 255).round().byte().permute(1, 2, 0).contiguous().numpy()
     with notices_to(ignore):
-        sampler = scattered(joined(Stack({"albedo": levels})), solid.texels)
+        sampler = scattered(joined(Stack({"albedo": np.array(as_image(photo))})), solid.texels)
     rival = distance(front(Model(sampler, texels=solid.texels)))
     if own > FAR_WORSE * rival:
         log.info(

@@ -17,6 +17,7 @@ from texgen.train.losses.distances import (
 )
 from texgen.train.styled.batches import Batch, Batches, strides_for
 from texgen.train.styled.objectives.objective import Objective
+from texgen.train.styled.rules import Rules
 
 # From images (S, B, 3, H, W) to a list of activations for each of the S strides. The last is the
 # colours themselves.
@@ -71,8 +72,9 @@ class PooledObjective(Objective):
         return [
             _Target(
                 [FeatureDistance.pooling(level) for level in zip(*own, strict=True)],
-                (rules.spectrum_weight, SpectrumDistance(palette.whiten(patches), directions)),
-                (rules.histogram_weight, colours),
+                SpectrumDistance(palette.whiten(patches), directions),
+                colours,
+                rules,
             )
             for own, patches in zip(zip(*sums, strict=True), crops, strict=True)
         ]
@@ -84,24 +86,22 @@ class _Target(nn.Module):
     def __init__(
         self,
         features: list[FeatureDistance],
-        spectrum: tuple[float, SpectrumDistance],
-        histogram: tuple[float, ColourDistance],
+        spectrum: SpectrumDistance,
+        histogram: ColourDistance,
+        rules: Rules,
     ) -> None:
         super().__init__()
         self.features = nn.ModuleList(features)
-        (self.spectrum_weight, self.spectrum), (self.histogram_weight, self.histogram) = (
-            spectrum,
-            histogram,
-        )
+        self.spectrum, self.histogram, self.rules = spectrum, histogram, rules
 
     def forward(self, levels: list[Tensor]) -> Tensor:
         pairs, white = zip(self.features, _alike(levels), strict=True), levels[-1]
         loss = torch.cat([distance(layers) for distance, layers in pairs]).mean()
-        if self.spectrum_weight:
-            loss = loss + self.spectrum_weight * self.spectrum(white)
-        if self.histogram_weight:
+        if self.rules.spectrum_weight:
+            loss = loss + self.rules.spectrum_weight * self.spectrum(white)
+        if self.rules.histogram_weight:
             colours = white[..., ::2, ::2].transpose(0, 1).flatten(1)
-            loss = loss + self.histogram_weight * self.histogram(colours)
+            loss = loss + self.rules.histogram_weight * self.histogram(colours)
         return loss
 
 
