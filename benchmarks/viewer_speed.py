@@ -20,6 +20,7 @@ from texgen.shading.parsing import parse_shader
 from texgen.viewer.camera import Camera
 from texgen.viewer.desktop.studio import Studio
 from texgen.viewer.desktop.window import Window, open_window
+from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.state import ViewState
 from texgen.viewer.subject import Subject
@@ -48,7 +49,7 @@ def main(mesh_path, model="granite"):
         glfw.show_window(handle)
         renderers = {label: Renderer(context, mesh, one, None) for label, one in shaders.items()}
         studio = Studio(renderers[model], state, mesh_path, Subject(None, model))
-        window = Window(handle, studio)
+        window = Window(handle, Workshop(studio))
         views = [
             replace(state, camera=state.camera.orbited(2 * frame / FRAMES, 0))
             for frame in range(FRAMES)

@@ -29,6 +29,15 @@ GRAVEL = ROOT / "assets" / "exemplars" / "gravel.png"
 KNOT = ROOT / "assets" / "meshes" / "knot.obj"
 BIN = Path(sys.executable).parent
 SMALL_CONV = ConvLayout(3, (((3, 4),),) * 3, (((3, 6), (1, 5)), ((3, 4), (3, 4))))
+EVERY_CONTROL = {"turn": (20, -50, 130), "stretch": 1.7, "shift": (0.1, -0.3, 0.2)}
+EVERY_CONTROL |= {"tint": (1.1, 0.9, 0.8), "contrast": 1.3, "saturation": 0.6, "roughen": -0.2}
+EVERY_CONTROL |= {
+    "bumps": 1.5,
+    "drift": (0.02, 0.01, -0.03),
+    "time": 3.5,
+    "spread": 1.5,
+    "piece": 37,
+}
 
 
 def random_layout(seed):

@@ -12,6 +12,7 @@ from texgen.base.errors import TexgenError as TexgenError
 if TYPE_CHECKING:
     from texgen.baking.mesh import bake_mesh as bake_mesh
     from texgen.baking.volume import bake_volume as bake_volume
+    from texgen.controls.values import Controls as Controls
     from texgen.exporting.exporter import export as export
     from texgen.exporting.parity import Parity as Parity, verify as verify
     from texgen.models.blending import blend as blend, blend_strip as blend_strip
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
 _HOMES = {
+    "Controls": "controls.values",
     "Material": "models.model",
     "Model": "models.model",
     "Parity": "exporting.parity",

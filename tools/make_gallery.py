@@ -11,11 +11,11 @@ from PIL import Image
 import texgen
 from texgen.exporting.exporter import shader_file
 from texgen.gl.context import headless_context
+from texgen.meshes.shapes import fitted_mesh
 from texgen.train.scoring.sheets import sheet
 from texgen.viewer.camera import Camera
 from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.drawing.screenshot import capture
-from texgen.viewer.shapes import fitted_mesh
 from texgen.viewer.state import ViewState
 
 DOCS = Path(__file__).parent.parent / "docs"

@@ -15,7 +15,7 @@ from texgen.train.fitting.options import Options
 from texgen.train.fitting.plan import Plan
 from texgen.train.photos.collection import Entry, find_entries
 from texgen.train.photos.exemplar import exemplar_digest, file_digest, map_digests
-from texgen.train.run import METHODS, checked_plan, run_plan
+from texgen.train.run import PLANS, checked_plan, run_plan
 from texgen.train.runtime.loop import checkpoint_path
 from texgen.train.runtime.options import Progress
 
@@ -82,7 +82,7 @@ def _is_done(path: Path, standing: Record, sources: Sources, plan: Plan) -> bool
         return False
     if standing.get("file_digest") != file_digest(sources["albedo"].file):
         return False
-    method = METHODS.get(str(standing.get("method")))
+    method = PLANS.get(str(standing.get("method")))
     if not method or 1 in (len(plan.maps), len(method.maps)):
         return True
     if "maps" in standing:

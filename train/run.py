@@ -6,9 +6,11 @@ from typing import Any
 
 from texgen.base.archives import on_disk
 from texgen.base.checks import check_choice
+from texgen.base.choices import METHODS
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, notify, relays_notices
+from texgen.images.cropping import Crop
 from texgen.maps.finding import is_collection, map_files
 from texgen.maps.sources import Sources, report_sources
 from texgen.models.model import Model
@@ -17,7 +19,7 @@ from texgen.train.fast.plan import FastPlan
 from texgen.train.fitting.options import LossOptions, Options, ViewOptions
 from texgen.train.fitting.plan import Plan, fit_model
 from texgen.train.photos.exemplar import exemplar_digest, map_digests, photo_record
-from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
+from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
 from texgen.train.photos.materials import LEARNED_MAPS
 from texgen.train.runtime.loop import Job, check_outputs
 from texgen.train.runtime.options import Progress, RunOptions
@@ -27,7 +29,7 @@ from texgen.train.styled.plan import PaperPlan
 from texgen.train.surfaces.plan import SurfacePlan
 from texgen.train.surfaces.suggesting import suggest_surface
 
-METHODS: dict[str, type[Plan]] = {
+PLANS: dict[str, type[Plan]] = {
     "fast": FastPlan,
     "conv-small": FastPlan,
     "henzler": PaperPlan,
@@ -66,6 +68,7 @@ def train(  # noqa: PLR0913
     search_turns: bool = False,
     force: bool = False,
     on_progress: Callable[[Progress], None] = ignore,
+    on_model: Callable[[Model], None] | None = None,
     on_notice: Listener = notify,
 ) -> Model:
     """Learn a texture, and write it to `output` with a preview picture beside it.
@@ -79,9 +82,10 @@ def train(  # noqa: PLR0913
     `structure` names what the material is made of, where `fast` should not find that by itself.
     `features` is for the method `henzler` and the paper preset of `conv`. `alpha` and `beta` are
     for `gramgan`. The options from `axes` to `search_turns` are for `conv`. Their keys are axes.
+    `on_model` gets the model as it stands, after the first step and then every second or so.
     On Ctrl-C it saves both files and raises KeyboardInterrupt; the same call then resumes.
     """
-    run = RunOptions(steps, seconds, seed, device, force, on_progress)
+    run = RunOptions(steps, seconds, seed, device, force, on_progress, on_model)
     framing, loss = Framing(crop, flatten, resolution), LossOptions(weights, features, alpha, beta)
     views = ViewOptions(axes, axis_photos, turns, match_histograms, search_turns)
     plan = checked_plan(Options(run, framing, loss, views, method, preset, grain, dims, structure))
@@ -94,9 +98,9 @@ def train(  # noqa: PLR0913
 def checked_plan(options: Options) -> Plan:
     """Makes every check that needs no photo."""
     check_choice("method", options.method, METHODS)
-    if any(vars(options.views).values()) and not METHODS[options.method].takes_views:
+    if any(vars(options.views).values()) and not PLANS[options.method].takes_views:
         raise TexgenError("The options for axes, turns and histograms are for --method conv.")
-    return METHODS[options.method](options)
+    return PLANS[options.method](options)
 
 
 def run_plan(plan: Plan, sources: Sources, output: PathLike, reports: bool = False) -> Model:

@@ -3,18 +3,22 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from texgen.base.errors import TexgenError
 from texgen.base.terminal import new_app, run, with_flags
+from texgen.controls.flags import with_controls
 from texgen.gl.brickcache import DEFAULT_MEGABYTES
+from texgen.meshes.shapes import SHAPES, names_shape
 from texgen.viewer.session import view
-from texgen.viewer.shapes import SHAPES
 from texgen.viewer.subject import Subject
+from texgen.viewer.work.commands import split
+from texgen.viewer.work.photo import names_photo
 
 app = new_app()
+AS_IN_TRAIN = "For a photo, as in `texgen train`."
 
 
 @dataclass
@@ -42,26 +46,52 @@ class ViewFlags:
 
 
 @app.command()
+@with_controls
 @with_flags
 def texview(
     flags: ViewFlags,
+    controls: dict[str, Any],
     mesh: Annotated[
         Path | None,
-        Argument(help=f"An OBJ, PLY, STL or glTF file, or one of {', '.join(SHAPES)}. No UVs."),
+        Argument(
+            metavar="[THING]",
+            help="A photo or a material to train; a model; a shader; or a mesh: OBJ, PLY, STL, "
+            f"glTF or one of {', '.join(SHAPES)}.",
+        ),
     ] = None,
     shader: Annotated[Path | None, Option(help="From `texgen export --glsl`.")] = None,
     model: Annotated[
         str | None, Option(help="File or bundled name. [default: from the shader's header]")
     ] = None,
     size: Annotated[str, Option(help="Width and height in pixels.")] = "1280x720",
+    photo: Annotated[Path | None, Option(help="Train this, on the mesh that is given.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The photo's model. [default: NAME.pt, here]")
+    ] = None,
+    method: Annotated[str | None, Option(help=AS_IN_TRAIN)] = None,
+    structure: Annotated[str | None, Option(help=AS_IN_TRAIN)] = None,
+    crop: Annotated[str | None, Option(help=AS_IN_TRAIN)] = None,
+    flatten: Annotated[bool, Option("--flatten", help=AS_IN_TRAIN)] = False,
+    train: Annotated[str, Option(help='Its other options, as in --train "--preset high".')] = "",
 ) -> None:
-    """Show a texture's shader on a mesh, beside the PyTorch reference."""
+    """Train a photo, shape it and export it; or show a texture beside the PyTorch reference."""
     sides = re.fullmatch(r"(\d+)x(\d+)", size)
     if not sides:
         raise TexgenError(f"Cannot read the size {size!r}. Write it like 1280x720.")
+    if mesh and not (photo or Subject.named_by(mesh) or names_shape(mesh)) and names_photo(mesh):
+        mesh, photo = None, mesh
     named = Subject.named_by(mesh) if mesh and not (shader or model) else None
     shown = (None, named.shader, named.model) if named else (mesh, shader, model)
-    view(*shown, size=(int(sides[1]), int(sides[2])), **vars(flags))
+    given = {"--method": method, "--structure": structure, "--crop": crop}
+    options = [word for pair in given.items() if pair[1] for word in map(str, pair)]
+    options += ["--flatten"] * flatten + split(train)
+    more: dict[str, Any] = {
+        "photo": photo,
+        "output": output,
+        "train": options,
+        "controls": controls,
+    }
+    view(*shown, size=(int(sides[1]), int(sides[2])), **vars(flags), **more)
 
 
 def main() -> None:

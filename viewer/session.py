@@ -1,24 +1,31 @@
 """Gathers the mesh, the shader and its model, and shows them."""
 
+import subprocess
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from typing import Any
 
 from texgen.base.checks import check_choice, check_positive, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output
-from texgen.base.notices import Listener, notify, relays_notices
+from texgen.base.notices import Listener, log, notify, relays_notices
+from texgen.controls.values import UNCHANGED
 from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
 from texgen.gl.context import headless_context
 from texgen.images import image_format, write_image
 from texgen.meshes.mesh import UP_AXES
+from texgen.meshes.shapes import fitted_mesh
 from texgen.shading.shaderfile import ShaderFile
 from texgen.viewer.camera import Camera
 from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.drawing.screenshot import capture, check_turntable, write_turntable
-from texgen.viewer.shapes import fitted_mesh
 from texgen.viewer.state import CUT_AXES, ViewState
 from texgen.viewer.subject import Subject
+from texgen.viewer.work.job import TEXGEN, environment
+from texgen.viewer.work.photo import Photo
 
 MAX_SIDE = 8192
 DEFAULT_MESH = "knot"
@@ -48,13 +55,19 @@ def view(  # noqa: PLR0913
     sweep: bool = True,
     cache: float = DEFAULT_MEGABYTES,
     up: str = "y",
+    controls: Mapping[str, Any] | None = None,
+    photo: PathLike | None = None,
+    output: PathLike | None = None,
+    train: Sequence[str] = (),
     on_notice: Listener = notify,
 ) -> None:
     """Open the window, or with no display write a `screenshot` or an animated `turntable`.
 
     `mesh` is a file or a built-in shape. Give a shader, a model, or both; the default is bundled.
     `cut` is the share of the mesh that a plane takes away. `cache` limits a conv model's bricks, in
-    megabytes. `up` is the upward axis of a mesh's file, y or z.
+    megabytes. `up` is the upward axis of a mesh's file, y or z. `controls` changes some of the
+    model's own. A `photo` is trained first, or as the window watches, into the model `output`;
+    `train` lists options of `texgen train` for that.
     """
     if not 16 <= min(size) <= max(size) <= MAX_SIDE:
         raise TexgenError(f"The size {size[0]}x{size[1]} is out of range. Use 16 to {MAX_SIDE}.")
@@ -69,19 +82,29 @@ def view(  # noqa: PLR0913
         image_format(screenshot)
     if turntable:
         check_turntable(turntable, size, frames)
-    for output in filter(None, (screenshot, turntable)):
-        check_output(output, mesh, shader, model)
+    pictures = [path for path in (screenshot, turntable) if path]
+    for path in pictures:
+        check_output(path, mesh, shader, model, photo)
+    if (shader or model) if photo else (output or train):
+        raise TexgenError("Training takes a photo, and no shader or model. See --photo.")
+    changes = dict(controls or {})
+    UNCHANGED.changed(**changes)
+    fitted, opened = fitted_mesh(mesh or DEFAULT_MESH, up), Photo.read(photo) if photo else None
+    if opened and pictures:
+        model, opened = _trained(opened, output, train), None
     subject = Subject(shader, model if shader or model else DEFAULT_MODEL)
-    fitted = fitted_mesh(mesh or DEFAULT_MESH, up)
+    subject = Subject(None, None, opened.path.name) if opened else subject
     source, loaded = subject.load(compare and bool(screenshot or not turntable))
     if shader:  # a model's export stays in memory, and has no files
-        for output in filter(None, (screenshot, turntable)):
-            check_output(output, *source.map_files.values())
+        for path in pictures:
+            check_output(path, *source.map_files.values())
+    if changes and not (source.shaping or opened):
+        raise TexgenError(f"{shader} takes no controls. Pass its model, or export it with --glsl.")
     looks = (cut, cut_axis, unlit, filtered, roughness)
     state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
-    state = replace(state, up=up).around(fitted)
+    state = replace(state, up=up, controls=source.controls.changed(**changes)).around(fitted)
     with ExitStack() as stack:
-        if screenshot or turntable:
+        if pictures:
             context = stack.enter_context(headless_context())
         else:
             from texgen.viewer.desktop.window import Window, open_window
@@ -93,8 +116,21 @@ def view(  # noqa: PLR0913
             write_image(screenshot, capture(renderer, size, state))
         if turntable:
             write_turntable(turntable, renderer, size, state, frames)
-        if not (screenshot or turntable):
-            Window(handle, Studio(renderer, state, mesh or DEFAULT_MESH, subject)).run()
+        if not pictures:
+            workshop = Workshop(Studio(renderer, state, mesh or DEFAULT_MESH, subject))
+            if opened:
+                workshop.begin(opened, output, train)
+            Window(handle, workshop).run()
+
+
+def _trained(photo: Photo, output: PathLike | None, options: Sequence[str]) -> str:
+    """With no window to show it, the command reports to the terminal."""
+    training, is_done = photo.training(output, options)
+    if is_done:
+        log.info(f"Showing {training.output}, which is this photo's finished model.")
+    elif subprocess.run([*TEXGEN, *training.words], env=environment()).returncode:
+        raise TexgenError(f"{photo.path} was not trained to the end, as said above.")
+    return training.output
 
 
 def _mix(shader: ShaderFile, mix: float | None) -> float | None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from texgen.controls.values import CONTROLS, UNCHANGED, Controls
 from texgen.meshes import Mesh
 from texgen.viewer.camera import Camera
 
@@ -33,6 +34,8 @@ class ViewState:
     sweep: bool = True  # whether the mix moves a border across the mesh, or holds everywhere
     long_axis: int = 0  # the mesh's
     up: str = "y"  # in the files of meshes
+    controls: Controls = UNCHANGED
+    clock: float = 0.0  # seconds of drift, on top of the controls' own
 
     def around(self, mesh: Mesh) -> "ViewState":
         sides = mesh.positions.max((0, 1)) - mesh.positions.min((0, 1))
@@ -41,7 +44,13 @@ class ViewState:
     @property
     def visible_surface(self) -> object:
         """All that PyTorch's picture depends on: the light does not."""
-        return self.camera, self.seed, self.scale, self.ramp, self.cut, self.cut_axis, self.filtered
+        texture = self.seed, self.scale, self.ramp, self.filtered, self.present_controls
+        return self.camera, self.cut, self.cut_axis, texture
+
+    @property
+    def present_controls(self) -> Controls:
+        time = min(self.controls.time + self.clock, CONTROLS["time"].allowed[1])
+        return replace(self.controls, time=time) if self.clock else self.controls
 
     @property
     def ramp(self) -> Ramp | None:

@@ -8,13 +8,14 @@ from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.notices import log
 from texgen.models.library import bundled_models, find_model
-from texgen.shading.parsing import read_shader
+from texgen.shading.parsing import parse_shader, read_shader
 from texgen.shading.shaderfile import ShaderFile
 
 if TYPE_CHECKING:
     from texgen.models.model import Model
 
 SHADER_SUFFIXES = (".frag", ".glsl", ".fs", ".fsh")
+BLANK = "vec3 blank_color(vec3 p, uint seed) { return vec3(0.5); }"
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Subject:
 
     shader: PathLike | None
     model: PathLike | None
+    title: str | None = None  # of a model that is being trained, and so has neither
 
     @classmethod
     def named_by(cls, path: PathLike) -> "Subject | None":
@@ -35,7 +37,7 @@ class Subject:
 
     @property
     def label(self) -> str:
-        return Path(self.shader or self.model or "").name
+        return self.title or Path(self.shader or self.model or "").name
 
     def stamp(self) -> object:
         """Changes when the file that the shader comes from does."""
@@ -46,6 +48,8 @@ class Subject:
         return status.st_mtime_ns, status.st_size, status.st_ino
 
     def load(self, compare: bool) -> tuple[ShaderFile, "Model | None"]:
+        if self.title:
+            return parse_shader(BLANK, self.title), None
         if self.shader is None:
             from texgen.exporting.exporter import shader_file
 

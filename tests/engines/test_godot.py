@@ -116,10 +116,10 @@ def assert_godot_matches(tab, model, tmp_path):
     assert np.abs(ours - expected).mean() < 2
 
 
-def draw(tab, written, draws, light=None):
+def draw(tab, written, draws, light=None, controls=None):
     """A picture for each draw: a written file or a reference shader, its pictures, and a pose."""
     job = {"side": SIDE, "scale": SCALE, "offset": OFFSET, "seed": SEED, "draws": []}
-    job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light}
+    job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light, "controls": controls or {}}
     files = {f"materials/{path.name}": path.read_bytes() for path in written}
     for index, (shader, pictures, pose) in enumerate(draws):
         names = {key: f"{key}{index}.png" for key in pictures}

@@ -28,7 +28,9 @@ shader caller(float Scale = 1, vector Offset = 0, int Seed = 0,
     normal n = transform("object", N);
     float height;
     stone_texture_node(vector(p[0], p[2], -p[1]), vector(n[0], n[2], -n[1]), Scale,
-        vector(Offset[0], Offset[2], -Offset[1]), Seed, P, N, Color, Roughness, height, Bump);
+        vector(Offset[0], Offset[2], -Offset[1]), Seed, P, N,
+        vector(0), 1, vector(0), vector(1), 1, 1, 0, 0, vector(0), 0, 0, 0,
+        Color, Roughness, height, Bump);
 }"""
 
 

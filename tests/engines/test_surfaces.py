@@ -26,7 +26,7 @@ from scene import (
     to_srgb,
 )
 from test_metal import MAIN, compile_metal
-from test_unity_shader import BODY, UNITY
+from test_unity_shader import BODY, UNITY, with_defaults
 from test_web_pages import assert_shows_the_cut
 from test_wgpu import TO_UNREAL, WGSL_MAIN
 from webgpu import compile_hlsl, draw
@@ -130,10 +130,11 @@ def test_unitys_ready_shader_has_a_property_for_each_map(tmp_path):
     before, program, _ = re.split("CGPROGRAM|ENDCG", written[1].read_text())
     assert '_AlbedoMap ("Albedo, with sRGB off", 2D) = "" {}' in before
     (tmp_path / "UnityCG.cginc").write_text(UNITY)
-    program = re.sub(r"^(float4? _)", r"static \1", re.sub("#pragma.*", "", program), flags=re.M)
+    program, defaults = with_defaults(before, program)
     program = program.replace("Texture2D<float4> _AlbedoMap;\nSamplerState sampler_AlbedoMap;", "")
     program = declared("_AlbedoMap", "sampler_AlbedoMap") + program
-    pixels = draw(compile_hlsl(tmp_path, program, BODY % (0, 0)), None, pictures(written), True)
+    shader = compile_hlsl(tmp_path, program, defaults + BODY % (0, 0))
+    pixels = draw(shader, None, pictures(written), True)
     assert np.corrcoef(pixels.ravel(), filtered_colours(FAR).ravel())[0, 1] > 0.99
 
 

@@ -22,9 +22,10 @@ from scene import (
 import texgen
 
 
-def draw(tab, *objects, light=None, show=None, poses=None):
+def draw(tab, *objects, light=None, show=None, poses=None, controls=None):
     job = {"objects": objects, "scale": SCALE, "offset": OFFSET, "seed": SEED, "poses": poses}
     job |= {"amount": AMOUNT, "gradient": GRADIENT, "light": light, "show": show}
+    job["controls"] = controls
     return np.reshape(tab.run("three.js", job), (-1, SIDE, SIDE, 4))[..., :3]
 
 

@@ -11,10 +11,11 @@ import texgen
 STILL = POSES[0]
 
 
-def draw(tab, model, folder, poses=(STILL,), webgl=False):
+def draw(tab, model, folder, poses=(STILL,), webgl=False, controls=None):
     """For each pose: sRGB levels, normals and roughness."""
     texgen.export(replace(model, file_name="`${x}\n*/é\\.pt"), folder / "a.js", "tsl")
-    job = {"module": "/a.js", "poses": [pose.job() for pose in poses], "webgl": webgl, "side": SIDE}
+    poses = [pose if isinstance(pose, dict) else pose.job() for pose in poses]
+    job = {"module": "/a.js", "poses": poses, "webgl": webgl, "side": SIDE, "controls": controls}
     job |= {"scale": SCALE, "offset": OFFSET, "seed": SEED, "amount": AMOUNT}
     floats = tab.run("tsl.js", job, np.float32)
     colours, rest = floats.reshape(-1, 2, SIDE, SIDE, 4).swapaxes(0, 1)[:, :, :: -1 if webgl else 1]

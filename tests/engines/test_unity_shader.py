@@ -18,6 +18,7 @@ UNITY = """#define UNITY_COLORSPACE_GAMMA
 #define UNITY_VERTEX_INPUT_INSTANCE_ID
 #define UNITY_SETUP_INSTANCE_ID(corner)
 #define UNITY_MATRIX_V float4x4(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, -2, 0, 0, 0, 1)
+static float4 _Time = float4(0, 0, 0, 0);
 float4 UnityObjectToClipPos(float3 p) { return float4(p, 1); }
 float3 UnityObjectToViewPos(float3 p) { return p - float3(0, 0, 2); }
 float3 UnityObjectToWorldNormal(float3 n) { return n; }
@@ -46,19 +47,30 @@ def lit_as_in_texview(model, offset):
         return np.frombuffer(context.fbo.read(), np.uint8).reshape(SIDE, SIDE, 3)[::-1]
 
 
-@pytest.mark.parametrize("rest", [False, True])
-def test_it_looks_as_in_texview(bundled, tmp_path, rest):
-    model = replace(bundled, file_name='a"\n}.pt')
-    text = texgen.export(model, tmp_path / "a.hlsl", "unity")[1].read_text()
+def with_defaults(before, program):
+    """Unity takes the pragmas, and sets the globals from the properties."""
+    program = re.sub(r"^(float[34]? _)", r"static \1", re.sub("#pragma.*", "", program), flags=re.M)
+    controls = re.findall(r"(_Control\w+) \(.*\) = (.*)", before)
+    values = (f"{name} = {f'float4{x}.xyz' if ',' in x else x};" for name, x in controls)
+    return program, "".join(values)
+
+
+def ready_shader(model, folder, rest=False):
+    """Its picture, and texview's."""
+    text = texgen.export(model, folder / "a.hlsl", "unity")[1].read_text()
     before, program, after = re.split("CGPROGRAM|ENDCG", text)
     assert before.count('"') == 2 * (before.count('("') + 5)
     assert (before + after).count("{") == (before + after).count("}")
     for name in re.findall(r"(\w+) \(\"", before):
-        assert re.search(rf"^float4? .*\b{name}\b", program, re.MULTILINE)
+        assert re.search(rf"^float[34]? .*\b{name}\b", program, re.MULTILINE)
 
-    (tmp_path / "UnityCG.cginc").write_text(UNITY)
-    # Unity takes the pragmas, and sets the globals.
-    program = re.sub(r"^(float4? _)", r"static \1", re.sub("#pragma.*", "", program), flags=re.M)
-    pixels = draw(compile_hlsl(tmp_path, program, BODY % (rest, 0.25)))
+    (folder / "UnityCG.cginc").write_text(UNITY)
+    program, defaults = with_defaults(before, program)
+    pixels = draw(compile_hlsl(folder, program, defaults + BODY % (rest, 0.25)))
     offset = (OFFSET[0] + rest * 0.25 * SCALE, *OFFSET[1:])
-    assert_matches(pixels, lit_as_in_texview(model, offset).astype(float))
+    return pixels, lit_as_in_texview(model, offset).astype(float)
+
+
+@pytest.mark.parametrize("rest", [False, True])
+def test_it_looks_as_in_texview(bundled, tmp_path, rest):
+    assert_matches(*ready_shader(replace(bundled, file_name='a"\n}.pt'), tmp_path, rest))

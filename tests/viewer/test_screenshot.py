@@ -7,9 +7,9 @@ from helpers import KNOT, command, every_kind, material_model, random_model, rea
 from PIL import Image, ImageSequence
 
 import texgen
+from texgen.meshes.shapes import SHAPES
 from texgen.viewer import view
 from texgen.viewer.camera import Camera
-from texgen.viewer.shapes import SHAPES
 
 # Shows where each pixel lies, and so what was cut.
 POSITIONS = "vec3 where_color(vec3 p, uint seed) { return p + 0.5; }"

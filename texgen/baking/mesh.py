@@ -17,6 +17,7 @@ from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output, names_folder, write_files
 from texgen.base.notices import Listener, ignore, log, notify, relays_notices
+from texgen.controls.shaping import BUMP_RELIEF
 from texgen.gl.context import headless_context
 from texgen.images import png_bytes
 from texgen.meshes.mesh import UP_AXES
@@ -86,7 +87,7 @@ def bake_mesh(  # noqa: PLR0913
             layout.warn_of_faults(scene, positions, tiles, raster)
         paths = _map_paths(scene_path, np.unique(tiles).tolist(), scene, model)
 
-        bumps = "normal" in model.sampler.surface_maps
+        bumps = "normal" in model.surface_maps
         with naming_damage(scene.path):
             own = [part.tangents() for part in scene.parts] if bumps else None
             baked = BakedScene(scene, tiles, own)
@@ -108,8 +109,9 @@ def bake_mesh(  # noqa: PLR0913
     first, *others = files
     if others:
         log.info(f"Also wrote {', '.join(map(str, others))}")
-    if model.relief:
-        log.info(f"The height from black to white is {model.relief * side / scale:.4g} mesh units.")
+    from_brightness = "height" not in model.sampler.surface_maps
+    if relief := BUMP_RELIEF * abs(model.controls.bumps) if from_brightness else model.relief:
+        log.info(f"The height from black to white is {relief * side / scale:.4g} mesh units.")
     return [first, scene_path]
 
 
@@ -123,7 +125,7 @@ def _scene_path(place: PathLike, mesh: Path) -> Path:
 def _map_paths(
     glb: Path, tiles: list[int], scene: Scene, model: Model
 ) -> dict[int, dict[str, Path]]:
-    endings = {"albedo": "", **{name: f"_{name}" for name in model.sampler.surface_maps}}
+    endings = {"albedo": "", **{name: f"_{name}" for name in model.surface_maps}}
     paths: dict[int, dict[str, Path]] = {tile: {} for tile in tiles}
     for tile in tiles:
         for name, ending in endings.items():

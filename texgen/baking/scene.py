@@ -14,6 +14,7 @@ from texgen.meshes.corners import welded
 from texgen.meshes.mesh import Indices, picked, y_up
 from texgen.meshes.normals import completed_normals, dot, unit
 from texgen.meshes.reading import GLTF_SUFFIXES, naming_damage
+from texgen.meshes.shapes import fitted_mesh, names_shape
 from texgen.meshes.tangents import make_tangents
 
 FAR = 100  # times its own size
@@ -81,7 +82,7 @@ class Scene:
 
 def open_scene(path: Path, uv_set: int | None, up: str, unwrap: bool) -> Scene:
     """A `uv_set` must be there, unless it is to be made by unwrapping."""
-    mesh = read_mesh(path)
+    mesh, up = (fitted_mesh(path), "y") if names_shape(path) else (read_mesh(path), up)
     with naming_damage(path):
         if path.suffix.lower() in GLTF_SUFFIXES:
             document = Document(read_bytes(path), path.parent)

@@ -47,7 +47,7 @@ class Painter:
     ) -> dict[str, Map]:
         """Top row first. The patches count their faces within `faces`."""
         maps: dict[str, Map] = {}
-        for name in ("albedo", *self.placement.model.sampler.surface_maps):
+        for name in ("albedo", *self.placement.model.surface_maps):
             columns, kind = FORMS[name]
             maps[name] = np.zeros((self.size, self.size, columns.stop - columns.start), kind)
         covered = np.zeros((self.size, self.size), bool)
@@ -83,7 +83,7 @@ class Painter:
         if model.sampler.filters:
             return self._sampled(positions, normals, np.sqrt(np.square(lengths).mean(1)))
         counts = np.ceil(lengths.max(1) * model.texels - 0.01).clip(1, MOST_SAMPLES).astype(int)
-        made = np.empty((len(positions), 8 if model.sampler.surface_maps else 3))
+        made = np.empty((len(positions), 8 if model.surface_maps else 3))
         for count in np.unique(counts):
             ticks, rows = (np.arange(count) + 0.5) / count - 0.5, counts == count
             spread = positions[rows, None] + np.array([*product(ticks, ticks)]) @ steps[rows]
@@ -94,7 +94,7 @@ class Painter:
     def _sampled(self, positions: Array, normals: Array, footprint: Array | float) -> NDArray:
         model, seed = self.placement.model, self.placement.seed
         points, footprint = self.placement.points(positions), np.minimum(footprint, 1e6)
-        if model.sampler.surface_maps:
+        if model.surface_maps:
             return np.column_stack(model.material(points, normals, seed, footprint=footprint))
         return model.sample(points, seed, normals=normals, footprint=footprint)
 

@@ -1,12 +1,14 @@
 """Reads files as they were saved, and writes them so that a failure damages nothing."""
 
 import errno
+import hashlib
 import os
 import shutil
 import time
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from importlib.resources import files
 from pathlib import Path
 from typing import BinaryIO
 
@@ -151,6 +153,18 @@ def reading(path: File) -> Iterator[BinaryIO]:
             yield file
     except OSError as error:
         raise TexgenError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def streamed_digest(path: File) -> str:
+    digest = hashlib.sha256()
+    with reading(path) as file:
+        while block := file.read(2**20):
+            digest.update(block)
+    return digest.hexdigest()[:16]
+
+
+def asset_path(name: str) -> Path:
+    return Path(str(files("texgen.assets")), name)
 
 
 def read_code(path: Path) -> str:

@@ -4,7 +4,7 @@ import inspect
 import io
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import wraps
 from typing import Any, NoReturn
@@ -15,6 +15,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from texgen.base.errors import TexgenError
 from texgen.base.notices import notify
+from texgen.base.watching import Watcher
 
 
 def new_app(summary: str | None = None) -> typer.Typer:
@@ -31,15 +32,24 @@ def new_app(summary: str | None = None) -> typer.Typer:
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Replaces a command's parameter `flags` by an option for each field of its dataclass."""
-    parameters = dict(inspect.signature(command).parameters)
-    kind = parameters.pop("flags").annotation
-    shared = inspect.signature(kind).parameters
+    kind = inspect.signature(command).parameters["flags"].annotation
+    return expanded(command, "flags", inspect.signature(kind).parameters, kind)
+
+
+def expanded(
+    command: Callable[..., None],
+    packed: str,
+    shared: Mapping[str, inspect.Parameter],
+    pack: Callable[..., object],
+) -> Callable[..., None]:
+    """The command with these options in place of one parameter, which gets what `pack` makes."""
+    parameters = {n: one for n, one in inspect.signature(command).parameters.items() if n != packed}
 
     @wraps(command)
     def flat(**given: Any) -> None:
-        command(flags=kind(**{name: given.pop(name) for name in shared}), **given)
+        command(**{packed: pack(**{name: given.pop(name) for name in shared})}, **given)
 
-    every = [one.replace(kind=one.KEYWORD_ONLY) for one in (parameters | shared).values()]
+    every = [one.replace(kind=one.KEYWORD_ONLY) for one in (parameters | dict(shared)).values()]
     flat.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
     flat.__annotations__ = {one.name: one.annotation for one in every}
     return flat
@@ -55,7 +65,7 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
     columns = (TextColumn(label), BarColumn(), TaskProgressColumn(), "{task.fields[left]}")
     bar = Progress(*columns, console=console, refresh_per_second=2)
     task = bar.add_task(label, total=1, left="")
-    tenths, started = 0, time.monotonic()
+    tenths, started, watcher = 0, time.monotonic(), Watcher.found()
 
     def show(fraction: float, seconds_left: float | None = None) -> None:
         nonlocal tenths
@@ -64,7 +74,9 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
             seconds_left = (time.monotonic() - started) * (1 - fraction) / fraction
         minutes, seconds = divmod(round(seconds_left or 0), 60)
         left = "" if seconds_left is None else f"{minutes}:{seconds:02} left"
-        if console.is_terminal:
+        if watcher:
+            watcher.progress(fraction, seconds_left)
+        elif console.is_terminal:
             bar.update(task, completed=fraction, left=left)
             bar.start()
         elif int(fraction * 10) > tenths:

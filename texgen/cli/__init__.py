@@ -10,6 +10,7 @@ app = new_app(
 
 app.command()(training.train)
 app.command()(outputs.export)
+app.command()(outputs.shape)
 app.command()(outputs.sample)
 app.command()(outputs.bake)
 app.command()(describing.verify)

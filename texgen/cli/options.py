@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from texgen.base.errors import TexgenError
+from texgen.images.cropping import parse_crop
 
 
 def output(meaning: str) -> Any:
@@ -41,7 +42,7 @@ class PhotoFlags:
     force: ForceOption = False
 
     def keywords(self) -> dict[str, Any]:
-        return vars(self) | {"crop": crop(self.crop)}
+        return vars(self) | {"crop": parse_crop(self.crop)}
 
 
 @dataclass
@@ -90,17 +91,6 @@ class MethodFlags(RunFlags):
     beta: Annotated[
         float | None, Option(help="For gramgan: the Gram loss's weight. [default: the preset's]")
     ] = None
-
-
-def crop(text: str | None) -> float | list[int] | None:
-    if text is None:
-        return None
-    try:
-        if "," in text:
-            return [int(part) for part in text.split(",")]
-        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
-    except ValueError:
-        raise TexgenError(f"Cannot read --crop {text}. Write it like 0,0,800,600 or 0.6.") from None
 
 
 def by_key(given: list[str] | None, option: str, example: str, kind: type) -> dict[str, Any]:

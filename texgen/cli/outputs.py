@@ -10,11 +10,14 @@ from texgen.base.errors import TexgenError
 from texgen.base.files import check_output
 from texgen.base.terminal import progress_bar
 from texgen.cli import options
+from texgen.controls.flags import with_controls
 from texgen.models.library import find_model
 
 
+@with_controls
 def export(
     model: options.ModelArgument,
+    controls: dict[str, Any],
     glsl: Annotated[Path | None, Option(help="Write a complete GLSL 330 shader here.")] = None,
     target: Annotated[
         str | None,
@@ -29,7 +32,7 @@ def export(
     """Write a model as a shader."""
     if bool(target) != bool(output) or not (glsl or target):
         raise TexgenError("Say what to write: --glsl out.frag, or --target TARGET -o PATH.")
-    loaded = texgen.load(model)
+    loaded = texgen.load(model).shaped(**controls)
     for path, kind in ((glsl, "fragment"), (output, target)):
         if path and kind:
             main, *others = texgen.export(loaded, path, kind, name=name)
@@ -38,8 +41,28 @@ def export(
                 print(f"Wrote {written}")
 
 
+@with_controls
+def shape(
+    model: options.ModelArgument,
+    output: Annotated[Path, options.output("The model file to write. It may be the same one.")],
+    controls: dict[str, Any],
+    reset: Annotated[bool, Option("--reset", help="Start from no controls, not its own.")] = False,
+    force: options.ForceOption = False,
+) -> None:
+    """Save a model with controls, which every export and bake then starts from."""
+    from texgen.models.overwriting import check_model_output
+
+    loaded = texgen.load(model)
+    shaped = loaded.shaped(texgen.Controls() if reset else None, **controls)
+    check_model_output(output, loaded.training, force)
+    texgen.save(shaped, output)
+    print(f"Wrote {output}")
+
+
+@with_controls
 def sample(
     model: options.ModelArgument,
+    controls: dict[str, Any],
     output: Annotated[Path, options.output("The picture to write.")],
     size: Annotated[int | None, Option(help="In pixels. [default: the photo's width]")] = None,
     seed: options.SeedOption = 0,
@@ -49,12 +72,14 @@ def sample(
 
     image_format(output)
     check_output(output, find_model(model))
-    write_image(output, to_image(texgen.load(model).slice(size, seed)))
+    write_image(output, to_image(texgen.load(model).shaped(**controls).slice(size, seed)))
     print(f"Wrote {output}")
 
 
+@with_controls
 def bake(
     model: options.ModelArgument,
+    controls: dict[str, Any],
     output: Annotated[
         str | None,
         options.output(
@@ -63,7 +88,7 @@ def bake(
         ),
     ] = None,
     mesh: Annotated[
-        Path | None, Option(help="Bake onto this mesh, which is unwrapped if need be.")
+        Path | None, Option(help="A file or one of texview's shapes. Unwrapped if need be.")
     ] = None,
     size: Annotated[
         int | None, Option(help="Texels along a side. [default: 128, or 1024 with --mesh]")
@@ -106,7 +131,7 @@ def bake(
     output = output or ("." if mesh else None)
     if output is None:
         raise TexgenError("Say what to write: -o slices, atlas.png, volume.npy or volume.nrrd.")
-    loaded = texgen.load(model)
+    loaded = texgen.load(model).shaped(**controls)
     given = {"size": size, "depth": depth, "scale": scale, "offset": offset, "seed": seed}
     chosen: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     with progress_bar("Baking") as show:

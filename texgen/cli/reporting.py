@@ -2,15 +2,20 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from typer import Exit
 
+import texgen
+from texgen.base.errors import TexgenError
+from texgen.base.notices import ignore
 from texgen.base.terminal import progress_bar
+from texgen.base.watching import Watcher
 
 if TYPE_CHECKING:
+    from texgen import Model
     from texgen.train import Progress
 
 
@@ -21,6 +26,21 @@ def training_progress(label: str) -> Iterator[Callable[["Progress"], None]]:
             yield lambda progress: show(progress.fraction, progress.seconds_left)
     except KeyboardInterrupt:
         raise Exit(130) from None
+
+
+def shader_for_watcher() -> Callable[["Model"], None] | None:
+    """An `on_model`, if a window watches this run."""
+    if not (watcher := Watcher.found()):
+        return None
+
+    def write(model: "Model") -> None:
+        if watcher.shader_request.exists():
+            watcher.shader_request.unlink()
+            with suppress(TexgenError):  # training goes on unseen, and its end tells of any fault
+                texgen.export(model, watcher.shader, on_notice=ignore)
+                watcher.tell(has_shader=True)
+
+    return write
 
 
 def wrote_with_preview(output: Path) -> str:
@@ -36,5 +56,5 @@ def print_table(rows: dict[str, Any], as_json: bool = False) -> None:
     width = max(map(len, rows))
     for key, value in rows.items():
         text = f"{value:.4g}" if isinstance(value, float) else value
-        text = ", ".join(map(str, value)) or "none" if isinstance(value, list) else text
+        text = ", ".join(map(str, value)) or "none" if isinstance(value, list | tuple) else text
         print(f"{key.replace('_', ' '):{width}}  {text}")

@@ -12,6 +12,7 @@ from texgen.base.files import check_output
 from texgen.base.terminal import new_app, with_flags
 from texgen.cli import options
 from texgen.cli.reporting import training_progress, wrote_with_preview
+from texgen.images.cropping import parse_crop
 
 if TYPE_CHECKING:
     from texgen import Model
@@ -138,7 +139,7 @@ def _ends(inputs: list[str], crop: str | None, flatten: bool) -> list["Model"]:
     if (crop or flatten) and not any(map(names_image, ends)):
         raise TexgenError("--crop and --flatten are for photos, and both of these are models.")
     return [
-        training.encode(space[0], end, crop=options.crop(crop), flatten=flatten)
+        training.encode(space[0], end, crop=parse_crop(crop), flatten=flatten)
         if names_image(end)
         else texgen.load(end)
         for end in ends

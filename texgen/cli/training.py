@@ -13,7 +13,12 @@ from texgen.base.files import names_folder
 from texgen.base.notices import notify
 from texgen.base.terminal import with_flags
 from texgen.cli import options
-from texgen.cli.reporting import print_table, training_progress, wrote_with_preview
+from texgen.cli.reporting import (
+    print_table,
+    shader_for_watcher,
+    training_progress,
+    wrote_with_preview,
+)
 
 
 @dataclass
@@ -75,7 +80,7 @@ def train(
         return _train_library(photo, output, chosen)
     path = Path(output, f"{photo.stem}.pt") if names_folder(output) else Path(output)
     with training_progress("Training") as show:
-        training.train(photo, path, on_progress=show, **chosen)
+        training.train(photo, path, on_progress=show, on_model=shader_for_watcher(), **chosen)
     print(wrote_with_preview(path))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from texgen.base.files import PathLike
+from texgen.base.notices import log
 from texgen.exporting.exporter import shader_file
 from texgen.gl.context import headless_context
 from texgen.gl.probe import Rows, ShaderProbe
@@ -43,6 +44,10 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
     Half of the points have a footprint, and a quarter check all of a material.
     """
     file = read_shader(shader) if shader else shader_file(model)
+    controls = file.shaping.controls if file.shaping else model.controls
+    if others := controls.changes(model.controls):
+        log.info(f"Comparing under the shader's own {', '.join(others)}, not the model's.")
+    model = model.shaped(controls, bumps=0)  # those need neighbouring pixels
     generator = np.random.default_rng(0)
     errors = []
     with headless_context() as context:

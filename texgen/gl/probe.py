@@ -55,7 +55,7 @@ class ShaderProbe:
         normals, mix, footprints = extras
         if self._cache is not None:
             self._cache.use_seed(seed)
-            self._cache.fill(points)
+            self._cache.fill(self.shader.shaping.moved(points) if self.shader.shaping else points)
             self._cache.bind(triangle.program, self.shader.name)
         side = 2 * math.ceil(math.sqrt(len(points)) / 2)
         textures = []

@@ -28,7 +28,8 @@ def blend(first: Model, second: Model, mix: float = 0.5, *, fixed: bool = False)
     sampler = BlendSampler(ends, float(mix))
     record = {"method": "blend", "ends": [first.digest, second.digest]}
     nearer = first if mix <= 0.5 else second
-    return Model(sampler.fixed() if fixed else sampler, nearer.planes, nearer.texels, record)
+    made = Model(sampler.fixed() if fixed else sampler, nearer.planes, nearer.texels, record)
+    return made.shaped(nearer.controls)
 
 
 def blend_strip(first: Model, second: Model, *, fixed: bool = False, seed: int = 0) -> Pixels:

@@ -2,11 +2,10 @@
 
 import tomllib
 from dataclasses import dataclass
-from importlib.resources import files
 from pathlib import Path
 
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike
+from texgen.base.files import PathLike, asset_path
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,10 @@ def bundled_spaces() -> list[BundledModel]:
     return _listed("spaces.toml")
 
 
+def is_bundled(path: Path) -> bool:
+    return path.parent == asset_path("models")
+
+
 def find_model(path_or_name: PathLike, what: str = "model") -> Path:
     """An existing file wins over a bundled model of the same name."""
     path = Path(path_or_name)
@@ -46,7 +49,3 @@ def find_model(path_or_name: PathLike, what: str = "model") -> Path:
 def _listed(catalogue: str) -> list[BundledModel]:
     entries = tomllib.loads(asset_path(catalogue).read_text(encoding="utf-8"))
     return [BundledModel(name, **entry) for name, entry in entries.items()]
-
-
-def asset_path(name: str) -> Path:
-    return Path(str(files("texgen.assets")), name)

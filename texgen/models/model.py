@@ -16,15 +16,19 @@ from torch import Tensor
 
 from texgen.base.checks import check_range, check_seed
 from texgen.base.errors import TexgenError
+from texgen.controls.shaping import Shaping
+from texgen.controls.values import UNCHANGED, Controls
 from texgen.models.planes import Planes
+from texgen.models.shaped import Shaped
 from texgen.pointwise.bump import unit_normals
 from texgen.pointwise.filtering import Filter, plain_filter
-from texgen.samplers.kind import CHUNK, Sampler
+from texgen.samplers.kind import CHUNK, SURFACE_MAPS, Sampler
 from texgen.samplers.samples import Samples, as_rows, in_chunks
 from texgen.voxels.network import FARTHEST_VOXEL
 
 MAX_SLICE_SIZE = 16384
 MAX_BLOCK_VOXELS = 2**30
+MEAN_SIDE = 64  # of the grid of points that gives the mean colour
 Floats = NDArray[np.float32]
 
 
@@ -45,7 +49,7 @@ class Material(NamedTuple):
 
 @dataclass(frozen=True)
 class Model:
-    """Get one from `texgen.load` or `texgen.train.train`. Its fields are not public API."""
+    """Get one from `texgen.load` or `texgen.train.train`. Only `controls` is a public field."""
 
     sampler: Sampler
     planes: Planes = field(default_factory=Planes)
@@ -54,6 +58,14 @@ class Model:
     file_name: str = ""
     fitted_filter: Filter | None = None
     source: Path | None = field(default=None, compare=False)  # which no output may replace
+    controls: Controls = UNCHANGED
+
+    def shaped(self, controls: Controls | None = None, /, **changes: Any) -> "Model":
+        """A copy with these controls, or with some of its own changed.
+
+        It samples, bakes, exports and saves with them: `model.shaped(stretch=2, contrast=1.2)`.
+        """
+        return replace(self, controls=(controls or self.controls).changed(**changes))
 
     @overload
     def sample(self, points: Tensor, seed: int = 0, **keywords: Unpack[_Keywords]) -> Tensor: ...
@@ -79,7 +91,7 @@ class Model:
         """
         colours = torch.empty(len(as_rows(points, "points")), 3, dtype=torch.float32)
         for part, samples in self._chunks(points, normals, mix, footprint):
-            colours[part] = self.sampler.values(samples, check_seed(seed), self)[:, :3]
+            colours[part] = self._evaluator.values(samples, check_seed(seed), self)[:, :3]
         return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
 
     def material(
@@ -100,7 +112,7 @@ class Model:
             assert samples.normals is not None
             unit = unit_normals(samples.normals)
             samples = replace(samples, normals=unit)
-            made[part] = self.sampler.material(samples, unit, check_seed(seed), self).numpy()
+            made[part] = self._evaluator.material(samples, unit, check_seed(seed), self).numpy()
         return Material(made[:, :3], made[:, 3], made[:, 4], made[:, 5:])
 
     def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> Floats:
@@ -130,7 +142,10 @@ class Model:
 
         A voxel is a texel of the exemplar. Boxes agree wherever they overlap.
         """
-        return self.sampler.voxels(*_box(origin, size), check_seed(seed), self).numpy()
+        box, seed = _box(origin, size), check_seed(seed)
+        if self.controls == UNCHANGED:
+            return self.sampler.voxels(*box, seed, self).numpy()
+        return Sampler.voxels(self.sampler, *box, seed, self).numpy()  # point by point
 
     def info(self) -> dict[str, Any]:
         """What the model is and how it was trained, in plain values."""
@@ -145,6 +160,7 @@ class Model:
             **({} if self.mix is None else {"mix": self.mix}),
             **({} if self.relief is None else {"relief": self.relief}),
             **({"filter": fitted} if self.sampler.freezes else {}),
+            **self.controls.changes(),
             **self.training,
         }
 
@@ -172,6 +188,27 @@ class Model:
     def filter(self) -> Filter:
         """A point sampler's: the one that training fitted, or else a plain one."""
         return self.fitted_filter or plain_filter(self.sampler.freeze(), self.texels)
+
+    @cached_property
+    def shaping(self) -> Shaping:
+        """Its controls, with what they need to know of the texture."""
+        step = 1 / self.texels if self.sampler.has_voxels else 2.03 / MEAN_SIDE
+        ticks = torch.arange(MEAN_SIDE) * step
+        points = torch.cartesian_prod(ticks, ticks, torch.zeros(1))
+        mean = self.sampler.values(Samples(points), 0, self)[:, :3].double().mean(0)
+        red, green, blue = (round(part, 4) for part in mean.tolist())
+        return Shaping(self.controls, self.planes.grain_degrees, (red, green, blue))
+
+    @property
+    def surface_maps(self) -> tuple[str, ...]:
+        """The parts of its `material`, other than the colour, that are not plain."""
+        bumps, roughen = self.controls.bumps, self.controls.roughen
+        changed = {"normal": bumps, "height": bumps, "roughness": roughen}
+        return tuple(x for x in SURFACE_MAPS if changed[x] or x in self.sampler.surface_maps)
+
+    @property
+    def _evaluator(self) -> Sampler | Shaped:
+        return self.sampler if self.controls == UNCHANGED else Shaped(self.sampler, self.shaping)
 
     def _chunks(self, *arrays: Any) -> Iterator[tuple[builtins.slice, Samples]]:
         for part, samples in in_chunks(self.sampler.chunk, *arrays):

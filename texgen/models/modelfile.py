@@ -11,6 +11,7 @@ from texgen import octaves
 from texgen.base.errors import DAMAGE, Diverged, TexgenError, brief
 from texgen.base.files import PathLike
 from texgen.base.tensorfile import check_finite, is_finite, read_tensors, write_tensors
+from texgen.controls import values as controls
 from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.planes import Planes
@@ -18,7 +19,8 @@ from texgen.pointwise.filtering import Filter
 from texgen.samplers import MODEL_KINDS
 
 FORMAT = "texgen"
-VERSION = max(7, *(kind.version for kind in octaves.KINDS.values()))  # the newest that it reads
+# The newest that it reads.
+VERSION = max(controls.VERSION, *(kind.version for kind in octaves.KINDS.values()))
 SPACE_KIND = "space"
 MAX_TEXELS = 2**20
 
@@ -29,6 +31,8 @@ def save(model: Model, path: PathLike) -> None:
     version = max(x.version for x in (model.sampler, model.planes, model.fitted_filter) if x)
     content = {"format": FORMAT, "version": version} | model.sampler.content()
     content["planes"] = {key: value for key, value in asdict(model.planes).items() if value != ()}
+    if changes := model.controls.changes():
+        content |= {"version": max(version, controls.VERSION), "controls": changes}
     write_content(path, content | {"texels": model.texels, "training": model.training} | fitted)
 
 
@@ -50,7 +54,11 @@ def load(path_or_name: PathLike) -> Model:
             check_finite(content["filter"])
             fitted = Filter.of(sampler.freeze(), content["filter"])
         record, texels = training_record(content), int(content["texels"])
-        return Model(sampler, planes, texels, record, path.name, fitted, path.absolute())
+        model = Model(sampler, planes, texels, record, path.name, fitted, path.absolute())
+        try:
+            return model.shaped(**content.get("controls", {}))
+        except TexgenError as error:
+            raise ValueError("its controls are invalid") from error
 
 
 def is_space(path_or_name: PathLike) -> bool:

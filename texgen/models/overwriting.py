@@ -37,12 +37,17 @@ def check_model_output(
     raise TexgenError(f"{path} {problem}. Choose another name, or replace it with --force.")
 
 
-def finished_record(path: Path) -> Record | None:
-    """The training record, if a finished model is there."""
+def standing_record(path: Path) -> Record | None:
+    """The training record, if a model is there."""
     try:
-        record = _record(path)
+        return _record(path)
     except TexgenError:
         return None
+
+
+def finished_record(path: Path) -> Record | None:
+    """The training record, if a finished model is there."""
+    record = standing_record(path)
     return record if record is not None and _is_finished(record) else None
 
 

@@ -27,6 +27,7 @@ class Planes:
 
     def __post_init__(self) -> None:
         known = all(axis in AXES and turn in TURNS for axis, turn in self.views)
+        known = known and math.isfinite(self.grain_degrees)
         if self.family not in FAMILIES or not known or bool(self.views) != (self.family == "views"):
             raise ValueError("its planes are invalid")
 

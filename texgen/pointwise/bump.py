@@ -1,4 +1,4 @@
-"""A normal bent by the slope of a height. Mirrored in shaders/texture/material.j2."""
+"""The slope of a height, which bends a normal. Mirrored in shaders/texture/material.j2."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,7 @@ def unit_normals(normals: Tensor) -> Tensor:
     return normalize(normals + torch.tensor([0, 0, NUDGE]), eps=0)
 
 
-def bumped(
+def slopes(
     height_at: Callable[[Tensor], Tensor],
     heights: Tensor,
     normals: Tensor,
@@ -27,4 +27,4 @@ def bumped(
     first = normalize(across, eps=0)
     tangents = (first, torch.linalg.cross(normals, first))
     rises = [tangent * (height_at(reach * tangent) - heights) for tangent in tangents]
-    return normalize(normals - (rises[0] + rises[1]) * relief / reach)
+    return (rises[0] + rises[1]) * relief / reach

@@ -54,7 +54,7 @@ class ConvSampler(ConvNetwork, Sampler):
         context = shader.traits | {"cost": self.cost, "texels": model.texels, "steps": TABLE_STEPS}
         context |= {"passes_name": folder.name, "mean": mean_colour(self), "s": LANGUAGES["glsl"]}
         return Export(
-            request.wrap(shader, lambda _: render("bricks/lookup", **context)).shader,
+            request.wrap(shader, lambda *_: render("bricks/lookup", **context)).shader,
             {folder / file: content for file, content in passes.files().items()},
             f"A conv model reads bricks of voxels, which the passes in {folder} make. "
             "texview runs them; docs/bricks.md says how an engine does.",

@@ -11,6 +11,8 @@ import torch
 from torch import Tensor
 
 from texgen.base.errors import TexgenError
+from texgen.controls.shaping import Shaping
+from texgen.controls.values import UNCHANGED, Controls
 from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.pointwise import triplanar
 from texgen.pointwise.filtering import Filter
@@ -34,6 +36,10 @@ class Holder(Protocol):
     def file_name(self) -> str: ...
     @property
     def filter(self) -> Filter: ...
+    @property
+    def controls(self) -> Controls: ...
+    @property
+    def shaping(self) -> Shaping: ...
     def sample(self, points: Tensor, seed: int) -> Tensor: ...
 
 
@@ -132,4 +138,6 @@ class Sampler(ABC):
         """Its shader, but for the source."""
         more |= {"dims": self.layout.dims, "digest": self.digest, "model_name": model.file_name}
         more |= {"mix": self.mix, "filters": self.filters, "has_material": self.relief is not None}
+        if not request.is_bare or model.controls != UNCHANGED:
+            more["shaping"] = model.shaping
         return ShaderFile("", "The export", request.name, **more)

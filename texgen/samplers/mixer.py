@@ -123,9 +123,9 @@ class NoiseSampler(nn.Module, PointSampler):
                 return model.filter(frozen, reading).T[:, 4:].clamp(0, 1)
             return self.values(replace(samples, points=samples.points + steps), seed, model)[:, 4:]
 
-        bent = bump.bumped(height_at, values[:, 4:], normals, reach, self.relief)
+        slopes = bump.slopes(height_at, values[:, 4:], normals, reach, self.relief)
         values[:, 3] = model.filter.widened(values[:, 3], widths.clamp(max=footprint.WIDEST))
-        return torch.cat([values, bent], 1)
+        return torch.cat([values, nn.functional.normalize(normals - slopes)], 1)
 
     def freeze(self) -> Frozen:
         layout, weights, count = self.layout, self._arrays(), self.layout.warp_count

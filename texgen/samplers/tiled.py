@@ -17,6 +17,7 @@ from texgen.pointwise import triplanar
 from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.shaderfile import SHADED_MAPS
+from texgen.shading.surfacegen import BINDINGS
 from texgen.shading.syntax import LANGUAGES
 from texgen.shading.targets import Export, Request
 from texgen.shading.templates import render
@@ -93,10 +94,13 @@ class TileSampler(Sampler):
         shader = self._described(request, model, maps=maps, map_files=files)
         context = shader.traits | {"tile": self, "s": LANGUAGES["glsl"]}
         context |= {"tiled": sys.modules[__name__], "triplanar": triplanar}
-        if target in ("fragment", "glsl"):
-            return request.wrap(shader, lambda _: render("tiles/function", **context))
-        source = render(f"tiles/{target}", **context)
-        return Export(replace(shader, source=source), request.godot_material(shader))
+
+        def function(language: str, binding: str) -> str:
+            uniform = BINDINGS["godot" if language == "godot" else "glsl"].uniform
+            return render("tiles/function", uniform=uniform, **context)
+
+        made = request.wrap(shader, function)
+        return replace(made, others=made.others | request.godot_material(shader))
 
     def _read(self, name: str, seed: int, points: Tensor) -> Tensor:
         """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""

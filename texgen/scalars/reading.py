@@ -67,7 +67,7 @@ class _Reader:
     def call(self, caller: Function, name: str, arguments: list[Shaped]) -> Thing:
         if name not in self.definitions:
             return builtin(caller, name, *arguments)
-        if not self.keeps_calls:
+        if not self.keeps_calls or any(isinstance(x, dict) for x in arguments):
             return self.run(caller, name, arguments)
         scalars = tuple(scalar for argument in arguments for scalar in argument.flat)
         callee, returned = self.specialised(name, tuple(scalar == 0 for scalar in scalars))

@@ -1,7 +1,6 @@
 """Turns a frozen sampler and its filter into the source of its functions."""
 
 import inspect
-import re
 
 import numpy as np
 
@@ -16,22 +15,6 @@ from texgen.shading.syntax import DIALECTS, significant
 from texgen.shading.templates import render
 
 MIRRORED = (bump, filtering, footprint, hashing, quickhash, triplanar)
-# A whole function, with the comment above it.
-_FUNCTION = re.compile(r"^(?://.*\n)*(?:\w+ )+(\w+)\(.*\{\n(?: .*\n|\n)*\}\n\n?", re.MULTILINE)
-
-
-def entries(frozen: Frozen) -> dict[str, dict[str, str]]:
-    """The public colour functions, and the types of their parameters."""
-    point, surface = {"p": "vec3", "seed": "uint"}, {"p": "vec3", "normal": "vec3", "seed": "uint"}
-    pixel, amount = {"footprint": "float"}, {"amount": "float"}
-    found = {"color": point, "color_filtered": point | pixel}
-    found |= {"surface": surface} if frozen.dims == 2 else {}
-    found["surface_filtered"] = surface | pixel
-    if frozen.mix is not None:
-        found["blend"] = point | amount
-        found |= {"surface_blend": surface | amount} if frozen.dims == 2 else {}
-        found["surface_blend_filtered"] = surface | pixel | amount
-    return found
 
 
 def function_source(
@@ -52,14 +35,13 @@ def function_source(
     tints = np.stack([padded(tint) for tint in weights["tint"]])
     depths = range(0 if texture else len(frozen.layers))
     layers = [terms.units(frozen, weights, depth) for depth in depths]
-    source = render(
+    return render(
         "texture/function",
         **context | changes,
         s=DIALECTS[language],
         cost=frozen.cost,
         independent=frozen.independent,
         relief=frozen.relief,
-        entries=entries(frozen),
         nudges=frozen.nudges,
         kinds={octave.kind for octave in frozen.octaves},
         modules={octave.template: inspect.getmodule(type(octave)) for octave in frozen.octaves},
@@ -77,14 +59,3 @@ def function_source(
         tints=np.split(tints, tints.shape[1] // 4, axis=1),
         **{module.__name__.split(".")[-1]: module for module in MIRRORED},
     )
-    return without_unused(source)
-
-
-def without_unused(source: str) -> str:
-    """A function stays if anything else names it, as the header does the public ones."""
-
-    def kept(function: re.Match[str]) -> str:
-        return function[0] if len(re.findall(rf"\b{function[1]}\(", source)) > 1 else ""
-
-    shorter = _FUNCTION.sub(kept, source)
-    return source if shorter == source else without_unused(shorter)

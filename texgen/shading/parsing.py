@@ -7,8 +7,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from texgen.base.errors import TexgenError
+from texgen.base.errors import DAMAGE, TexgenError, brief
 from texgen.base.files import PathLike, existing_file, read_code
+from texgen.controls.shaping import Shaping
 from texgen.images import read_image
 from texgen.shading.manifest import read_passes
 from texgen.shading.shaderfile import SHADED_MAPS, ShaderFile
@@ -54,7 +55,17 @@ def parse_shader(source: str, label: str) -> ShaderFile:
         digest=find(r"^// digest: (\w+)"),
         model_name=_quoted(source, "model"),
         weights_size=(int(width), int(height)),
+        shaping=_shaping(find(r"^// controls: (.*)"), label),
     )
+
+
+def _shaping(text: str | None, label: str) -> Shaping | None:
+    try:
+        return None if text is None else Shaping.read(text)
+    except (TexgenError, *DAMAGE) as error:
+        raise TexgenError(
+            f"The line `// controls:` of {label} is damaged ({brief(error)}). Export it again."
+        ) from error
 
 
 def with_version(bare_source: str) -> str:

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from texgen.base.errors import TexgenError
+from texgen.controls.shaping import Shaping
+from texgen.controls.values import UNCHANGED, Controls
 from texgen.images import Map
 from texgen.shading.manifest import Passes
 
@@ -29,6 +31,7 @@ class ShaderFile:
     passes: Passes | None = field(default=None, repr=False)  # a conv model's
     maps: dict[str, Map] = field(default_factory=dict, repr=False)  # a tile's or a surface's
     map_files: dict[str, Path] = field(default_factory=dict)
+    shaping: Shaping | None = None  # if it takes the controls
 
     @property
     def name(self) -> str:
@@ -37,6 +40,11 @@ class ShaderFile:
                 f"{self.label} has no GLSL colour function. Make one with `texgen export --glsl`."
             )
         return self.prefix
+
+    @property
+    def controls(self) -> Controls:
+        """Those that it was exported with."""
+        return self.shaping.controls if self.shaping else UNCHANGED
 
     @property
     def has_roughness(self) -> bool:
@@ -48,8 +56,36 @@ class ShaderFile:
         return self.filters and bool(self.maps)
 
     @property
+    def entries(self) -> dict[str, dict[str, str]]:
+        """Its functions without controls, and the types of their parameters."""
+        point = {"p": "vec3", "seed": "uint"}
+        surface = {"p": "vec3", "normal": "vec3", "seed": "uint"}
+        pixel, amount = {"footprint": "float"}, {"amount": "float"}
+        steps, flat, blends = {"dx": "vec3", "dy": "vec3"}, self.dims == 2, self.mix is not None
+        is_tile = bool(self.maps) and not self.filters
+        own_maps = ["normal", *(role for role in self.maps if role not in ("albedo", "normal"))]
+        possible = {
+            "color": (point, True),
+            "color_filtered": (point | pixel, self.filters),
+            "surface": (surface, flat),
+            "surface_filtered": (surface | pixel, self.filters),
+            "surface_grad": (surface | steps, self.scatters),
+            "blend": (point | amount, blends),
+            "surface_blend": (surface | amount, blends and flat),
+            "surface_blend_filtered": (surface | pixel | amount, blends),
+            "material": (surface | pixel, self.has_material),
+            "material_grad": (surface | steps, self.has_material and self.scatters),
+        } | {f"surface_{role}": (surface, is_tile) for role in own_maps}
+        return {name: parameters for name, (parameters, has) in possible.items() if has}
+
+    @property
     def traits(self) -> dict[str, Any]:
         """What a template needs to know to call it."""
-        names = "name", "dims", "mix", "filters", "scatters", "has_material", "digest", "model_name"
+        names = ["name", "dims", "mix", "filters", "scatters", "has_material", "has_roughness"]
+        names += ["digest", "model_name", "entries", "shaping"]
         maps = {role: file.name for role, file in self.map_files.items()}
-        return {name: getattr(self, name) for name in names} | {"maps": maps}
+        # With controls set, each entry applies them around a twin whose name has this ending.
+        plain = "_plain" if self.controls != UNCHANGED else ""
+        has_normal = "normal" in maps or (self.has_material and not maps)
+        more = {"maps": maps, "plain": plain, "has_normal": has_normal}
+        return {name: getattr(self, name) for name in names} | more

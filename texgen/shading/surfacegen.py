@@ -8,7 +8,6 @@ from texgen.images import png_bytes
 from texgen.noise import hashing
 from texgen.pointwise import bump, hexagons, histograms, triplanar
 from texgen.scalars.nodes import WORDS
-from texgen.shading.codegen import without_unused
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.syntax import DIALECTS
 from texgen.shading.targets import Export, Request
@@ -79,7 +78,7 @@ def surface_export(request: Request, shader: ShaderFile, context: dict[str, Any]
         return maps | ({"repeating": own.sampler} if own.sampler else {})
 
     def function(language: str, binding: str = "", **changes: str) -> str:
-        source = render(
+        return render(
             "surfaces/function",
             **shader.traits | context | changes,
             **{module.__name__.split(".")[-1]: module for module in MIRRORED},
@@ -88,7 +87,6 @@ def surface_export(request: Request, shader: ShaderFile, context: dict[str, Any]
             bound=parameters(binding or language),
             white_words=WORDS,
         )
-        return without_unused(source)
 
     def embedded(role: str) -> str:
         return base64.b64encode(png_bytes(shader.maps[role])).decode()

@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from texgen.base.errors import TexgenError
 from texgen.shading.shaderfile import ShaderFile
-from texgen.shading.syntax import LANGUAGES
+from texgen.shading.syntax import DIALECTS, LANGUAGES
 from texgen.shading.templates import render, template_names
 
 # Each target's usual file suffix. An engine is the template targets/NAME.SUFFIX.j2.
@@ -16,6 +17,8 @@ TARGETS = {language: syntax.suffix for language, syntax in LANGUAGES.items()} | 
 }
 # Words of a target that a name and one of our endings would spell.
 TAKEN = {"fragment": ("frag_color",), "godot": ("source_color", "hint_normal", "filter_linear")}
+# A whole function, with the comment above it.
+_FUNCTION = re.compile(r"^(?://.*\n)*(?:\w+ )+(\w+)\(.*\{\n(?: .*\n|\n)*\}\n\n?", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,11 @@ class Request:
                     "already. Choose another --name."
                 )
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether it is for the functions alone."""
+        return self.target in LANGUAGES
+
     def beside(self, ending: str) -> Path:
         return self.path.with_name(f"{self.path.name}.{ending}")
 
@@ -65,9 +73,18 @@ class Request:
         text = render("wrapping/godot_material", shader_name=self.path.name, **shader.traits)
         return {self.path.with_suffix(".tres"): text.encode()}
 
-    def wrap(self, shader: ShaderFile, function: Callable[..., str], **more: object) -> Export:
-        """`function` writes, in a language, the functions that `shader` describes."""
-        if self.target in LANGUAGES:
+    def wrap(self, shader: ShaderFile, plain: Callable[..., str], **more: Any) -> Export:
+        """`plain` writes, in a language, the `entries` of the shader and all that they need."""
+        context: dict[str, Any] = shader.traits | {"map_parameters": lambda _: {}} | more
+
+        def function(language: str, binding: str = "", **changes: str) -> str:
+            source, bound = plain(language, binding, **changes), binding or language
+            if shader.shaping:
+                own = {"s": DIALECTS[language], "bound": context["map_parameters"](bound)}
+                source += "\n" + render("controls/functions", **context | changes | own)
+            return _without_unused(source)
+
+        if self.is_bare:
             return Export(replace(shader, source=function(self.target)))
         others = {}
 
@@ -87,9 +104,19 @@ class Request:
             file_beside=file_beside,
             title=Path(shader.model_name or "").stem or self.name,
             output_name=self.path.name,
-            **shader.traits | {"map_parameters": lambda _: {}} | more,
+            **context,
         )
         return Export(replace(shader, source=source, is_complete=True, output="frag_color"), others)
+
+
+def _without_unused(source: str) -> str:
+    """A function stays if anything else names it, as the header does the public ones."""
+
+    def kept(function: re.Match[str]) -> str:
+        return function[0] if len(re.findall(rf"\b{function[1]}\(", source)) > 1 else ""
+
+    shorter = _FUNCTION.sub(kept, source)
+    return source if shorter == source else _without_unused(shorter)
 
 
 def _include_path(path: Path, suffix: str) -> Path:

@@ -6,6 +6,8 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from texgen.controls import shaping
+from texgen.controls.values import CONTROLS, LEAST_STRETCH
 from texgen.scalars.nodes import node_graph
 from texgen.scalars.osl import osl_functions
 from texgen.shading.syntax import DIALECTS, number, significant, word
@@ -44,7 +46,8 @@ def _environment() -> Environment:
     environment.filters.update(number=number, significant=significant, word=word, quoted=quoted)
     environment.filters.update(node_graph=node_graph, osl_functions=osl_functions)
     environment.filters.update(in_backticks=in_backticks, c_string=c_string)
-    environment.globals.update(dialects=DIALECTS)
+    environment.globals.update(dialects=DIALECTS, CONTROLS=CONTROLS, constants=shaping)
+    environment.globals.update(LEAST_STRETCH=LEAST_STRETCH)
     return environment
 
 

@@ -9,8 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from texgen.base.files import PathLike
-from texgen.models.library import asset_path
+from texgen.base.files import PathLike, asset_path
 from texgen.train.backbones.pretrained import ImageNetInput, Weights, load_pretrained
 from texgen.train.runtime.devices import kernel_order
 

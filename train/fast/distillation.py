@@ -11,6 +11,7 @@ from torch import Generator
 from texgen.base.checks import check_choice
 from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, log, notify, relays_notices
+from texgen.controls.values import UNCHANGED
 from texgen.images import to_image
 from texgen.models.model import Model
 from texgen.samplers.kind import Sampler
@@ -110,15 +111,16 @@ def distill(  # noqa: PLR0913
     path = check_outputs(output, record, force, model.source)
     if model.mix is not None:
         log.info(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")
+    controls, model = model.controls, model.shaped(UNCHANGED)
     recipe = DistillationRecipe(model, preset, run.seed)
 
     def preview(student: Model) -> Image:
-        pair = (("original", model), ("distilled", student))
+        pair = (("original", model), ("distilled", student.shaped(UNCHANGED)))
         return sheet([[(caption, to_image(one.slice(REPORT_SIDE, 1))) for caption, one in pair]])
 
     job = Job(path, run, Budget(STEPS), record, {})
-    setup = Setup(recipe, recipe.sampler, model.planes)
-    return _losses(model, fit_model(job, setup, model.texels, preview))
+    setup = Setup(recipe, recipe.sampler, model.planes, controls=controls)
+    return _losses(model, fit_model(job, setup, model.texels, preview).shaped(UNCHANGED))
 
 
 def _losses(teacher: Model, student: Model) -> Losses:

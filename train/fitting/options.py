@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from texgen.base.checks import check_choice
+from texgen.base.choices import STRUCTURES
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.models.planes import AXES, TURNS
@@ -12,8 +13,6 @@ from texgen.train.analysis.planes import GRAINS
 from texgen.train.photos.exemplar import check_resolution
 from texgen.train.photos.framing import MIN_SIDE, Framing
 from texgen.train.runtime.options import RunOptions
-
-STRUCTURES = ("auto", "noise", "wood", "bands", "veins", "pebbles", "chips", "cells", "pattern")
 
 
 @dataclass(frozen=True)

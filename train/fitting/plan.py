@@ -1,13 +1,16 @@
 """What each method needs from a photo, how it sets up its recipe, and how that is saved."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from PIL.Image import Image
 from torch import Tensor
 
+from texgen.controls.values import UNCHANGED, Controls
 from texgen.images import write_image
 from texgen.maps.sources import Sources
 from texgen.models.model import Model
@@ -19,8 +22,10 @@ from texgen.train.fitting.options import Options
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.photos.materials import MaterialExemplar, read_material
 from texgen.train.runtime.loop import Job, preview_path
-from texgen.train.runtime.options import Budget
+from texgen.train.runtime.options import Budget, Progress
 from texgen.train.runtime.recipe import Recipe
+
+MODEL_SECONDS = 1.0  # between calls of `on_model`
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Setup:
     planes: Planes
     record: dict[str, Any] = field(default_factory=dict)  # the method's own part
     texels: int | None = None  # in one unit, if not the exemplar's width
+    controls: Controls = UNCHANGED
 
 
 @dataclass
@@ -58,13 +64,26 @@ class Plan(ABC):
 
 
 def fit_model(job: Job, setup: Setup, texels: int, preview: Callable[[Model], Image]) -> Model:
-    def save_model(record: dict[str, Any]) -> None:
+    record, due = job.record | setup.record, 0.0
+
+    def as_model(record: dict[str, Any]) -> Model:
         sampler = setup.sampler(record["finished"])
-        model = Model(sampler, setup.planes, setup.texels or texels, record)
-        save(with_fitted_filter(model), job.output)
+        return Model(sampler, setup.planes, setup.texels or texels, record)
+
+    def save_model(record: dict[str, Any]) -> None:
+        save(with_fitted_filter(as_model(record)).shaped(setup.controls), job.output)
 
     def save_preview() -> None:
         write_image(preview_path(job.output), preview(load(job.output)))
 
-    replace(job, record=job.record | setup.record).run(setup.recipe, save_model, save_preview)
+    def show_model(progress: Progress) -> None:
+        nonlocal due
+        job.options.on_progress(progress)
+        if job.options.on_model and progress.fraction < 1 and time.monotonic() >= due:
+            job.options.on_model(as_model(record | {"steps": progress.step, "finished": False}))
+            due = time.monotonic() + MODEL_SECONDS
+
+    options = copy(job.options)
+    options.on_progress = show_model
+    replace(job, record=record, options=options).run(setup.recipe, save_model, save_preview)
     return load(job.output)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from texgen.images import Map
-from texgen.train.photos.cells import CELLS, cells
+from texgen.images.cells import CELLS, cells
 from texgen.train.photos.holes import Box, largest_box
 
 # The least difference that counts, in red, green, blue and the logarithm of contrast.

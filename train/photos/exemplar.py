@@ -12,7 +12,7 @@ from torch import Tensor
 
 from texgen.base.archives import File, Member
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, reading
+from texgen.base.files import PathLike, streamed_digest
 from texgen.base.notices import log
 from texgen.images import Map, as_rgb, eight_bit, read_image, to_image
 from texgen.maps.sources import Sources, check_photo, read_stack
@@ -100,16 +100,8 @@ def map_digests(sources: Sources) -> list[str]:
 
 
 def file_digest(*paths: Photo) -> str:
-    digests = [_streamed_digest(_file(path)) for path in paths]
+    digests = [streamed_digest(_file(path)) for path in paths]
     return digests[0] if len(paths) == 1 else _digest("".join(digests).encode())
-
-
-def _streamed_digest(path: File) -> str:
-    digest = hashlib.sha256()
-    with reading(path) as file:
-        while block := file.read(2**20):
-            digest.update(block)
-    return digest.hexdigest()[:16]
 
 
 def _file(path: Photo) -> File:

@@ -2,43 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.notices import log
 from texgen.images import Map
+from texgen.images.cells import thumbnail
+from texgen.images.cropping import Box, Crop, check_crop, crop_box, written
+from texgen.images.light import flattened, uneven_stops
 from texgen.train.photos import holes
 from texgen.train.photos.backdrop import material_box
-from texgen.train.photos.cells import thumbnail
-from texgen.train.photos.holes import Box
-from texgen.train.photos.light import flattened, uneven_stops
 
-Crop = float | Sequence[int] | None
 MIN_SIDE = 64
 DEFAULT_RESOLUTION = 512
 
 
 @dataclass(frozen=True)
 class Framing:
-    """`crop` is a box in pixels of the upright photo, or the share of each side in its middle."""
-
     crop: Crop = None
     flatten: bool = False
     resolution: int = DEFAULT_RESOLUTION  # a longer side is reduced to this
 
     def __post_init__(self) -> None:
-        if isinstance(crop := self.crop, Sequence):
-            valid = len(crop) == 4 and all(isinstance(part, Integral) for part in crop)
-            valid = valid and min(crop[:2]) >= 0 and min(crop[2:]) > 0
-        else:
-            valid = crop is None or (isinstance(crop, Real) and 0 < crop <= 1)
-        if not valid:
-            raise TexgenError(
-                f"The crop {crop} is invalid. Give LEFT,TOP,WIDTH,HEIGHT in pixels, "
-                "or a share such as 0.6 to keep the middle."
-            )
+        check_crop(self.crop)
 
     @classmethod
     def recorded(cls, record: Mapping[str, Any]) -> "Framing":
@@ -52,7 +39,8 @@ class Framing:
 
     def applied(self, maps: Mapping[str, Map], path: PathLike, least: int) -> dict[str, Map]:
         """To a material's aligned maps. `path` is the first one's, and `least` a side in pixels."""
-        maps = _cropped(maps, self._box(next(iter(maps.values())), path))
+        height, width, _ = next(iter(maps.values())).shape
+        maps = _cropped(maps, crop_box(self.crop, width, height, path))
         if "albedo" in maps:
             maps = _without_holes(maps, path, least)
         height, width, _ = next(iter(maps.values())).shape
@@ -66,24 +54,11 @@ class Framing:
             maps["albedo"] = flattened(maps["albedo"]) if self.flatten else maps["albedo"]
         return maps
 
-    def _box(self, levels: Map, path: PathLike) -> Box:
-        height, width, _ = levels.shape
-        if not isinstance(self.crop, Sequence):
-            across, down = (max(round(side * (self.crop or 1)), 1) for side in (width, height))
-            return (width - across) // 2, (height - down) // 2, across, down
-        left, top, across, down = self.crop
-        if left + across > width or top + down > height:
-            raise TexgenError(
-                f"The crop {_written(self.crop)} runs outside {path}, which is {width}x{height}. "
-                "Give LEFT,TOP,WIDTH,HEIGHT."
-            )
-        return left, top, across, down
-
     def _advise(self, albedo: Map, path: PathLike) -> None:
         small = thumbnail(albedo)
         box = None if self.crop or albedo.shape[2] % 2 == 0 else material_box(albedo)
         if box and material_box(flattened(small)):  # a vignette alone does not outlast that
-            log.info(f"{path} seems to show more than the material. Try --crop {_written(box)}.")
+            log.info(f"{path} seems to show more than the material. Try --crop {written(box)}.")
             small = thumbnail(_cropped({"albedo": albedo}, box)["albedo"])
         if not self.flatten and (stops := uneven_stops(small)):
             log.info(
@@ -117,7 +92,3 @@ def _without_holes(maps: dict[str, Map], path: PathLike, least: int) -> dict[str
 def _cropped(maps: Mapping[str, Map], box: Box) -> dict[str, Map]:
     left, top, width, height = box
     return {name: levels[top : top + height, left : left + width] for name, levels in maps.items()}
-
-
-def _written(box: Sequence[int]) -> str:
-    return ",".join(map(str, box))

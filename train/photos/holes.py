@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from texgen.images import Map, top_level
 from texgen.images.arrays import split_alpha
+from texgen.images.cropping import Box
 
 Mask = NDArray[np.bool_]
-Box = tuple[int, int, int, int]  # left, top, width and height
 CUT_OUT_SHARE = 0.7  # of a cut-out's pixels are clear or opaque
 SEARCH_SIDE = 256
 BOX_SHARE = 0.4  # of the visible pixels, for a box to be worth more than filling the holes

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from texgen.base.checks import check_positive, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.notices import ignore, log
+from texgen.models.model import Model
 from texgen.train.runtime.devices import pick_device
 from texgen.train.runtime.team import Team
 
@@ -40,6 +41,7 @@ class RunOptions:
     device: str = "auto"
     force: bool = False
     on_progress: Callable[[Progress], None] = ignore
+    on_model: Callable[[Model], None] | None = None
 
     def __post_init__(self) -> None:
         if self.steps is not None and self.seconds is not None:

@@ -11,6 +11,7 @@ from torch import Generator, Tensor
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, check_output
 from texgen.base.notices import ignore, notices_to
+from texgen.controls.values import UNCHANGED
 from texgen.images import image_format, read_image, write_image
 from texgen.models.model import Model
 from texgen.train.analysis.slicing import oblique_frames, random_frames
@@ -51,6 +52,7 @@ def evaluate(
     """Score random trained planes, each under its own seed. `sheet` gets a comparison picture."""
     if slices < 2:
         raise TexgenError(f"{slices} slices are too few. Use at least 2.")
+    model = model.shaped(UNCHANGED)
     if sheet:
         image_format(sheet)
         check_output(sheet, exemplar, weights, model.source)

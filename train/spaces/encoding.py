@@ -11,13 +11,14 @@ from texgen.base.checks import check_choice
 from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, notify, relays_notices
 from texgen.images import write_image
+from texgen.images.cropping import Crop
 from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.modelfile import save
 from texgen.train.analysis.planes import GRAINS, find_planes
 from texgen.train.fitting.plan import Setup, fit_model
 from texgen.train.photos.exemplar import exemplar_digest, photo_record, read_exemplar
-from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
+from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
 from texgen.train.runtime.loop import Job, check_outputs, preview_path
 from texgen.train.runtime.options import Budget, Progress, RunOptions
 from texgen.train.scoring.sheets import preview

@@ -16,10 +16,11 @@ from texgen.base.files import PathLike
 from texgen.base.networks import seeded
 from texgen.base.notices import Listener, ignore, log, notices_to, notify, relays_notices
 from texgen.images import pictures_in, to_image, write_image
+from texgen.images.cropping import Crop
 from texgen.train.analysis.planes import GRAINS, planes_of
 from texgen.train.fitting.options import LossOptions
 from texgen.train.photos.exemplar import as_image, exemplar_digest, file_digest, read_photo, reduced
-from texgen.train.photos.framing import DEFAULT_RESOLUTION, Crop, Framing
+from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
 from texgen.train.runtime.loop import Job, check_outputs, preview_path
 from texgen.train.runtime.options import Progress, RunOptions
 from texgen.train.runtime.team import joined_team

@@ -14,6 +14,8 @@ from texgen.models.modelfile import load
 from texgen.models.planes import Planes
 from texgen.samplers.scattered import CHANNELS
 from texgen.samplers.tiled import TileSampler
+from texgen.train.analysis.planes import GRAINS
+from texgen.train.analysis.spectrum import find_grain
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.exemplar import read_maps, reduced, reduced_size, resized
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, MIN_SIDE, WHOLE
@@ -51,7 +53,9 @@ class SurfacePlan(Plan):
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
         tile = self.stack if self.is_tile else joined(self.stack)
         sampler = scattered(tile, self.texels, self.options.grain)
-        return Setup(NoLearning(), lambda _: sampler, Planes(), texels=self.texels)
+        grain = GRAINS[self.options.grain] or find_grain(exemplar)
+        planes = Planes(grain_degrees=grain.grain_degrees)  # which a stretch follows
+        return Setup(NoLearning(), lambda _: sampler, planes, texels=self.texels)
 
 
 def joined(stack: Stack) -> Stack:

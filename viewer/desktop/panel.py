@@ -1,33 +1,44 @@
-"""The Dear ImGui panel at the window's right edge: the controls, messages and key help."""
+"""The Dear ImGui panel at the window's right edge: its tabs, and under them the work's progress."""
 
-from dataclasses import replace
 from typing import Any
 
 import glfw
 from slimgui import imgui
 from slimgui.integrations.glfw import GlfwRenderer
 
+from texgen.meshes.shapes import SHAPES
 from texgen.models.library import bundled_models
-from texgen.viewer.desktop import keys
-from texgen.viewer.desktop.studio import Studio
-from texgen.viewer.shapes import SHAPES
-from texgen.viewer.state import CUT_AXES
-from texgen.viewer.subject import Subject
+from texgen.viewer.desktop import tabs
+from texgen.viewer.desktop.easel import Easel
+from texgen.viewer.desktop.widgets import FIXED, WARNING, chosen, paragraph, plain
+from texgen.viewer.desktop.workshop import Workshop
 
-PANEL_WIDTH = 220  # in the window's coordinates
-LABEL_WIDTH = 76
-MESSAGE_COLOUR = (1.0, 0.62, 0.45, 1.0)
+PANEL_WIDTH = 280  # this and the next are multiplied by the desktop's zoom
+LABEL_WIDTH = 82
+FOOTER_SHARE = 0.4  # of the height, at most
+TABS = {"View": tabs.view, "Photo": tabs.photo, "Shape": tabs.shape, "Export": tabs.export}
+HINT = "Drop a photo, material, mesh, model or shader here."
 
 
 class Panel:
-    def __init__(self, handle: Any, studio: Studio, **callbacks: Any) -> None:
+    def __init__(self, handle: Any, workshop: Workshop, **callbacks: Any) -> None:
         """ImGui takes over glfw's input callbacks, and passes each event on to `callbacks`."""
         self.visible = True
-        self._handle, self._studio = handle, studio
+        self._handle, self._workshop = handle, workshop
         self._models = [model.name for model in bundled_models()]
+        self._easel = Easel(workshop.studio.renderer.context)
+        self._photo: object = None  # a new one brings up its tab
+        self._said = ""  # and new words scroll into view
         self._context = imgui.create_context()
         imgui.get_io().ini_filename = None
-        imgui.get_style().colors[imgui.Col.WINDOW_BG] = (0.09, 0.1, 0.11, 1.0)
+        # On macOS and Wayland the window's coordinates are zoomed already.
+        pixels = glfw.get_framebuffer_size(handle)[0] / glfw.get_window_size(handle)[0]
+        self._zoom = max(glfw.get_window_content_scale(handle)[0] / pixels, 1)
+        style = imgui.get_style()
+        style.colors[imgui.Col.WINDOW_BG] = (0.09, 0.1, 0.11, 1.0)
+        style.colors[imgui.Col.PLOT_HISTOGRAM] = (0.2, 0.45, 0.75, 1.0)
+        style.window_border_size, style.font_scale_main = 0, self._zoom
+        style.scale_all_sizes(self._zoom)
         self._backend = GlfwRenderer(handle, **callbacks)
 
     @property
@@ -38,20 +49,29 @@ class Panel:
     def has_keyboard(self) -> bool:
         return imgui.get_io().want_text_input
 
+    @property
+    def stage_share(self) -> float:
+        """Of the window's width, which is left to the mesh and the reference."""
+        return self._free_width / self._size[0] / (2 if self._shows_photo else 1)
+
     def draw(self) -> None:
         """Also while it is hidden, so that the input does not pile up."""
         self._backend.new_frame()
         imgui.new_frame()
+        workshop, left, (width, height) = self._workshop, self._free_width, self._size
+        if workshop.photo and workshop.training and self._shows_photo:
+            middle = left // 2
+            self._easel.draw(
+                workshop.photo, workshop.training, (middle, 0), (left - middle, height)
+            )
         if self.visible:
-            width, height = glfw.get_window_size(self._handle)
-            imgui.set_next_window_pos((width - PANEL_WIDTH, 0))
-            imgui.set_next_window_size((PANEL_WIDTH, height))
-            fixed = imgui.WindowFlags.NO_TITLE_BAR | imgui.WindowFlags.NO_RESIZE
-            imgui.begin("texview", flags=fixed | imgui.WindowFlags.NO_MOVE)
-            imgui.push_item_width(-LABEL_WIDTH)
+            imgui.set_next_window_pos((left, 0))
+            imgui.set_next_window_size((width - left, height))
+            imgui.begin("texview", flags=FIXED)
+            imgui.push_item_width(-LABEL_WIDTH * self._zoom)
             self._choices()
-            self._controls()
-            self._notes()
+            self._tabs(min(self._footer_height, FOOTER_SHARE * height))
+            self._footer()
             imgui.end()
         imgui.render()
         self._backend.render(imgui.get_draw_data())
@@ -60,74 +80,72 @@ class Panel:
         self._backend.shutdown()
         imgui.destroy_context(self._context)
 
+    @property
+    def _size(self) -> tuple[int, int]:
+        width, height = glfw.get_window_size(self._handle)
+        return max(width, 1), height
+
+    @property
+    def _free_width(self) -> int:
+        return max(self._size[0] - round(PANEL_WIDTH * self._zoom) * self.visible, 4)
+
+    @property
+    def _shows_photo(self) -> bool:
+        studio = self._workshop.studio
+        return self._workshop.photo is not None and not studio.renderer.compares(studio.state)
+
+    @property
+    def _words(self) -> list[str]:
+        return [*self._workshop.notes, self._workshop.studio.message]
+
+    @property
+    def _footer_height(self) -> float:
+        room = imgui.get_content_region_avail()[0]
+        lines = [plain(text) for text in self._words if text] or [HINT]
+        heights = (
+            imgui.calc_text_size(text, wrap_width=room)[1] + 4 * self._zoom for text in lines
+        )
+        return sum(heights) + imgui.get_frame_height_with_spacing() * (0.3 + self._workshop.busy)
+
     def _choices(self) -> None:
-        studio = self._studio
-        if name := _chosen("texture", studio.subject.label, self._models):
-            studio.show(Subject(None, name))
-        if name := _chosen("mesh", studio.mesh_label, list(SHAPES)):
+        studio = self._workshop.studio
+        if name := chosen("texture", studio.subject.label, self._models):
+            self._workshop.open(name)
+        if name := chosen("mesh", studio.mesh_label, SHAPES):
             studio.show_mesh(name)
 
-    def _controls(self) -> None:
-        studio, state, shader = self._studio, self._studio.state, self._studio.renderer.shader
-        changes: dict[str, Any] = {}
+    def _tabs(self, footer_height: float) -> None:
+        photo, self._photo = self._photo, self._workshop.photo
+        if not imgui.begin_tab_bar("tabs"):
+            return
+        for label, fill in TABS.items():
+            comes_up = fill is tabs.photo and self._photo not in (None, photo)
+            flags = imgui.TabItemFlags.SET_SELECTED if comes_up else imgui.TabItemFlags.NONE
+            if imgui.begin_tab_item(label, flags=flags)[0]:
+                imgui.begin_child(label, (0, -footer_height))
+                imgui.push_item_width(-LABEL_WIDTH * self._zoom)
+                fill(self._workshop)
+                imgui.end_child()
+                imgui.end_tab_item()
+        imgui.end_tab_bar()
 
-        def slider(field: str, low: float = 0, high: float = 1, **options: Any) -> None:
-            moved, value = imgui.slider_float(
-                field, getattr(state, field), low, high, "%.2f", **options
-            )
-            changes.update({field: min(max(value, low), high)} if moved else {})
-
-        def checkbox(field: str) -> None:
-            changes[field] = imgui.checkbox(field, getattr(state, field))[1]
-
-        slider("cut")
-        changes["cut_axis"] = _chosen("cut axis", state.cut_axis, list(CUT_AXES)) or state.cut_axis
-        slider("scale", 0.05, 50, flags=imgui.SliderFlags.LOGARITHMIC)
-        # ImGui's int is signed.
-        changes["seed"] = imgui.input_int("seed", (state.seed + 2**31) % 2**32 - 2**31)[1] % 2**32
-        if not shader.has_roughness:
-            slider("roughness")
-        if state.mix is not None:
-            slider("mix")
-            checkbox("sweep")
-        checkbox("unlit")
-        if shader.filters:
-            imgui.same_line(PANEL_WIDTH / 2)
-            checkbox("filtered")
-        if studio.renderer.reference:
-            checkbox("compare")
-            imgui.same_line(PANEL_WIDTH / 2)
-            checkbox("difference")
-        studio.state = replace(state, **changes)
-        studio.spinning = imgui.checkbox("spin", studio.spinning)[1]
-        imgui.same_line(PANEL_WIDTH / 2)
-        if imgui.button("reset"):
-            studio.reset()
-
-    def _notes(self) -> None:
-        if message := self._studio.message:
-            imgui.push_style_color(imgui.Col.TEXT, MESSAGE_COLOUR)
-            imgui.text_wrapped(plain(message))
-            imgui.pop_style_color()
-        imgui.separator_text("Keys")
-        blends = self._studio.state.mix is not None
-        for key, effect in (keys.HELP | (keys.BLEND_HELP if blends else {})).items():
-            imgui.text(key)
-            imgui.same_line(PANEL_WIDTH / 2)
-            imgui.text_disabled(effect)
+    def _footer(self) -> None:
+        workshop, job = self._workshop, self._workshop.job
         imgui.separator()
-        imgui.text_wrapped("Drop a mesh, model or shader here. A file reloads when it is saved.")
-
-
-def _chosen(label: str, current: str, names: list[str]) -> str | None:
-    chosen = None
-    if imgui.begin_combo(label, plain(current), imgui.ComboFlags.HEIGHT_LARGE):
-        for name in names:
-            chosen = name if imgui.selectable(name, name == current)[0] else chosen
-        imgui.end_combo()
-    return chosen
-
-
-def plain(text: str) -> str:
-    """A file's name may hold bytes that are no UTF-8."""
-    return text.encode(errors="replace").decode()
+        imgui.begin_child("words", (0, -imgui.get_frame_height_with_spacing() * workshop.busy))
+        *notes, message = self._words
+        for note in notes or [HINT] * (not message):
+            paragraph(note)
+        if message:
+            paragraph(message, WARNING)
+        if self._said != (said := "".join(self._words)):
+            self._said = said
+            imgui.set_scroll_here_y(1)
+        imgui.end_child()
+        if workshop.busy:
+            size = (-LABEL_WIDTH * self._zoom, 0)
+            imgui.progress_bar((job.fraction or 0) if job else 0, size, workshop.status)
+            if job:
+                imgui.same_line()
+                if imgui.button("kill" if job.stopping else "stop", (-1, 0)):
+                    workshop.stop()

@@ -2,65 +2,104 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.notices import log, notices_to
+from texgen.controls.values import Controls
+from texgen.meshes.shapes import fitted_mesh
+from texgen.shading.parsing import read_shader
+from texgen.shading.shaderfile import ShaderFile
 from texgen.viewer.drawing.renderer import Renderer
-from texgen.viewer.shapes import fitted_mesh
 from texgen.viewer.state import ViewState
 from texgen.viewer.subject import Subject
+
+if TYPE_CHECKING:
+    from texgen.models.model import Model
 
 
 class Studio:
     def __init__(
         self, renderer: Renderer, state: ViewState, mesh: PathLike, subject: Subject
     ) -> None:
-        self.renderer, self.subject, self.mesh_label = renderer, subject, Path(mesh).name
+        self.renderer, self.subject, self.mesh = renderer, subject, mesh
+        self.model = renderer.reference.model if renderer.reference else None
         self.state = self._home = state
         self.spinning = True
         self.message = ""  # what the last change had to say
-        self._stamp = subject.stamp()
+        self._stamp, self._compares = subject.stamp(), state.compare
+
+    @property
+    def mesh_label(self) -> str:
+        return Path(self.mesh).name
 
     def reset(self) -> None:
-        self.state = self._home
+        """The view, and not the controls."""
+        self.state = replace(self._home, controls=self.state.controls)
 
-    def open(self, path: PathLike) -> None:
-        """A shader, a model or a mesh."""
-        if subject := Subject.named_by(path):
-            self.show(subject)
-        else:
-            self.show_mesh(path)
+    def control(self, controls: Controls) -> None:
+        self.state = replace(self.state, controls=controls)
 
     def show_mesh(self, path_or_name: PathLike) -> None:
         self.message = ""
         try:
             mesh = fitted_mesh(path_or_name, self.state.up)
         except TexgenError as error:
-            return self._say(str(error))
+            return self.say(str(error))
         self.renderer.set_mesh(mesh)
         self.state, self._home = self.state.around(mesh), self._home.around(mesh)
-        self.mesh_label = Path(path_or_name).name
+        self.mesh = path_or_name
 
-    def show(self, subject: Subject) -> None:
+    def show(self, subject: Subject, reloads: bool = False) -> None:
         self.message, stamp, notices = "", subject.stamp(), list[str]()
         try:
             with notices_to(notices.append):
-                shader, model = subject.load(self._home.compare)
+                shader, model = subject.load(self._compares)
             for notice in notices:
-                self._say(notice)
-            self.renderer.set_shader(shader, model)
+                self.say(notice)
+            same = reloads and shader.controls == self.renderer.shader.controls
+            self.adopt(subject, shader, model, keeps_controls=same)
         except TexgenError as error:
-            return self._say(f"{error}\nThe last good shader stays.")
-        self.subject, self._stamp = subject, stamp
+            return self.say(f"{error}\nThe last good shader stays.")
+        self._stamp = stamp
+
+    def adopt(
+        self, subject: Subject, shader: ShaderFile, model: "Model | None", keeps_controls: bool
+    ) -> None:
+        self.renderer.set_shader(shader, model)
+        self.subject, self.model, self._stamp = subject, model, subject.stamp()
         if shader.mix != self._home.mix:
             self.state, self._home = (replace(s, mix=shader.mix) for s in (self.state, self._home))
+        if not keeps_controls:
+            self.state = replace(self.state, controls=shader.controls, clock=0.0)
+
+    def clear(self, title: str) -> None:
+        """For a new photo, which takes the reference's place."""
+        if self.subject.title is None or self.renderer.shader.shaping:
+            blank = Subject(None, None, title)
+            self.adopt(blank, *blank.load(compare=False), keeps_controls=False)
+        self.subject, self.message = Subject(None, None, title), ""
+        self.state, self._home = (replace(s, compare=False) for s in (self.state, self._home))
+
+    def show_training(self, shader: Path, title: str) -> None:
+        try:
+            self.adopt(Subject(None, None, title), read_shader(shader), None, keeps_controls=True)
+        except TexgenError as error:
+            self.message = ""
+            self.say(f"{error}\nTraining goes on unseen.")
+
+    def note_saved(self, model: "Model") -> None:
+        """Its file has the controls now, which is no reason to reload it."""
+        if not self.subject.shader:
+            self.subject = Subject(None, model.source)
+        self.model, self._stamp = model, self.subject.stamp()
 
     def reload_if_changed(self) -> None:
         if (stamp := self.subject.stamp()) != self._stamp:
             self._stamp = stamp
-            self.show(self.subject)
+            self.show(self.subject, reloads=True)
 
-    def _say(self, message: str) -> None:
+    def say(self, message: str) -> None:
         self.message = f"{self.message}\n{message}".strip()
         log.info(message)

@@ -1,5 +1,7 @@
 """The glfw window: its life, its input and its frame loop."""
 
+import math
+import os
 import statistics
 import time
 import warnings
@@ -15,15 +17,18 @@ from texgen.base.errors import TexgenError
 from texgen.gl.context import GL_ADVICE
 from texgen.viewer.camera import Camera
 from texgen.viewer.desktop import keys
-from texgen.viewer.desktop.panel import PANEL_WIDTH, Panel, plain
-from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.desktop.panel import Panel
+from texgen.viewer.desktop.widgets import plain
+from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.drawing.overlay import Overlay
 from texgen.viewer.drawing.pane import Size
+from texgen.viewer.work.photo import names_photo
 
 SPIN_HALF_TURNS_PER_SECOND = 0.1
 STATUS_SECONDS = 0.25
 STILL_SECONDS = 0.2  # between frames, unless there is input
 BRICK_SECONDS_A_FRAME = 0.1
+BUSY_CORES = 0.35 * (os.cpu_count() or 1)  # that the window may use while a command runs
 
 
 @contextmanager
@@ -37,6 +42,7 @@ def open_window(size: Size) -> Iterator[tuple[Any, moderngl.Context]]:
             glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, 3)
             glfw.window_hint(glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE)
             glfw.window_hint(glfw.OPENGL_FORWARD_COMPAT, True)  # macOS insists
+            glfw.window_hint(glfw.SCALE_TO_MONITOR, True)
             glfw.window_hint(glfw.VISIBLE, False)
             handle = glfw.create_window(*size, "texview", None, None)
             if not handle:
@@ -49,18 +55,19 @@ def open_window(size: Size) -> Iterator[tuple[Any, moderngl.Context]]:
 
 
 class Window:
-    def __init__(self, handle: Any, studio: Studio) -> None:
-        self.handle, self.studio = handle, studio
+    def __init__(self, handle: Any, workshop: Workshop) -> None:
+        self.handle, self.workshop = handle, workshop
+        studio = self.studio = workshop.studio
         self._context = studio.renderer.context
         self._context.gc_mode = "context_gc"  # frees what a reload replaces, on this thread
         studio.renderer.brick_seconds = BRICK_SECONDS_A_FRAME
-        self._status = ""
+        self._status, self._frames, self._reported = "", list[float](), time.perf_counter()
         self._dropped: list[str] = []
         self._overlay = Overlay(self._context, glfw.get_window_content_scale(handle)[0])
         self._cursor = glfw.get_cursor_pos(handle)
         self._panel = Panel(
             handle,
-            studio,
+            workshop,
             prev_key_callback=self._on_key,
             prev_char_callback=self._on_character,
             prev_cursor_pos_callback=self._on_cursor,
@@ -71,11 +78,9 @@ class Window:
     def draw_frame(self) -> None:
         width, height = glfw.get_framebuffer_size(self.handle)
         if min(width, height) == 0:  # minimised
-            glfw.wait_events()
+            glfw.wait_events_timeout(STILL_SECONDS)
             return
-        if self._panel.visible:
-            share = PANEL_WIDTH / max(glfw.get_window_size(self.handle)[0], 1)
-            width = max(round(width * (1 - share)), 2)
+        width = max(math.ceil(width * self._panel.stage_share - 1e-6), 2)
         screen, renderer, state = self._context.screen, self.studio.renderer, self.studio.state
         renderer.draw(screen, (width, height), state)
         self._overlay.draw(screen, (width, height), renderer, state, self._status)
@@ -84,27 +89,51 @@ class Window:
 
     def run(self) -> None:
         glfw.show_window(self.handle)
-        studio, frames = self.studio, []
-        last_frame = last_status = time.perf_counter()
-        while not glfw.window_should_close(self.handle):
-            drawn = studio.state
-            glfw.poll_events()
-            while self._dropped:
-                studio.open(self._dropped.pop(0))
-            self.draw_frame()
-            self._make_way(is_still=studio.state == drawn and not studio.spinning)
-            now = time.perf_counter()
-            if studio.spinning:
-                turn = SPIN_HALF_TURNS_PER_SECOND * min(now - last_frame, 0.1)
-                self._move(studio.state.camera.orbited(turn, 0))
-            last_frame = now
-            frames.append(studio.renderer.shader_seconds)
-            if now - last_status > STATUS_SECONDS:
-                self._report(statistics.median(frames), len(frames) / (now - last_status))
+        try:
+            while not glfw.window_should_close(self.handle):
+                self.step()
+        finally:
+            glfw.hide_window(self.handle)
+            self.workshop.close()
+            self._panel.close()
+
+    def step(self) -> None:
+        """One frame, with its input."""
+        studio, drawn = self.studio, self.studio.state
+        start, used = time.perf_counter(), time.process_time()
+        glfw.poll_events()
+        self._open_dropped()
+        self.workshop.advance()
+        self.draw_frame()
+        drifts = studio.state.controls.drifts
+        is_still = studio.state == drawn and not (studio.spinning or drifts)
+        self._make_way(is_still)
+        if self.workshop.job:  # a software renderer would take the cores that it needs
+            least = min((time.process_time() - used) / BUSY_CORES, STILL_SECONDS)
+            time.sleep(max(start + least - time.perf_counter(), 0))
+            if is_still and not self._panel.has_mouse:
+                glfw.wait_events_timeout(STILL_SECONDS)
+        now = time.perf_counter()
+        seconds = min(now - start, 0.1)
+        if studio.spinning:
+            self._move(studio.state.camera.orbited(SPIN_HALF_TURNS_PER_SECOND * seconds, 0))
+        studio.state = replace(studio.state, clock=studio.state.clock + seconds if drifts else 0.0)
+        self._frames.append(studio.renderer.shader_seconds)
+        if now - self._reported > STATUS_SECONDS:
+            rate = len(self._frames) / (now - self._reported)
+            self._report(statistics.median(self._frames), rate)
+            if not self.workshop.busy:
                 studio.reload_if_changed()
-                self._free_garbage()
-                frames, last_status = [], now
-        self._panel.close()
+            self._free_garbage()
+            self._frames, self._reported = [], now
+
+    def _open_dropped(self) -> None:
+        paths, self._dropped = self._dropped, []
+        if sum(map(names_photo, paths)) > 1:
+            self.studio.message = ""
+            return self.studio.say("Drop one photo, or the folder or zip of a material's maps.")
+        for path in paths:
+            self.workshop.open(path)
 
     def _make_way(self, is_still: bool) -> None:
         """For the reference. moderngl holds the GIL as it draws, which would starve that thread."""
@@ -123,6 +152,7 @@ class Window:
             f"texview    {studio.subject.label} on {studio.mesh_label}    {self._status}    "
             f"seed {state.seed}    scale {state.scale:.2f}"
             + ("" if state.mix is None else f"    mix {state.mix:.2f}")
+            + f"    {self.workshop.status}".rstrip()
         )
         glfw.set_window_title(self.handle, plain(title))
 

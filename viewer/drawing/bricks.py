@@ -1,8 +1,11 @@
 """Keeps a conv model's cache filled with the bricks that the visible surface touches."""
 
+from dataclasses import replace
+
 import moderngl
 
 from texgen.base.notices import log
+from texgen.controls.shaping import Shaping
 from texgen.gl.brickcache import BrickCache
 from texgen.gl.context import fullscreen, set_uniforms
 from texgen.shading.parsing import with_version, without_main
@@ -19,6 +22,7 @@ class VisibleBricks:
         self.cache = BrickCache(context, shader.passes, megabytes)
         self.waiting = 0  # bricks in view that are still to be made
         self._name, self._warned = shader.name, False
+        self._shaping = shader.shaping or Shaping()
         body = without_main(with_version(shader.source))
         source = render("viewer/missing", body=body, shader=shader)
         self._missing = fullscreen(context, ShaderFile(source, shader.label))
@@ -27,6 +31,9 @@ class VisibleBricks:
 
     def update(self, pane: Pane, solid: Solid, state: ViewState, box: Box, seconds: float) -> None:
         """After the surface is drawn. Reading it back is slow, so a query asks first."""
+        shaping = replace(self._shaping, controls=state.present_controls)
+        moving = {"texviewMatrix": shaping.matrix.T, "texviewOffset": shaping.offset}
+        set_uniforms(self._missing.program, **moving)
         self.cache.use_seed(state.seed)
         self.cache.bind(self._missing.program, self._name)
         with self._query:
@@ -37,7 +44,7 @@ class VisibleBricks:
         pane.draw_surface(solid, state, to_read=True)
         positions = pane.read_surface(state).positions
         points = positions[positions[..., 3] > 0, :3]
-        self.waiting, excess = self.cache.fill(points, seconds)
+        self.waiting, excess = self.cache.fill(shaping.moved(points), seconds)
         if excess and not self._warned:
             self._warned = True
             log.warning(

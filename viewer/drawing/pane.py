@@ -11,9 +11,12 @@ from contextlib import contextmanager
 import moderngl
 import numpy as np
 
+from texgen.controls.shaping import Shaping
+from texgen.controls.values import Controls
 from texgen.gl.context import fullscreen, release, set_uniforms
 from texgen.shading.parsing import with_version, without_main
 from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.syntax import LANGUAGES
 from texgen.shading.templates import render
 from texgen.viewer.camera import Matrix
 from texgen.viewer.drawing.reference import Surface
@@ -33,7 +36,10 @@ def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
     """Adapt a mesh shader, or a bare colour function. Its line numbers are kept."""
     source = with_version(shader.source)
     if not shader.is_complete:
-        source += "\n" + render("wrapping/main", **shader.traits)
+        traits = shader.traits | {"shaping": shader.shaping or Shaping()}
+        if not shader.shaping:  # `main` calls them, at their defaults
+            source += "\n" + render("controls/functions", **traits, s=LANGUAGES["glsl"], bound={})
+        source += "\n" + render("wrapping/main", **traits)
     inputs = [name for _, name in _INPUT.findall(source)]
     source = _INPUT.sub(
         lambda m: m[1] + " float texviewFootprint;" * (m[2] == "v_position"), source
@@ -52,6 +58,10 @@ def set_view(program: moderngl.Program, state: ViewState) -> None:
     set_uniforms(program, u_unlit=state.unlit, u_roughness=state.roughness)
     if ramp := state.ramp:
         set_uniforms(program, u_amount=ramp.amount, u_gradient=ramp.gradient)
+
+
+def set_controls(program: moderngl.Program, controls: Controls) -> None:
+    set_uniforms(program, **{f"u_{name}": value for name, value in vars(controls).items()})
 
 
 class Pane:
@@ -112,7 +122,8 @@ class Pane:
         positions = np.frombuffer(self._positions.read(), np.float32).reshape(height, width, 4)
         normals = np.frombuffer(self._normals.read(), np.float16).reshape(height, width, 4)
         matrix = state.camera.view_projection(width / height)
-        return Surface(positions, normals, matrix, state.seed, state.scale, state.ramp)
+        look = state.seed, state.scale, state.ramp, state.present_controls
+        return Surface(positions, normals, matrix, *look)
 
     def release(self) -> None:
         release(self._surface, self._crossings, self.left, self.right, self._depth, *self._textures)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from texgen.controls.values import Controls
 from texgen.viewer.camera import Matrix
 from texgen.viewer.state import Ramp
 
@@ -29,11 +30,12 @@ class Surface:
     seed: int
     scale: float
     ramp: Ramp | None
+    controls: Controls
 
     @property
     def look(self) -> object:
         """All that decides the colour at a place on the mesh."""
-        return self.seed, self.scale, self.ramp
+        return self.seed, self.scale, self.ramp, self.controls
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,8 @@ class Reference:
 
     def _refine(self, surface: Surface) -> None:
         # After a mere camera move, the old picture is reprojected, and looks better than a draft.
+        if surface.controls != self.model.controls:
+            self.model = self.model.shaped(surface.controls)
         old = self.picture.surface if self.picture else None
         if old is None or old.look != surface.look:
             self.picture = self._evaluate(surface, DRAFT_STRIDE)

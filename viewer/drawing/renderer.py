@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import moderngl
 
+from texgen.controls.values import UNCHANGED
 from texgen.gl.brickcache import DEFAULT_MEGABYTES
 from texgen.gl.context import ShaderTextures, float_texture, fullscreen, release, set_uniforms
 from texgen.meshes import Mesh
@@ -14,7 +15,7 @@ from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 from texgen.viewer.camera import Camera
 from texgen.viewer.drawing.bricks import VisibleBricks
-from texgen.viewer.drawing.pane import BACKGROUND, Pane, Size, deferred_pass, set_view
+from texgen.viewer.drawing.pane import BACKGROUND, Pane, Size, deferred_pass, set_controls, set_view
 from texgen.viewer.drawing.reference import Picture, Reference
 from texgen.viewer.drawing.solid import Solid
 from texgen.viewer.state import ViewState
@@ -63,6 +64,8 @@ class Renderer:
         context, bricks = self.context, None
         textures, shaded = ShaderTextures(context, shader), deferred_pass(context, shader)
         set_view(shaded.program, ViewState(Camera(), mix=shader.mix))
+        if shader.shaping:
+            set_controls(shaded.program, shader.controls)
         if shader.passes:
             bricks = VisibleBricks(context, shader, self._cache_megabytes)
         self.close()
@@ -83,6 +86,7 @@ class Renderer:
         reference = self.reference if state.compare else None
         pane = self._pane_of((max(size[0] // 2, 1), size[1]) if reference else size)
         state = state if self.shader.filters else replace(state, filtered=False)
+        state = state if self.shader.shaping else replace(state, controls=UNCHANGED)
         self.context.finish()
         start = time.perf_counter()
         pane.draw_surface(self._solid, state, to_read=reference is not None)
@@ -91,6 +95,8 @@ class Renderer:
             self.bricks.update(pane, self._solid, state, box, self.brick_seconds)
             self.bricks.cache.bind(self._shaded.program, self.shader.name)
         self._textures.bind(self._shaded.program)
+        if self.shader.shaping:
+            set_controls(self._shaded.program, state.present_controls)
         pane.shade(pane.left, self._shaded, state, box)
         self.context.finish()
         self.shader_seconds = time.perf_counter() - start
@@ -101,6 +107,7 @@ class Renderer:
                 reference.start(pane.read_surface(state))
                 self._requested = wanted
             self._bind(reference.picture)
+            set_controls(self._projected.program, state.controls)
             pane.shade(pane.right, self._projected, state, box)
 
         target.viewport = target.scissor = (0, 0, *size)

@@ -52,6 +52,9 @@ func _ready():
 		material.set_shader_parameter("stone_seed", int(job.seed))
 		material.set_shader_parameter("stone_amount", job.amount)
 		material.set_shader_parameter("stone_gradient", Vector3(job.gradient[0], job.gradient[1], job.gradient[2]))
+		for key in job.controls:
+			var value = job.controls[key]
+			material.set_shader_parameter("stone_" + key, Vector3(value[0], value[1], value[2]) if value is Array else value)
 		for reference in draw.references:
 			material.set_shader_parameter(reference, load("res://" + draw.references[reference]))
 		var square = load("res://objects.gd").new().make(draw.pose, material)

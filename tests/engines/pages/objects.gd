@@ -40,8 +40,10 @@ func make(pose, material):
 			square.multimesh = MultiMesh.new()
 			square.multimesh.transform_format = MultiMesh.TRANSFORM_3D
 			square.multimesh.mesh = mesh
-			square.multimesh.instance_count = 1
-			square.multimesh.set_instance_transform(0, matrix)
+			square.multimesh.instance_count = pose.get("before", 0) + 1
+			for index in square.multimesh.instance_count:
+				square.multimesh.set_instance_transform(index, Transform3D().translated(Vector3(50, 0, 0)))
+			square.multimesh.set_instance_transform(pose.get("before", 0), matrix)
 		"batched":
 			var merged = SurfaceTool.new()
 			merged.append_from(square.mesh, 0, matrix)

@@ -1,18 +1,20 @@
 /** The unit square as one kind of object. `THREE` is the build for either renderer. */
-export function makeObject(THREE, { kind, matrix: rows, rest, posed, normal }, material) {
+export function makeObject(THREE, { kind, matrix: rows, rest, posed, normal, before = 0 }, material) {
   const matrix = new THREE.Matrix4().set(...rows.flat());
   const vectors = (list, size = 3) => new THREE.Float32BufferAttribute(list.flat(), size);
   const geometry = new THREE.BufferGeometry().setIndex([0, 1, 2, 0, 2, 3]).setAttribute("position", vectors(rest));
   if (kind !== "without normals") geometry.setAttribute("normal", vectors(Array(4).fill(normal)));
   material.flatShading = kind === "flat-shaded";
 
+  const aside = new THREE.Matrix4().makeTranslation(50, 0, 0);  // for the instances before the square
   let object;
   if (kind === "instanced") {
-    object = new THREE.InstancedMesh(geometry, material, 1);
-    object.setMatrixAt(0, matrix);
+    object = new THREE.InstancedMesh(geometry, material, before + 1);
+    for (let index = 0; index <= before; index++) object.setMatrixAt(index, index < before ? aside : matrix);
   } else if (kind === "batched") {
-    object = new THREE.BatchedMesh(1, 4, 6, material);
-    object.setMatrixAt(object.addInstance(object.addGeometry(geometry)), matrix);
+    object = new THREE.BatchedMesh(before + 1, 4, 6, material);
+    const shape = object.addGeometry(geometry);
+    for (let index = 0; index <= before; index++) object.setMatrixAt(object.addInstance(shape), index < before ? aside : matrix);
   } else if (kind === "skinned") {
     geometry.setAttribute("skinIndex", new THREE.Uint16BufferAttribute(Array(16).fill(0), 4));
     geometry.setAttribute("skinWeight", vectors(Array(4).fill([1, 0, 0, 0]), 4));

@@ -4,7 +4,7 @@ import { makeObject, makeStage } from "./objects.js";
 import { readPixels } from "./pixels.js";
 
 /** Draws each of `objects` in turn: a .glb, or a list of textures for one material. */
-export default async function ({ objects, poses, scale, offset, seed, amount, gradient, light, show }) {
+export default async function ({ objects, poses, scale, offset, seed, amount, gradient, light, show, controls }) {
   const renderer = new THREE.WebGLRenderer({ canvas });
   const { camera, stage, scene } = makeStage(THREE);
   const lamp = new THREE[light ? "DirectionalLight" : "AmbientLight"](0xffffff, Math.PI);
@@ -22,7 +22,7 @@ export default async function ({ objects, poses, scale, offset, seed, amount, gr
       };
       for (const module of source) {
         const { applyTexture, loaded } = await import(module);
-        const uniforms = applyTexture(material, { scale, offset });
+        const uniforms = applyTexture(material, { scale, offset, ...controls });
         await loaded;
         uniforms.seed.value = seed;
         if (uniforms.amount) [uniforms.amount.value, uniforms.gradient.value] = [amount, gradient];

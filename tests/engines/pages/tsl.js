@@ -3,7 +3,7 @@ import * as TSL from "three/tsl";
 import { makeObject, makeStage } from "./objects.js";
 
 /** For each pose, pictures of the colour, the normal and the roughness that the lighting receives. */
-export default async function ({ module, poses, webgl, side, scale, offset, seed, amount }) {
+export default async function ({ module, poses, webgl, side, scale, offset, seed, amount, controls }) {
   const renderer = await new THREE.WebGPURenderer({ canvas, forceWebGL: webgl }).init();
   if (Boolean(renderer.backend.isWebGPUBackend) === webgl) throw Error("The wrong backend runs");
   const { camera, stage, scene } = makeStage(THREE);
@@ -19,7 +19,7 @@ export default async function ({ module, poses, webgl, side, scale, offset, seed
   const pictures = [];
   for (const pose of poses) {
     const material = new THREE.MeshStandardNodeMaterial();
-    const uniforms = applyTexture(material, { scale, offset });
+    const uniforms = applyTexture(material, { scale, offset, ...controls });
     uniforms.seed.value = seed;
     if (uniforms.amount) uniforms.amount.value = amount;
     const object = makeObject(THREE, pose, material);

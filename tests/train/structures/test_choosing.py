@@ -3,10 +3,11 @@ import pytest
 import torch
 
 import texgen
+from texgen.base.choices import STRUCTURES
 from texgen.train import train
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import PRESETS
-from texgen.train.fitting.options import STRUCTURES, Options
+from texgen.train.fitting.options import Options
 from texgen.train.photos.exemplar import as_image
 from texgen.train.structures.choosing import choose_blueprint
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import trimesh
 
-from texgen.base.files import PathLike
-from texgen.meshes import Mesh, from_trimesh, read_mesh
-from texgen.models.library import asset_path
+from texgen.base.files import PathLike, asset_path
+from texgen.meshes.mesh import Mesh
+from texgen.meshes.reading import from_trimesh, read_mesh
 
 SHAPES: dict[str, Callable[[], Mesh]] = {
     "sphere": lambda: from_trimesh(trimesh.creation.icosphere(4)),
@@ -19,9 +19,14 @@ SHAPES: dict[str, Callable[[], Mesh]] = {
 }
 
 
+def names_shape(path_or_name: PathLike) -> bool:
+    """An existing file wins over a shape of the same name."""
+    return str(path_or_name) in SHAPES and not Path(path_or_name).is_file()
+
+
 def fitted_mesh(path_or_name: PathLike, up: str = "y") -> Mesh:
-    """An existing file wins over a shape of the same name. `up` is a file's upward axis."""
-    if str(path_or_name) in SHAPES and not Path(path_or_name).is_file():
+    """`up` is a file's upward axis."""
+    if names_shape(path_or_name):
         return SHAPES[str(path_or_name)]().fitted()
     return read_mesh(path_or_name).upright(up).fitted()
 

@@ -4,10 +4,9 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from numpy.typing import NDArray
 
-from texgen.images import Map, top_level
-from texgen.images.arrays import bands, split_alpha
+from texgen.images.arrays import Map, bands, split_alpha, top_level
+from texgen.images.cells import CELLS, cells
 from texgen.images.colour import from_linear, to_linear
-from texgen.train.photos.cells import CELLS, cells
 
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 DARKEST = 1e-3

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from texgen.images import Map, as_rgb, top_level
+from texgen.images.arrays import Map, as_rgb, top_level
 
 CELLS = 24  # along each side
 SAMPLES = 16  # along each side of a cell

@@ -1,0 +1,1 @@
+"""What a user may change about a texture without training it again."""

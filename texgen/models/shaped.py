@@ -1,0 +1,71 @@
+"""Evaluates a sampler under the controls. Mirrored in shaders/controls."""
+
+from dataclasses import dataclass, replace
+
+import torch
+from torch import Tensor
+from torch.nn.functional import normalize
+
+from texgen.controls.shaping import BUMP_RELIEF, LUMA, Shaping
+from texgen.pointwise import bump, footprint
+from texgen.samplers.kind import Holder, Sampler
+from texgen.samplers.samples import Samples
+
+LEAST_REACH = 1e-4  # over less, floats would show in a slope
+
+
+@dataclass(frozen=True)
+class Shaped:
+    """Its `values` and `material` stand in for the sampler's."""
+
+    sampler: Sampler
+    shaping: Shaping
+
+    def values(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+        return self._graded(self._plain(samples, seed, model))
+
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+        controls, moved = self.shaping.controls, self._moved(samples)
+        assert moved.normals is not None
+        unit = normalize(moved.normals)
+        made = self.sampler.material(replace(moved, normals=unit), unit, seed, model)
+        albedo, roughness, height, bent = made.split([3, 1, 1, 3], 1)
+        bent = normalize(bent @ torch.tensor(self.shaping.matrix).float())
+        if controls.bumps:
+            brightness = albedo @ torch.tensor(LUMA)[:, None]
+            bent = normalize(bent - self._slopes(samples, normals, brightness, seed, model))
+            if "height" not in self.sampler.surface_maps:
+                height = brightness if controls.bumps > 0 else 1 - brightness
+        roughness = (roughness + controls.roughen).clamp(0, 1)
+        return torch.cat([self._graded(albedo), roughness, height, bent], 1)
+
+    def _slopes(
+        self, samples: Samples, normals: Tensor, brightness: Tensor, seed: int, model: Holder
+    ) -> Tensor:
+        """Over the footprint, as a shader takes them between pixels; without one, over a texel."""
+        widths = torch.zeros(len(normals)) if samples.footprints is None else samples.footprints
+        reach = widths.clamp(LEAST_REACH, footprint.WIDEST).where(widths > 0, 1 / model.texels)
+
+        def brightness_at(steps: Tensor) -> Tensor:
+            beside = replace(samples, points=samples.points + steps)
+            return self._plain(beside, seed, model) @ torch.tensor(LUMA)[:, None]
+
+        relief = BUMP_RELIEF * self.shaping.controls.bumps
+        return bump.slopes(brightness_at, brightness, normals, reach[:, None], relief)
+
+    def _plain(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+        return self.sampler.values(self._moved(samples), seed, model)[:, :3]
+
+    def _moved(self, samples: Samples) -> Samples:
+        matrix, normals = torch.tensor(self.shaping.matrix), samples.normals
+        widths = samples.footprints
+        return Samples(
+            torch.from_numpy(self.shaping.moved(samples.points.detach().numpy())),
+            None if normals is None else normals @ matrix.inverse().float(),
+            samples.mixes,
+            None if widths is None else widths * self.shaping.widening,
+        )
+
+    def _graded(self, colours: Tensor) -> Tensor:
+        matrix, shift = (torch.tensor(part).float() for part in self.shaping.grading)
+        return (colours @ matrix.T + shift).clamp(0, 1)

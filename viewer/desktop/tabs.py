@@ -1,0 +1,124 @@
+"""The panel's four tabs, in the order of the work."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from slimgui import imgui
+
+from texgen.base.choices import METHODS, STRUCTURES
+from texgen.controls.values import CONTROLS, UNCHANGED, Control
+from texgen.shading.targets import TARGETS
+from texgen.viewer.desktop import keys
+from texgen.viewer.desktop.widgets import chosen, command_button, paragraph, typed
+from texgen.viewer.desktop.workshop import Workshop
+from texgen.viewer.state import CUT_AXES
+
+BAKE_SIZES = ("256", "512", "1024", "2048", "4096")
+
+
+def view(workshop: Workshop) -> None:
+    studio = workshop.studio
+    state, shader, changes = studio.state, studio.renderer.shader, dict[str, Any]()
+    middle = imgui.get_content_region_avail()[0] / 2
+
+    def slider(field: str, low: float = 0, high: float = 1, **options: Any) -> None:
+        moved, value = imgui.slider_float(
+            field, getattr(state, field), low, high, "%.2f", **options
+        )
+        changes.update({field: min(max(value, low), high)} if moved else {})
+
+    def checkbox(field: str) -> None:
+        changes[field] = imgui.checkbox(field, getattr(state, field))[1]
+
+    slider("cut")
+    changes["cut_axis"] = chosen("cut axis", state.cut_axis, CUT_AXES) or state.cut_axis
+    slider("scale", 0.05, 50, flags=imgui.SliderFlags.LOGARITHMIC)
+    # ImGui's int is signed.
+    changes["seed"] = imgui.input_int("seed", (state.seed + 2**31) % 2**32 - 2**31)[1] % 2**32
+    if not (shader.has_roughness or shader.shaping):
+        slider("roughness")
+    if state.mix is not None:
+        slider("mix")
+        checkbox("sweep")
+    checkbox("unlit")
+    if shader.filters:
+        imgui.same_line(middle)
+        checkbox("filtered")
+    if studio.renderer.reference:
+        checkbox("compare")
+        imgui.same_line(middle)
+        checkbox("difference")
+    studio.state = replace(state, **changes)
+    studio.spinning = imgui.checkbox("spin", studio.spinning)[1]
+    imgui.same_line(middle)
+    if imgui.button("reset"):
+        studio.reset()
+    imgui.separator_text("Keys")
+    for key, effect in (keys.HELP | ({} if state.mix is None else keys.BLEND_HELP)).items():
+        imgui.text(key)
+        imgui.same_line(middle)
+        imgui.text_disabled(effect)
+
+
+def photo(workshop: Workshop) -> None:
+    if not (training := workshop.training):
+        return paragraph("Drop a photo, or a material's folder or zip, on the window to train it.")
+    training.method = chosen("method", training.method, METHODS) or training.method
+    imgui.begin_disabled(training.method != "fast")
+    training.structure = chosen("structure", training.structure, STRUCTURES) or training.structure
+    imgui.end_disabled()
+    training.crop = typed("crop", training.crop, "drag on the photo")
+    training.flatten = imgui.checkbox("flatten the light", training.flatten)[1]
+    training.more = typed("options", training.more, "--preset high")
+    training.output = typed("model", training.output)
+    is_training = workshop.job is not None and workshop.job.verb == "train"
+    if command_button("restart" if is_training else "train", lambda: training.words):
+        workshop.train()
+
+
+def shape(workshop: Workshop) -> None:
+    studio = workshop.studio
+    if not (studio.renderer.shader.shaping or studio.subject.title):
+        return paragraph("This shader takes no controls. Open its model, or export with --glsl.")
+    controls = studio.state.controls
+    for name, control in CONTROLS.items():
+        if (value := _slider(control, getattr(controls, name))) is not None:
+            controls = controls.changed(**{name: value})
+    if imgui.button("reset all"):
+        controls = UNCHANGED
+    studio.control(controls)
+    if studio.model and command_button("save", lambda: workshop.save_words, not workshop.busy):
+        workshop.save()
+
+
+def export(workshop: Workshop) -> None:
+    if not workshop.studio.model:
+        wait = "Wait for the training, or stop it."
+        return paragraph(wait if workshop.busy else "Exports come from a model. Open or train one.")
+    exporting, baking, free = workshop.exporting, workshop.baking, not workshop.busy
+    exporting.target = chosen("target", exporting.target, sorted(TARGETS)) or exporting.target
+    exporting.output = typed("to", exporting.output)
+    exporting.name = typed("name", exporting.name)
+    if command_button("export", lambda: workshop.export_words, free):
+        workshop.run(workshop.export_words)
+    imgui.separator_text("Maps for the mesh")
+    baking.size = chosen("size", baking.size, BAKE_SIZES) or baking.size
+    baking.output = typed("to##bake", baking.output)
+    if command_button("bake", lambda: workshop.bake_words, free):
+        workshop.run(workshop.bake_words)
+
+
+def _slider(control: Control, value: Any) -> Any:
+    """The new value, or None. A typed one may lie beyond the slider's ends."""
+    digits = 0 if control.name in ("turn", "piece") else 3 if control.name == "drift" else 2
+    flags = imgui.SliderFlags.LOGARITHMIC if control.name == "stretch" else imgui.SliderFlags.NONE
+    slider: Any = imgui.slider_float3 if control.is_triple else imgui.slider_float
+    moved, value = slider(control.name, value, *control.usual, f"%.{digits}f", flags)
+    imgui.set_item_tooltip(f"{control.meaning}\nCtrl-click to type, right-click to reset.")
+    if imgui.is_item_clicked(imgui.MouseButton.RIGHT):
+        return control.default
+    if not moved:
+        return None
+    allowed = np.nan_to_num(np.array(value)).clip(*control.allowed)
+    return allowed.round(0 if control.name == "piece" else 4).tolist()

@@ -1,0 +1,258 @@
+"""Trains, saves and exports for the window, without holding up its frames.
+
+A task is a generator, which yields whenever it would have to wait. Each frame moves it on.
+"""
+
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, names_folder
+from texgen.base.notices import log
+from texgen.controls.flags import as_flags
+from texgen.controls.values import UNCHANGED
+from texgen.models.library import is_bundled
+from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.subject import Subject
+from texgen.viewer.work.commands import Baking, Exporting, Training, as_word
+from texgen.viewer.work.job import Job
+from texgen.viewer.work.photo import Photo, names_photo, numbered
+
+if TYPE_CHECKING:
+    from texgen.models.model import Model
+
+SHADER_SECONDS = 1.0  # at least, between the shaders of a run
+COMPILING_SHARE = 0.15  # of the time at most, since a driver holds the window while it compiles
+Result = TypeVar("Result")
+Task = Generator[None, None, None]
+
+
+class Workshop:
+    def __init__(self, studio: Studio) -> None:
+        self.studio = studio
+        self.photo: Photo | None = None
+        self.training: Training | None = None
+        self.exporting, self.baking = Exporting(), Baking()
+        self.job: Job | None = None
+        self.notes: list[str] = []  # what the last command said
+        self._tasks: deque[Task] = deque()
+        self._thread = ThreadPoolExecutor(1, "workshop")
+        self._trained: Path | None = None  # the photo's model, which is saved without being asked
+        self._closing = False
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._tasks)
+
+    @property
+    def status(self) -> str:
+        if not (job := self.job):
+            return "loading" * self.busy
+        if job.stopping or job.fraction in (None, 1):
+            return "stopping" if job.stopping else "finishing" if job.fraction else "starting"
+        minutes, seconds = divmod(round(job.seconds_left or 0), 60)
+        return f"{job.verb} {job.fraction:.0%}, {minutes}:{seconds:02} left"
+
+    @property
+    def export_words(self) -> list[str]:
+        return self.exporting.words(self._model_word) + self._control_words
+
+    @property
+    def bake_words(self) -> list[str]:
+        state, mesh = self.studio.state, self.studio.mesh
+        words = self.baking.words(self._model_word, mesh, state.scale, state.seed, state.up)
+        return words + self._control_words
+
+    @property
+    def save_words(self) -> list[str]:
+        return ["shape", self._model_word, "-o", as_word(self._save_path), *self._control_words]
+
+    def open(self, path: PathLike) -> None:
+        """A photo, a material, a shader, a model or a mesh."""
+        if subject := Subject.named_by(path):
+            self._instead(self._show(subject))
+        elif names_photo(path):
+            self._instead(self._open_photo(path))
+        else:
+            self.studio.show_mesh(path)
+
+    def begin(self, photo: Photo, output: PathLike | None, options: Sequence[str]) -> None:
+        self._instead(self._begin(photo, output, options))
+
+    def train(self) -> None:
+        self._instead(self._train())
+
+    def run(self, words: list[str]) -> None:
+        self._instead(self._run(words))
+
+    def save(self) -> None:
+        self._instead(self._save())
+
+    def stop(self) -> None:
+        """Asked a second time, it does not wait for training to save."""
+        if self.job:
+            self.job.kill() if self.job.stopping else self.job.stop()
+
+    def advance(self) -> None:
+        try:
+            if self._tasks:
+                next(self._tasks[0])
+        except StopIteration:
+            self._tasks.popleft()
+        except (TexgenError, OSError) as error:
+            self._tasks.popleft()
+            self.studio.say(str(error))
+
+    def close(self) -> None:
+        """Lets a run save its model, and an export end."""
+        self._closing = True
+        self._instead(self._leave_photo())
+        if self.job:
+            log.info(f"Waiting for `texgen {self.job.verb}` to leave its files whole.")
+        while self._tasks:
+            self.advance()
+            time.sleep(0.01)
+        self._thread.shutdown()
+
+    def _instead(self, task: Task) -> None:
+        """After the present task, which is cut short if it trains."""
+        if self.job and self.job.verb == "train":
+            self.job.stop()
+        while len(self._tasks) > 1:
+            self._tasks.pop()
+        self._tasks.append(task)
+
+    @property
+    def _superseded(self) -> bool:
+        return len(self._tasks) > 1
+
+    def _show(self, subject: Subject) -> Task:
+        yield from self._leave_photo()
+        self.studio.show(subject)
+
+    def _open_photo(self, path: PathLike) -> Task:
+        photo = yield from self._aside(lambda: Photo.read(path))
+        yield from self._begin(photo, None, ())
+
+    def _begin(self, photo: Photo, output: PathLike | None, options: Sequence[str]) -> Task:
+        training, is_done = yield from self._aside(lambda: photo.training(output, options))
+        yield from self._leave_photo()
+        self.photo, self.training = photo, training
+        self.studio.clear(Path(training.output).name)
+        if is_done:
+            self.notes = [f"{training.output} is this photo's finished model, so it was opened."]
+            asked = self.studio.state.controls.changes()
+            yield from self._load(Path(training.output), keeps_controls=False)
+            self.studio.control(self.studio.state.controls.changed(**asked))
+        else:
+            yield from self._train()
+
+    def _leave_photo(self) -> Task:
+        yield from self._save_trained()
+        self.photo, self.training, self._trained, self.notes = None, None, None, []
+
+    def _train(self) -> Task:
+        assert self.training and self.photo
+        if self._superseded:
+            return
+        photo, output = self.photo, Path(self.training.output)
+        if names_folder(self.training.output):
+            raise TexgenError(f"{output} is a folder. Name the model's file, such as stone.pt.")
+        try:
+            yield from self._follow(self.training.words)
+        except TexgenError as error:  # it may have saved before it failed
+            self.studio.say(str(error))
+        if (yield from self._aside(lambda: photo.made(output))):
+            yield from self._load(output, keeps_controls=True)
+            yield from self._save_trained()
+
+    def _run(self, words: list[str]) -> Task:
+        yield from self._follow(words)
+        yield from self._save_trained()
+
+    def _follow(self, words: list[str]) -> Task:
+        self.studio.message, self.notes = "", []
+        job = self.job = Job(words)
+        due: float | None = None  # when to ask for the next shader
+        try:
+            while job.running:
+                self._note(job.news())
+                if due is None and job.has_shader and not job.stopping:
+                    start = time.monotonic()
+                    self.studio.show_training(job.watcher.shader, Path(words[3]).name)
+                    yield  # some drivers compile as they first draw
+                    due = start + max((time.monotonic() - start) / COMPILING_SHARE, SHADER_SECONDS)
+                elif due and time.monotonic() > due:
+                    due = None
+                    job.ask_for_shader()
+                yield
+        finally:
+            if job.running:
+                job.stop()
+            self.job = None
+            try:
+                job.finish()
+            finally:
+                self._note(job.news())
+
+    def _load(self, model: Path, keeps_controls: bool) -> Task:
+        self._trained, subject = model, Subject(None, model)
+        if not self._closing:
+            loaded = yield from self._aside(lambda: subject.load(compare=True))
+            self.studio.adopt(subject, *loaded, keeps_controls=keeps_controls)
+
+    def _save_trained(self) -> Task:
+        model = self.studio.model  # none if the window closed on a run
+        if self._trained and self.studio.state.controls != (model.controls if model else UNCHANGED):
+            yield from self._write(self._trained, self._trained)
+
+    def _save(self) -> Task:
+        assert self.studio.model and self.studio.model.source
+        path = self._save_path
+        yield from self._write(self.studio.model.source, path)
+        self.notes = [f"Wrote {as_word(path)}"]
+
+    def _write(self, source: Path, path: Path) -> Task:
+        controls = self.studio.state.controls
+
+        def write() -> "Model":
+            from texgen.models.modelfile import load, save
+
+            save(load(source).shaped(controls), path)
+            return load(path)
+
+        self.studio.note_saved((yield from self._aside(write)))
+
+    def _aside(self, work: Callable[[], Result]) -> Generator[None, None, Result]:
+        future = self._thread.submit(work)
+        while not future.done():
+            yield
+        return future.result()
+
+    def _note(self, lines: list[str]) -> None:
+        self.notes += lines
+        for line in lines:
+            log.info(line)
+
+    @property
+    def _model_word(self) -> str:
+        model = self.studio.model
+        assert model and model.source
+        return model.source.stem if is_bundled(model.source) else as_word(model.source)
+
+    @property
+    def _save_path(self) -> Path:
+        model = self.studio.model
+        assert model and model.source
+        if is_bundled(model.source):
+            return next(path for path in numbered(model.source.stem) if not path.exists())
+        return model.source
+
+    @property
+    def _control_words(self) -> list[str]:
+        assert self.studio.model
+        return as_flags(self.studio.state.controls.changes(self.studio.model.controls))
