@@ -1,43 +1,21 @@
 PYTHON ?= python3
-TORCH := 2.13.0
 BLENDER := 4.5.*
 BIN := $(CURDIR)/.venv/bin
-INSTALLED := .venv/installed
 MESA := libegl1 libgl1 libgl1-mesa-dri libglx-mesa0
-HAS_GL := $(BIN)/python -c "from texgen.gl.context import headless_context as c; c().__enter__()"
-HAS_DISPLAY := [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]
 
 .PHONY: install demo test test-slow test-engines test-lowest lint
 
-install: $(INSTALLED)
-	@$(HAS_GL) 2>/dev/null || tools/system_packages.sh $(MESA)
+install:
+	@$(PYTHON) tasks.py install
 
-# On Linux, PyPI's torch is a CUDA build of several gigabytes. A local CPU wheel is tried first.
-$(INSTALLED): pyproject.toml
-	$(PYTHON) -m venv .venv
-	if [ "$$(uname)" = Linux ]; then \
-	    $(BIN)/pip install -q "torch==$(TORCH)+cpu" 2>/dev/null || \
-	    $(BIN)/pip install -q "torch==$(TORCH)+cpu" --index-url https://download.pytorch.org/whl/cpu; \
-	else $(BIN)/pip install -q "torch==$(TORCH)"; fi
-	$(BIN)/pip install -q -e ".[dev,formats]"
-	touch $@
+demo:
+	$(PYTHON) tasks.py demo $(PHOTO) $(TRAIN_OPTIONS)
 
-# Without a PHOTO, a slice of a bundled model stands in for one.
-PHOTO ?= out/sample.png
-out/sample.png: | install
-	$(BIN)/texgen sample marble_veined -o $@
+test:
+	$(PYTHON) tasks.py test
 
-demo: install $(PHOTO)
-	$(BIN)/texgen train $(PHOTO) -o out/model.pt $(TRAIN_OPTIONS)
-	$(BIN)/texgen export out/model.pt --glsl out/out.frag
-	$(BIN)/texview assets/meshes/knot.obj --shader out/out.frag \
-	    $$($(HAS_DISPLAY) || echo --screenshot out/demo.png)
-
-test: MARKS := not slow
-test-slow: MARKS := slow
-test test-slow: install
-	@tools/system_packages.sh $(MESA) xvfb xdotool git assimp-testmodels libgs-common
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "$(MARKS)"
+test-slow:
+	$(PYTHON) tasks.py test -m slow
 
 # Blender needs Python 3.11 and an older NumPy, so it has an environment of its own.
 build/blender/bin/python:
@@ -58,14 +36,14 @@ LOWEST_TESTS ?= tests/cli/test_cli.py tests/images tests/meshes tests/viewer tes
     tests/base tests/train/test_download.py \
     tests/exporting/test_parity.py tests/project/test_manual.py
 test-lowest: install
-	@tools/system_packages.sh $(MESA) xvfb xdotool assimp-testmodels libgs-common
+	@tools/system_packages.sh $(MESA) xvfb xdotool xclip assimp-testmodels libgs-common
 	rm -rf build/lowest
 	$(BIN)/pip install -q --target build/lowest $$($(BIN)/python tools/lowest_versions.py)
 	PYTHONPATH=$(CURDIR)/build/lowest OMP_NUM_THREADS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 \
 	    $(BIN)/pytest -p xdist.plugin -n 2 --dist loadfile -m "not slow" $(LOWEST_TESTS)
 
 # The checkers need the folders laid out as they install.
-lint: $(INSTALLED)
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/tree && mkdir -p build/tree

@@ -8,6 +8,12 @@ import texgen
 from texgen.gl.context import headless_context
 
 
+def pytest_collection_modifyitems(config, items):
+    if sys.platform != "linux":
+        config.hook.pytest_deselected(items=[x for x in items if x.get_closest_marker("linux")])
+        items[:] = [x for x in items if not x.get_closest_marker("linux")]
+
+
 @pytest.fixture
 def context():
     with headless_context() as context:

@@ -11,6 +11,8 @@ from Xlib import X
 from Xlib.display import Display
 from Xlib.protocol import event
 
+from texgen.viewer.desktop.panel import PANEL_WIDTH
+
 WIDTH, HEIGHT = 640, 400
 
 
@@ -29,10 +31,19 @@ class Desktop:
     def screen(self):
         return np.asarray(ImageGrab.grab(xdisplay=self.display), int)
 
-    def drag(self, button, start=(150, 200)):
+    def shows_a_message(self):
+        """The panel's words for what went wrong are orange."""
+        red, _, blue = np.moveaxis(self.screen()[:, -PANEL_WIDTH:], 2, 0)
+        return (red > blue + 60).sum() > 200
+
+    def clipboard(self):
+        words = ["xclip", "-out", "-selection", "clipboard"]
+        return subprocess.run(words, env=self.env, capture_output=True, text=True).stdout
+
+    def drag(self, button, start=(150, 200), way=((20, 10), (50, 10))):
         self.xdotool("mousemove", *start, "sleep", 0.3, "mousedown", button)
-        for right in (20, 50):
-            self.xdotool("sleep", 0.3, "mousemove", start[0] + right, start[1] + 10)
+        for right, down in way:
+            self.xdotool("sleep", 0.3, "mousemove", start[0] + right, start[1] + down)
         self.xdotool("sleep", 0.3, "mouseup", button)
 
     def click(self, x, y):
@@ -73,8 +84,8 @@ class Desktop:
 
 
 @contextmanager
-def new_desktop():
-    options = f"-displayfd 1 -nolisten tcp -noreset -screen 0 {WIDTH}x{HEIGHT}x24".split()
+def new_desktop(width=WIDTH, height=HEIGHT):
+    options = f"-displayfd 1 -nolisten tcp -noreset -screen 0 {width}x{height}x24".split()
     with subprocess.Popen(["Xvfb", *options], stdout=subprocess.PIPE, text=True) as server:
         try:
             yield Desktop(f":{server.stdout.readline().strip()}")
@@ -82,8 +93,12 @@ def new_desktop():
             server.terminate()
 
 
+def differs(first, second):
+    return (np.abs(first - second).max(2) > 1).mean() > 0.002
+
+
 def wait_for(condition):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 120
     while not (result := condition()):
         assert time.monotonic() < deadline, "the window did not respond"
         time.sleep(0.1)

@@ -10,6 +10,6 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
 for requirement in project["dependencies"] + project["optional-dependencies"]["formats"]:
-    name, lowest = re.split(">=|,", requirement)[:2]
+    name, lowest = re.split(">=|,|;", requirement)[:2]
     if name != "torch" or "--torch" in sys.argv:
         print(f"{name}=={lowest}")

@@ -81,7 +81,7 @@ def texview(
     if mesh and not (photo or Subject.named_by(mesh) or names_shape(mesh)) and names_photo(mesh):
         mesh, photo = None, mesh
     named = Subject.named_by(mesh) if mesh and not (shader or model) else None
-    shown = (None, named.shader, named.model) if named else (mesh, shader, model)
+    thing, code, shown = (None, named.shader, named.model) if named else (mesh, shader, model)
     given = {"--method": method, "--structure": structure, "--crop": crop}
     options = [word for pair in given.items() if pair[1] for word in map(str, pair)]
     options += ["--flatten"] * flatten + split(train)
@@ -91,7 +91,7 @@ def texview(
         "train": options,
         "controls": controls,
     }
-    view(*shown, size=(int(sides[1]), int(sides[2])), **vars(flags), **more)
+    view(thing, code, shown, size=(int(sides[1]), int(sides[2])), **vars(flags), **more)
 
 
 def main() -> None:

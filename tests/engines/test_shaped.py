@@ -9,7 +9,7 @@ import test_materialx as materialx
 import test_threejs as three
 import test_tsl as tsl
 from blender import render
-from helpers import EVERY_CONTROL, surface_model, tile_model
+from helpers import EVERY_CONTROL, random_model, surface_model, tile_model
 from poses import POSES, assert_every_pose
 from scene import (
     LIGHT,
@@ -29,15 +29,19 @@ from test_wgpu import TO_UNREAL, WGSL_MAIN
 from webgpu import compile_hlsl, draw
 
 import texgen
+from texgen.controls.shaping import BUMP_RELIEF, LUMA
 from texgen.exporting.exporter import shader_file
+from texgen.samplers.mixer import Layout
 
 library = materialx.library
 STILL = POSES[0]
 # Without a drift in the export no wrapper follows a clock. Bumps have tests of their own.
 SAVED = {name: x for name, x in EVERY_CONTROL.items() if name not in ("drift", "bumps")}
 LIVE = SAVED | {"drift": EVERY_CONTROL["drift"]}
-# Magnified, so that a slope is nearly the same whichever neighbours it is taken from.
-BUMPY = surface_model(("albedo",), texels=12).shaped(bumps=60)
+# Smooth, so that a slope is nearly the same whichever neighbours it is taken from.
+BUMPY = random_model(3, Layout(("value",), (0,), 0, (8,), 3))
+BUMPY.sampler.transform.mul_(0.15)
+BUMPY = BUMPY.shaped(bumps=100)
 
 
 @pytest.fixture(params=["redwood", "pebbles_pbr"])
@@ -123,7 +127,7 @@ def test_godot_shapes_a_tile_and_makes_bumps_and_drifts(tab, tmp_path):
     written += texgen.export(drifting, tmp_path / "c.gdshader", "godot", name="stone")
     made = [square_material(x) for x in (BUMPY, BUMPY.shaped(bumps=0))]
     draws = [("lit.gdshader", godot.lit_references(one), None) for one in made]
-    draws += [(tmp_path / name, {}, None) for name in ("b.tres", "c.gdshader", "c.gdshader")]
+    draws += [(tmp_path / name, {}, None) for name in ("b.gdshader", "c.gdshader", "c.gdshader")]
     bumpy, flat, ours, early, late = godot.draw(tab, written, draws, LIGHT)
     assert np.abs(ours - bumpy).mean() < 0.3 * np.abs(ours - flat).mean()
     assert np.abs(early - late).mean() > 2
@@ -195,19 +199,28 @@ def test_osl(plain, tmp_path):
     assert np.abs(roughness[0] - STILL.material(model, False).roughness).mean() < 1e-3
 
 
-@pytest.mark.parametrize(
-    ("target", "engine"), [("osl", "CYCLES"), ("blender", "CYCLES"), ("blender", "EEVEE")]
-)
-def test_blender_shapes_a_tile_of_one_shift_and_makes_bumps(tmp_path, target, engine):
-    """Its nodes have another hash, and its pieces are drawn at random."""
-    model = surface_model(("albedo",), texels=12, shifts=(1, 1, 0))
+@pytest.mark.parametrize("target", ["osl", "blender"])
+def test_cycles_shapes_a_surface(tmp_path, target):
+    """Blender's nodes have another hash and draw their piece at random, so it has one shift."""
+    model = surface_model(("albedo",), texels=12, shifts=(1, 1, 0), likeness=1.0)
     model = model.shaped(**LIVE | {"spread": 0, "bumps": 60})
     file = texgen.export(model, tmp_path / ("a.osl" if target == "osl" else "a.py"), target)[0]
-    colours, normals = render(file, engine, [STILL], ("Base Color", "Normal"))[:, 0]
+    colours, normals = render(file, "CYCLES", [STILL], ("Base Color", "Normal"))[:, 0]
     first_frame = model.shaped(time=LIVE["time"] + (target == "blender") / 24)
     made = STILL.material(first_frame, filtered=False)
     assert_matches(to_srgb(colours * 255), made.albedo * 255, levels=2)
-    assert_bumps(normals, STILL.material(first_frame).normal)
+    if target == "osl":
+        assert_bumps(normals, STILL.material(first_frame).normal)
+
+
+@pytest.mark.parametrize("engine", ["CYCLES", "EEVEE"])
+def test_blenders_bumps_follow_its_own_brightness(tmp_path, engine):
+    (script,) = texgen.export(BUMPY, tmp_path / "a.py", "blender")
+    colours, normals = render(script, engine, [STILL], ("Base Color", "Normal"))[:, 0]
+    lift = to_srgb(colours * 255) / 255 @ LUMA * BUMPY.controls.bumps * BUMP_RELIEF
+    down, right = np.gradient(lift, SCALE / SIDE)
+    expected = np.dstack([-right, down, np.ones_like(down)])
+    assert_bumps(normals, expected / np.linalg.norm(expected, axis=2, keepdims=True))
 
 
 def test_blenders_objects_differ_within_cycles_stack(tmp_path):

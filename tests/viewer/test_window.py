@@ -7,16 +7,15 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from desktop import HEIGHT, WIDTH, new_desktop, wait_for
+from desktop import HEIGHT, WIDTH, differs, new_desktop, wait_for
 from helpers import BIN, KNOT, ROOT, blend_model, conv_model, material_model
 
 import texgen
 from texgen.viewer.desktop.panel import PANEL_WIDTH
 
 PANEL_LEFT = WIDTH - PANEL_WIDTH
-ROWS = dict(
-    zip(["texture", "mesh", "cut", "cut axis", "scale", "seed"], range(18, 999, 23), strict=False)
-)
+ROWS = {"texture": 18, "mesh": 41, "cut": 87, "seed": 156}
+pytestmark = pytest.mark.linux
 
 
 def panes(desktop, width=WIDTH):
@@ -36,15 +35,6 @@ def settled(desktop, unlike=None, width=WIDTH):
         return [left] if changed and still and not differs(left, right) else None
 
     return wait_for(look)[0]
-
-
-def differs(first, second):
-    return (np.abs(first - second).max(2) > 1).mean() > 0.002
-
-
-def shows_a_message(desktop):
-    red, _, blue = np.moveaxis(desktop.screen()[:, PANEL_LEFT:], 2, 0)
-    return (red > blue + 60).sum() > 200
 
 
 @pytest.fixture
@@ -130,7 +120,7 @@ def test_texview_alone_opens_with_a_working_panel(desktop):
             ([(x, ROWS["texture"]), (x, ROWS["texture"] + 25)], "granite on knot"),
             ([(x, ROWS["mesh"]), (x, ROWS["mesh"] + 25)], "granite on sphere"),
             ([(x + 20, ROWS["cut"])], ""),
-            ([(PANEL_LEFT + 113, ROWS["seed"])], "seed 1"),
+            ([(PANEL_LEFT + 181, ROWS["seed"])], "seed 1"),
         ):
             for place in clicks:
                 desktop.click(*place)
@@ -151,10 +141,10 @@ def test_a_saved_shader_reloads_and_a_broken_one_changes_nothing(desktop, shader
             shader_file.unlink,
         ):
             damage()
-            wait_for(lambda: shows_a_message(desktop))
+            wait_for(lambda: desktop.shows_a_message())
             assert np.array_equal(settled(desktop, width=PANEL_LEFT), first)
             shader_file.write_text(good)
-            wait_for(lambda: not shows_a_message(desktop))
+            wait_for(lambda: not desktop.shows_a_message())
 
         texgen.save(texgen.load("gravel"), model_file)
         texgen.export(texgen.load(model_file), shader_file)
@@ -179,6 +169,6 @@ def test_meshes_models_and_shaders_can_be_dropped(desktop, shader_file, tmp_path
             wait_for(lambda title=title: title in desktop.title())
             picture = settled(desktop, picture, PANEL_LEFT)
         desktop.drop(junk)
-        wait_for(lambda: shows_a_message(desktop))
+        wait_for(lambda: desktop.shows_a_message())
         assert np.array_equal(settled(desktop, width=PANEL_LEFT), picture)
         assert "junk%s.obj: it has no triangles" in quit_cleanly(desktop, process)

@@ -4,6 +4,7 @@ import io
 import subprocess
 import sys
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +17,13 @@ from texgen.meshes.mesh import Array, Indices
 # xatlas's time grows with the square of a piece's faces, and it crashes on large smooth ones.
 PIECE_FACES = 8192
 WIDEST_GAP = 8  # texels around a chart
+XATLAS_ADVICE = "Use Python 3.13, or run `pip install xatlas`, which needs a C++ compiler."
 
 
 def unwrapped(positions: Array, size: int, padding: int) -> Array:
     """UVs for each corner. It runs in a process of its own, which a crash or Ctrl-C can end."""
+    if not find_spec("xatlas"):
+        raise TexgenError(f"Unwrapping needs xatlas. {XATLAS_ADVICE} Or give the mesh UVs.")
     sides = positions[:, 1:] - positions[:, :1]
     # xatlas drops faces under a fixed area, so the usual one is made 1.
     areas = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 import texgen
 from texgen.base.errors import TexgenError
@@ -142,3 +142,17 @@ def bake(
         else:
             written = [texgen.bake_volume(loaded, output, **chosen)]
     print(f"Wrote {' and '.join(map(str, written))}")
+
+
+def gallery(
+    output: Annotated[Path, options.output("The folder to write.")],
+    folder: Annotated[
+        Path | None, Argument(help="Models, also in its subfolders. [default: the bundled ones]")
+    ] = None,
+) -> None:
+    """Write a static web page of live shaders."""
+    from texgen.exporting.gallery import write_gallery
+
+    with progress_bar("Exporting") as show:
+        index = write_gallery(folder, output, show)
+    print(f"Wrote {index}")

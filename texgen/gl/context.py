@@ -16,7 +16,10 @@ from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 
 FIRST_SHADER_UNIT = 2
-GL_ADVICE = "Update the graphics driver, or on Linux install Mesa (libegl1 libgl1 libgl1-mesa-dri)."
+GL_ADVICE = {
+    "win32": "Install the graphics card's driver. With no GPU, use Mesa's opengl32.dll.",
+    "darwin": "Run it in a desktop session, and not in a virtual machine without graphics.",
+}.get(sys.platform, "Update the graphics driver, or install Mesa (libegl1 libgl1 libgl1-mesa-dri).")
 
 
 @contextmanager

@@ -9,4 +9,4 @@ from texgen.images.reading import (
     pictures_in_archive,
     read_image,
 )
-from texgen.images.writing import image_bytes, image_format, png_bytes, write_image
+from texgen.images.writing import image_bytes, image_format, png_base64, png_bytes, write_image

@@ -1,5 +1,6 @@
 """Encodes pictures."""
 
+import base64
 import io
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,10 @@ def image_bytes(path: PathLike, image: Image.Image, **options: Any) -> bytes:
 
 def write_image(path: PathLike, image: Image.Image, **options: Any) -> None:
     write_files({Path(path): image_bytes(path, image, **options)})
+
+
+def png_base64(levels: Map) -> str:
+    return base64.b64encode(png_bytes(levels)).decode()
 
 
 def png_bytes(levels: Map) -> bytes:

@@ -1,10 +1,9 @@
 """Writes a surface's functions, and says how each host hands them its maps."""
 
-import base64
 from dataclasses import dataclass, replace
 from typing import Any
 
-from texgen.images import png_bytes
+from texgen.images import png_base64
 from texgen.noise import hashing
 from texgen.pointwise import bump, hexagons, histograms, triplanar
 from texgen.scalars.nodes import WORDS
@@ -89,7 +88,7 @@ def surface_export(request: Request, shader: ShaderFile, context: dict[str, Any]
         )
 
     def embedded(role: str) -> str:
-        return base64.b64encode(png_bytes(shader.maps[role])).decode()
+        return png_base64(shader.maps[role])
 
     paths = {role: file.absolute().as_posix() for role, file in shader.map_files.items()}
     more = {"map_parameters": parameters, "embedded": embedded, "map_paths": paths}

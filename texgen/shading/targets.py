@@ -102,7 +102,7 @@ class Request:
             function=function,
             include_file=include_file,
             file_beside=file_beside,
-            title=Path(shader.model_name or "").stem or self.name,
+            title=Path(shader.model_name or "").stem.encode(errors="replace").decode() or self.name,
             output_name=self.path.name,
             **context,
         )

@@ -50,12 +50,15 @@ def advice(repository: str) -> str:
     return f"Fetch {url} and pass it as --weights FILE."
 
 
+def cache_variable() -> str:
+    return "HF_HUB_CACHE" if os.environ.get("HF_HUB_CACHE") else "HF_HOME"
+
+
 def _unwritable(place: Path, error: OSError, repository: str) -> MissingResource:
-    variable = "HF_HUB_CACHE" if os.environ.get("HF_HUB_CACHE") else "HF_HOME"
     within = f", in the home folder {home}," if place.is_relative_to(home := _home()) else ""
     return MissingResource(
         f"The cache folder {place}{within} cannot be written: {error.strerror}. "
-        f"Set {variable} to a folder that can.\nOr: {advice(repository)}"
+        f"Set {cache_variable()} to a folder that can.\nOr: {advice(repository)}"
     )
 
 

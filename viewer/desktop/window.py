@@ -36,7 +36,9 @@ def open_window(size: Size) -> Iterator[tuple[Any, moderngl.Context]]:
     """A hidden window with a GL 3.3 core context."""
     with warnings.catch_warnings(action="ignore", category=glfw.GLFWError):
         if not glfw.init():
-            raise TexgenError("There is no display for a window. Pass --screenshot shot.png.")
+            raise TexgenError(
+                "There is no display. Run texview on a desktop, or pass --screenshot shot.png."
+            )
         try:
             glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, 3)
             glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, 3)

@@ -20,7 +20,7 @@ from texgen.viewer.desktop.studio import Studio
 from texgen.viewer.subject import Subject
 from texgen.viewer.work.commands import Baking, Exporting, Training, as_word
 from texgen.viewer.work.job import Job
-from texgen.viewer.work.photo import Photo, names_photo, numbered
+from texgen.viewer.work.photo import Photo, names_photo, numbered, saved_controls
 
 if TYPE_CHECKING:
     from texgen.models.model import Model
@@ -143,11 +143,11 @@ class Workshop:
         yield from self._leave_photo()
         self.photo, self.training = photo, training
         self.studio.clear(Path(training.output).name)
+        path, asked = Path(training.output), self.studio.state.controls.changes()
+        self.studio.control((yield from self._aside(lambda: saved_controls(path))).changed(**asked))
         if is_done:
-            self.notes = [f"{training.output} is this photo's finished model, so it was opened."]
-            asked = self.studio.state.controls.changes()
-            yield from self._load(Path(training.output), keeps_controls=False)
-            self.studio.control(self.studio.state.controls.changed(**asked))
+            self.notes = [f"{path} is this photo's finished model, so it was opened."]
+            yield from self._load(path)
         else:
             yield from self._train()
 
@@ -167,7 +167,7 @@ class Workshop:
         except TexgenError as error:  # it may have saved before it failed
             self.studio.say(str(error))
         if (yield from self._aside(lambda: photo.made(output))):
-            yield from self._load(output, keeps_controls=True)
+            yield from self._load(output)
             yield from self._save_trained()
 
     def _run(self, words: list[str]) -> Task:
@@ -199,11 +199,11 @@ class Workshop:
             finally:
                 self._note(job.news())
 
-    def _load(self, model: Path, keeps_controls: bool) -> Task:
+    def _load(self, model: Path) -> Task:
         self._trained, subject = model, Subject(None, model)
         if not self._closing:
             loaded = yield from self._aside(lambda: subject.load(compare=True))
-            self.studio.adopt(subject, *loaded, keeps_controls=keeps_controls)
+            self.studio.adopt(subject, *loaded, keeps_controls=True)
 
     def _save_trained(self) -> Task:
         model = self.studio.model  # none if the window closed on a run

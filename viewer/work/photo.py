@@ -1,6 +1,7 @@
 """A photo or a downloaded material as the window shows it, and the model file that goes with it."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -10,8 +11,10 @@ import numpy as np
 from PIL import Image
 
 from texgen.base.archives import File, is_archive
+from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, streamed_digest
 from texgen.base.notices import ignore, notices_to
+from texgen.controls.values import UNCHANGED, Controls
 from texgen.images import Map, as_rgb, eight_bit, names_image, read_image
 from texgen.images.cropping import Box, check_crop, crop_box, parse_crop, written
 from texgen.images.light import flattened
@@ -83,6 +86,16 @@ def _albedo(collection: Path) -> File:
     from texgen.maps.finding import map_files  # it loads PyTorch
 
     return map_files(collection, {}, ("albedo",))["albedo"].file
+
+
+def saved_controls(model: Path) -> Controls:
+    """Of a model that a run is about to replace."""
+    if model.is_file():
+        from texgen.models.modelfile import load
+
+        with suppress(TexgenError):
+            return load(model).controls
+    return UNCHANGED
 
 
 def _record(model: Path) -> dict[str, Any]:

@@ -1,0 +1,203 @@
+"""Drives the real window under Xvfb, from a photo to its exports. Screenshots stay in tmp_path."""
+
+import re
+import shlex
+import shutil
+import subprocess
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from desktop import differs, new_desktop, wait_for
+from helpers import BIN, read_levels
+from materials import write_wall, write_zip
+from PIL import Image
+
+import texgen
+from texgen.shading.parsing import read_shader
+from texgen.viewer.desktop.panel import PANEL_WIDTH
+
+pytestmark = pytest.mark.linux
+WIDTH, HEIGHT = 840, 560
+LEFT = WIDTH - PANEL_WIDTH
+TABS = {"View": 26, "Photo": 70, "Shape": 118, "Export": 170}
+BAKE_BUTTON = 277
+STOP = (WIDTH - 45, HEIGHT - 18)
+
+
+class Viewer:
+    def __init__(self, desktop, process, folder):
+        self.desktop, self.process, self.folder = desktop, process, folder
+
+    def row(self, number, x=40):
+        """Clicks a line of the open tab."""
+        self.desktop.click(LEFT + x, 87 + 23 * number)
+
+    def tab(self, name):
+        self.desktop.click(LEFT + TABS[name], 64)
+
+    def choose(self, row, item):
+        self.row(row)
+        self.desktop.click(LEFT + 40, 112 + 23 * row + 17 * item)
+
+    def command(self, row):
+        self.row(row, 180)
+        return shlex.split(wait_for(self.desktop.clipboard))
+
+    def mesh(self):
+        return self.desktop.screen()[40:, : LEFT // 2]
+
+    def shows(self, pattern):
+        return wait_for(lambda: re.search(pattern, self.desktop.title()))
+
+    def rests(self):
+        return self.shows(r"scale [\d.]+$")
+
+    def shoot(self, name):
+        Image.fromarray(self.desktop.screen().astype(np.uint8)).save(self.folder / f"{name}.png")
+
+    def close(self):
+        self.desktop.xdotool("key", "Escape")
+        errors = self.process.communicate(timeout=120)[1]
+        assert self.process.returncode == 0, errors
+        return errors
+
+
+@contextmanager
+def opened(folder, *arguments):
+    words = [BIN / "texview", *arguments, "--size", f"{WIDTH}x{HEIGHT}"]
+    (folder / "texgen.py").write_text("raise SystemExit('the user has a texgen.py too')")
+    with new_desktop(WIDTH, HEIGHT) as desktop:
+        options = {"env": desktop.env, "cwd": folder, "stderr": subprocess.PIPE, "text": True}
+        with subprocess.Popen(words, **options) as process:
+            viewer = Viewer(desktop, process, folder)
+            try:
+                viewer.shows("fps")
+                desktop.xdotool("search", "--name", "texview", "windowmove", 0, 0, "windowfocus")
+                desktop.xdotool("mousemove", 100, 200, "key", "space")
+                yield viewer
+            finally:
+                viewer.shoot("last")
+                process.kill()
+
+
+def is_coloured(picture):
+    return (picture[..., 0] > picture[..., 2] + 15).mean() > 0.05
+
+
+def test_from_a_photo_to_an_export_that_passes_verify(photo, tmp_path, cli):
+    shutil.copy(photo, tmp_path / "my é photo.png")
+    with opened(
+        tmp_path, "my é photo.png", "--structure", "noise", "--train", "--time 600"
+    ) as viewer:
+        assert not is_coloured(viewer.mesh())
+        assert is_coloured(viewer.desktop.screen()[:, LEFT // 2 : LEFT])
+        viewer.shows(r"train \d+%, \d+:\d\d left")
+        wait_for(lambda: is_coloured(viewer.mesh()))
+        first = viewer.mesh()
+        wait_for(lambda: differs(viewer.mesh(), first))
+        viewer.shoot("training")
+
+        viewer.tab("Shape")
+        viewer.row(1, 150)
+        viewer.desktop.click(*STOP)
+        viewer.rests()
+        model = texgen.load(tmp_path / "my é photo.pt")
+        assert (model.info()["finished"], model.controls.stretch > 2) == (False, True)
+        before = viewer.mesh()
+        viewer.row(5, 12)
+        wait_for(lambda: not is_coloured(viewer.mesh()) and differs(viewer.mesh(), before))
+        viewer.shoot("shaped")
+
+        viewer.tab("Export")
+        words = viewer.command(3)
+        viewer.row(3)
+        wait_for((tmp_path / "exports" / "my é photo.frag").exists)
+        viewer.rests()
+        viewer.shoot("exported")
+        viewer.close()
+    model, shader = (
+        texgen.load(tmp_path / "my é photo.pt"),
+        tmp_path / "exports" / "my é photo.frag",
+    )
+    assert list(model.controls.changes()) == ["stretch", "saturation"]
+    assert read_shader(shader).controls == model.controls
+    assert cli("texgen", "verify", "my é photo.pt", "--shader", shader)[0] == 0
+    exported = shader.read_text()
+    shader.unlink()
+    assert cli(*words)[0] == 0
+    assert shader.read_text() == exported
+
+
+@pytest.mark.slow
+def test_a_dropped_material_is_cropped_fails_aloud_and_is_baked(tmp_path):
+    write_wall(tmp_path)
+    write_zip(
+        tmp_path / "wall.zip",
+        {x: (tmp_path / x).read_bytes() for x in ("albedo.png", "normal.png")},
+    )
+    texgen.save(texgen.load("granite"), tmp_path / "wall.pt")
+    (tmp_path / "junk.jpg").write_text("no photo")
+    with opened(tmp_path, "cube") as viewer:
+        viewer.desktop.drop(tmp_path / "junk.jpg")
+        wait_for(viewer.desktop.shows_a_message)
+        viewer.desktop.drop(tmp_path / "wall.zip")
+        viewer.shows("wall-2.pt on cube.*train")
+        viewer.choose(0, 2)
+        viewer.row(6)
+        viewer.rests()
+        assert viewer.desktop.shows_a_message()
+        viewer.shoot("failed")
+
+        viewer.choose(0, 1)
+        viewer.row(3, 16)
+        viewer.desktop.drag(1, (LEFT // 2 + 30, 215), ((60, 60), (210, 160)))
+        words = viewer.command(6)
+        viewer.row(6)
+        viewer.shows("starting")
+        viewer.rests()
+        assert not viewer.desktop.shows_a_message()
+        viewer.shoot("cropped")
+        record = texgen.load(tmp_path / "wall-2.pt").info()
+        assert (record["method"], record["flatten"]) == ("surface", True)
+        assert ",".join(map(str, record["crop"])) == words[words.index("--crop") + 1]
+
+        viewer.tab("Export")
+        viewer.desktop.click(LEFT + 40, BAKE_BUTTON)
+        wait_for((tmp_path / "exports" / "cube-baked.glb").exists)
+        viewer.rests()
+        viewer.shoot("baked")
+        assert "learns colour alone" in viewer.close()
+    assert read_levels(tmp_path / "exports" / "cube-baked_normal.png").std() > 5
+    assert texgen.load(tmp_path / "wall.pt").digest == texgen.load("granite").digest
+
+
+@pytest.mark.slow
+def test_closing_keeps_the_model_and_its_controls_and_the_photo_then_resumes(photo, tmp_path):
+    with opened(tmp_path, photo, "--contrast", "2") as viewer:
+        viewer.shows("train")
+        assert "is usable" in viewer.close()
+    first = texgen.load(tmp_path / "gravel.pt")
+    assert first.controls == texgen.Controls(contrast=2)
+    with opened(tmp_path, photo) as viewer:
+        viewer.shows("train")
+        assert "Resuming" in viewer.close()
+    second = texgen.load(tmp_path / "gravel.pt")
+    assert (second.info()["steps"] > first.info()["steps"], second.controls) == (
+        True,
+        first.controls,
+    )
+
+
+@pytest.mark.slow
+def test_a_bundled_model_is_saved_as_a_copy_and_drifts(tmp_path):
+    with opened(tmp_path, "lava", "--no-compare") as viewer:
+        viewer.tab("Shape")
+        viewer.row(8, 50)
+        before = viewer.mesh()
+        wait_for(lambda: differs(viewer.mesh(), before))
+        viewer.row(13)
+        viewer.shows("lava.pt on")
+        viewer.close()
+    assert list(texgen.load(tmp_path / "lava.pt").controls.changes()) == ["drift"]
+    assert texgen.load("lava").controls == texgen.Controls()

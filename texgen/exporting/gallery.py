@@ -1,0 +1,74 @@
+"""A static page of live shaders, with a page of its own for each."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from texgen.base.errors import TexgenError
+from texgen.base.files import check_output, read_bytes, write_files
+from texgen.base.notices import log
+from texgen.exporting.exporter import shader_file
+from texgen.images import png_base64
+from texgen.models.library import bundled_models
+from texgen.models.modelfile import load
+from texgen.shading.templates import render
+
+MARK = '<meta name="generator" content="texgen">'
+PAGES = "textures"
+_FRAGMENT = re.compile(r'<script type="x-shader/x-fragment">(.*?)</script>', re.DOTALL)
+
+
+class Entry(NamedTuple):
+    title: str
+    path: Path
+    description: str = ""
+    credit: str = ""
+
+
+def write_gallery(folder: Path | None, output: Path, on_progress: Callable[[float], None]) -> Path:
+    """A model that no page can show is left out, with a notice."""
+    index, entries = output / "index.html", _entries(folder)
+    check_output(index)
+    if index.exists() and MARK.encode() not in read_bytes(index, 1024):
+        raise TexgenError(f"{index} exists, and is no gallery of texgen's. Choose another folder.")
+    cards, pages = list[dict[str, Any]](), dict[Path, bytes]()
+    for number, entry in enumerate(entries, 1):
+        try:
+            page = shader_file(load(entry.path), "html")
+        except TexgenError as error:
+            log.warning(f"Leaving out {entry.title}: {error}")
+            continue
+        link = _free_name(entry.title, {card["link"] for card in cards})
+        pages[output / link] = page.source.encode()
+        maps = {f"{page.name}_{role}_map": png_base64(x) for role, x in page.maps.items()}
+        drawn = {"fragment": _FRAGMENT.findall(page.source)[0], "controls": vars(page.controls)}
+        cards.append(entry._asdict() | {"link": link, "drawn": drawn | {"maps": maps}})
+        on_progress(number / len(entries))
+    if not cards:
+        raise TexgenError(
+            f"{folder} has no model that a page can show. Make some with `texgen train`."
+        )
+    title = folder.resolve().name if folder else "The bundled materials"
+    text = render("pages/gallery", title=title, cards=cards, mark=MARK)
+    for path, content in pages.items():  # one at a time, since open files are limited
+        write_files({path: content})
+    write_files({index: text.encode(errors="replace")})
+    return index
+
+
+def _entries(folder: Path | None) -> list[Entry]:
+    if folder is None:
+        return [Entry(one.name, one.path, one.description, one.credit) for one in bundled_models()]
+    if not folder.is_dir():
+        raise TexgenError(f"{folder} is no folder. Give one that holds models, or leave it out.")
+    found = {path.relative_to(folder): path for path in sorted(folder.rglob("*.pt"))}
+    shown = (name for name in found if not any(part.startswith(".") for part in name.parts))
+    return [Entry(name.with_suffix("").as_posix(), found[name]) for name in shown]
+
+
+def _free_name(title: str, taken: set[str]) -> str:
+    """Safe in an address, and on a disk that ignores case."""
+    stem = re.sub(r"[^a-z0-9_]+", "-", title.lower())[:80].strip("-") or "texture"
+    names = (f"{PAGES}/{stem}{f'-{n}' * (n > 1)}.html" for n in range(1, len(taken) + 2))
+    return next(name for name in names if name not in taken)
