@@ -7,7 +7,7 @@ import pytest
 
 
 def packaged(path):
-    """A file from a Debian package that `make test` installs."""
+    """A file from a Debian package that `tasks.py test` installs."""
     if not Path(path).exists() and not Path("/etc/debian_version").exists():
         pytest.skip(f"needs {path}")
     return Path(path)

@@ -1,7 +1,6 @@
 """Whatever goes wrong, the user's files are as good as before."""
 
 import os
-import resource
 import shutil
 import signal
 import socket
@@ -45,6 +44,8 @@ def finished(trained, tmp_path):
 @contextmanager
 def files_limited_to(size):
     """Writes past it fail part of the way through, as on a full disk."""
+    import resource  # which Windows lacks
+
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
     try:
@@ -122,6 +123,7 @@ def test_divergence_leaves_the_last_good_model(photo, tmp_path, monkeypatch, mom
     assert contents(tmp_path) == before
 
 
+@pytest.mark.linux
 def test_a_full_disk_leaves_the_last_good_model(finished, photo, tmp_path):
     before = contents(tmp_path)
     with pytest.raises(texgen.TexgenError, match="Cannot write"), files_limited_to(5000):
@@ -129,6 +131,7 @@ def test_a_full_disk_leaves_the_last_good_model(finished, photo, tmp_path):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.linux
 def test_a_full_disk_leaves_a_matching_shader_and_maps(tmp_path):
     written = texgen.export(tile_model(), tmp_path / "a.glsl", "glsl", name="old")
     before, sizes = contents(tmp_path), [path.stat().st_size for path in written]
@@ -149,7 +152,7 @@ def test_a_kill_while_saving_leaves_a_model_that_resumes(photo, tmp_path):
         while process.poll() is None and not (output.exists() and any(tmp_path.glob("*.tmp"))):
             time.sleep(0.0002)
         process.kill()
-    assert process.returncode == -signal.SIGKILL
+    assert process.returncode == (1 if os.name == "nt" else -signal.SIGKILL)
     assert not texgen.load(output).info()["finished"]
     notices = []
     assert train(photo, output, steps=12, preset="tiny", on_notice=notices.append).info()[
@@ -179,6 +182,7 @@ def test_a_kill_while_saving_leaves_a_model_that_resumes(photo, tmp_path):
         ("texgen bake granite -o a.npy --size 4096", "over the limit"),
     ],
 )
+@pytest.mark.linux
 def test_a_bad_output_is_refused_first(cli, model_file, photo, tmp_path, arguments, cause):
     for name in ("a.preview.png", "albedo.png", "a.glb"):
         shutil.copy(photo, tmp_path / name)
@@ -192,6 +196,7 @@ def test_a_bad_output_is_refused_first(cli, model_file, photo, tmp_path, argumen
     assert cause in errors
 
 
+@pytest.mark.linux
 def test_an_output_goes_through_a_link(tmp_path):
     (tmp_path / "link.frag").symlink_to("real.frag")
     texgen.export(texgen.load("granite"), tmp_path / "link.frag")
@@ -211,6 +216,7 @@ def test_any_letters_may_be_in_a_path_whatever_the_terminal_shows(photo, tmp_pat
     assert read_levels(folder / "ö ö.png").std() > 10
 
 
+@pytest.mark.linux
 def test_without_gl_or_a_display_the_fix_is_named(shader_file, tmp_path):
     bare = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
     bare |= {"XDG_RUNTIME_DIR": str(tmp_path)}

@@ -49,7 +49,7 @@ def test_bad_arguments_are_named(points, seed, cause):
         every_kind(3).sample(points, seed)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="ru_maxrss has another unit elsewhere")
+@pytest.mark.linux
 def test_memory_grows_only_by_the_result(model_file):
     script = """
 import resource, sys, numpy, texgen

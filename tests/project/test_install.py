@@ -6,7 +6,7 @@ import subprocess
 import venv
 
 import pytest
-from helpers import GRAVEL, KNOT, ROOT, read_levels, succeed
+from helpers import BIN, GRAVEL, KNOT, ROOT, read_levels, succeed
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +33,9 @@ def test_installed_commands_run(repository, tmp_path, source):
 
     # The new environment borrows the dependencies, but not the checkout's editable install.
     venv.create(tmp_path / "env")
-    (packages,) = (tmp_path / "env").glob("lib/*/site-packages")
+    (packages,) = (tmp_path / "env").glob("[Ll]ib/**/site-packages")
     (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
-    installed = {"folder": tmp_path / "env" / "bin", "cwd": tmp_path}
+    installed = {"folder": tmp_path / "env" / BIN.name, "cwd": tmp_path}
     succeed(
         "python",
         "-m",

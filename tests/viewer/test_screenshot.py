@@ -77,6 +77,7 @@ def test_a_compile_error_shows_the_line(cli, shader_file):
     assert "line 31: float broken = nonsense;" in errors
 
 
+@pytest.mark.linux
 def test_without_a_display_the_window_points_to_screenshots(shader_file):
     env = {key: value for key, value in os.environ.items() if "DISPLAY" not in key}
     result = command("texview", KNOT, "--shader", shader_file, "--no-compare", env=env)

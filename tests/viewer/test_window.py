@@ -120,7 +120,7 @@ def test_texview_alone_opens_with_a_working_panel(desktop):
             ([(x, ROWS["texture"]), (x, ROWS["texture"] + 25)], "granite on knot"),
             ([(x, ROWS["mesh"]), (x, ROWS["mesh"] + 25)], "granite on sphere"),
             ([(x + 20, ROWS["cut"])], ""),
-            ([(PANEL_LEFT + 181, ROWS["seed"])], "seed 1"),
+            ([(PANEL_LEFT + 166, ROWS["seed"])], "seed 1"),
         ):
             for place in clicks:
                 desktop.click(*place)

@@ -54,6 +54,7 @@ def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path, monkeypatch):
     assert resumed.digest != train(photo, tmp_path / "c.pt", **options | {"seed": 5}).digest
 
 
+@pytest.mark.linux
 def test_ctrl_c_leaves_a_usable_model(photo, tmp_path):
     output = tmp_path / "model.pt"
     arguments = [BIN / "texgen", "train", photo, "-o", output, "--time", "20"]

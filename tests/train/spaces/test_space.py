@@ -221,6 +221,7 @@ main()
 
 
 @pytest.mark.slow
+@pytest.mark.linux
 def test_two_ranks_share_their_gradients_and_stop_and_resume(photos, tmp_path):
     with two_ranks(["-m", "texgen"], photos, tmp_path / "a.pt", 30) as process:
         next(line for line in process.stdout if "left" in line)

@@ -1,0 +1,75 @@
+"""What the controls add to a shader's cost, on llvmpipe and for RDNA 2.
+
+    python benchmarks/controls_cost.py [MODEL ...]
+
+Without models it takes the bundled ones of the method `fast`. rdna.py says what it needs.
+"""
+
+import statistics
+import sys
+from pathlib import Path
+
+import rdna
+from shader_cost import BUILDS, FILTERED, MATERIAL, SHOWN, SIDE, prepare, time_in_turns
+
+import texgen
+from texgen.controls.values import CONTROLS
+from texgen.exporting.exporter import shader_file
+from texgen.gl.context import headless_context
+
+# All differ from their defaults, and leave the octaves' sizes on the screen as they are.
+EVERY = {"turn": (2, -5, 3), "stretch": 1.1, "shift": (0.1, -0.3, 0.2), "tint": (1.1, 0.9, 0.8)}
+EVERY |= {"contrast": 1.3, "saturation": 0.6, "roughen": -0.2, "bumps": 1.5, "time": 3.5}
+EVERY |= {"drift": (0.02, 0.01, -0.03), "spread": 1.5, "piece": 37}
+SHAPED = SHOWN % (
+    "texgen_look m = texgen_shaped(p, normal, seed, footprint, %s);"
+    "vec3 n = texgen_lifted(m, normal, dFdx(p), dFdy(p), vec2(dFdx(m.lift), dFdy(m.lift)));"
+    "return m.albedo * m.roughness + n * m.height;"
+)
+# The compiler cannot know the seed, so it cannot fold these, and they are the same for all pixels.
+UNIFORMS = "texgen_controls_of({})".format(
+    ", ".join(
+        f"texgen_defaults().{name} * (1.0 + 1e-3 * float(seed % {index + 2}u))"
+        for index, name in enumerate(CONTROLS)
+    )
+)
+
+
+def sources(model):
+    """Without controls, with them as uniforms, and with them as constants."""
+    plain = shader_file(model, "glsl").source + (FILTERED if model.relief is None else MATERIAL)
+    shaped = shader_file(model.shaped(**EVERY), "glsl").source
+    return [plain, shaped + SHAPED % UNIFORMS, shaped + SHAPED % "texgen_defaults()"]
+
+
+def costs(context, model):
+    texts = sources(model)
+    builds = [
+        time_in_turns({i: prepare(context, text)[0] for i, text in enumerate(texts)}, 9)
+        for _ in range(BUILDS)
+    ]
+    seconds = [min(times[i] for rounds in builds for times in rounds) for i in range(len(texts))]
+    cycles = [rdna.counts(text).inverse_throughput for text in texts]
+    return [figure / figures[0] for figures in (seconds, cycles) for figure in figures[1:]]
+
+
+def main(models):
+    print("| Model | llvmpipe, uniforms | Constants | RDNA 2, uniforms | Constants |")
+    print("|---" * 5 + "|")
+    rows = {}
+
+    def show(label, ratios):
+        print(f"| {label} | {' | '.join(f'{x:.3f}' for x in ratios)} |", flush=True)
+
+    with headless_context() as context:
+        context.simple_framebuffer((SIDE, SIDE)).use()
+        for label, model in models.items():
+            rows[label] = costs(context, model)
+            show(label, rows[label])
+    for label, summary in {"Geometric mean": statistics.geometric_mean, "Worst": max}.items():
+        show(label, map(summary, zip(*rows.values(), strict=True)))
+
+
+if __name__ == "__main__":
+    bundled = [one.name for one in texgen.bundled_models() if "--method" not in one.command]
+    main({Path(name).stem: texgen.load(name) for name in sys.argv[1:] or bundled})

@@ -1,0 +1,77 @@
+"""Writes docs/commands.md from the two command lines. A test fails if it is out of date."""
+
+import re
+from pathlib import Path
+
+from typer.main import get_command
+
+from texgen import cli
+from texgen.controls.values import CONTROLS
+from texgen.viewer import cli as viewer
+
+PAGE = Path(__file__).parent.parent / "docs" / "commands.md"
+HEAD = """# Commands
+
+Every command also takes `--help`. A `MODEL` is a file, or a name from `texgen list`.
+`tools/make_commands.py` writes this page from the command line.
+"""
+VALUES = {"integer": "N", "float": "X", "path": "PATH"}
+
+
+def leaves(name, command):
+    if not hasattr(command, "commands"):
+        yield name, command
+    for word, inner in getattr(command, "commands", {}).items():
+        yield from leaves(f"{name} {word}", inner)
+
+
+def is_argument(parameter):
+    return parameter.param_type_name == "argument"
+
+
+def spelling(parameter):
+    if is_argument(parameter):
+        word = (parameter.metavar or parameter.name.upper()).strip("[]")
+        word += "..." * (parameter.nargs == -1 and not word.endswith("..."))
+        return word if parameter.required else f"[{word}]"
+    words = ", ".join(parameter.opts + parameter.secondary_opts)
+    if parameter.is_flag:
+        return words
+    kinds = getattr(parameter.type, "types", [parameter.type])
+    value = parameter.metavar or " ".join(VALUES.get(kind.name, "TEXT") for kind in kinds)
+    return f"{words} {value}"
+
+
+def row(parameter):
+    meaning, *said = re.split(r" *\[default: (.*)\]", parameter.help or "")
+    default = parameter.default
+    if said or parameter.required:
+        shown = said[0] if said else "required"
+    elif isinstance(default, bool):
+        shown = "on" * default
+    else:
+        values = default if isinstance(default, tuple) else [default] * (default not in (None, ""))
+        shown = " ".join(str(value).removesuffix(".0") for value in values)
+    cells = (f"`{spelling(parameter)}`", shown, meaning)
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
+
+
+def section(name, command):
+    shapes = set(CONTROLS) <= {one.name for one in command.params}
+    own = [one for one in command.params if not (shapes and one.name in CONTROLS)]
+    own = sorted((one for one in own if not one.hidden), key=lambda one: not is_argument(one))
+    usage = " ".join([name, *(spelling(one) for one in own if is_argument(one))])
+    lines = [f"## {name}", f"`{usage}`", re.sub(r"(?<!\n)\n(?!\n)", " ", command.help)]
+    if own:
+        lines.append("\n".join(["| | Default | Meaning |", "|---|---|---|", *map(row, own)]))
+    return "\n\n".join(lines + ["It also takes each [control](controls.md)."] * shapes) + "\n"
+
+
+def page():
+    commands = [*leaves("texview", get_command(viewer.app)), *leaves("texgen", get_command(cli.app))]
+    links = ", ".join(f"[{x.removeprefix('texgen ')}](#{x.replace(' ', '-')})" for x, _ in commands)
+    return "\n".join([HEAD, links + "\n", *(section(*pair) for pair in commands)])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8", newline="\n")
