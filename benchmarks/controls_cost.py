@@ -26,42 +26,54 @@ SHAPED = SHOWN % (
     "vec3 n = texgen_lifted(m, normal, dFdx(p), dFdy(p), vec2(dFdx(m.lift), dFdy(m.lift)));"
     "return m.albedo * m.roughness + n * m.height;"
 )
-# The compiler cannot know the seed, so it cannot fold these, and they are the same for all pixels.
-UNIFORMS = "texgen_controls_of({})".format(
-    ", ".join(
-        f"texgen_defaults().{name} * (1.0 + 1e-3 * float(seed % {index + 2}u))"
-        for index, name in enumerate(CONTROLS)
-    )
+LIVE = f"texgen_controls_of({', '.join(f'u_{name}' for name in CONTROLS)})"
+UNIFORMS = "".join(
+    f"uniform {one.type} u_{name} = {one.type}({str(EVERY[name]).strip('()')});\n"
+    for name, one in CONTROLS.items()
+)
+# Vulkan has no loose uniforms.
+BLOCK = "layout(std430, binding = 0) readonly buffer Live { %s };\n" % "".join(
+    f"{one.type} u_{name};" for name, one in CONTROLS.items()
 )
 
 
-def sources(model):
+def sources(model, uniforms):
     """Without controls, with them as uniforms, and with them as constants."""
     plain = shader_file(model, "glsl").source + (FILTERED if model.relief is None else MATERIAL)
     shaped = shader_file(model.shaped(**EVERY), "glsl").source
-    return [plain, shaped + SHAPED % UNIFORMS, shaped + SHAPED % "texgen_defaults()"]
+    return [plain, shaped + uniforms + SHAPED % LIVE, shaped + SHAPED % "texgen_defaults()"]
+
+
+def only_reading(model):
+    """Without controls, but it reads their uniforms."""
+    total = " + ".join(f"vec3(u_{name})" for name in CONTROLS)
+    plain = sources(model, "")[0].replace("vec3 shown(", "vec3 plain(")
+    return plain + UNIFORMS + SHOWN % f"return plain(p, normal, seed, footprint) + {total};"
 
 
 def costs(context, model):
-    texts = sources(model)
+    texts = [*sources(model, UNIFORMS), only_reading(model)]
     builds = [
         time_in_turns({i: prepare(context, text)[0] for i, text in enumerate(texts)}, 9)
         for _ in range(BUILDS)
     ]
     seconds = [min(times[i] for rounds in builds for times in rounds) for i in range(len(texts))]
-    cycles = [rdna.counts(text).inverse_throughput for text in texts]
+    cycles = [rdna.counts(text).inverse_throughput for text in sources(model, BLOCK)]
     return [figure / figures[0] for figures in (seconds, cycles) for figure in figures[1:]]
 
 
 def main(models):
-    print("| Model | llvmpipe, uniforms | Constants | RDNA 2, uniforms | Constants |")
-    print("|---" * 5 + "|")
+    print(
+        "| Model | llvmpipe, uniforms | Constants | Reading alone | RDNA 2, uniforms | Constants |"
+    )
+    print("|---" * 6 + "|")
     rows = {}
 
     def show(label, ratios):
         print(f"| {label} | {' | '.join(f'{x:.3f}' for x in ratios)} |", flush=True)
 
     with headless_context() as context:
+        print(context.info["GL_VERSION"], file=sys.stderr)
         context.simple_framebuffer((SIDE, SIDE)).use()
         for label, model in models.items():
             rows[label] = costs(context, model)

@@ -117,11 +117,11 @@ def main():
     scores = [score_photo(files[name], by_photo[name], features) for name in files]
     sheet([pictures(files[name], by_photo[name]) for name in files]).save(options.out / "sheet.png")
 
-    means = ("Diversity", "Style error", "Feature diversity", "Success", "Cost, fBm = 1", "Steps")
+    means = ("Diversity", "Style error", "Feature diversity", "Success", "Cost, fast = 1", "Steps")
     print(f"| Method | {' | '.join((*files, *means))} |\n" + "|---" * (7 + len(files)) + "|")
     for row, *own in zip(ROWS, *scores, strict=True):
         ratios, *others = zip(*own, strict=True)
-        others.append([costs[name, row] for name in files])
+        others.append([costs[name, row] / costs[name, "fast"] for name in files])
         cells = " | ".join(f"{value:.2f}" for value in (*ratios, *map(statistics.mean, others)))
         steps = statistics.mean(models[name, row].training["steps"] for name in files)
         print(f"| {row} | {cells} | {steps:.0f} |")

@@ -1,7 +1,9 @@
 """Writes docs/commands.md from the two command lines. A test fails if it is out of date."""
 
+import inspect
 import re
 from pathlib import Path
+from typing import get_args
 
 from typer.main import get_command
 
@@ -15,7 +17,7 @@ HEAD = """# Commands
 Every command also takes `--help`. A `MODEL` is a file, or a name from `texgen list`.
 `tools/make_commands.py` writes this page from the command line.
 """
-VALUES = {"integer": "N", "float": "X", "path": "PATH"}
+VALUES = {int: "N", float: "X", Path: "PATH", str: "TEXT"}
 
 
 def leaves(name, command):
@@ -29,20 +31,23 @@ def is_argument(parameter):
     return parameter.param_type_name == "argument"
 
 
-def spelling(parameter):
+def values(kind):
+    """The words that stand for an annotation's values."""
+    return [VALUES[kind]] if kind in VALUES else [x for one in get_args(kind) for x in values(one)]
+
+
+def spelling(parameter, command):
     if is_argument(parameter):
-        word = (parameter.metavar or parameter.name.upper()).strip("[]")
-        word += "..." * (parameter.nargs == -1 and not word.endswith("..."))
-        return word if parameter.required else f"[{word}]"
+        word = parameter.name.upper()
+        return parameter.metavar or (word if parameter.required else f"[{word}]")
     words = ", ".join(parameter.opts + parameter.secondary_opts)
     if parameter.is_flag:
         return words
-    kinds = getattr(parameter.type, "types", [parameter.type])
-    value = parameter.metavar or " ".join(VALUES.get(kind.name, "TEXT") for kind in kinds)
-    return f"{words} {value}"
+    annotation = inspect.signature(command.callback).parameters[parameter.name].annotation
+    return f"{words} {parameter.metavar or ' '.join(values(get_args(annotation)[0]))}"
 
 
-def row(parameter):
+def row(parameter, command):
     meaning, *said = re.split(r" *\[default: (.*)\]", parameter.help or "")
     default = parameter.default
     if said or parameter.required:
@@ -50,9 +55,9 @@ def row(parameter):
     elif isinstance(default, bool):
         shown = "on" * default
     else:
-        values = default if isinstance(default, tuple) else [default] * (default not in (None, ""))
-        shown = " ".join(str(value).removesuffix(".0") for value in values)
-    cells = (f"`{spelling(parameter)}`", shown, meaning)
+        parts = default if isinstance(default, tuple) else [default] * (default not in (None, ""))
+        shown = " ".join(str(value).removesuffix(".0") for value in parts)
+    cells = (f"`{spelling(parameter, command)}`", shown, meaning)
     return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
 
 
@@ -60,15 +65,18 @@ def section(name, command):
     shapes = set(CONTROLS) <= {one.name for one in command.params}
     own = [one for one in command.params if not (shapes and one.name in CONTROLS)]
     own = sorted((one for one in own if not one.hidden), key=lambda one: not is_argument(one))
-    usage = " ".join([name, *(spelling(one) for one in own if is_argument(one))])
+    usage = " ".join([name, *(spelling(one, command) for one in own if is_argument(one))])
     lines = [f"## {name}", f"`{usage}`", re.sub(r"(?<!\n)\n(?!\n)", " ", command.help)]
-    if own:
-        lines.append("\n".join(["| | Default | Meaning |", "|---|---|---|", *map(row, own)]))
+    if rows := [row(one, command) for one in own]:
+        lines.append("\n".join(["| | Default | Meaning |", "|---|---|---|", *rows]))
     return "\n\n".join(lines + ["It also takes each [control](controls.md)."] * shapes) + "\n"
 
 
 def page():
-    commands = [*leaves("texview", get_command(viewer.app)), *leaves("texgen", get_command(cli.app))]
+    commands = [
+        *leaves("texview", get_command(viewer.app)),
+        *leaves("texgen", get_command(cli.app)),
+    ]
     links = ", ".join(f"[{x.removeprefix('texgen ')}](#{x.replace(' ', '-')})" for x, _ in commands)
     return "\n".join([HEAD, links + "\n", *(section(*pair) for pair in commands)])
 

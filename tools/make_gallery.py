@@ -1,4 +1,4 @@
-"""Renders the README's pictures: bundled models on meshes, through their exported shaders.
+"""Renders the manual's pictures of bundled models on meshes, through their exported shaders.
 
 python tools/make_gallery.py PHOTO_FOLDER
 """
@@ -24,13 +24,21 @@ COLUMNS = 7
 OVERSAMPLING = 2
 SCALE, CUT_SCALE = 0.6, 0.8
 CUTS = ("redwood", "marble_veined", "marble_swirl", "pebbles_loose")
+SETTINGS = {
+    "redwood": {},
+    "turn 0 0 90": {"turn": (0, 0, 90)},
+    "stretch 0.3": {"stretch": 0.3},
+    "shift 0 0 0.3": {"shift": (0, 0, 0.3)},
+    "contrast 2, saturation 0.3": {"contrast": 2, "saturation": 0.3},
+    "bumps 3, roughen -0.4": {"bumps": 3, "roughen": -0.4},
+}
 
 
-def portrait(name, shape, side, scale=SCALE):
-    mesh = fitted_mesh(shape)
-    state = ViewState(Camera(), scale=scale).around(mesh)
+def portrait(name, shape, side, scale=SCALE, **controls):
+    mesh, model = fitted_mesh(shape), texgen.load(name).shaped(**controls)
+    state = ViewState(Camera(), scale=scale, controls=model.controls).around(mesh)
     with headless_context() as context:
-        renderer = Renderer(context, mesh, shader_file(texgen.load(name)), None)
+        renderer = Renderer(context, mesh, shader_file(model), None)
         picture = capture(renderer, (side * OVERSAMPLING,) * 2, state, labels=False)
     return name, picture.resize((side, side), Image.Resampling.LANCZOS)
 
@@ -48,3 +56,8 @@ if __name__ == "__main__":
     rows = [whole[start : start + COLUMNS] for start in range(0, len(whole), COLUMNS)]
     sheet(rows).save(DOCS / "gallery.jpg", quality=90)
     sheet([photos, cuts]).save(DOCS / "cut.jpg", quality=90)
+    shaped = [
+        (label, portrait("redwood", "notched_cube", CUT_SIDE, CUT_SCALE, **controls)[1])
+        for label, controls in SETTINGS.items()
+    ]
+    sheet([shaped[:3], shaped[3:]]).save(DOCS / "controls.jpg", quality=90)

@@ -19,7 +19,7 @@ BLENDER_POSES = [pose for pose in POSES if pose.kind != "without normals"]  # it
 def render(file, engine, poses, shown=("Base Color",), pinned=False, **inputs):
     """(shown, poses, SIDE, SIDE, 3): what the surface receives. A pose may be a changed job."""
     assert PYTHON.exists(), "Blender is missing: run `make test-engines`."
-    (recipe,) = code_blocks(ROOT / "docs" / "blender.md", "python")
+    recipe = code_blocks(ROOT / "docs" / "engines.md", "python")[0]
     job = {"file": str(file), "engine": engine, "side": SIDE, "shown": shown}
     jobs = (pose if isinstance(pose, dict) else pose.job(Z_UP) for pose in poses)
     job["poses"] = [one | {"recipe": recipe * one.get("pinned", pinned)} for one in jobs]

@@ -72,7 +72,7 @@ def make_object(base, pose):
     data = core.GeomVertexData("square", layout.registerFormat(layout), Geom.UH_static)
     corners = np.column_stack([job["rest"], posed - job["rest"], np.zeros(4)])
     data.modifyArrayHandle(0).setData(corners.astype("f4").tobytes())
-    exec(code_blocks(ROOT / "docs" / "engines.md", "python")[1], vars(core) | {"data": data})
+    exec(code_blocks(ROOT / "docs" / "engines.md", "python")[-1], vars(core) | {"data": data})
     if kind == "skinned":
         bone, bones = core.UserVertexTransform("bone"), core.TransformBlendTable()
         bone.setMatrix(matrix)

@@ -84,7 +84,7 @@ def bake(
         str | None,
         options.output(
             "A folder for slices, .png for an atlas, .npy or .nrrd for a volume. "
-            "With --mesh, the maps and a .glb of this name. [default there: MESH-baked]"
+            "With --mesh, the maps and a .glb of this name. [default: MESH-baked, with --mesh]"
         ),
     ] = None,
     mesh: Annotated[

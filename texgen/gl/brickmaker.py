@@ -1,4 +1,4 @@
-"""Runs a conv model's passes, as docs/bricks.md tells an engine to."""
+"""Runs a conv model's passes, as docs/conv.md tells an engine to."""
 
 import moderngl
 import numpy as np

@@ -1,4 +1,4 @@
-"""The average of a point sampler over a pixel, from one evaluation. See docs/filtering.md.
+"""The average of a point sampler over a pixel, from one evaluation. See docs/shaders.md.
 
 Each octave fades to its mean as the pixel outgrows it. That alone shifts the colour, because the
 layers are not linear, so a `Filter` also holds corrections, all of which vanish with the footprint.

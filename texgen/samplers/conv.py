@@ -57,7 +57,7 @@ class ConvSampler(ConvNetwork, Sampler):
             request.wrap(shader, lambda *_: render("bricks/lookup", **context)).shader,
             {folder / file: content for file, content in passes.files().items()},
             f"A conv model reads bricks of voxels, which the passes in {folder} make. "
-            "texview runs them; docs/bricks.md says how an engine does.",
+            "texview runs them; docs/conv.md says how an engine does.",
         )
 
     def noise_source(self) -> NoiseSource:

@@ -1,4 +1,4 @@
-"""A conv model's passes, and the folder that holds them. docs/bricks.md is the protocol."""
+"""A conv model's passes, and the folder that holds them. docs/conv.md is the protocol."""
 
 import json
 from dataclasses import asdict, dataclass

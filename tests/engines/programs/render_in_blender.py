@@ -61,7 +61,7 @@ def square(pose, place):
 
 
 def from_osl(path, things):
-    """As docs/blender.md says to wire it."""
+    """As docs/engines.md says to wire it."""
     material = bpy.data.materials.new("osl")
     material.use_nodes = bpy.context.scene.cycles.shading_system = True
     tree = material.node_tree

@@ -1,0 +1,75 @@
+"""A running texview, and its panel's tabs and rows by their places."""
+
+import re
+import shlex
+import subprocess
+from contextlib import contextmanager
+
+import numpy as np
+from desktop import new_desktop, wait_for
+from helpers import BIN
+from PIL import Image
+
+from texgen.viewer.desktop.panel import PANEL_WIDTH
+
+WIDTH, HEIGHT = 840, 560
+LEFT = WIDTH - PANEL_WIDTH
+TABS = {"View": 26, "Photo": 70, "Shape": 118, "Export": 170}
+BAKE_BUTTON = 277
+STOP = (WIDTH - 45, HEIGHT - 18)
+
+
+class Viewer:
+    def __init__(self, desktop, process, folder):
+        self.desktop, self.process, self.folder = desktop, process, folder
+
+    def row(self, number, x=40):
+        """Clicks a line of the open tab."""
+        self.desktop.click(LEFT + x, 87 + 23 * number)
+
+    def tab(self, name):
+        self.desktop.click(LEFT + TABS[name], 64)
+
+    def choose(self, row, item):
+        self.row(row)
+        self.desktop.click(LEFT + 40, 112 + 23 * row + 17 * item)
+
+    def command(self, row):
+        self.row(row, 180)
+        return shlex.split(wait_for(self.desktop.clipboard))
+
+    def mesh(self):
+        return self.desktop.screen()[40:, : LEFT // 2]
+
+    def shows(self, pattern):
+        return wait_for(lambda: re.search(pattern, self.desktop.title()))
+
+    def rests(self):
+        return self.shows(r"scale [\d.]+$")
+
+    def shoot(self, name):
+        Image.fromarray(self.desktop.screen().astype(np.uint8)).save(self.folder / f"{name}.png")
+
+    def close(self):
+        self.desktop.xdotool("key", "Escape")
+        errors = self.process.communicate(timeout=120)[1]
+        assert self.process.returncode == 0, errors
+        return errors
+
+
+@contextmanager
+def opened(folder, *arguments):
+    words = [BIN / "texview", *arguments, "--size", f"{WIDTH}x{HEIGHT}"]
+    (folder / "texgen.py").write_text("raise SystemExit('the user has a texgen.py too')")
+    with new_desktop(WIDTH, HEIGHT) as desktop:
+        options = {"env": desktop.env, "cwd": folder, "stderr": subprocess.PIPE, "text": True}
+        with subprocess.Popen(words, **options) as process:
+            viewer = Viewer(desktop, process, folder)
+            try:
+                viewer.shows("fps")
+                desktop.xdotool("search", "--name", "texview", "windowmove", 0, 0, "windowfocus")
+                desktop.xdotool("mousemove", 100, 200, "key", "space")
+                yield viewer
+            finally:
+                viewer.shoot("last")
+                process.kill()
