@@ -31,10 +31,8 @@ UNIFORMS = "".join(
     f"uniform {one.type} u_{name} = {one.type}({str(EVERY[name]).strip('()')});\n"
     for name, one in CONTROLS.items()
 )
-# Vulkan has no loose uniforms.
-BLOCK = "layout(std430, binding = 0) readonly buffer Live { %s };\n" % "".join(
-    f"{one.type} u_{name};" for name, one in CONTROLS.items()
-)
+FIELDS = "".join(f"{one.type} u_{name};" for name, one in CONTROLS.items())
+BLOCK = f"layout(std430, binding = 0) readonly buffer Live {{ {FIELDS} }};\n"  # for Vulkan
 
 
 def sources(model, uniforms):
@@ -63,9 +61,7 @@ def costs(context, model):
 
 
 def main(models):
-    print(
-        "| Model | llvmpipe, uniforms | Constants | Reading alone | RDNA 2, uniforms | Constants |"
-    )
+    print("| Model | llvmpipe, uniforms | Constants | Reading | RDNA 2, uniforms | Constants |")
     print("|---" * 6 + "|")
     rows = {}
 
