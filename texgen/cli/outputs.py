@@ -102,7 +102,8 @@ def bake(
         ),
     ] = None,
     offset: Annotated[
-        tuple[float, float, float], Option(help="Moves the texture, in photo widths.")
+        tuple[float, float, float],
+        Option(help="Moves the texture, in photo widths.", metavar="X Y Z"),
     ] = (0, 0, 0),
     seed: options.SeedOption = 0,
     fit: Annotated[
