@@ -7,8 +7,9 @@ import numpy as np
 import trimesh
 from PIL import Image
 
-from texgen.meshes import gltf, read_mesh
-from texgen.meshes.accessors import Document
+from texgen.meshes import read_mesh
+from texgen.meshes.formats import gltf
+from texgen.meshes.formats.accessors import Document
 
 CORNERS = np.float32([[0, 0, 0], [1, 0, 0], [0, 1, 0]])
 SQUARE = np.float32([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])

@@ -15,7 +15,7 @@ from helpers import (
 from materials import read_png
 
 import texgen
-from texgen.meshes.gltf import parse_gltf
+from texgen.meshes.formats.gltf import parse_gltf
 
 
 @pytest.mark.parametrize("dims", [2, 3])

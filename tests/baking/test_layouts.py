@@ -10,7 +10,8 @@ from helpers import KNOT, every_kind, read_levels, write_two_islands
 
 import texgen
 from texgen.baking import unwrapping
-from texgen.meshes import gltf, read_mesh
+from texgen.meshes import read_mesh
+from texgen.meshes.formats import gltf
 
 SCALE = 0.1  # smooth over a texel
 MODEL = every_kind(3)

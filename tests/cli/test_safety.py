@@ -95,6 +95,7 @@ def test_only_a_damaged_model_is_replaced_unasked(finished, photo, tmp_path):
     assert train(photo, finished, steps=1).info()["finished"]
 
 
+@pytest.mark.slow
 def test_a_finished_model_stays_until_its_successor_is_finished(finished, photo, monkeypatch):
     monkeypatch.setattr(loop, "CHECKPOINT_SECONDS", 0)
     before = finished.read_bytes()
@@ -106,6 +107,7 @@ def test_a_finished_model_stays_until_its_successor_is_finished(finished, photo,
     assert (steps, model.info()["seed"]) == ([3, 4], 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", ["before a step", "before a save"])
 def test_divergence_leaves_the_last_good_model(photo, tmp_path, monkeypatch, moment):
     with pytest.raises(KeyboardInterrupt):
@@ -141,6 +143,7 @@ def test_a_full_disk_leaves_a_matching_shader_and_maps(tmp_path):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_a_kill_while_saving_leaves_a_model_that_resumes(photo, tmp_path):
     script = (
         "import sys; from texgen.train import train; from texgen.train.runtime import loop;"
@@ -203,6 +206,7 @@ def test_an_output_goes_through_a_link(tmp_path):
     assert "texgen_color" in (tmp_path / "real.frag").read_text()
 
 
+@pytest.mark.slow
 def test_any_letters_may_be_in_a_path_whatever_the_terminal_shows(photo, tmp_path):
     folder = tmp_path / "Мои 石 files"
     folder.mkdir()

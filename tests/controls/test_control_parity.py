@@ -122,7 +122,7 @@ def test_the_usual_functions_apply_the_saved_ones(tmp_path, make):
 
 def test_a_bare_function_has_none_until_one_is_set(tmp_path):
     model = tile_model()
-    (shader,) = texgen.export(model, tmp_path / "a.glsl", "glsl")
+    shader, *_ = texgen.export(model, tmp_path / "a.glsl", "glsl")
     assert "controls" not in shader.read_text()
     assert not texgen.verify(model.shaped(contrast=2), shader).passed
     assert "\nuniform" not in shader_file(every_kind(3).shaped(contrast=2), "glsl").source

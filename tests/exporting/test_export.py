@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers import (
+    ROOT,
     blend_model,
     conv_model,
     every_kind,
@@ -63,7 +64,7 @@ def test_invalid_names_are_refused(tmp_path, name):
 
 @pytest.mark.parametrize("file_name", ["a\n#error b.pt", "a*/\\", 'é"石🪨\u2028.pt'])
 def test_a_file_name_stays_in_its_comment(tmp_path, file_name):
-    model = replace(every_kind(3), file_name=file_name)
+    model = replace(texgen.load(ROOT / "tests/fixtures/v1-solid.pt"), file_name=file_name)
     (path,) = texgen.export(model, tmp_path / "a.frag")
     assert parse_shader(path.read_text("ascii"), "").model_name == file_name
     assert texgen.verify(model, path).passed

@@ -30,6 +30,7 @@ def test_a_surface_model_verifies():
     assert texgen.verify(every_kind(2)).passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dims", [2, 3])
 @pytest.mark.parametrize("method", ["henzler", "gramgan"])
 def test_the_papers_samplers_and_their_blends_verify(method, dims):

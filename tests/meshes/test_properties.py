@@ -8,7 +8,8 @@ import pytest
 from gltfs import Scene, rigged
 
 from texgen import TexgenError
-from texgen.meshes import obj, read_mesh
+from texgen.meshes import read_mesh
+from texgen.meshes.formats import obj
 
 SEEDS = range(12)
 

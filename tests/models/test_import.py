@@ -74,6 +74,7 @@ def test_the_published_checkpoint_gives_the_authors_block():
     assert np.abs(block.numpy() - reference["rgb"]).max() < 1e-4
 
 
+@pytest.mark.slow
 def test_an_import_exports_and_verifies(cli, checkpoint):
     assert cli("texgen", "import", checkpoint, "-o", "a.pt")[0] == 0
     assert "6 scales" in cli("texgen", "info", "a.pt")[1]

@@ -47,6 +47,7 @@ def test_bad_arguments_are_named(points, seed, cause):
         every_kind(3).sample(points, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.linux
 def test_memory_grows_only_by_the_result(model_file):
     script = """

@@ -27,6 +27,7 @@ def exported(cli, tmp_path):
     return tmp_path / "my big.frag", tmp_path / "my big.frag.weights"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", LARGE)
 def test_large_networks_meet_parity(kind, tmp_path):
     model = LARGE[kind]()

@@ -24,7 +24,8 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["wheel", "git"])
 def test_installed_commands_run(repository, tmp_path, source):
     requirement = f"git+{repository.as_uri()}"
     if source == "wheel":

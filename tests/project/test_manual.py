@@ -19,6 +19,7 @@ from texgen.controls.flags import as_flags
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+@pytest.mark.slow
 def test_the_readmes_commands_run(cli, photo, tmp_path):
     (tmp_path / "photos").mkdir()
     for name in ("photo.png", "first.png", "second.png", "photos/gravel.png"):

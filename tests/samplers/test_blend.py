@@ -44,6 +44,7 @@ def test_the_middle_keeps_its_contrast():
     assert spreads == pytest.approx([spreads[0]] * 3, rel=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--fixed"]])
 def test_the_command_writes_a_model_and_a_strip(cli, tmp_path, options):
     first = styled_model(1)

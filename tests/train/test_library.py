@@ -104,6 +104,7 @@ def test_downloads_are_told_from_their_previews_and_from_lettered_photos(tmp_pat
     }
 
 
+@pytest.mark.slow
 def test_a_library_trains_again_when_any_map_changed(tmp_path):
     folder, maps = write_wall(tmp_path / "wall"), wall()
 

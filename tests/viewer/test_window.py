@@ -68,6 +68,7 @@ def quit_cleanly(desktop, process):
     return errors
 
 
+@pytest.mark.slow
 def test_a_blends_controls(desktop, tmp_path):
     texgen.save(blend_model(), tmp_path / "styled.pt")
     (shader,) = texgen.export(texgen.load(tmp_path / "styled.pt"), tmp_path / "out.frag")
@@ -90,6 +91,7 @@ def test_bricks_follow_the_camera_and_the_seed(desktop, tmp_path):
         wait_for(lambda: re.search(r"[1-9]\d* bricks, 0 to make", desktop.title()))
 
 
+@pytest.mark.slow
 def test_every_key_and_drag(desktop, shader_file):
     with stopped_viewer(desktop, KNOT, "--shader", shader_file) as process:
         picture = home = settled(desktop)
@@ -129,6 +131,7 @@ def test_texview_alone_opens_with_a_working_panel(desktop):
         assert quit_cleanly(desktop, process) == ""
 
 
+@pytest.mark.slow
 def test_a_saved_shader_reloads_and_a_broken_one_changes_nothing(desktop, shader_file, model_file):
     with stopped_viewer(desktop, "cube", "--shader", shader_file, panel=True) as process:
         first = settled(desktop, width=PANEL_LEFT)

@@ -24,7 +24,7 @@ def test_from_a_photo_to_an_export_that_passes_verify(photo, tmp_path, cli):
         tmp_path, "my é photo.png", "--structure", "noise", "--train", "--time 600"
     ) as viewer:
         assert not is_coloured(viewer.mesh())
-        assert is_coloured(viewer.desktop.screen()[:, LEFT // 2 : LEFT])
+        wait_for(lambda: is_coloured(viewer.desktop.screen()[:, LEFT // 2 : LEFT]))
         viewer.shows(r"train \d+%, \d+:\d\d left")
         wait_for(lambda: is_coloured(viewer.mesh()))
         first = viewer.mesh()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from texgen.base.errors import TexgenError
-from texgen.meshes.accessors import TYPES, Json
+from texgen.meshes.formats.accessors import TYPES, Json
 
 VERTICES, INDICES = 34962, 34963
 MAX_BYTES = 2**32 - 1

@@ -11,9 +11,9 @@ from texgen.baking.glb import INDICES, VERTICES, Glb
 from texgen.baking.scene import Part, Scene
 from texgen.base.notices import log
 from texgen.maps.stacks import PLAIN_SURFACE
-from texgen.meshes.accessors import Json
 from texgen.meshes.corners import welded
-from texgen.meshes.gltf import INSTANCING, flipped, material_of, top_nodes
+from texgen.meshes.formats.accessors import Json
+from texgen.meshes.formats.gltf import INSTANCING, flipped, material_of, top_nodes
 from texgen.meshes.mesh import Array, Indices
 
 POINTER, QUANTIZED = "KHR_animation_pointer", "KHR_mesh_quantization"

@@ -8,9 +8,10 @@ import numpy as np
 from texgen.base.errors import TexgenError
 from texgen.base.files import read_bytes
 from texgen.base.notices import log
-from texgen.meshes import Array, Mesh, gltf, read_mesh
-from texgen.meshes.accessors import Document
+from texgen.meshes import Array, Mesh, read_mesh
 from texgen.meshes.corners import welded
+from texgen.meshes.formats import gltf
+from texgen.meshes.formats.accessors import Document
 from texgen.meshes.mesh import Indices, picked, y_up
 from texgen.meshes.normals import completed_normals, dot, unit
 from texgen.meshes.reading import GLTF_SUFFIXES, naming_damage

@@ -15,12 +15,12 @@ import trimesh
 from texgen.base.errors import TexgenError, brief
 from texgen.base.files import PathLike, existing_file, placeholder_problem, read_bytes
 from texgen.meshes.corners import batches
-from texgen.meshes.gltf import parse_gltf
+from texgen.meshes.formats.gltf import parse_gltf
+from texgen.meshes.formats.obj import parse_obj
+from texgen.meshes.formats.ply import parse_ply
+from texgen.meshes.formats.stl import parse_stl
 from texgen.meshes.mesh import Array, BadMesh, Mesh, Polygons, check_triangles
 from texgen.meshes.normals import completed_normals
-from texgen.meshes.obj import parse_obj
-from texgen.meshes.ply import parse_ply
-from texgen.meshes.stl import parse_stl
 from texgen.meshes.triangulation import triangulate
 
 MAX_BYTES = 2**31

@@ -30,14 +30,12 @@ def test_a_short_run_improves_the_score(cli, photo, tmp_path, method):
     assert scores.diversity > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
         {"method": "conv", "steps": 4},
-        pytest.param(
-            {"method": "conv", "steps": 2, "preset": "paper", "features": "resnet18", "axes": "y"},
-            marks=pytest.mark.slow,
-        ),
+        {"method": "conv", "steps": 2, "preset": "paper", "features": "resnet18", "axes": "y"},
         {"method": "conv-small", "steps": 4, "dims": 2},
     ],
     ids=str,

@@ -8,6 +8,7 @@ import texgen
 from texgen.train import distill
 
 
+@pytest.mark.slow
 def test_a_large_model_becomes_a_small_one_and_the_report_is_true(cli, tmp_path):
     big = styled_model(0, width=48)
     texgen.save(big, tmp_path / "big.pt")

@@ -100,6 +100,7 @@ def test_the_bundled_trunk_is_that_of_the_published_file():
     assert (ours - theirs).norm() < 0.002 * theirs.norm()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{"dims": 2, "grain": "y"}, {"preset": "high", "grain": "x"}, {"resolution": 64}]
 )

@@ -109,6 +109,7 @@ def test_the_bundled_space_encodes_a_photos_colours(cli, photo, tmp_path):
     assert evaluate(texgen.load(tmp_path / "a.pt"), photo, slices=2).colour_error < 5
 
 
+@pytest.mark.slow
 def test_random_codes_give_different_materials_that_blend(cli, tmp_path):
     assert cli("texgen", "space", "sample", "stone", "-o", "a.pt", "--seed", 1)[0] == 0
     assert cli("texgen", "verify", "a.pt")[0] == 0

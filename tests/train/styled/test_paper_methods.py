@@ -84,17 +84,16 @@ def test_a_resumed_run_equals_an_unbroken_one(photo, tmp_path, method):
     assert resumed.digest == train(photo, tmp_path / "b.pt", **options).digest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
         {"method": "henzler", "dims": 2},
         {"method": "henzler", "preset": "perlin", "grain": "y"},
         {"method": "henzler", "preset": "perlin-transformed", "resolution": 64},
-        pytest.param(
-            {"method": "henzler", "preset": "paper", "features": "resnet18"}, marks=pytest.mark.slow
-        ),
+        {"method": "henzler", "preset": "paper", "features": "resnet18"},
         {"method": "gramgan", "dims": 2, "grain": "x", "alpha": 1, "beta": 0},
-        pytest.param({"method": "gramgan", "preset": "paper"}, marks=pytest.mark.slow),
+        {"method": "gramgan", "preset": "paper"},
     ],
     ids=str,
 )
@@ -142,6 +141,7 @@ def test_gatyss_vgg19_takes_bgr_levels(vgg19):
     assert found[0].allclose(vgg19.features[:2](levels), atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "write"), [("vgg.pth", torch.save), ("vgg.safetensors", save_file)]
 )

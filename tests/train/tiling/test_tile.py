@@ -105,6 +105,7 @@ def test_the_small_preset_shows_its_choice_and_makes_more_tiles(expanded, tmp_pa
     assert (more / "choice.png").exists()
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_is_usable_and_resumes_to_the_same_tile(source, expanded, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         tile(source, tmp_path, **BRIEF, on_progress=interrupt_at(2))
@@ -144,6 +145,7 @@ def test_a_flat_picture_stays_flat(tmp_path):
     assert (read_levels(tmp_path / "out" / "albedo.png") == levels[0, 0]).all()
 
 
+@pytest.mark.slow
 def test_the_paper_preset_doubles_its_crop(cli, tmp_path):
     write_png(tmp_path / "a.png", wall(256, 256)["albedo"])
     options = ["--preset", "paper", "--features", "resnet18", "--steps", 1]

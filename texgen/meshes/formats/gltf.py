@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from trimesh.transformations import quaternion_matrix
 
-from texgen.meshes.accessors import Document, Json
+from texgen.meshes.formats.accessors import Document, Json
 from texgen.meshes.mesh import Array, Indices, Polygons, check_triangles, picked
 
 TRIANGLES, FAN = 4, 6  # modes; a strip lies between them, and lines and points below

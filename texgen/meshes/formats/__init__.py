@@ -1,0 +1,1 @@
+"""A parser for each of the main formats."""
