@@ -26,9 +26,9 @@ SCALE, CUT_SCALE = 0.6, 0.8
 CUTS = ("redwood", "marble_veined", "marble_swirl", "pebbles_loose")
 SETTINGS = {
     "redwood": {},
-    "turn 0 0 90": {"turn": (0, 0, 90)},
+    "turn 0, 0, 90": {"turn": (0, 0, 90)},
     "stretch 0.3": {"stretch": 0.3},
-    "shift 0 0 0.3": {"shift": (0, 0, 0.3)},
+    "shift 0, 0, 0.3": {"shift": (0, 0, 0.3)},
     "contrast 2, saturation 0.3": {"contrast": 2, "saturation": 0.3},
     "bumps 3, roughen -0.4": {"bumps": 3, "roughen": -0.4},
 }
