@@ -36,6 +36,11 @@ def values(kind):
     return [VALUES[kind]] if kind in VALUES else [x for one in get_args(kind) for x in values(one)]
 
 
+def declared(parameter, command):
+    """Its type, and its Option or Argument. An old typer's parameters lose some of that."""
+    return get_args(inspect.signature(command.callback).parameters[parameter.name].annotation)
+
+
 def spelling(parameter, command):
     if is_argument(parameter):
         word = parameter.name.upper()
@@ -43,12 +48,11 @@ def spelling(parameter, command):
     words = ", ".join(parameter.opts + parameter.secondary_opts)
     if parameter.is_flag:
         return words
-    annotation = inspect.signature(command.callback).parameters[parameter.name].annotation
-    return f"{words} {parameter.metavar or ' '.join(values(get_args(annotation)[0]))}"
+    return f"{words} {parameter.metavar or ' '.join(values(declared(parameter, command)[0]))}"
 
 
 def row(parameter, command):
-    meaning, *said = re.split(r" *\[default: (.*)\]", parameter.help or "")
+    meaning, *said = re.split(r" *\[default: (.*)\]", declared(parameter, command)[1].help or "")
     default = parameter.default
     if said or parameter.required:
         shown = said[0] if said else "required"
