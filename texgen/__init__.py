@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from texgen.models.importing import import_checkpoint as import_checkpoint
     from texgen.models.library import bundled_models as bundled_models
     from texgen.models.model import Material as Material, Model as Model
-    from texgen.models.modelfile import load as load, save as save
+    from texgen.models.modelfile import load as load
+    from texgen.models.saving import save as save
 
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
@@ -36,7 +37,7 @@ _HOMES = {
     "export": "exporting.exporter",
     "import_checkpoint": "models.importing",
     "load": "models.modelfile",
-    "save": "models.modelfile",
+    "save": "models.saving",
     "verify": "exporting.parity",
 }
 
@@ -49,6 +50,8 @@ if (_checkout / "shaders" / "__init__.py").is_file():
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("train", "viewer"):
+        return import_module(f"texgen.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'texgen' has no attribute {name!r}")
     return getattr(import_module(f"texgen.{_HOMES[name]}"), name)

@@ -1,9 +1,9 @@
 """Learns a texture from a photo or a space from many, makes tiles, and scores the result."""
 
+from texgen.models.saving import preview_path
 from texgen.train.fast.distillation import Losses, distill
 from texgen.train.library import LibraryReport, train_library
 from texgen.train.run import train
-from texgen.train.runtime.loop import preview_path
 from texgen.train.runtime.options import Progress
 from texgen.train.scoring.evaluation import Scores, evaluate
 from texgen.train.spaces.encoding import adapt, encode

@@ -2,26 +2,26 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from typing import Any
 
 from texgen.base.archives import on_disk
 from texgen.base.checks import check_choice
 from texgen.base.choices import METHODS
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike
+from texgen.base.files import PathLike, existing_file
 from texgen.base.notices import Listener, ignore, notify, relays_notices
 from texgen.images.cropping import Crop
 from texgen.maps.finding import is_collection, map_files
 from texgen.maps.sources import Sources, report_sources
-from texgen.models.model import Model
+from texgen.models.model import PHOTO_FILES, Model
+from texgen.models.saving import ModelOutput
 from texgen.train.conv.plan import ConvPlan
 from texgen.train.fast.plan import FastPlan
 from texgen.train.fitting.options import LossOptions, Options, ViewOptions
 from texgen.train.fitting.plan import Plan, fit_model
-from texgen.train.photos.exemplar import exemplar_digest, map_digests, photo_record
+from texgen.train.photos.exemplar import exemplar_digest, file_digest, map_digests, photo_record
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
 from texgen.train.photos.materials import LEARNED_MAPS
-from texgen.train.runtime.loop import Job, check_outputs
+from texgen.train.runtime.loop import Job
 from texgen.train.runtime.options import Progress, RunOptions
 from texgen.train.runtime.workers import one_thread_each
 from texgen.train.scoring.sheets import preview
@@ -78,11 +78,12 @@ def train(  # noqa: PLR0913
     and `conv-small` learn a whole material. `surface` learns nothing: it scatters a tile of the
     maps, or the tile of a `tile.pt` that is given as the `photo`.
     `crop` is (left, top, width, height) in pixels, or the share of each side to keep in the middle.
-    `flatten` evens out the light. `force` replaces a finished model of another photo.
+    `flatten` evens out the light. `force` replaces files that would be spared.
     `structure` names what the material is made of, where `fast` should not find that by itself.
     `features` is for the method `henzler` and the paper preset of `conv`. `alpha` and `beta` are
     for `gramgan`. The options from `axes` to `search_turns` are for `conv`. Their keys are axes.
     `on_model` gets the model as it stands, after the first step and then every second or so.
+    A model that is there hands on its controls, and is kept as NAME.previous.pt.
     On Ctrl-C it saves both files and raises KeyboardInterrupt; the same call then resumes.
     """
     run = RunOptions(steps, seconds, seed, device, force, on_progress, on_model)
@@ -103,21 +104,25 @@ def checked_plan(options: Options) -> Plan:
     return PLANS[options.method](options)
 
 
-def run_plan(plan: Plan, sources: Sources, output: PathLike, reports: bool = False) -> Model:
-    """`reports` names the source even if there is only one."""
+def run_plan(
+    plan: Plan, sources: Sources, output: PathLike, reports: bool = False, any_photo: bool = False
+) -> Model:
+    """`reports` names even a single source. `any_photo` lets another photo's model be replaced."""
     options, photo = plan.options, sources["albedo"].file
     exemplar, material = plan.read(sources)
-    record: dict[str, Any] = {"method": options.method, "preset": options.preset}
-    record |= photo_record(photo, exemplar_digest(exemplar), options.framing)
-    is_stack = len(sources) > 1
-    record |= {"seed": options.run.seed} | ({"maps": map_digests(sources)} if is_stack else {})
-    inputs = [on_disk(source.file) for source in sources.values()]
-    others = options.loss.weights, *(options.views.axis_photos or {}).values()
-    path = check_outputs(output, record, options.run.force, *inputs, *others)
+    record = options.record | photo_record(photo, exemplar_digest(exemplar), options.framing)
+    if is_stack := len(sources) > 1:
+        record["maps"] = map_digests(sources)
+    if others := [*(options.views.axis_photos or {}).values()]:
+        record[PHOTO_FILES] = [file_digest(existing_file(x, "photo")) for x in others]
+    inputs = [*(on_disk(source.file) for source in sources.values()), *others, options.loss.weights]
+    target = ModelOutput(
+        output, record, inputs=inputs, force=options.run.force, any_photo=any_photo
+    )
+    target.check()
     if reports or is_stack:
         report_sources(sources)
-    settings = {"grain": options.grain, "dims": options.dims, "asked": options.structure}
-    job = Job(path, options.run, plan.budget, record, settings)
+    job = Job(target, options.run, plan.budget, record, {})
     with one_thread_each() if plan.shares_work else nullcontext():
         setup = plan.set_up(exemplar, material)
         model = fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))

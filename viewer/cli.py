@@ -43,6 +43,7 @@ class ViewFlags:
     sweep: Annotated[bool, Option(help="A blend's mix varies along the mesh.")] = True
     cache: Annotated[float, Option(help="Megabytes for a conv model's bricks.")] = DEFAULT_MEGABYTES
     up: Annotated[str, Option(help="The axis that points up in the mesh's file: y or z.")] = "y"
+    force: Annotated[bool, Option("--force", help="Let a picture replace any file.")] = False
 
 
 @app.command()

@@ -1,31 +1,37 @@
 """Gathers the mesh, the shader and its model, and shows them."""
 
+import os
 import subprocess
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from texgen.base.checks import check_choice, check_positive, check_range, check_seed
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, check_output
-from texgen.base.notices import Listener, log, notify, relays_notices
-from texgen.controls.values import UNCHANGED
+from texgen.base.files import PathLike
+from texgen.base.notices import Listener, ignore, log, notices_to, notify, relays_notices
+from texgen.controls.values import LIVE_CONTROLS, UNCHANGED
 from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
 from texgen.gl.context import headless_context
-from texgen.images import image_format, write_image
+from texgen.images import image_bytes, image_format
 from texgen.meshes.mesh import UP_AXES
 from texgen.meshes.shapes import fitted_mesh
+from texgen.outputs import PICTURE, Output
 from texgen.shading.shaderfile import ShaderFile
 from texgen.viewer.camera import Camera
 from texgen.viewer.desktop.studio import Studio
 from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.drawing.renderer import Renderer
-from texgen.viewer.drawing.screenshot import capture, check_turntable, write_turntable
+from texgen.viewer.drawing.screenshot import capture, check_turntable, turntable_bytes
 from texgen.viewer.state import CUT_AXES, ViewState
 from texgen.viewer.subject import Subject
 from texgen.viewer.work.job import TEXGEN, environment
 from texgen.viewer.work.photo import Photo
+
+if TYPE_CHECKING:
+    from texgen.models.model import Model
 
 MAX_SIDE = 8192
 DEFAULT_MESH = "knot"
@@ -59,6 +65,7 @@ def view(  # noqa: PLR0913
     photo: PathLike | None = None,
     output: PathLike | None = None,
     train: Sequence[str] = (),
+    force: bool = False,
     on_notice: Listener = notify,
 ) -> None:
     """Open the window, or with no display write a `screenshot` or an animated `turntable`.
@@ -67,7 +74,7 @@ def view(  # noqa: PLR0913
     `cut` is the share of the mesh that a plane takes away. `cache` limits a conv model's bricks, in
     megabytes. `up` is the upward axis of a mesh's file, y or z. `controls` changes some of the
     model's own. A `photo` is trained first, or as the window watches, into the model `output`;
-    `train` lists options of `texgen train` for that.
+    `train` lists options of `texgen train` for that. `force` lets a picture replace any file.
     """
     if not 16 <= min(size) <= max(size) <= MAX_SIDE:
         raise TexgenError(f"The size {size[0]}x{size[1]} is out of range. Use 16 to {MAX_SIDE}.")
@@ -83,8 +90,9 @@ def view(  # noqa: PLR0913
     if turntable:
         check_turntable(turntable, size, frames)
     pictures = [path for path in (screenshot, turntable) if path]
+    inputs = [mesh, shader, model, photo]
     for path in pictures:
-        check_output(path, mesh, shader, model, photo)
+        Output(path, PICTURE, inputs=inputs, force=force).check()
     if (shader or model) if photo else (output or train):
         raise TexgenError("Training takes a photo, and no shader or model. See --photo.")
     changes = dict(controls or {})
@@ -96,13 +104,19 @@ def view(  # noqa: PLR0913
     subject = Subject(None, None, opened.path.name) if opened else subject
     source, loaded = subject.load(compare and bool(screenshot or not turntable))
     if shader:  # a model's export stays in memory, and has no files
-        for path in pictures:
-            check_output(path, *source.map_files.values())
-    if changes and not (source.shaping or opened):
+        inputs += source.map_files.values()
+    replaces = any(map(os.path.exists, pictures))
+    photos = _photo_files(subject, loaded) if replaces else []
+    outputs = {x: Output(x, PICTURE, inputs=inputs, photos=photos, force=force) for x in pictures}
+    for picture in outputs.values():
+        picture.check()
+    if changes.keys() & LIVE_CONTROLS and not (source.shaping or opened):
         raise TexgenError(f"{shader} takes no controls. Pass its model, or export it with --glsl.")
     looks = (cut, cut_axis, unlit, filtered, roughness)
     state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
-    state = replace(state, up=up, controls=source.controls.changed(**changes)).around(fitted)
+    shown = source.controls.changed(**changes)
+    shown = shown.changed(seed=(shown.seed + seed) % 2**32, scale=shown.scale * scale)
+    state = replace(state, up=up).with_controls(shown).around(fitted)
     with ExitStack() as stack:
         if pictures:
             context = stack.enter_context(headless_context())
@@ -113,14 +127,23 @@ def view(  # noqa: PLR0913
         renderer = Renderer(context, fitted, source, loaded, cache)
         stack.callback(renderer.close)
         if screenshot:
-            write_image(screenshot, capture(renderer, size, state))
+            encoded = image_bytes(screenshot, capture(renderer, size, state))
+            outputs[screenshot].write({Path(screenshot): encoded})
         if turntable:
-            write_turntable(turntable, renderer, size, state, frames)
+            encoded = turntable_bytes(turntable, renderer, size, state, frames)
+            outputs[turntable].write({Path(turntable): encoded})
         if not pictures:
             workshop = Workshop(Studio(renderer, state, mesh or DEFAULT_MESH, subject))
             if opened:
-                workshop.begin(opened, output, train)
+                workshop.begin(opened, output, train, [*changes, *shown.changes()])
             Window(handle, workshop).run()
+
+
+def _photo_files(subject: Subject, model: "Model | None") -> list[str]:
+    """A shader that is shown alone still has a model, and that model's photos."""
+    with notices_to(ignore):
+        model = model or subject.load(compare=True)[1]
+    return model.photo_files if model else []
 
 
 def _trained(photo: Photo, output: PathLike | None, options: Sequence[str]) -> str:

@@ -34,12 +34,27 @@ class ViewState:
     sweep: bool = True  # whether the mix moves a border across the mesh, or holds everywhere
     long_axis: int = 0  # the mesh's
     up: str = "y"  # in the files of meshes
-    controls: Controls = UNCHANGED
+    controls: Controls = UNCHANGED  # but for the seed and the scale, which are above
     clock: float = 0.0  # seconds of drift, on top of the controls' own
 
     def around(self, mesh: Mesh) -> "ViewState":
         sides = mesh.positions.max((0, 1)) - mesh.positions.min((0, 1))
         return replace(self, camera=self.camera.framing(mesh), long_axis=int(sides.argmax()))
+
+    @property
+    def all_controls(self) -> Controls:
+        """With its seed and scale, as a model saves them."""
+        return self.controls.changed(seed=self.seed, scale=float(f"{self.scale:.6g}"))
+
+    def with_controls(self, controls: Controls) -> "ViewState":
+        live = UNCHANGED.changed(**controls.live)
+        return replace(self, controls=live, seed=controls.seed, scale=controls.scale)
+
+    def on_top_of(self, compiled: Controls) -> "ViewState":
+        """The same view, for a shader that adds a seed and multiplies by a scale of its own."""
+        controls = replace(self.controls, seed=compiled.seed, scale=compiled.scale)
+        seed, scale = (self.seed - compiled.seed) % 2**32, self.scale / compiled.scale
+        return replace(self, controls=controls, seed=seed, scale=scale)
 
     @property
     def visible_surface(self) -> object:

@@ -1,5 +1,6 @@
 """Finds the shader to show, and the model to compare it with."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,6 +39,13 @@ class Subject:
     @property
     def label(self) -> str:
         return self.title or Path(self.shader or self.model or "").name
+
+    @property
+    def file(self) -> Path | None:
+        """The one that the shader comes from, if it is there."""
+        with suppress(TexgenError):
+            return (Path(self.shader) if self.shader else find_model(self.model or "")).resolve()
+        return None
 
     def stamp(self) -> object:
         """Changes when the file that the shader comes from does."""

@@ -10,24 +10,28 @@ from texgen.baking import layout
 from texgen.baking.placement import Placement
 from texgen.baking.raster import PATCH, Raster
 from texgen.baking.rewriting import BakedScene
-from texgen.baking.scene import Scene, open_scene
+from texgen.baking.scene import open_scene
 from texgen.baking.texels import Painter, Surface
 from texgen.baking.unwrapping import unwrapped
 from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, check_output, names_folder, write_files
+from texgen.base.files import PathLike, names_folder
 from texgen.base.notices import Listener, ignore, log, notify, relays_notices
 from texgen.controls.shaping import BUMP_RELIEF
 from texgen.gl.context import headless_context
 from texgen.images import png_bytes
-from texgen.meshes.mesh import UP_AXES
+from texgen.meshes.mesh import UP_AXES, Array
 from texgen.meshes.reading import naming_damage
+from texgen.meshes.references import referenced_files
 from texgen.models.model import Model
+from texgen.outputs import MESH, PICTURE, Output, Unnamed
 
 MAX_SIZE = 8192
 MAX_PADDING = 64
 MAX_UV_SET = 255
 FARTHEST_POINT = 10_000  # in photo widths: there a float resolves half a texel
+COARSEST_TEXEL = 1 / 64  # in photo widths: a wider one averages most of a material away
+LEAST_DOUBTED_SIDE = 10  # in photo widths, so that a thumbnail's bake passes
 
 
 @relays_notices
@@ -48,6 +52,7 @@ def bake_mesh(  # noqa: PLR0913
     normals: str = "opengl",
     filtered: bool = True,
     up: str = "y",
+    force: bool = False,
     on_progress: Callable[[float], None] = ignore,
     on_notice: Listener = notify,
 ) -> list[Path]:
@@ -57,18 +62,26 @@ def bake_mesh(  # noqa: PLR0913
     NAME_height.png. With UDIM tiles each name ends as in NAME.1001.png, and the first is returned.
     `scale` is photo widths along the mesh's longest side, or without `fit` in one of its units.
     `unwrap` replaces the mesh's UVs. `normals` is the convention of the normal map's own file.
+    `force` replaces files that would be spared.
     """
     check_range("size", size, 1, MAX_SIZE)
     check_range("padding", padding, 0, MAX_PADDING)
     check_range("UV set", uv_set or 0, 0, MAX_UV_SET)
     check_choice("convention for normals", normals, ("opengl", "directx"))
     check_choice("up axis", up, UP_AXES)
-    placement, scene_path = Placement(model, scale, offset, seed), _scene_path(path, Path(mesh))
-    check_output(scene_path, mesh, model.source)
+    placement, output = (
+        Placement(model, scale, offset, seed),
+        _output(path, Path(mesh), model, force),
+    )
+    output.check()
+    scene_path = output.path
     scene = open_scene(Path(mesh), uv_set, up, unwrap)
     seen, (centre, side) = scene.seen(), scene.bounds if fit else (0, 1)
     positions = (seen.positions - centre) / side
-    if np.abs(positions).max() * scale > FARTHEST_POINT and not fit:
+    widths = scale * model.controls.scale  # of the photo, in one unit
+    if not fit:
+        _check_units(mesh, positions, widths, size)
+    if np.abs(positions).max() * widths > FARTHEST_POINT and not fit:
         log.warning(
             f"Warning: {mesh} is too far from the origin for --no-fit, and will look blocky. "
             "Move it, or lower --scale."
@@ -85,7 +98,8 @@ def bake_mesh(  # noqa: PLR0913
         if not unwrap:
             scene = scene if tiles.any() else layout.without_tiling(scene, raster)
             layout.warn_of_faults(scene, positions, tiles, raster)
-        paths = _map_paths(scene_path, np.unique(tiles).tolist(), scene, model)
+        paths = _map_paths(scene_path, np.unique(tiles).tolist(), model)
+        output.check(*(file for names in paths.values() for file in names.values()))
 
         bumps = "normal" in model.surface_maps
         with naming_damage(scene.path):
@@ -105,30 +119,52 @@ def bake_mesh(  # noqa: PLR0913
                 pngs["normal"] = png_bytes(maps["normal"] ^ np.array([0, 255, 0], np.uint8))
             files |= {names[name]: png for name, png in pngs.items()}
 
-    write_files(files | {scene_path: baked.encoded()})
+    output.write(files | {scene_path: baked.encoded()})
     first, *others = files
     if others:
         log.info(f"Also wrote {', '.join(map(str, others))}")
     from_brightness = "height" not in model.sampler.surface_maps
     if relief := BUMP_RELIEF * abs(model.controls.bumps) if from_brightness else model.relief:
-        log.info(f"The height from black to white is {relief * side / scale:.4g} mesh units.")
+        log.info(f"The height from black to white is {relief * side / widths:.4g} mesh units.")
     return [first, scene_path]
 
 
-def _scene_path(place: PathLike, mesh: Path) -> Path:
+def _check_units(mesh: PathLike, positions: Array, widths: float, size: int) -> None:
+    """A file does not say whether it counts metres or millimetres. A flat result gives it away."""
+    side = float(np.ptp(positions, axis=(0, 1)).max())
+    if side * widths > max(size * COARSEST_TEXEL, LEAST_DOUBTED_SIDE):
+        problem = (
+            f"{mesh} is {side:.4g} units long, so with --no-fit its {size} texels would cover "
+            f"{side * widths:.4g} photo widths, and show little but the mean colour."
+        )
+        if widths == 1:
+            raise TexgenError(f"{problem} If it is in millimetres, add --scale 0.001.")
+        log.warning(f"Warning: {problem} Lower --scale, or raise --size.")
+
+
+def _output(place: PathLike, mesh: Path, model: Model, force: bool) -> Output:
     path = Path(place, f"{mesh.stem}-baked.png") if names_folder(place) else Path(place)
     if path.suffix.lower() not in ("", ".png", ".glb"):
         raise TexgenError(f"A mesh bakes to a .png and a .glb, not to {path}. Use either suffix.")
-    return path.with_suffix(".glb")
+    # The mesh's own textures are spared even by name, unless an earlier bake wrote them.
+    is_named = path == Path(place) and path.suffix and path.resolve() not in referenced_files(mesh)
+    is_picture = path.suffix.lower() == ".png"
+    return Output(
+        path.with_suffix(".glb"),
+        PICTURE if is_picture else MESH,
+        inputs=[mesh, model.source],
+        photos=model.photo_files,
+        force=force,
+        named=path.with_suffix(path.suffix.lower()) if is_named else Unnamed(path),
+    )
 
 
-def _map_paths(
-    glb: Path, tiles: list[int], scene: Scene, model: Model
-) -> dict[int, dict[str, Path]]:
+def _map_paths(glb: Path, tiles: list[int], model: Model) -> dict[int, dict[str, Path]]:
     endings = {"albedo": "", **{name: f"_{name}" for name in model.surface_maps}}
-    paths: dict[int, dict[str, Path]] = {tile: {} for tile in tiles}
-    for tile in tiles:
-        for name, ending in endings.items():
-            paths[tile][name] = glb.with_name(f"{glb.stem}{ending}{f'.{tile}' * bool(tile)}.png")
-            check_output(paths[tile][name], scene.path, model.source)
-    return paths
+    return {
+        tile: {
+            name: glb.with_name(f"{glb.stem}{ending}{f'.{tile}' * bool(tile)}.png")
+            for name, ending in endings.items()
+        }
+        for tile in tiles
+    }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import torch
 from numpy.typing import NDArray
 
 from texgen.baking.placement import Placement
@@ -13,6 +14,7 @@ from texgen.images import Map, top_level
 from texgen.meshes.mesh import Array, Indices
 from texgen.meshes.normals import dot, unit
 from texgen.meshes.tangents import uv_axes
+from texgen.pointwise.averaging import mean_value
 
 # For each map: its columns in a `Material`, and its depth.
 FORMS = {
@@ -80,15 +82,16 @@ class Painter:
         """`steps` are a texel's two sides."""
         model = self.placement.model
         lengths = np.linalg.norm(steps, axis=2) * self.placement.scale
+        texels = model.texels * model.controls.scale
         if model.sampler.filters:
             return self._sampled(positions, normals, np.sqrt(np.square(lengths).mean(1)))
-        counts = np.ceil(lengths.max(1) * model.texels - 0.01).clip(1, MOST_SAMPLES).astype(int)
+        counts = np.ceil(lengths.max(1) * texels - 0.01).clip(1, MOST_SAMPLES).astype(int)
         made = np.empty((len(positions), 8 if model.surface_maps else 3))
         for count in np.unique(counts):
             ticks, rows = (np.arange(count) + 0.5) / count - 0.5, counts == count
             spread = positions[rows, None] + np.array([*product(ticks, ticks)]) @ steps[rows]
             samples = self._sampled(spread, normals[rows].repeat(count**2, 0), 0.0)
-            made[rows] = samples.reshape(len(spread), count**2, -1).mean(1)
+            made[rows] = mean_value(torch.from_numpy(samples).unflatten(0, (-1, count**2)), 2, 1)
         return made
 
     def _sampled(self, positions: Array, normals: Array, footprint: Array | float) -> NDArray:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from texgen.base import signals
 from texgen.base.errors import TexgenError
 from texgen.base.notices import log
 from texgen.meshes.corners import welded
@@ -37,7 +38,8 @@ def unwrapped(positions: Array, size: int, padding: int) -> Array:
         np.save(job, ((points - points.mean(0)) / unit).astype(np.float32))
         np.save(job, vertices.astype(np.uint32))
     command = [sys.executable, "-P", str(Path(__file__).with_name("xatlas_process.py"))]
-    done = subprocess.run(command, input=job.getvalue(), capture_output=True, check=False)
+    with signals.unwinding():  # or SIGTERM would leave it running
+        done = subprocess.run(command, input=job.getvalue(), capture_output=True, check=False)
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it crashed"
         raise TexgenError(f"xatlas could not unwrap the mesh ({cause}). Give it UVs of its own.")

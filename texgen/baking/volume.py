@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import png
@@ -13,9 +15,10 @@ from numpy.typing import NDArray
 from texgen.baking.placement import Levels, Placement
 from texgen.base.checks import check_range
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, check_output, check_room, names_folder, replacing
+from texgen.base.files import PathLike, names_folder
 from texgen.base.notices import Listener, ignore, log, notify, relays_notices
 from texgen.models.model import Model
+from texgen.outputs import PICTURE, VOLUME, Output, Unnamed, check_room
 from texgen.samplers.kind import CHUNK
 from texgen.voxels.network import TILE
 
@@ -35,12 +38,14 @@ def bake_volume(  # noqa: PLR0913
     scale: float | None = None,
     offset: Sequence[float] = (0, 0, 0),
     seed: int = 0,
+    force: bool = False,
     on_progress: Callable[[float], None] = ignore,
     on_notice: Listener = notify,
 ) -> Path:
     """Write size x size x depth voxels: to .npy, .nrrd, a .png atlas, or a folder of slices.
 
     `scale` is the block's width in photo widths. By default a voxel is one texel of the photo.
+    `force` replaces files that would be spared.
     """
     folder, path = names_folder(path), Path(path)
     depth = size if depth is None else depth
@@ -56,20 +61,22 @@ def bake_volume(  # noqa: PLR0913
     placement = Placement(model, size / model.texels if scale is None else scale, offset, seed)
     block = _Block(placement, size, depth, on_progress)
     suffix = "" if folder else path.suffix.lower()
-    if suffix:
-        check_output(path, model.source)
-    if suffix in (".npy", ".nrrd"):
-        check_room(path, 3 * size**2 * depth)
+    output_at = partial(Output, inputs=[model.source], photos=model.photo_files, force=force)
     match suffix:
         case "":
-            _write_slices(block, path)
+            digits = max(4, len(str(depth - 1)))
+            paths = [path / f"slice_{z:0{digits}}.png" for z in range(depth)]
+            _write_slices(block, paths, output_at(Unnamed(path / "slice_0000.png"), PICTURE))
         case ".png":
-            columns, rows = _write_atlas(block, path)
+            columns, rows = _atlas_grid(block)
+            grid = [range(z, z + columns) for z in range(0, depth, columns)]
+            (output := output_at(path, PICTURE)).check()
+            output.write({path: partial(_write_picture, block, grid)})
             log.info(f"Import {path} as a 3D texture of {columns} columns and {rows} rows.")
-        case ".npy":
-            _write_npy(block, path)
-        case ".nrrd":
-            _write_nrrd(block, path)
+        case ".npy" | ".nrrd":
+            (output := output_at(path, VOLUME)).check()
+            check_room(path, 3 * size**2 * depth)
+            output.write({path: partial(_write_npy if suffix == ".npy" else _write_nrrd, block)})
         case _:
             raise TexgenError(
                 f"Cannot tell what to bake from the name {path}. "
@@ -126,27 +133,26 @@ class _Block:
         self.on_progress(self.voxels_done / (self.size**2 * self.depth))
 
 
-def _write_picture(block: _Block, path: Path, grid: list[range]) -> None:
+def _write_picture(block: _Block, grid: list[range], file: BinaryIO) -> None:
     # Pillow needs the whole picture in memory; pypng takes it row by row.
     writer = png.Writer(block.size * len(grid[0]), block.size * len(grid), greyscale=False)
     rows = (row.tobytes() for slices in grid for row in block.rows(slices, downwards=True))
-    with replacing(path) as file:
-        writer.write_packed(file, rows)
+    writer.write_packed(file, rows)
 
 
-def _write_slices(block: _Block, folder: Path) -> None:
-    digits = max(4, len(str(block.depth - 1)))
-    paths = [folder / f"slice_{z:0{digits}}.png" for z in range(block.depth)]
-    if others := set(folder.glob("slice_*.png")) - set(paths):
+def _write_slices(block: _Block, paths: list[Path], output: Output) -> None:
+    if others := set(output.path.parent.glob("slice_*.png")) - {*paths, *output.members()}:
         raise TexgenError(
             f"{min(others)} is from a deeper bake, and would be mixed with this one. "
             "Remove the old slices, or choose another folder."
         )
-    for z, path in enumerate(paths):
-        _write_picture(block, path, [range(z, z + 1)])
+    output.check(*paths)
+    output.write(
+        {path: partial(_write_picture, block, [range(z, z + 1)]) for z, path in enumerate(paths)}
+    )
 
 
-def _write_atlas(block: _Block, path: Path) -> tuple[int, int]:
+def _atlas_grid(block: _Block) -> tuple[int, int]:
     # Engines make a slice of every cell, so none may be left empty.
     rows = max(n for n in range(1, math.isqrt(block.depth) + 1) if block.depth % n == 0)
     columns = block.depth // rows
@@ -155,19 +161,17 @@ def _write_atlas(block: _Block, path: Path) -> tuple[int, int]:
             f"An atlas of {columns} x {rows} slices would be over {MAX_SIDE} px wide. "
             "Use a smaller --size, or a --depth that is a square or a power of two."
         )
-    _write_picture(block, path, [range(z, z + columns) for z in range(0, block.depth, columns)])
     return columns, rows
 
 
-def _write_npy(block: _Block, path: Path) -> None:
+def _write_npy(block: _Block, file: BinaryIO) -> None:
     shape = (block.depth, block.size, block.size, 3)
-    with replacing(path) as file:
-        header = {"descr": "|u1", "fortran_order": False, "shape": shape}
-        np.lib.format.write_array_header_1_0(file, header)
-        file.writelines(block.volume_rows())
+    header = {"descr": "|u1", "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(file, header)
+    file.writelines(block.volume_rows())
 
 
-def _write_nrrd(block: _Block, path: Path) -> None:
+def _write_nrrd(block: _Block, file: BinaryIO) -> None:
     step = block.placement.scale / block.size
     origin = ",".join(str(start + step / 2) for start in block.placement.offset)
     header = [
@@ -181,6 +185,5 @@ def _write_nrrd(block: _Block, path: Path) -> None:
         f"space origin: ({origin})",
         "encoding: raw",
     ]
-    with replacing(path) as file:
-        file.write("\n".join([*header, "", ""]).encode())
-        file.writelines(block.volume_rows())
+    file.write("\n".join([*header, "", ""]).encode())
+    file.writelines(block.volume_rows())

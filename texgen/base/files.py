@@ -1,106 +1,22 @@
-"""Reads files as they were saved, and writes them so that a failure damages nothing."""
+"""Reads files as they were saved."""
 
-import errno
 import hashlib
 import os
-import shutil
-import time
-import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 from typing import BinaryIO
 
 from texgen.base.archives import File
-from texgen.base.errors import MissingResource, TexgenError
+from texgen.base.errors import TexgenError
 
 PathLike = str | os.PathLike[str]
-STALE_SECONDS = 3600  # a temporary file this old was left by a run that was killed
-
-
-@contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """Open a temporary file that takes the place of `path` once it is complete."""
-    with _scratch(Path(path)) as (temporary, target):
-        with temporary.open("wb") as file:
-            yield file
-            _flush(file)
-        with suppress(OSError):
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
-
-
-def write_files(contents: Mapping[Path, bytes | memoryview]) -> None:
-    """None is replaced until all are on the disk, so that a full one leaves a matching set."""
-    with ExitStack() as stack:
-        for path, content in contents.items():
-            file = stack.enter_context(replacing(path))
-            file.write(content)
-            _flush(file)
 
 
 def names_folder(path: PathLike) -> bool:
     """Whether it is a folder, or ends in a slash to ask for one."""
     return os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep))  # noqa: PTH112
-
-
-def check_output(path: PathLike, *inputs: PathLike | None) -> None:
-    """Fail before the work starts if `path` cannot be written, or is one of the inputs."""
-    for source in filter(None, inputs):
-        with suppress(OSError):
-            if Path(path).samefile(source):
-                raise TexgenError(f"The output {path} is also an input. Choose another name.")
-    with _scratch(Path(path)) as (temporary, target):
-        temporary.write_bytes(b"\0")  # a full disk still takes an empty file
-        for left in target.parent.glob(_temporary_name(target, "*")):
-            with suppress(OSError):
-                if time.time() - left.stat().st_mtime > STALE_SECONDS:
-                    left.unlink()
-
-
-def check_room(path: Path, size: int) -> None:
-    """For a long job whose output has a known size in bytes. Its folder must exist."""
-    if (free := shutil.disk_usage(path.resolve().parent).free) < size:
-        raise MissingResource(
-            f"{path} needs {size >> 20} MB, and its disk has {free >> 20} MB free. "
-            "Free some, or choose another place."
-        )
-
-
-@contextmanager
-def _scratch(path: Path) -> Iterator[tuple[Path, Path]]:
-    """A temporary name, and the file that `path` leads to."""
-    try:
-        if path.exists() and not path.is_file():
-            kind = "a folder" if path.is_dir() else "a device or a pipe"
-            raise TexgenError(f"{path} is {kind}. Give a file name for the output.")
-        if path.exists() and not os.access(path, os.W_OK):
-            raise PermissionError(errno.EACCES, "it is read-only")
-        target = Path(os.path.realpath(path))
-        target.parent.mkdir(parents=True, exist_ok=True)
-        temporary = target.with_name(_temporary_name(target, os.getpid()))
-        try:
-            yield temporary, target
-        finally:
-            with suppress(OSError):
-                temporary.unlink()
-    except OSError as error:
-        cause = "a file is in its folder's place" if error.errno == errno.EEXIST else error.strerror
-        message = f"Cannot write {path}: {cause or error}."
-        if error.errno == errno.ENOSPC:
-            raise MissingResource(f"{message} Free some, or choose another place.") from error
-        raise TexgenError(f"{message} Choose another place.") from error
-
-
-def _temporary_name(target: Path, process: int | str) -> str:
-    """Short, since the target's name may be as long as a name can be."""
-    return f".texgen-{zlib.crc32(os.fsencode(target.name)):08x}-{process}.tmp"
-
-
-def _flush(file: BinaryIO) -> None:
-    file.flush()
-    os.fsync(file.fileno())
 
 
 def existing_file(path: PathLike, what: str, max_bytes: int | None = None) -> Path:

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 import torch
 
 from texgen.base.errors import TexgenError
-from texgen.base.files import existing_file, placeholder_problem, read_bytes, write_files
+from texgen.base.files import existing_file, placeholder_problem, read_bytes
 
 MAX_BYTES = 2**32
 MAX_PICKLE_BYTES = 2**24  # the part that is not tensors
@@ -32,13 +32,12 @@ class Unreadable(TexgenError):
     """The bytes are no whole file of tensors."""
 
 
-def write_tensors(path: Path, content: dict[str, Any]) -> None:
-    # Through memory, so that a full disk is an OSError and the bytes ignore the file's name.
+def tensor_bytes(content: dict[str, Any]) -> bytes:
     encoded = io.BytesIO()
     torch.save(content, encoded)
     if encoded.tell() > MAX_BYTES:
-        raise TexgenError(f"{path} would pass the limit of {MAX_BYTES >> 20} MB. Use fewer maps.")
-    write_files({path: encoded.getbuffer()})
+        raise TexgenError(f"The model would be over {MAX_BYTES >> 20} MB. Use fewer maps.")
+    return encoded.getvalue()
 
 
 def read_tensors(path: Path, what: str, advice: str) -> Any:

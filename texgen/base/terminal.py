@@ -13,6 +13,7 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
+from texgen.base import signals
 from texgen.base.errors import TexgenError
 from texgen.base.notices import notify
 from texgen.base.watching import Watcher
@@ -96,7 +97,8 @@ def run(app: typer.Typer, program: str) -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        sys.exit(app(prog_name=program, standalone_mode=False))
+        with signals.unwinding():
+            sys.exit(app(prog_name=program, standalone_mode=False))
     except TexgenError as error:
         notify(f"{program}: {error}")
     except MemoryError:

@@ -1,6 +1,6 @@
 """How a window follows a command that it runs as a process.
 
-The window names a folder in a variable, and asks for things by making files there, since Windows
+The window names a folder in a variable, and asks for things by making folders there, since Windows
 has no signal that reaches one process alone. The command answers in marked lines of its output.
 """
 

@@ -8,8 +8,8 @@ from typer import Exit, Option
 
 import texgen
 from texgen.base.notices import notify
-from texgen.cli.options import JsonOption, ModelArgument, WeightsOption
-from texgen.cli.reporting import print_table
+from texgen.cli.options import ForceOption, JsonOption, ModelArgument, WeightsOption
+from texgen.cli.reporting import print_columns, print_table
 from texgen.models.library import bundled_spaces
 
 
@@ -40,15 +40,18 @@ def evaluate(
     slices: Annotated[int, Option(help="How many to score, each under its own seed.")] = 8,
     weights: WeightsOption = None,
     as_json: JsonOption = False,
+    force: ForceOption = False,
 ) -> None:
     """Score a model against its photo, and write a comparison sheet."""
     from texgen import train as training
+    from texgen.outputs import Unnamed
 
-    loaded = texgen.load(model)
-    sheet = sheet or Path(model).with_suffix(".eval.png")
-    scores = training.evaluate(loaded, exemplar, slices=slices, sheet=sheet, weights=weights)
+    loaded, path = texgen.load(model), sheet or Unnamed(Path(model).with_suffix(".eval.png"))
+    scores = training.evaluate(
+        loaded, exemplar, slices=slices, sheet=path, weights=weights, force=force
+    )
     print_table(asdict(scores), as_json)
-    notify(f"Wrote {sheet}")
+    notify(f"Wrote {Path(path)}")
 
 
 def info(model: ModelArgument, as_json: JsonOption = False) -> None:
@@ -66,4 +69,4 @@ def info(model: ModelArgument, as_json: JsonOption = False) -> None:
 def list_models() -> None:
     """List the bundled models and spaces."""
     bundled = texgen.bundled_models() + bundled_spaces()
-    print_table({entry.name: f"{entry.description} ({entry.credit})" for entry in bundled})
+    print_columns({entry.name: f"{entry.description} ({entry.credit})" for entry in bundled})

@@ -5,7 +5,6 @@ import os
 import platform
 import shutil
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module, metadata
@@ -105,13 +104,13 @@ def _device() -> Finding:
 def _cache() -> Finding:
     from huggingface_hub import constants, try_to_load_from_cache
 
+    from texgen.outputs import check_folder
     from texgen.train.backbones.download import WEIGHTS_FILE, cache_variable
     from texgen.train.backbones.resnet import RESNET50
 
     cache = Path(constants.HF_HUB_CACHE)
     try:
-        nearest = next(folder for folder in (cache, *cache.absolute().parents) if folder.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        check_folder(cache)
     except OSError as error:
         found = f"{cache} cannot be written: {error.strerror}. Only eval and VGG-19 need it"
         return Finding("note", found, f"Set {cache_variable()} to a folder that can.")

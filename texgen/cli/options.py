@@ -21,7 +21,7 @@ SeedOption = Annotated[int, Option(help="Picks another piece of the material.")]
 JsonOption = Annotated[bool, Option("--json", help="Print JSON.")]
 
 GrainOption = Annotated[str, Option(help="The grain's direction: auto, none, x or y.")]
-ForceOption = Annotated[bool, Option("--force", help="Replace a finished model of another photo.")]
+ForceOption = Annotated[bool, Option("--force", help="Replace files that would be spared.")]
 WeightsOption = Annotated[
     Path | None, Option(help="The feature network's weights, in place of a download.")
 ]

@@ -7,11 +7,9 @@ from typer import Argument, Option
 
 import texgen
 from texgen.base.errors import TexgenError
-from texgen.base.files import check_output
 from texgen.base.terminal import progress_bar
 from texgen.cli import options
 from texgen.controls.flags import with_controls
-from texgen.models.library import find_model
 
 
 @with_controls
@@ -28,6 +26,7 @@ def export(
     ] = None,
     output: Annotated[str | None, options.output("The file, or folder/, for --target.")] = None,
     name: Annotated[str, Option(help="The prefix of every symbol.")] = "texgen",
+    force: options.ForceOption = False,
 ) -> None:
     """Write a model as a shader."""
     if bool(target) != bool(output) or not (glsl or target):
@@ -35,7 +34,7 @@ def export(
     loaded = texgen.load(model).shaped(**controls)
     for path, kind in ((glsl, "fragment"), (output, target)):
         if path and kind:
-            main, *others = texgen.export(loaded, path, kind, name=name)
+            main, *others = texgen.export(loaded, path, kind, name=name, force=force)
             folded = (file if file.parent == main.parent else file.parent for file in others)
             for written in dict.fromkeys([main, *folded]):
                 print(f"Wrote {written}")
@@ -50,12 +49,11 @@ def shape(
     force: options.ForceOption = False,
 ) -> None:
     """Save a model with controls, which every export and bake then starts from."""
-    from texgen.models.overwriting import check_model_output
+    from texgen.models.saving import ModelOutput
 
     loaded = texgen.load(model)
     shaped = loaded.shaped(texgen.Controls() if reset else None, **controls)
-    check_model_output(output, loaded.training, force)
-    texgen.save(shaped, output)
+    ModelOutput(output, loaded.training, force=force).resave(shaped)
     print(f"Wrote {output}")
 
 
@@ -66,13 +64,19 @@ def sample(
     output: Annotated[Path, options.output("The picture to write.")],
     size: Annotated[int | None, Option(help="In pixels. [default: the photo's width]")] = None,
     seed: options.SeedOption = 0,
+    force: options.ForceOption = False,
 ) -> None:
     """Write a slice, one pixel for each texel of the photo."""
-    from texgen.images import image_format, to_image, write_image
+    from texgen.images import image_bytes, image_format, to_image
+    from texgen.outputs import PICTURE, Output
 
     image_format(output)
-    check_output(output, find_model(model))
-    write_image(output, to_image(texgen.load(model).shaped(**controls).slice(size, seed)))
+    loaded = texgen.load(model).shaped(**controls)
+    picture = Output(
+        output, PICTURE, inputs=[loaded.source], photos=loaded.photo_files, force=force
+    )
+    picture.check()
+    picture.write({output: image_bytes(output, to_image(loaded.slice(size, seed)))})
     print(f"Wrote {output}")
 
 
@@ -121,6 +125,7 @@ def bake(
     normals: Annotated[str, Option(help="The normal map's kind: opengl or directx.")] = "opengl",
     filtered: Annotated[bool, Option("--filter/--no-filter", help="Average each texel.")] = True,
     up: Annotated[str, Option(help="The axis that points up in the mesh's file: y or z.")] = "y",
+    force: options.ForceOption = False,
 ) -> None:
     """Write slices, a 3D atlas, a volume, or a mesh's maps."""
     if mesh and depth is not None:
@@ -136,7 +141,7 @@ def bake(
     given = {"size": size, "depth": depth, "scale": scale, "offset": offset, "seed": seed}
     chosen: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     with progress_bar("Baking") as show:
-        chosen["on_progress"] = show
+        chosen |= {"on_progress": show, "force": force}
         if mesh:
             chosen |= {"fit": fit, "padding": padding, **for_mesh}
             written = texgen.bake_mesh(loaded, mesh, output, **chosen)
@@ -150,10 +155,11 @@ def gallery(
     folder: Annotated[
         Path | None, Argument(help="Models, also in its subfolders. [default: the bundled ones]")
     ] = None,
+    force: options.ForceOption = False,
 ) -> None:
     """Write a static web page of live shaders."""
     from texgen.exporting.gallery import write_gallery
 
     with progress_bar("Exporting") as show:
-        index = write_gallery(folder, output, show)
+        index = write_gallery(folder, output, show, force)
     print(f"Wrote {index}")

@@ -35,26 +35,31 @@ def shader_for_watcher() -> Callable[["Model"], None] | None:
 
     def write(model: "Model") -> None:
         if watcher.shader_request.exists():
-            watcher.shader_request.unlink()
+            watcher.shader_request.rmdir()
             with suppress(TexgenError):  # training goes on unseen, and its end tells of any fault
-                texgen.export(model, watcher.shader, on_notice=ignore)
+                texgen.export(model, watcher.shader, force=True, on_notice=ignore)
                 watcher.tell(has_shader=True)
 
     return write
 
 
 def wrote_with_preview(output: Path) -> str:
-    from texgen.train import preview_path
+    from texgen.models.saving import ModelOutput
 
-    return f"Wrote {output} and {preview_path(output)}"
+    model = ModelOutput(output, {})
+    return f"Wrote {output}" + f" and {model.preview}" * model.has_preview()
 
 
 def print_table(rows: dict[str, Any], as_json: bool = False) -> None:
     if as_json:
         print(json.dumps(rows, indent=2))
         return
+    print_columns({key.replace("_", " "): value for key, value in rows.items()})
+
+
+def print_columns(rows: dict[str, Any]) -> None:
     width = max(map(len, rows))
     for key, value in rows.items():
         text = f"{value:.4g}" if isinstance(value, float) else value
         text = ", ".join(map(str, value)) or "none" if isinstance(value, list | tuple) else text
-        print(f"{key.replace('_', ' '):{width}}  {text}")
+        print(f"{key:{width}}  {text}")

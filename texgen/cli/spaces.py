@@ -8,7 +8,6 @@ from typer import Argument, Option
 
 import texgen
 from texgen.base.errors import TexgenError
-from texgen.base.files import check_output
 from texgen.base.terminal import new_app, with_flags
 from texgen.cli import options
 from texgen.cli.reporting import training_progress, wrote_with_preview
@@ -110,21 +109,20 @@ def blend(
     force: options.ForceOption = False,
 ) -> None:
     """Make a model that turns from one texture into another. Its preview is a strip."""
-    from texgen.images import names_image, to_image, write_image
-    from texgen.models.overwriting import check_model_output
-    from texgen.train import preview_path
+    from texgen.images import image_bytes, names_image, to_image
+    from texgen.models.saving import ModelOutput
+    from texgen.outputs import PICTURE, Output
 
-    strip = output if names_image(output) else preview_path(output)
-    for path in (output, strip):
-        check_output(path, *inputs)
-    if strip != output:
-        check_model_output(output, {}, force)
     first, second = _ends(inputs, crop, flatten)
     model = texgen.blend(first, second, mix, fixed=fixed)
-    write_image(strip, to_image(texgen.blend_strip(first, second, fixed=fixed)))
-    if strip != output:
-        texgen.save(model, output)
-    print(f"Wrote {output}" if strip == output else wrote_with_preview(output))
+    strip = to_image(texgen.blend_strip(first, second, fixed=fixed))
+    if names_image(output):
+        picture = Output(output, PICTURE, inputs=inputs, photos=model.photo_files, force=force)
+        picture.write({output: image_bytes(output, strip)})
+        return print(f"Wrote {output}")
+    target = ModelOutput(output, model.training, inputs=inputs, force=force)
+    target.write_new(target.files_of(model, strip))
+    print(wrote_with_preview(output))
 
 
 def _ends(inputs: list[str], crop: str | None, flatten: bool) -> list["Model"]:

@@ -120,10 +120,11 @@ def import_checkpoint(
     force: options.ForceOption = False,
 ) -> None:
     """Convert a checkpoint of Gutierrez et al. into a conv model."""
-    from texgen.models.overwriting import check_model_output
+    from texgen.models.saving import ModelOutput
 
-    check_model_output(output, {}, force, checkpoint)
-    texgen.save(texgen.import_checkpoint(checkpoint, texels=texels), output)
+    model = texgen.import_checkpoint(checkpoint, texels=texels)
+    target = ModelOutput(output, model.training, inputs=[checkpoint], force=force)
+    target.write_new(target.files_of(model))
     print(f"Wrote {output}")
 
 

@@ -4,19 +4,29 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 from texgen.base.terminal import expanded
 from texgen.controls.values import CONTROLS, Control, Triple
 
 
 def with_controls(command: Callable[..., None]) -> Callable[..., None]:
-    """Replaces a command's parameter `controls` by an option for each. It gets those given."""
+    """Replaces a command's parameter `controls` by an option for each. It gets those given.
 
-    def given(**values: Any) -> dict[str, Any]:
-        return {name: value for name, value in values.items() if value is not None}
+    A command may have a --seed or a --scale of its own. Given one, that control gets its default,
+    so that the flag takes the saved value's place.
+    """
+    own = [name for name in CONTROLS if name in inspect.signature(command).parameters]
 
-    return expanded(command, "controls", {x.name: _option(x) for x in CONTROLS.values()}, given)
+    def given(context: Context, **values: Any) -> dict[str, Any]:
+        sources = {name: context.get_parameter_source(name) for name in own}
+        typed = (name for name, source in sources.items() if source and source.name != "DEFAULT")
+        changes = {name: value for name, value in values.items() if value is not None}
+        return changes | {name: CONTROLS[name].default for name in typed}
+
+    options = {name: _option(x) for name, x in CONTROLS.items() if name not in own}
+    context = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=Context)
+    return expanded(command, "controls", options | {"context": context}, given)
 
 
 def as_flags(changes: Mapping[str, Any]) -> list[str]:

@@ -51,7 +51,7 @@ class Shaping:
             step[np.ix_(plane, plane)] = [[cos, -sin], [sin, cos]]
             turned = step @ turned
         squeeze = np.outer(self.grain, self.grain) * (1 / self.controls.stretch - 1)
-        return (np.eye(3) + squeeze) @ turned.T
+        return (np.eye(3) + squeeze) @ turned.T * self.controls.scale
 
     @property
     def offset(self) -> Array:
@@ -62,10 +62,13 @@ class Shaping:
     def moved(self, points: NDArray) -> NDArray[np.float32]:
         return (points @ self.matrix.T + self.offset).astype(np.float32)
 
+    def seeded(self, seed: int) -> int:
+        return (seed + self.controls.seed) % 2**32
+
     @property
     def widening(self) -> float:
         """Of a pixel's footprint. A stretch leaves the detail across the grain as it was."""
-        return max(1, 1 / self.controls.stretch)
+        return max(1, 1 / self.controls.stretch) * self.controls.scale
 
     @property
     def grading(self) -> tuple[Array, Array]:

@@ -13,7 +13,9 @@ Range = tuple[float, float]
 ZERO, ONE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
 FAR = 1000  # in photo widths: past it a float cannot resolve the finest octave
 LEAST_STRETCH = 0.01
-VERSION = 8  # the first model format that holds them
+VERSION = 9  # the first model format that holds them all
+# Every shader takes a seed and a scale of its own already, so these two are compiled in.
+FIXED = ("seed", "scale")
 
 
 class Control(NamedTuple):
@@ -76,6 +78,8 @@ class Controls:
         0.0, (0, 10), (0, FAR), "How far apart the instances' pieces lie, in photo widths."
     )
     piece: int = _control(0, (0, 100), (0, 2**22), "The instance's number, for the spread.")
+    seed: int = _control(0, (0, 100), (0, 2**32 - 1), "Picks another piece of the material.")
+    scale: float = _control(1.0, (0.05, 50), (1e-6, 10**6), "Photo widths in one unit.")
 
     def __post_init__(self) -> None:
         for name, control in CONTROLS.items():
@@ -84,6 +88,17 @@ class Controls:
     @property
     def drifts(self) -> bool:
         return any(self.drift)
+
+    @property
+    def version(self) -> int:
+        """The first model format that holds these values."""
+        changes = self.changes()
+        return VERSION if changes.keys() & FIXED else 8 if changes else 1
+
+    @property
+    def live(self) -> dict[str, Any]:
+        """Those that a shader takes as parameters."""
+        return {name: getattr(self, name) for name in LIVE_CONTROLS}
 
     def changed(self, /, **changes: Any) -> "Controls":
         for name in changes:
@@ -97,4 +112,5 @@ class Controls:
 
 
 CONTROLS = {one.name: Control(one.name, one.default, **one.metadata) for one in fields(Controls)}
+LIVE_CONTROLS = {name: control for name, control in CONTROLS.items() if name not in FIXED}
 UNCHANGED = Controls()

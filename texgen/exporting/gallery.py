@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from texgen.base.errors import TexgenError
-from texgen.base.files import check_output, read_bytes, write_files
 from texgen.base.notices import log
 from texgen.exporting.exporter import shader_file
 from texgen.images import png_base64
 from texgen.models.library import bundled_models
 from texgen.models.modelfile import load
+from texgen.models.saving import PREVIOUS
+from texgen.outputs import Output, Unnamed, shader_kind
 from texgen.shading.templates import render
 
-MARK = '<meta name="generator" content="texgen">'
 PAGES = "textures"
 _FRAGMENT = re.compile(r'<script type="x-shader/x-fragment">(.*?)</script>', re.DOTALL)
 
@@ -26,12 +26,13 @@ class Entry(NamedTuple):
     credit: str = ""
 
 
-def write_gallery(folder: Path | None, output: Path, on_progress: Callable[[float], None]) -> Path:
+def write_gallery(
+    folder: Path | None, output: Path, on_progress: Callable[[float], None], force: bool = False
+) -> Path:
     """A model that no page can show is left out, with a notice."""
     index, entries = output / "index.html", _entries(folder)
-    check_output(index)
-    if index.exists() and MARK.encode() not in read_bytes(index, 1024):
-        raise TexgenError(f"{index} exists, and is no gallery of texgen's. Choose another folder.")
+    site = Output(Unnamed(index), shader_kind(".html"), force=force)
+    site.check()
     cards, pages = list[dict[str, Any]](), dict[Path, bytes]()
     for number, entry in enumerate(entries, 1):
         try:
@@ -42,7 +43,7 @@ def write_gallery(folder: Path | None, output: Path, on_progress: Callable[[floa
         link = _free_name(entry.title, {card["link"] for card in cards})
         pages[output / link] = page.source.encode()
         maps = {f"{page.name}_{role}_map": png_base64(x) for role, x in page.maps.items()}
-        drawn = {"fragment": _FRAGMENT.findall(page.source)[0], "controls": vars(page.controls)}
+        drawn = {"fragment": _FRAGMENT.findall(page.source)[0], "controls": page.controls.live}
         cards.append(entry._asdict() | {"link": link, "drawn": drawn | {"maps": maps}})
         on_progress(number / len(entries))
     if not cards:
@@ -50,10 +51,8 @@ def write_gallery(folder: Path | None, output: Path, on_progress: Callable[[floa
             f"{folder} has no model that a page can show. Make some with `texgen train`."
         )
     title = folder.resolve().name if folder else "The bundled materials"
-    text = render("pages/gallery", title=title, cards=cards, mark=MARK)
-    for path, content in pages.items():  # one at a time, since open files are limited
-        write_files({path: content})
-    write_files({index: text.encode(errors="replace")})
+    text = render("pages/gallery", title=title, cards=cards)
+    site.write(pages | {index: text.encode(errors="replace")})
     return index
 
 
@@ -63,7 +62,8 @@ def _entries(folder: Path | None) -> list[Entry]:
     if not folder.is_dir():
         raise TexgenError(f"{folder} is no folder. Give one that holds models, or leave it out.")
     found = {path.relative_to(folder): path for path in sorted(folder.rglob("*.pt"))}
-    shown = (name for name in found if not any(part.startswith(".") for part in name.parts))
+    visible = (name for name in found if not any(part.startswith(".") for part in name.parts))
+    shown = (name for name in visible if not name.name.endswith(PREVIOUS))
     return [Entry(name.with_suffix("").as_posix(), found[name]) for name in shown]
 
 

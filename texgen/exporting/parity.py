@@ -61,6 +61,8 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
             widths = None
             if index > 1 and file.filters and model.sampler.filters:
                 widths = (2 ** generator.uniform(*FOOTPRINT_POWERS, len(points))).astype("f4")
+            points /= controls.scale  # so that they lie within the extent of the solid
+            widths = None if widths is None else widths / np.float32(controls.scale)
             normals = random if index % 2 else None
             varies = index % 2 and model.mix is not None
             mix = generator.uniform(-0.1, 1.1, len(points)).astype("f4") if varies else None

@@ -78,13 +78,16 @@ class BrickCache:
         self._atlas.write(texels, (column * STORED**2, row * STORED, STORED**2, STORED))
 
     def _write_table(self) -> None:
-        table = np.zeros((TABLE_SIDE**2, 4), np.int32)
+        table = np.zeros((TABLE_SIDE**2, 4), np.uint32)
         for brick, slot in self._slots.items():
-            index = sum(a * b for a, b in zip(brick, TABLE_STEPS, strict=True)) % 2**32 >> 16
+            key = [
+                (x + self._seed * step) % 2**32 for x, step in zip(brick, TABLE_STEPS, strict=True)
+            ]
+            index = sum(a * b for a, b in zip(key, TABLE_STEPS, strict=True)) % 2**32 >> 16
             while table[index, 3]:
                 index = (index + 1) % len(table)
             row, column = divmod(slot, self._columns)
-            table[index] = (*brick, 256 * row + column + 1)
+            table[index] = (*key, 256 * row + column + 1)
         self._table.write(table)
 
 

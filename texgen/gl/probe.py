@@ -7,6 +7,7 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from texgen.controls.shaping import Shaping
 from texgen.gl.brickcache import BrickCache
 from texgen.gl.context import ShaderTextures, float_texture, fullscreen, release, set_uniforms
 from texgen.shading.parsing import with_version, without_main
@@ -54,8 +55,9 @@ class ShaderProbe:
     def _run(self, triangle: moderngl.VertexArray, seed: int, points: Rows, extras: Extras) -> Rows:
         normals, mix, footprints = extras
         if self._cache is not None:
-            self._cache.use_seed(seed)
-            self._cache.fill(self.shader.shaping.moved(points) if self.shader.shaping else points)
+            shaping = self.shader.shaping or Shaping()
+            self._cache.use_seed(shaping.seeded(seed))
+            self._cache.fill(shaping.moved(points))
             self._cache.bind(triangle.program, self.shader.name)
         side = 2 * math.ceil(math.sqrt(len(points)) / 2)
         textures = []

@@ -10,7 +10,7 @@ import png
 from PIL import Image
 
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, write_files
+from texgen.base.files import PathLike
 from texgen.images.arrays import Map
 
 
@@ -30,10 +30,6 @@ def image_bytes(path: PathLike, image: Image.Image, **options: Any) -> bytes:
     except (OSError, ValueError) as error:
         raise TexgenError(f"{path} cannot hold this picture ({error}). End it in .png.") from error
     return encoded.getvalue()
-
-
-def write_image(path: PathLike, image: Image.Image, **options: Any) -> None:
-    write_files({Path(path): image_bytes(path, image, **options)})
 
 
 def png_base64(levels: Map) -> str:

@@ -6,14 +6,33 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from texgen.images.colour import from_linear, to_linear
 
-def mip_chain(image: Tensor) -> list[Tensor]:
+
+def mip_chain(image: Tensor, mode: str = "bilinear") -> list[Tensor]:
     """From (C, H, W) down to one texel, each level made as drivers make it."""
     levels = [image]
     while max(levels[-1].shape[1:]) > 1:
         size = [max(side // 2, 1) for side in levels[-1].shape[1:]]
-        levels.append(functional.interpolate(levels[-1][None], size, mode="bilinear")[0])
+        levels.append(functional.interpolate(levels[-1][None], size, mode=mode)[0])
     return levels
+
+
+def brightening(colour: Tensor) -> Tensor:
+    """(levels - 1, 3): how much more gain each mipmap of (3, H, W) needs than the one before.
+
+    A GPU averages the stored sRGB values, which loses light. The gains bring it back.
+    """
+    chain = mip_chain(colour, "area")  # so that no driver's way with odd sizes counts
+    means = (from_linear(to_linear(level.flatten(1).numpy()).mean(1)) for level in chain)
+    levels = torch.stack([torch.from_numpy(mean) for mean in means]).clamp(min=1e-3)
+    return (levels[0] / levels).round(decimals=3).diff(dim=0).round(decimals=3)
+
+
+def brightened(colours: Tensor, steps: Tensor, widths: Tensor) -> Tensor:
+    """For pixels of these widths in texels. Mirrored in shaders/texture/brightening.j2."""
+    passed = (widths.clamp(min=1).log2()[:, None] - torch.arange(len(steps))).clamp(0, 1)
+    return (colours * (1 + passed @ steps)).clamp(max=1)
 
 
 class Mipmaps:

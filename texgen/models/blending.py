@@ -5,7 +5,7 @@ import numpy as np
 from texgen.base.checks import check_range
 from texgen.base.errors import TexgenError
 from texgen.images import Pixels
-from texgen.models.model import Model
+from texgen.models.model import PHOTO_FILES, Model
 from texgen.samplers.blended import BlendSampler, share_network
 from texgen.samplers.styled import StyledSampler
 
@@ -27,6 +27,7 @@ def blend(first: Model, second: Model, mix: float = 0.5, *, fixed: bool = False)
         )
     sampler = BlendSampler(ends, float(mix))
     record = {"method": "blend", "ends": [first.digest, second.digest]}
+    record[PHOTO_FILES] = first.photo_files + second.photo_files
     nearer = first if mix <= 0.5 else second
     made = Model(sampler.fixed() if fixed else sampler, nearer.planes, nearer.texels, record)
     return made.shaped(nearer.controls)

@@ -28,6 +28,7 @@ from texgen.voxels.network import FARTHEST_VOXEL
 
 MAX_SLICE_SIZE = 16384
 MAX_BLOCK_VOXELS = 2**30
+PHOTO_FILES = "photo_files"  # in a training record: those of its sources, or of further photos
 MEAN_SIDE = 64  # of the grid of points that gives the mean colour
 Floats = NDArray[np.float32]
 
@@ -149,6 +150,8 @@ class Model:
 
     def info(self) -> dict[str, Any]:
         """What the model is and how it was trained, in plain values."""
+        # The plain name is that of the training's seed.
+        changes = {x.replace("seed", "saved_seed"): y for x, y in self.controls.changes().items()}
         fitted = "fitted" if self.fitted_filter else "plain"
         return {
             "digest": self.digest,
@@ -160,9 +163,20 @@ class Model:
             **({} if self.mix is None else {"mix": self.mix}),
             **({} if self.relief is None else {"relief": self.relief}),
             **({"filter": fitted} if self.sampler.freezes else {}),
-            **self.controls.changes(),
-            **self.training,
+            **{
+                {"seed": "saved_seed"}.get(key, key): x
+                for key, x in self.controls.changes().items()
+            },
+            **{key: value for key, value in self.training.items() if key != PHOTO_FILES},
         }
+
+    @property
+    def photo_files(self) -> list[str]:
+        """The digests of the files that it learned from, which no output may replace."""
+        record = self.training
+        maps = (entry.split()[-1][:16] for entry in record.get("maps", ()))
+        own = [record["file_digest"]] if "file_digest" in record else []
+        return [*own, *maps, *record.get(PHOTO_FILES, ())]
 
     @property
     def dims(self) -> int:

@@ -10,30 +10,31 @@ from typing import Any
 from texgen import octaves
 from texgen.base.errors import DAMAGE, Diverged, TexgenError, brief
 from texgen.base.files import PathLike
-from texgen.base.tensorfile import check_finite, is_finite, read_tensors, write_tensors
+from texgen.base.tensorfile import check_finite, is_finite, read_tensors, tensor_bytes
 from texgen.controls import values as controls
 from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.planes import Planes
-from texgen.pointwise.filtering import Filter
+from texgen.pointwise.filtering import Filter, with_true_mean
 from texgen.samplers import MODEL_KINDS
 
 FORMAT = "texgen"
 # The newest that it reads.
-VERSION = max(controls.VERSION, *(kind.version for kind in octaves.KINDS.values()))
+VERSION = max(controls.VERSION, Filter.version, *(kind.version for kind in octaves.KINDS.values()))
 SPACE_KIND = "space"
 MAX_TEXELS = 2**20
+MIGRATION_POINTS = 4096
 
 
-def save(model: Model, path: PathLike) -> None:
-    """Write a model file."""
+def model_bytes(model: Model) -> bytes:
     fitted = {"filter": dict(model.fitted_filter.weights)} if model.fitted_filter else {}
-    version = max(x.version for x in (model.sampler, model.planes, model.fitted_filter) if x)
+    parts = model.sampler, model.planes, model.fitted_filter, model.controls
+    version = max(x.version for x in parts if x)
     content = {"format": FORMAT, "version": version} | model.sampler.content()
     content["planes"] = {key: value for key, value in asdict(model.planes).items() if value != ()}
     if changes := model.controls.changes():
-        content |= {"version": max(version, controls.VERSION), "controls": changes}
-    write_content(path, content | {"texels": model.texels, "training": model.training} | fitted)
+        content["controls"] = changes
+    return content_bytes(content | {"texels": model.texels, "training": model.training} | fitted)
 
 
 def load(path_or_name: PathLike) -> Model:
@@ -49,11 +50,12 @@ def load(path_or_name: PathLike) -> Model:
         if content["texels"] not in range(1, MAX_TEXELS + 1):
             raise ValueError("its layout is invalid")
         check_finite(sampler.state_dict())
-        fitted = None
+        fitted, record, texels = None, training_record(content), int(content["texels"])
         if "filter" in content and sampler.freezes:
             check_finite(content["filter"])
             fitted = Filter.of(sampler.freeze(), content["filter"])
-        record, texels = training_record(content), int(content["texels"])
+            if content["version"] < Filter.version:  # it was fitted to means of sRGB values
+                fitted = with_true_mean(sampler.freeze(), fitted, texels, MIGRATION_POINTS)
         model = Model(sampler, planes, texels, record, path.name, fitted, path.absolute())
         try:
             return model.shaped(**content.get("controls", {}))
@@ -91,10 +93,10 @@ def read_content(path: Path) -> Any:
     return read_tensors(path, "texgen model", "Restore it or train again.")
 
 
-def write_content(path: PathLike, content: dict[str, Any]) -> None:
+def content_bytes(content: dict[str, Any]) -> bytes:
     if not is_finite(content):
-        raise Diverged(f"The model's weights are not finite, so {path} is not written.")
-    write_tensors(Path(path), content)
+        raise Diverged("The model's weights are not finite, so it is not written.")
+    return tensor_bytes(content)
 
 
 def training_record(content: dict[str, Any]) -> dict[str, Any]:

@@ -28,7 +28,9 @@ class Shaped:
         controls, moved = self.shaping.controls, self._moved(samples)
         assert moved.normals is not None
         unit = normalize(moved.normals)
-        made = self.sampler.material(replace(moved, normals=unit), unit, seed, model)
+        made = self.sampler.material(
+            replace(moved, normals=unit), unit, self.shaping.seeded(seed), model
+        )
         albedo, roughness, height, bent = made.split([3, 1, 1, 3], 1)
         bent = normalize(bent @ torch.tensor(self.shaping.matrix).float())
         if controls.bumps:
@@ -44,21 +46,26 @@ class Shaped:
     ) -> Tensor:
         """Over the footprint, as a shader takes them between pixels; without one, over a texel."""
         widths = torch.zeros(len(normals)) if samples.footprints is None else samples.footprints
-        reach = widths.clamp(LEAST_REACH, footprint.WIDEST).where(widths > 0, 1 / model.texels)
+        scale = self.shaping.controls.scale
+        reach = (widths * scale).clamp(LEAST_REACH, footprint.WIDEST)
+        reach = reach.where(widths > 0, 1 / model.texels) / scale
 
         def brightness_at(steps: Tensor) -> Tensor:
             beside = replace(samples, points=samples.points + steps)
             return self._plain(beside, seed, model) @ torch.tensor(LUMA)[:, None]
 
-        relief = BUMP_RELIEF * self.shaping.controls.bumps
+        relief = BUMP_RELIEF * self.shaping.controls.bumps / scale
         return bump.slopes(brightness_at, brightness, normals, reach[:, None], relief)
 
     def _plain(self, samples: Samples, seed: int, model: Holder) -> Tensor:
-        return self.sampler.values(self._moved(samples), seed, model)[:, :3]
+        return self.sampler.values(self._moved(samples), self.shaping.seeded(seed), model)[:, :3]
 
     def _moved(self, samples: Samples) -> Samples:
         matrix, normals = torch.tensor(self.shaping.matrix), samples.normals
         widths = samples.footprints
+        if self.sampler.layout.dims == 2:  # with no normal, it lies along the object's own z
+            normals = torch.zeros_like(samples.points) if normals is None else normals
+            normals = normals.where(normals.any(1, keepdim=True), torch.eye(3)[2])
         return Samples(
             torch.from_numpy(self.shaping.moved(samples.points.detach().numpy())),
             None if normals is None else normals @ matrix.inverse().float(),

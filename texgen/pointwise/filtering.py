@@ -1,4 +1,4 @@
-"""The average of a point sampler over a pixel, from one evaluation. See docs/shaders.md.
+"""A point sampler's mean light over a pixel, from one evaluation. See docs/shaders.md.
 
 Each octave fades to its mean as the pixel outgrows it. That alone shifts the colour, because the
 layers are not linear, so a `Filter` also holds corrections, all of which vanish with the footprint.
@@ -6,17 +6,20 @@ layers are not linear, so a `Filter` also holds corrections, all of which vanish
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import torch
 from torch import Tensor
 
 from texgen.noise.octave import as_tensor
+from texgen.pointwise.averaging import mean_value
 from texgen.pointwise.footprint import BORDER_CHANNELS, Reading, bordered, read
 from texgen.pointwise.frozen import Frozen, Layer
 from texgen.pointwise.weighttexture import MAX_LITERAL_MULTIPLY_ADDS
 
 # A correction is a sum of four steps in the footprint, each half done at this many texels.
 KNEES = (1.5, 4.5, 14.0, 50.0)
+VERSION = 9  # the first model format whose filters keep the mean in linear light, not in sRGB
 TINY = 1e-6
 DECIMALS = 4  # so that the shader's literals are short
 _MEAN_POINTS = 2048
@@ -42,6 +45,7 @@ class Filter:
     """
 
     weights: Mapping[str, Tensor]
+    version: ClassVar[int] = VERSION
 
     @classmethod
     def of(cls, frozen: Frozen, weights: Mapping[str, Tensor]) -> "Filter":
@@ -88,11 +92,6 @@ class Filter:
         lost = self.weights["lost_slope"] @ self.steps(footprints)
         return (roughness**4 + lost).sqrt().sqrt().clamp(max=1)
 
-    @property
-    def version(self) -> int:
-        """The first model format that holds it."""
-        return 6 if "lost_slope" in self.weights else 4
-
     def _gains(self, frozen: Frozen, reading: Reading) -> Tensor:
         blind, seeing = self.weights["falloff"][..., None].unbind(1)
         oriented = torch.tensor([octave.oriented for octave in frozen.octaves])
@@ -136,7 +135,7 @@ def plain_filter(frozen: Frozen, texels: int, knees: tuple[float, ...] = KNEES) 
 
 @torch.no_grad()
 def with_true_mean(frozen: Frozen, filter_: Filter, texels: int, count: int) -> Filter:
-    """Averaging over pixels keeps a texture's mean, so the tint is made to, on `count` points."""
+    """Averaging over pixels keeps a texture's light, so the tint is made to, on `count` points."""
     footprints = torch.tensor([0, *_MEAN_FOOTPRINTS]) / texels
     points = _random_points(frozen, count).repeat(len(footprints), 1)
     reading = read(frozen, points, 0 * points, footprints.repeat_interleave(count), 0)
@@ -144,9 +143,9 @@ def with_true_mean(frozen: Frozen, filter_: Filter, texels: int, count: int) -> 
     mixes = torch.linspace(0, 1, 2 * len(tint) - 1)[:, None]
     values = torch.stack([filter_(frozen, reading, mix) for mix in mixes])
     sharp, wide = values.unflatten(2, (-1, count)).tensor_split([1], 2)
-    errors = torch.zeros(wide.shape[:3])
+    errors, true_mean = torch.zeros(wide.shape[:3]), mean_value(sharp.clamp(0, 1), 1, 3)
     for _ in range(4):  # the clamp takes back a part of each change
-        errors += sharp.clamp(0, 1).mean(3) - (wide + errors[..., None]).clamp(0, 1).mean(3)
+        errors += true_mean - mean_value((wide + errors[..., None]).clamp(0, 1), 1, 3)
     by_step = errors @ torch.linalg.pinv(filter_.steps(footprints[1:]))
     by_power = torch.tensordot(torch.linalg.pinv(mixes ** torch.arange(len(tint))), by_step, 1)
     weights = {**filter_.weights, "tint": tint + by_power}

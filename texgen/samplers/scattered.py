@@ -10,7 +10,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from texgen.base.errors import TexgenError
-from texgen.maps.mipmaps import Mipmaps
+from texgen.maps.mipmaps import Mipmaps, brightened, brightening
 from texgen.maps.stacks import MAX_STACK_SIDE, PLAIN_SURFACE, Stack
 from texgen.pointwise import hexagons, triplanar
 from texgen.pointwise.hexagons import Courses, Shifts
@@ -125,6 +125,10 @@ class SurfaceSampler(Sampler):
         return surface_export(request, replace(shader, has_material=len(maps) > 1), context)
 
     @cached_property
+    def brightening(self) -> Tensor:
+        return brightening(self.stack.values("albedo"))
+
+    @cached_property
     def _maps(self) -> Mipmaps:
         normal = [self.stack.values("normal")[:2]] if "normal" in self.stack.maps else []
         return Mipmaps(torch.cat([_blended(self.stack), *normal]))
@@ -146,7 +150,9 @@ class SurfaceSampler(Sampler):
                 lean[used[:, None], axes] += share[used, None] * own[1]
                 squares[used] += share[used, None] ** 2 * own[2]
         gain = (layout.likeness + (1 - layout.likeness) * squares).rsqrt()
-        return self.curves.value(centre + gain * gaussian).clamp(0, 1), gain * lean
+        values = self.curves.value(centre + gain * gaussian).clamp(0, 1)
+        values[:, :3] = brightened(values[:, :3], self.brightening, widths)
+        return values, gain * lean
 
     def _plane(self, points: Tensor, widths: Tensor, seed: int) -> tuple[Tensor, Tensor, Tensor]:
         """The weighted means of the Gaussians and of the slopes, and the sum of squared weights."""

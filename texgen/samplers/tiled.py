@@ -12,6 +12,7 @@ from torch.nn import functional
 
 from texgen.base.errors import TexgenError
 from texgen.images import as_rgb, top_level
+from texgen.maps.mipmaps import brightening
 from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.pointwise import triplanar
 from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
@@ -76,6 +77,10 @@ class TileSampler(Sampler):
         height, width = self.stack.size
         return f"3 reads of each {width}x{height} map ({', '.join(self.stack.maps)})"
 
+    @property
+    def brightening(self) -> Tensor:
+        return brightening(self.stack.values("albedo")[:3].expand(3, -1, -1))
+
     def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
         if "albedo" not in self.stack.maps:
             return torch.full((len(samples.points), 3), MISSING_ALBEDO)
@@ -100,7 +105,7 @@ class TileSampler(Sampler):
             return render("tiles/function", uniform=uniform, **context)
 
         made = request.wrap(shader, function)
-        return replace(made, others=made.others | request.godot_material(shader))
+        return replace(made, settings=request.godot_material(shader))
 
     def _read(self, name: str, seed: int, points: Tensor) -> Tensor:
         """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""

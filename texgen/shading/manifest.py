@@ -8,7 +8,7 @@ from texgen.base.errors import DAMAGE, TexgenError
 from texgen.base.files import read_code
 
 FORMAT = "texgen-passes"
-VERSION = 1
+VERSION = 2
 BRICK = 16  # voxels along a side
 STORED = BRICK + 1  # with the next brick's first layer, so that one brick serves a whole lookup
 BATCH = 7  # two inputs for each, and the weights, fit GL 3.3's 16 texture units
@@ -59,8 +59,9 @@ def read_passes(folder: Path, digest: str | None, label: str) -> Passes:
     """Those that were exported with the shader of this digest."""
     try:
         content = json.loads(read_code(folder / MANIFEST))
-        if content["version"] > VERSION:
-            raise ValueError("they need a newer texgen")
+        if content["version"] != VERSION:
+            age = "a newer" if content["version"] > VERSION else "an older"
+            raise ValueError(f"they are from {age} texgen")
         if content["digest"] != digest:
             raise ValueError("they are from another model")
         passes = [Pass(**one) for one in content["passes"]]

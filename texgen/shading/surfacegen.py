@@ -95,4 +95,4 @@ def surface_export(request: Request, shader: ShaderFile, context: dict[str, Any]
     made = request.wrap(shader, function, relief=None, **more)
     if request.target in EMBEDDING:
         return Export(replace(made.shader, map_files={}))
-    return replace(made, others=made.others | request.godot_material(shader))
+    return replace(made, settings=request.godot_material(shader))

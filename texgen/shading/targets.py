@@ -28,6 +28,7 @@ class Export:
     shader: ShaderFile
     others: dict[Path, bytes] = field(default_factory=dict)
     notice: str = ""
+    settings: dict[Path, bytes] = field(default_factory=dict)  # which the engine's editor changes
 
 
 @dataclass(frozen=True)

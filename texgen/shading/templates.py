@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from texgen.controls import shaping
-from texgen.controls.values import CONTROLS, LEAST_STRETCH
+from texgen.controls.values import LEAST_STRETCH, LIVE_CONTROLS
 from texgen.scalars.nodes import node_graph
 from texgen.scalars.osl import osl_functions
 from texgen.shading.syntax import DIALECTS, number, significant, word
@@ -46,7 +46,7 @@ def _environment() -> Environment:
     environment.filters.update(number=number, significant=significant, word=word, quoted=quoted)
     environment.filters.update(node_graph=node_graph, osl_functions=osl_functions)
     environment.filters.update(in_backticks=in_backticks, c_string=c_string)
-    environment.globals.update(dialects=DIALECTS, CONTROLS=CONTROLS, constants=shaping)
+    environment.globals.update(dialects=DIALECTS, CONTROLS=LIVE_CONTROLS, constants=shaping)
     environment.globals.update(LEAST_STRETCH=LEAST_STRETCH)
     return environment
 

@@ -6,12 +6,12 @@ import os
 import socket
 import ssl
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from texgen.base.errors import MissingResource, brief
+from texgen.outputs import check_folder
 
 WEIGHTS_FILE = "model.safetensors"
 PATIENCE = 5.0  # seconds, unless HF_HUB_ETAG_TIMEOUT sets them
@@ -26,8 +26,7 @@ def download(repository: str) -> Path:
             return Path(cached)
     cache = Path(hub.constants.HF_HUB_CACHE)
     try:
-        cache.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=cache).close()
+        check_folder(cache)
     except OSError as error:
         raise _unwritable(cache, error, repository) from error
     try:

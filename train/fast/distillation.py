@@ -13,7 +13,8 @@ from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, log, notify, relays_notices
 from texgen.controls.values import UNCHANGED
 from texgen.images import to_image
-from texgen.models.model import Model
+from texgen.models.model import PHOTO_FILES, Model
+from texgen.models.saving import ModelOutput
 from texgen.samplers.kind import Sampler
 from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.palette import Palette, colour_correction
@@ -22,7 +23,7 @@ from texgen.train.fast.presets import PRESETS
 from texgen.train.fast.pruning import prune, shorten
 from texgen.train.fast.trainable import randomise_network
 from texgen.train.fitting.plan import Setup, fit_model
-from texgen.train.runtime.loop import Job, check_outputs
+from texgen.train.runtime.loop import Job
 from texgen.train.runtime.options import Budget, Progress, RunOptions
 from texgen.train.runtime.recipe import State, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
@@ -107,18 +108,19 @@ def distill(  # noqa: PLR0913
     check_choice("preset", preset, PRESETS)
     run = RunOptions(steps, seconds, seed, "cpu", force, on_progress)
     record: dict[str, Any] = {"method": "distill", "preset": preset}
-    record |= {"source_digest": model.digest, "seed": run.seed}
-    path = check_outputs(output, record, force, model.source)
+    record |= {"source_digest": model.digest, "seed": run.seed, PHOTO_FILES: model.photo_files}
+    target = ModelOutput(output, record, inputs=[model.source], force=force)
+    target.check()
     if model.mix is not None:
         log.info(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")
     controls, model = model.controls, model.shaped(UNCHANGED)
     recipe = DistillationRecipe(model, preset, run.seed)
 
     def preview(student: Model) -> Image:
-        pair = (("original", model), ("distilled", student.shaped(UNCHANGED)))
+        pair = (("original", model), ("distilled", student))
         return sheet([[(caption, to_image(one.slice(REPORT_SIDE, 1))) for caption, one in pair]])
 
-    job = Job(path, run, Budget(STEPS), record, {})
+    job = Job(target, run, Budget(STEPS), record, {})
     setup = Setup(recipe, recipe.sampler, model.planes, controls=controls)
     return _losses(model, fit_model(job, setup, model.texels, preview).shaped(UNCHANGED))
 

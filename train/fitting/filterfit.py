@@ -7,6 +7,7 @@ import torch
 from torch import Generator, Tensor
 
 from texgen.models.model import Model
+from texgen.pointwise.averaging import mean_value
 from texgen.pointwise.filtering import Filter, is_positive, plain_filter, shapes, with_true_mean
 from texgen.pointwise.footprint import Reading, read
 from texgen.samplers.samples import Samples
@@ -137,5 +138,5 @@ def _pixel_means(model: Model, centres: Tensor, sides: Tensor, generator: Genera
         jitter = torch.rand(len(centre), *strata.shape, generator=generator)
         points = centre[:, None] + ((strata + jitter) / SAMPLES_A_SIDE - 0.5) @ side
         values = model.sampler.direct(Samples(points.flatten(0, 1)), 0, model)
-        means.append(values.unflatten(0, points.shape[:2]).mean(1))
+        means.append(mean_value(values.unflatten(0, points.shape[:2]), 2, 1))
     return torch.cat(means).T

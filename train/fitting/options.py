@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 from texgen.base.checks import check_choice
@@ -11,7 +12,7 @@ from texgen.base.files import PathLike
 from texgen.models.planes import AXES, TURNS
 from texgen.train.analysis.planes import GRAINS
 from texgen.train.photos.exemplar import check_resolution
-from texgen.train.photos.framing import MIN_SIDE, Framing
+from texgen.train.photos.framing import DEFAULT_RESOLUTION, MIN_SIDE, Framing
 from texgen.train.runtime.options import RunOptions
 
 
@@ -79,6 +80,20 @@ class Options:
             raise TexgenError("Wood needs a grain. Leave out --grain none, or use x or y.")
         if self.structure == "pattern" and self.grain != "auto":
             raise TexgenError("A pattern follows its own rows. Leave out --grain.")
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """All that shapes the result. `options` has the rarer ones, unless at their defaults."""
+        weights, photos = self.loss.weights, self.views.axis_photos or {}
+        chosen = vars(self.loss) | vars(self.views) | {"resolution": self.framing.resolution}
+        chosen |= {"grain": self.grain, "dims": self.dims, "structure": self.structure}
+        chosen |= {"weights": weights and Path(weights).name}
+        chosen |= {"axis_photos": {axis: Path(photos[axis]).name for axis in sorted(photos)}}
+        usual = {"resolution": DEFAULT_RESOLUTION, "dims": 3, "grain": "auto", "structure": "auto"}
+        given = {name: x for name, x in chosen.items() if x or (x == 0 and x is not False)}
+        listed = [f"{name}={x}" for name, x in given.items() if x != usual.get(name)]
+        record = {"method": self.method, "preset": self.preset, "seed": self.run.seed}
+        return record | self.framing.record | {"options": self.run.length + listed}
 
     @classmethod
     def of(cls, **keywords: Any) -> "Options":

@@ -11,17 +11,17 @@ from PIL.Image import Image
 from torch import Tensor
 
 from texgen.controls.values import UNCHANGED, Controls
-from texgen.images import write_image
 from texgen.maps.sources import Sources
 from texgen.models.model import Model
-from texgen.models.modelfile import load, save
+from texgen.models.modelfile import load
 from texgen.models.planes import Planes
+from texgen.outputs import Files
 from texgen.samplers.kind import Sampler
 from texgen.train.fitting.filterfit import with_fitted_filter
 from texgen.train.fitting.options import Options
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.photos.materials import MaterialExemplar, read_material
-from texgen.train.runtime.loop import Job, preview_path
+from texgen.train.runtime.loop import Job
 from texgen.train.runtime.options import Budget, Progress
 from texgen.train.runtime.recipe import Recipe
 
@@ -70,11 +70,10 @@ def fit_model(job: Job, setup: Setup, texels: int, preview: Callable[[Model], Im
         sampler = setup.sampler(record["finished"])
         return Model(sampler, setup.planes, setup.texels or texels, record)
 
-    def save_model(record: dict[str, Any]) -> None:
-        save(with_fitted_filter(as_model(record)).shaped(setup.controls), job.output)
-
-    def save_preview() -> None:
-        write_image(preview_path(job.output), preview(load(job.output)))
+    def files(record: dict[str, Any], with_preview: bool) -> Files:
+        model = with_fitted_filter(as_model(record))
+        picture = preview(model) if with_preview else None
+        return job.output.files_of(model.shaped(setup.controls), picture)
 
     def show_model(progress: Progress) -> None:
         nonlocal due
@@ -85,5 +84,5 @@ def fit_model(job: Job, setup: Setup, texels: int, preview: Callable[[Model], Im
 
     options = copy(job.options)
     options.on_progress = show_model
-    replace(job, record=record, options=options).run(setup.recipe, save_model, save_preview)
-    return load(job.output)
+    replace(job, record=record, options=options).run(setup.recipe, files)
+    return load(job.output.path)

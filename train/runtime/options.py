@@ -1,11 +1,11 @@
 """How long a run lasts, where it runs, and who hears of its progress."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from texgen.base.checks import check_positive, check_seed
 from texgen.base.errors import TexgenError
-from texgen.base.notices import ignore, log
+from texgen.base.notices import ignore
 from texgen.models.model import Model
 from texgen.train.runtime.devices import pick_device
 from texgen.train.runtime.team import Team
@@ -53,11 +53,15 @@ class RunOptions:
                 check_positive(option, value)
         self.seed, self.team = check_seed(self.seed), Team(pick_device(self.device))
 
-    def without_length(self) -> "RunOptions":
-        """For a method that has nothing to train."""
-        if self.steps or self.seconds:
-            log.info("Nothing is trained here, so --steps and --time have no effect.")
-        return replace(self, steps=None, seconds=None)
+    @property
+    def length(self) -> list[str]:
+        """What was asked for, as a training record's `options` list it."""
+        steps, seconds = self.steps, self.seconds
+        return [f"steps={steps}"] if steps else [f"seconds={seconds:g}"] if seconds else []
+
+    def refuse_length(self, method: str) -> None:
+        if self.length:
+            raise TexgenError(f"{method} trains nothing. Leave out --steps and --time.")
 
     def budget(self, usual: Budget) -> Budget:
         return Budget(self.steps, self.seconds or 0.0) if self.steps or self.seconds else usual

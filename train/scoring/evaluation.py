@@ -9,11 +9,12 @@ import torch
 from torch import Generator, Tensor
 
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, check_output
+from texgen.base.files import PathLike
 from texgen.base.notices import ignore, notices_to
 from texgen.controls.values import UNCHANGED
-from texgen.images import image_format, read_image, write_image
+from texgen.images import image_bytes, image_format, read_image
 from texgen.models.model import Model
+from texgen.outputs import PICTURE, Output
 from texgen.train.analysis.slicing import oblique_frames, random_frames
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_image, file_digest, resized
@@ -48,6 +49,7 @@ def evaluate(
     slices: int = 8,
     sheet: PathLike | None = None,
     weights: PathLike | None = None,
+    force: bool = False,
 ) -> Scores:
     """Score random trained planes, each under its own seed. `sheet` gets a comparison picture."""
     if slices < 2:
@@ -55,7 +57,9 @@ def evaluate(
     model = model.shaped(UNCHANGED)
     if sheet:
         image_format(sheet)
-        check_output(sheet, exemplar, weights, model.source)
+        inputs = exemplar, weights, model.source
+        output = Output(sheet, PICTURE, inputs=inputs, photos=model.photo_files, force=force)
+        output.check()
     with notices_to(ignore):  # training has given them
         photo = _at_model_scale(exemplar, model)
     shape = tuple(photo.shape[1:])
@@ -81,7 +85,7 @@ def evaluate(
         )
         bottom = [("texgen, front cut", front[0]), ("texgen, another cut", ours[1]), last]
         rows = [[(caption, as_image(image)) for caption, image in row] for row in (top, bottom)]
-        write_image(sheet, sheets.sheet(rows))
+        output.write({output.path: image_bytes(output.path, sheets.sheet(rows))})
     return Scores(
         frechet,
         classical_frechet,

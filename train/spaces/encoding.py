@@ -10,16 +10,15 @@ from torch import Tensor
 from texgen.base.checks import check_choice
 from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, notify, relays_notices
-from texgen.images import write_image
 from texgen.images.cropping import Crop
 from texgen.models.library import find_model
 from texgen.models.model import Model
-from texgen.models.modelfile import save
+from texgen.models.saving import ModelOutput, saved_controls
 from texgen.train.analysis.planes import GRAINS, find_planes
 from texgen.train.fitting.plan import Setup, fit_model
 from texgen.train.photos.exemplar import exemplar_digest, photo_record, read_exemplar
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
-from texgen.train.runtime.loop import Job, check_outputs, preview_path
+from texgen.train.runtime.loop import Job
 from texgen.train.runtime.options import Budget, Progress, RunOptions
 from texgen.train.scoring.sheets import preview
 from texgen.train.spaces.space import Space, first_salt, load_space
@@ -49,15 +48,15 @@ def encode(
     opened = load_space(space)
     exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
     inputs = photo, find_model(space, "space")
-    path = None if output is None else check_outputs(output, record, force, *inputs)
     model = replace(
         opened.model(opened.style_of(exemplar), exemplar),
         training=record | {"steps": 0, "finished": True},
-        file_name=path.name if path else "",
+        file_name="" if output is None else Path(output).name,
     )
-    if path:
-        save(model, path)
-        write_image(preview_path(path), preview(model, exemplar))
+    if output is not None:
+        target = ModelOutput(output, record, inputs=inputs, force=force)
+        target.write_new(target.files_of(model, preview(model, exemplar)))
+        return model.shaped(saved_controls(target.path))
     return model
 
 
@@ -89,7 +88,9 @@ def adapt(  # noqa: PLR0913
     run, opened = RunOptions(steps, seconds, seed, device, force, on_progress), load_space(space)
     painter, design, dims = opened.painter, opened.design, opened.painter.layout.dims
     exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
-    path = check_outputs(output, record, force, photo, find_model(space, "space"), weights)
+    inputs = photo, find_model(space, "space"), weights
+    target = ModelOutput(output, record, inputs=inputs, force=force)
+    target.check()
     planes = find_planes(exemplar, design.method, grain, dims)
     style = opened.style_of(exemplar, planes)
     settings = {"grain": grain, "start": opened.model(style, exemplar).digest}
@@ -99,7 +100,7 @@ def adapt(  # noqa: PLR0913
     painter.style = OwnStyle.adaptable(style, design.widths)
     painter.layers.requires_grad_(False)
     recipe = PaperRecipe(painter, batches, opened.critics, weights, run.team)
-    job = Job(path, run, Budget(ADAPTATION_STEPS), record | {"seed": run.seed}, settings)
+    job = Job(target, run, Budget(ADAPTATION_STEPS), record | {"seed": run.seed}, settings)
     setup = Setup(recipe, lambda _: recipe.sampler(first_salt(exemplar)), planes)
     return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
 

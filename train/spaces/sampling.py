@@ -9,11 +9,10 @@ from torch import Generator, Tensor
 from texgen.base.checks import check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
-from texgen.images import to_image, write_image
+from texgen.images import to_image
 from texgen.models.library import find_model
 from texgen.models.model import Model
-from texgen.models.modelfile import save
-from texgen.train.runtime.loop import check_outputs, preview_path
+from texgen.models.saving import ModelOutput, saved_controls
 from texgen.train.spaces.space import load_space
 
 TRUNCATION = 0.8  # codes nearer the mean are more often plausible
@@ -34,8 +33,6 @@ def sample_space(
             "Train it again with `texgen space train`."
         )
     record = {"method": opened.design.method, "space": Path(space).name, "seed": seed}
-    source = find_model(space, "space")
-    path = None if output is None else check_outputs(output, record, force, source)
     random, codes = Generator().manual_seed(seed), opened.learned["codes"]
     shares = torch.randn(len(codes), generator=random) * TRUNCATION / len(codes) ** 0.5
     code = codes.mean(0) + shares @ (codes - codes.mean(0))
@@ -43,10 +40,10 @@ def sample_space(
         model = opened.model(opened.style.expand(code), _swatch(opened.learned, code, random))
     training = record | {"steps": 0, "finished": True}
     model = replace(model, planes=opened.planes, training=training)
-    if path:
-        model = replace(model, file_name=path.name)
-        save(model, path)
-        write_image(preview_path(path), to_image(model.slice(2 * TEXELS)))
+    if output is not None:
+        target = ModelOutput(output, record, inputs=[find_model(space, "space")], force=force)
+        target.write_new(target.files_of(model, to_image(model.slice(2 * TEXELS))))
+        return replace(model, file_name=target.path.name, controls=saved_controls(target.path))
     return model
 
 

@@ -12,7 +12,7 @@ from texgen.base.files import PathLike
 from texgen.base.tensorfile import check_finite
 from texgen.models.library import find_model
 from texgen.models.model import Model
-from texgen.models.modelfile import FORMAT, SPACE_KIND, opened, training_record, write_content
+from texgen.models.modelfile import FORMAT, SPACE_KIND, opened, training_record
 from texgen.models.planes import Planes
 from texgen.train.analysis.bands import measures
 from texgen.train.analysis.planes import planes_of
@@ -118,7 +118,8 @@ def first_salt(photo: Tensor) -> int:
     return int(exemplar_digest(photo)[:7], 16)
 
 
-def save_space(space: Space, path: PathLike) -> None:
+def space_content(space: Space) -> dict[str, Any]:
+    """Its file's, with copies of its weights."""
     content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "kind": SPACE_KIND}
     content |= {"design": asdict(space.design), "dims": space.painter.layout.dims}
     content |= {
@@ -127,8 +128,8 @@ def save_space(space: Space, path: PathLike) -> None:
         "learned": space.learned,
     }
     for key, module in space.networks.items():
-        content[key] = {name: value.cpu() for name, value in module.state_dict().items()}
-    write_content(path, content)
+        content[key] = {name: x.to("cpu", copy=True) for name, x in module.state_dict().items()}
+    return content
 
 
 def load_space(path_or_name: PathLike) -> Space:
@@ -137,23 +138,27 @@ def load_space(path_or_name: PathLike) -> Space:
             raise TexgenError(
                 f"{path_or_name} is one texture, not a space. Make one with `texgen space train`."
             )
-        design, planes = Design.read(content["design"]), Planes(**content["planes"])
-        texels = design.patch**2 * design.batch * len(design.strides)
-        if not (
-            design.octaves == len(content["weights"]["offset"])
-            and all(isinstance(n, int) and n >= 1 for n in (design.patch, *design.strides))
-            and 0 < texels <= MAX_PATCH_TEXELS
-        ):
-            raise ValueError("its design is invalid")
-        with torch.device("meta"):  # allocates nothing for sizes that a design merely claims
-            space = Space.untrained(design, content["dims"], planes)
-        for key, module in space.networks.items():
-            check_finite(content[key])
-            module.load_state_dict({n: w.float() for n, w in content[key].items()}, assign=True)
-        learned = {name: rows.float() for name, rows in content.get("learned", {}).items()}
-        check_finite(learned)
-        count = len(learned.get("codes", ()))
-        shapes = {"codes": (count, design.code), "means": (count, 3), "covariances": (count, 3, 3)}
-        if {name: rows.shape for name, rows in learned.items()} != (shapes if count else {}):
-            raise ValueError("its codes are invalid")
-        return Space(space.painter, space.critics, planes, training_record(content), learned)
+        return space_of(content)
+
+
+def space_of(content: dict[str, Any]) -> Space:
+    design, planes = Design.read(content["design"]), Planes(**content["planes"])
+    texels = design.patch**2 * design.batch * len(design.strides)
+    if not (
+        design.octaves == len(content["weights"]["offset"])
+        and all(isinstance(n, int) and n >= 1 for n in (design.patch, *design.strides))
+        and 0 < texels <= MAX_PATCH_TEXELS
+    ):
+        raise ValueError("its design is invalid")
+    with torch.device("meta"):  # allocates nothing for sizes that a design merely claims
+        space = Space.untrained(design, content["dims"], planes)
+    for key, module in space.networks.items():
+        check_finite(content[key])
+        module.load_state_dict({n: w.float() for n, w in content[key].items()}, assign=True)
+    learned = {name: rows.float() for name, rows in content.get("learned", {}).items()}
+    check_finite(learned)
+    count = len(learned.get("codes", ()))
+    shapes = {"codes": (count, design.code), "means": (count, 3), "covariances": (count, 3, 3)}
+    if {name: rows.shape for name, rows in learned.items()} != (shapes if count else {}):
+        raise ValueError("its codes are invalid")
+    return Space(space.painter, space.critics, planes, training_record(content), learned)

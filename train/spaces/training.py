@@ -15,17 +15,20 @@ from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.networks import seeded
 from texgen.base.notices import Listener, ignore, log, notices_to, notify, relays_notices
-from texgen.images import pictures_in, to_image, write_image
+from texgen.images import image_bytes, pictures_in, to_image
 from texgen.images.cropping import Crop
+from texgen.models.modelfile import content_bytes
+from texgen.models.saving import ModelOutput
+from texgen.outputs import Files
 from texgen.train.analysis.planes import GRAINS, planes_of
 from texgen.train.fitting.options import LossOptions
 from texgen.train.photos.exemplar import as_image, exemplar_digest, file_digest, read_photo, reduced
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
-from texgen.train.runtime.loop import Job, check_outputs, preview_path
+from texgen.train.runtime.loop import Job
 from texgen.train.runtime.options import Progress, RunOptions
 from texgen.train.runtime.team import joined_team
 from texgen.train.scoring.sheets import sheet
-from texgen.train.spaces.space import Space, load_space, save_space
+from texgen.train.spaces.space import Space, space_content, space_of
 from texgen.train.spaces.variants import with_variants
 from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import SPACE_DESIGNS, chosen_design
@@ -78,7 +81,7 @@ def train_space(  # noqa: PLR0913
     paths, held_out = split_photos(Path(folder), hold_out)
     framing, planes = Framing(crop, flatten, resolution), planes_of(method, grains[grain])
     with joined_team(device) as run.team, notices_to(on_notice if run.team.leads else ignore):
-        photos, path = _read_all([*held_out, *paths], framing, design.patch), Path(output)
+        photos = _read_all([*held_out, *paths], framing, design.patch)
         trained_on = [photos[file.name] for file in paths]
         digest = hashlib.sha256("".join(map(exemplar_digest, trained_on)).encode())
         record = {
@@ -91,8 +94,9 @@ def train_space(  # noqa: PLR0913
             "seed": run.seed,
         }
         record |= framing.record | design.loss_record()
+        target = ModelOutput(output, record, inputs=[*paths, *held_out, weights], force=force)
         if run.team.leads:
-            check_outputs(output, record, force, *paths, *held_out, weights)
+            target.check()
         with seeded(run.seed):
             space = Space.untrained(design, dims, planes)
         varied = trained_on
@@ -106,14 +110,17 @@ def train_space(  # noqa: PLR0913
             samples = (batches.draw(number, torch.device("cpu")) for number in range(count))
             encoder.calibrate(batch.shown for batch in samples)
 
-        def save(training: dict[str, Any]) -> None:
-            save_space(replace(space, training=training, learned=space.summary(trained_on)), path)
+        def files(training: dict[str, Any], with_preview: bool) -> Files:
+            learned = space.summary(trained_on)
+            content = space_content(replace(space, training=training, learned=learned))
+            made = {target.path: content_bytes(content)}
+            if with_preview:
+                picture = _preview(space_of(content), photos)
+                made[target.preview] = image_bytes(target.preview, picture)
+            return made
 
-        Job(path, run, design.budget, record, {"grain": grain, "dims": dims}).run(
-            PaperRecipe(space.painter, batches, space.critics, weights, run.team),
-            save,
-            lambda: write_image(preview_path(path), _preview(load_space(path), photos)),
-        )
+        recipe = PaperRecipe(space.painter, batches, space.critics, weights, run.team)
+        Job(target, run, design.budget, record, {"grain": grain, "dims": dims}).run(recipe, files)
 
 
 def _read_all(files: list[Path], framing: Framing, patch: int) -> dict[str, Tensor]:

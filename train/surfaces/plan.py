@@ -1,6 +1,5 @@
 """Sets up a run of `surface`, from a material's maps or from a tile model."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import torch
@@ -33,7 +32,7 @@ class SurfacePlan(Plan):
         check_choice("preset", self.options.preset, ("default",))
         self.options.loss.allow()
         self.budget = Budget(1)
-        self.options = replace(self.options, run=self.options.run.without_length())
+        self.options.run.refuse_length("--method surface")
 
     def read(self, sources: Sources) -> tuple[Tensor, MaterialExemplar | None]:
         """It keeps all the maps for `set_up`."""

@@ -7,12 +7,12 @@ import numpy as np
 from PIL import Image
 
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, check_output, write_files
+from texgen.base.files import PathLike
 from texgen.base.notices import log
 from texgen.images import as_rgb, eight_bit, image_bytes, names_image, png_bytes
 from texgen.maps.endings import ENDINGS
 from texgen.maps.stacks import Stack
-from texgen.models.overwriting import Record, check_model_output
+from texgen.models.saving import ModelOutput, Record
 
 MODEL = "tile.pt"
 PREVIEW = "preview.png"
@@ -20,14 +20,14 @@ CHOICE = "choice.png"
 LARGEST_PREVIEW_TILE = 1024
 
 
-def checked_folders(
+def checked_output(
     output: PathLike,
     count: int,
     maps: Iterable[str],
     record: Record,
     force: bool,
     inputs: list[PathLike | None],
-) -> list[Path]:
+) -> tuple[ModelOutput, list[Path]]:
     """The first tile goes into the folder itself, and each other one into a numbered one there."""
     folder = Path(output)
     if folder.is_file() or (
@@ -35,21 +35,20 @@ def checked_folders(
     ):
         raise TexgenError(f"A tile is several files, so {folder} cannot hold it. Use -o FOLDER.")
     folders = [folder, *(folder / str(number) for number in range(2, count + 1))]
-    for folder in folders:
-        check_model_output(folder / MODEL, record, force, *inputs)
-        for name in (PREVIEW, CHOICE, *(f"{name}.png" for name in maps)):
-            check_output(folder / name, *inputs)
-    return folders
+    target = ModelOutput(folder / MODEL, record, inputs=inputs, force=force)
+    target.optional = {one / name for one in folders for name in (PREVIEW, CHOICE)}
+    names = [MODEL, *(f"{name}.png" for name in maps)]
+    target.check(*(one / name for one in folders for name in names))
+    strangers = {folder / f"{name}.png" for name in ENDINGS if name not in maps}
+    for other in sorted(filter(Path.exists, strangers - {*target.members()})):
+        log.warning(f"Warning: {other} was there before, and is no part of this tile.")
+    return target, folders
 
 
-def write_pictures(folder: Path, tile: Stack, choice: Image.Image | None) -> None:
-    pictures = {folder / f"{name}.png": png_bytes(levels) for name, levels in tile.maps.items()}
-    if choice:
-        pictures = {folder / CHOICE: image_bytes(CHOICE, choice)} | pictures
-    write_files(pictures | {folder / PREVIEW: image_bytes(PREVIEW, preview(tile))})
-    for name in ENDINGS:
-        if name not in tile.maps and (other := folder / f"{name}.png").exists():
-            log.warning(f"Warning: {other} was there before, and is no part of this tile.")
+def pictures(folder: Path, tile: Stack, choice: Image.Image | None) -> dict[Path, bytes]:
+    files = {folder / f"{name}.png": png_bytes(levels) for name, levels in tile.maps.items()}
+    shown = {PREVIEW: preview(tile)} | ({CHOICE: choice} if choice else {})
+    return files | {folder / name: image_bytes(name, image) for name, image in shown.items()}
 
 
 def preview(tile: Stack) -> Image.Image:

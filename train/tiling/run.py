@@ -1,9 +1,10 @@
 """From a material's maps, or from a tile model, to folders of tiles."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import torch
 
@@ -17,7 +18,9 @@ from texgen.maps.finding import is_collection, map_files
 from texgen.maps.sources import report_sources
 from texgen.maps.stacks import Stack
 from texgen.models.model import Model
-from texgen.models.modelfile import opened, save, training_record
+from texgen.models.modelfile import model_bytes, opened, training_record
+from texgen.models.saving import saved_controls
+from texgen.outputs import Content, Files
 from texgen.samplers.tiled import TileSampler
 from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
 from texgen.train.photos import framing
@@ -27,7 +30,7 @@ from texgen.train.runtime.loop import Job
 from texgen.train.runtime.options import Budget, Progress, RunOptions
 from texgen.train.runtime.recipe import NoLearning, Recipe, step_seed
 from texgen.train.tiling.expanding import Expander
-from texgen.train.tiling.folders import MODEL, checked_folders, write_pictures
+from texgen.train.tiling.folders import MODEL, checked_output, pictures
 from texgen.train.tiling.makers import Expanding, Joining, Made, Maker, stored_maker
 from texgen.train.tiling.presets import PRESETS, Preset
 from texgen.train.tiling.recipe import TileRecipe
@@ -77,6 +80,8 @@ def tile(  # noqa: PLR0913
     if features and preset != "paper":
         raise TexgenError("--features is for --preset paper.")
     check_choice("feature network", features or "vgg19", FEATURE_NETWORKS)
+    if not chosen:
+        run.refuse_length("The default preset")
     files, least_side = map_files(source, maps or {}), 2 * chosen.k if chosen else LEAST_JOINED_SIDE
     stack = read_maps(files, least_side, frame)
     check_resolution(resolution, least_side)
@@ -86,7 +91,7 @@ def tile(  # noqa: PLR0913
     record = {"method": "tile", "preset": preset, "features": features, "seed": run.seed}
     record |= photo_record(files["albedo"].file, stack.digest, frame)
     inputs = [*(on_disk(one.file) for one in files.values()), weights]
-    folders = checked_folders(output, count, stack.maps, record, force, inputs)
+    target, folders = checked_output(output, count, stack.maps, record, force, inputs)
     if is_collection(source) or len(files) > 1:
         report_sources(files)
     if stack.convention == "directx":
@@ -101,12 +106,9 @@ def tile(  # noqa: PLR0913
         network = load_features(features, weights, expander.device, "seamlessgan")
         maker, recipe = Expanding(expander), TileRecipe(expander, chosen, network, run.seed)
     else:
-        maker, recipe, run = Joining(Joiner(stack, size)), NoLearning(), run.without_length()
-    writer = _Writer(maker, run.seed, folders, [])
-    job = Job(
-        folders[0] / MODEL, run, chosen.budget if chosen else Budget(1), record, {"size": size}
-    )
-    job.run(recipe, writer.save_models, writer.write_pictures)
+        maker, recipe = Joining(Joiner(stack, size)), NoLearning()
+    job = Job(target, run, chosen.budget if chosen else Budget(1), record, {"size": size})
+    job.run(recipe, _Tiles(maker, run.seed, folders, []).files)
     return folders
 
 
@@ -122,20 +124,19 @@ def _untrained(stack: Stack, size: tuple[int, int], preset: Preset, run: RunOpti
 
 
 @dataclass
-class _Writer:
+class _Tiles:
     maker: Maker
     seed: int
     folders: list[Path]
     taken: list[Crop]  # by earlier tiles
-    made: list[Made] = field(default_factory=list)
 
-    def save_models(self, record: dict[str, Any], searches: bool | None = None) -> None:
-        """A run that is still going saves one tile, without a search."""
-        searches = record["finished"] if searches is None else searches
-        self.made, taken = [], list(self.taken)
+    def files(self, record: dict[str, Any], with_pictures: bool) -> Files:
+        """A run that is still going makes one tile, without a search. Its maps always go along."""
+        searches = record["finished"] or bool(self.taken)
+        tiles, taken = dict[Path, Made](), list(self.taken)
         for folder in self.folders if searches else self.folders[:1]:
             random = torch.Generator().manual_seed(step_seed(self.seed, len(taken)))
-            self.made.append(made := self.maker.make(taken, random, hurried=not searches))
+            made = tiles[folder] = self.maker.make(taken, random, hurried=not searches)
             taken.append(made.crop)
             if searches and not made.passed:
                 log.info(
@@ -143,14 +144,19 @@ class _Writer:
                     f"the best one (quality {made.quality:.2f} of 1). Check its preview."
                 )
         content = self.maker.content() | {"taken": [tuple(map(tuple, crop)) for crop in taken]}
-        for folder, made in zip(self.folders, self.made, strict=False):
-            sampler = TileSampler(made.tile, made.texels, content)
+        files: dict[Path, Content] = {}
+        for folder, made in tiles.items():
             training = record | {"quality": made.quality, "passed": made.passed}
-            save(Model(sampler, texels=made.texels, training=training), folder / MODEL)
+            model = Model(TileSampler(made.tile, made.texels, content), texels=made.texels)
+            model = replace(model, training=training, controls=saved_controls(folder / MODEL))
+            # Each holds the source's maps, so further ones are encoded as they are written.
+            files[folder / MODEL] = partial(_write_model, model) if files else model_bytes(model)
+            files |= pictures(folder, made.tile, made.choice)
+        return files
 
-    def write_pictures(self) -> None:
-        for folder, made in zip(self.folders, self.made, strict=False):
-            write_pictures(folder, made.tile, made.choice)
+
+def _write_model(model: Model, file: BinaryIO) -> None:
+    file.write(model_bytes(model))
 
 
 def _more_tiles(path: Path, output: PathLike, count: int, run: RunOptions) -> list[Path]:
@@ -163,8 +169,6 @@ def _more_tiles(path: Path, output: PathLike, count: int, run: RunOptions) -> li
         maker = stored_maker(content["maker"], source, run.team.device)
         taken = [Crop(*(Span(*map(int, s)) for s in crop)) for crop in content["maker"]["taken"]]
         record = training_record(content)
-    folders = checked_folders(output, count, source.maps, record, run.force, [path])
-    writer = _Writer(maker, run.seed, folders, taken)
-    writer.save_models(record, searches=True)
-    writer.write_pictures()
+    target, folders = checked_output(output, count, source.maps, record, run.force, [path])
+    target.write_new(_Tiles(maker, run.seed, folders, taken).files(record, True))
     return folders

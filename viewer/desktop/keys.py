@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from texgen.controls.values import CONTROLS
 from texgen.viewer.desktop.studio import Studio
 from texgen.viewer.state import CUT_AXES
 
 SCALE_STEP = 2**0.25
+LEAST_SCALE, MOST_SCALE = CONTROLS["scale"].allowed
 MIX_STEP = 0.05
 CUT_STEP = 0.05
 FIRST_CUT = 0.35
@@ -38,9 +40,9 @@ def press(studio: Studio, character: str) -> None:
         case "[" | "]":
             studio.state = replace(state, seed=(state.seed + (character == "]") * 2 - 1) % 2**32)
         case "=" | "+":
-            studio.state = replace(state, scale=state.scale * SCALE_STEP)
+            studio.state = replace(state, scale=min(state.scale * SCALE_STEP, MOST_SCALE))
         case "-":
-            studio.state = replace(state, scale=state.scale / SCALE_STEP)
+            studio.state = replace(state, scale=max(state.scale / SCALE_STEP, LEAST_SCALE))
         case "," | "." if state.mix is not None:
             studio.state = replace(state, mix=_stepped(state.mix, MIX_STEP, character == "."))
         case "x":

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
@@ -29,17 +29,32 @@ class Studio:
         self.spinning = True
         self.message = ""  # what the last change had to say
         self._stamp, self._compares = subject.stamp(), state.compare
+        self._edits: dict[Path, dict[str, Any]] = {}  # not saved, of what was shown earlier
 
     @property
     def mesh_label(self) -> str:
         return Path(self.mesh).name
 
     def reset(self) -> None:
-        """The view, and not the controls."""
+        """The view, and not the controls. The seed and the scale go back to where they began."""
         self.state = replace(self._home, controls=self.state.controls)
 
     def control(self, controls: Controls) -> None:
-        self.state = replace(self.state, controls=controls)
+        self.state, self._home = (x.with_controls(controls) for x in (self.state, self._home))
+
+    def set_edits_aside(self) -> None:
+        """They come back with their model or shader."""
+        if file := self.subject.file:
+            saved = (
+                self.model.controls
+                if self.subject.model and self.model
+                else self.renderer.shader.controls
+            )
+            self._edits[file] = self.state.all_controls.changes(saved)
+
+    def unsaved_edits(self) -> dict[Path, dict[str, Any]]:
+        self.set_edits_aside()
+        return {file: changes for file, changes in self._edits.items() if changes}
 
     def show_mesh(self, path_or_name: PathLike) -> None:
         self.message = ""
@@ -59,6 +74,7 @@ class Studio:
             for notice in notices:
                 self.say(notice)
             same = reloads and shader.controls == self.renderer.shader.controls
+            self.set_edits_aside()
             self.adopt(subject, shader, model, keeps_controls=same)
         except TexgenError as error:
             return self.say(f"{error}\nThe last good shader stays.")
@@ -72,10 +88,15 @@ class Studio:
         if shader.mix != self._home.mix:
             self.state, self._home = (replace(s, mix=shader.mix) for s in (self.state, self._home))
         if not keeps_controls:
-            self.state = replace(self.state, controls=shader.controls, clock=0.0)
+            edits = self._edits.pop(subject.file, {}) if subject.file else {}
+            self.control(shader.controls)
+            self.state = replace(self.state, clock=0.0).with_controls(
+                shader.controls.changed(**edits)
+            )
 
     def clear(self, title: str) -> None:
         """For a new photo, which takes the reference's place."""
+        self.set_edits_aside()
         if self.subject.title is None or self.renderer.shader.shaping:
             blank = Subject(None, None, title)
             self.adopt(blank, *blank.load(compare=False), keeps_controls=False)

@@ -7,7 +7,7 @@ import numpy as np
 from slimgui import imgui
 
 from texgen.base.choices import METHODS, STRUCTURES
-from texgen.controls.values import CONTROLS, UNCHANGED, Control
+from texgen.controls.values import LIVE_CONTROLS, UNCHANGED, Control
 from texgen.shading.targets import TARGETS
 from texgen.viewer.desktop import keys
 from texgen.viewer.desktop.widgets import chosen, command_button, paragraph, typed
@@ -82,12 +82,12 @@ def shape(workshop: Workshop) -> None:
     if not (studio.renderer.shader.shaping or studio.subject.title):
         return paragraph("This shader takes no controls. Open its model, or export with --glsl.")
     controls = studio.state.controls
-    for name, control in CONTROLS.items():
+    for name, control in LIVE_CONTROLS.items():
         if (value := _slider(control, getattr(controls, name))) is not None:
             controls = controls.changed(**{name: value})
     if imgui.button("reset all"):
         controls = UNCHANGED
-    studio.control(controls)
+    studio.state = replace(studio.state, controls=controls)
     if studio.model and command_button("save", lambda: workshop.save_words, not workshop.busy):
         workshop.save()
 
@@ -107,6 +107,7 @@ def export(workshop: Workshop) -> None:
     baking.output = typed("to##bake", baking.output)
     if command_button("bake", lambda: workshop.bake_words, free):
         workshop.run(workshop.bake_words)
+    workshop.force = imgui.checkbox("replace files that would be spared", workshop.force)[1]
 
 
 def _slider(control: Control, value: Any) -> Any:

@@ -14,11 +14,10 @@ from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, names_folder
 from texgen.base.notices import log
 from texgen.controls.flags import as_flags
-from texgen.controls.values import UNCHANGED
 from texgen.models.library import is_bundled
 from texgen.viewer.desktop.studio import Studio
 from texgen.viewer.subject import Subject
-from texgen.viewer.work.commands import Baking, Exporting, Training, as_word
+from texgen.viewer.work.commands import Baking, Exporting, Training, as_word, joined
 from texgen.viewer.work.job import Job
 from texgen.viewer.work.photo import Photo, names_photo, numbered, saved_controls
 
@@ -37,6 +36,7 @@ class Workshop:
         self.photo: Photo | None = None
         self.training: Training | None = None
         self.exporting, self.baking = Exporting(), Baking()
+        self.force = False  # for exports and bakes
         self.job: Job | None = None
         self.notes: list[str] = []  # what the last command said
         self._tasks: deque[Task] = deque()
@@ -59,13 +59,13 @@ class Workshop:
 
     @property
     def export_words(self) -> list[str]:
-        return self.exporting.words(self._model_word) + self._control_words
+        words = self.exporting.words(self._model_word)
+        return words + self._control_words + ["--force"] * self.force
 
     @property
     def bake_words(self) -> list[str]:
-        state, mesh = self.studio.state, self.studio.mesh
-        words = self.baking.words(self._model_word, mesh, state.scale, state.seed, state.up)
-        return words + self._control_words
+        words = self.baking.words(self._model_word, self.studio.mesh, self.studio.state.up)
+        return words + self._control_words + ["--force"] * self.force
 
     @property
     def save_words(self) -> list[str]:
@@ -80,8 +80,11 @@ class Workshop:
         else:
             self.studio.show_mesh(path)
 
-    def begin(self, photo: Photo, output: PathLike | None, options: Sequence[str]) -> None:
-        self._instead(self._begin(photo, output, options))
+    def begin(
+        self, photo: Photo, output: PathLike | None, options: Sequence[str], asked: Sequence[str]
+    ) -> None:
+        """The controls that were `asked` for stay as they are, whatever the model has saved."""
+        self._instead(self._begin(photo, output, options, asked))
 
     def train(self) -> None:
         self._instead(self._train())
@@ -117,6 +120,10 @@ class Workshop:
             self.advance()
             time.sleep(0.01)
         self._thread.shutdown()
+        for file, changes in self.studio.unsaved_edits().items():
+            if file.suffix == ".pt":
+                words = ["texgen", "shape", _word_for(file), "-o", as_word(_saved_as(file))]
+                log.info(f"To keep the changes to {file.name}: {joined(words + as_flags(changes))}")
 
     def _instead(self, task: Task) -> None:
         """After the present task, which is cut short if it trains."""
@@ -136,15 +143,20 @@ class Workshop:
 
     def _open_photo(self, path: PathLike) -> Task:
         photo = yield from self._aside(lambda: Photo.read(path))
-        yield from self._begin(photo, None, ())
+        yield from self._begin(photo, None, (), ())
 
-    def _begin(self, photo: Photo, output: PathLike | None, options: Sequence[str]) -> Task:
+    def _begin(
+        self, photo: Photo, output: PathLike | None, options: Sequence[str], asked: Sequence[str]
+    ) -> Task:
         training, is_done = yield from self._aside(lambda: photo.training(output, options))
         yield from self._leave_photo()
         self.photo, self.training = photo, training
         self.studio.clear(Path(training.output).name)
-        path, asked = Path(training.output), self.studio.state.controls.changes()
-        self.studio.control((yield from self._aside(lambda: saved_controls(path))).changed(**asked))
+        path = Path(training.output)
+        saved = yield from self._aside(lambda: saved_controls(path))
+        self.studio.control(
+            saved.changed(**{x: vars(self.studio.state.all_controls)[x] for x in asked})
+        )
         if is_done:
             self.notes = [f"{path} is this photo's finished model, so it was opened."]
             yield from self._load(path)
@@ -207,7 +219,7 @@ class Workshop:
 
     def _save_trained(self) -> Task:
         model = self.studio.model  # none if the window closed on a run
-        if self._trained and self.studio.state.controls != (model.controls if model else UNCHANGED):
+        if self._trained and not (model and model.controls == self.studio.state.all_controls):
             yield from self._write(self._trained, self._trained)
 
     def _save(self) -> Task:
@@ -217,10 +229,11 @@ class Workshop:
         self.notes = [f"Wrote {as_word(path)}"]
 
     def _write(self, source: Path, path: Path) -> Task:
-        controls = self.studio.state.controls
+        controls = self.studio.state.all_controls
 
         def write() -> "Model":
-            from texgen.models.modelfile import load, save
+            from texgen.models.modelfile import load
+            from texgen.models.saving import save
 
             save(load(source).shaped(controls), path)
             return load(path)
@@ -242,17 +255,24 @@ class Workshop:
     def _model_word(self) -> str:
         model = self.studio.model
         assert model and model.source
-        return model.source.stem if is_bundled(model.source) else as_word(model.source)
+        return _word_for(model.source)
 
     @property
     def _save_path(self) -> Path:
         model = self.studio.model
         assert model and model.source
-        if is_bundled(model.source):
-            return next(path for path in numbered(model.source.stem) if not path.exists())
-        return model.source
+        return _saved_as(model.source)
 
     @property
     def _control_words(self) -> list[str]:
         assert self.studio.model
-        return as_flags(self.studio.state.controls.changes(self.studio.model.controls))
+        return as_flags(self.studio.state.all_controls.changes(self.studio.model.controls))
+
+
+def _word_for(model: Path) -> str:
+    return model.stem if is_bundled(model) else as_word(model)
+
+
+def _saved_as(model: Path) -> Path:
+    """A bundled model is copied."""
+    return next(x for x in numbered(model.stem) if not x.exists()) if is_bundled(model) else model

@@ -33,8 +33,8 @@ class VisibleBricks:
         """After the surface is drawn. Reading it back is slow, so a query asks first."""
         shaping = replace(self._shaping, controls=state.present_controls)
         moving = {"texviewMatrix": shaping.matrix.T, "texviewOffset": shaping.offset}
-        set_uniforms(self._missing.program, **moving)
-        self.cache.use_seed(state.seed)
+        set_uniforms(self._missing.program, **moving, texviewSeed=shaping.seeded(state.seed))
+        self.cache.use_seed(shaping.seeded(state.seed))
         self.cache.bind(self._missing.program, self._name)
         with self._query:
             pane.shade(pane.left, self._missing, state, box)

@@ -61,7 +61,7 @@ def set_view(program: moderngl.Program, state: ViewState) -> None:
 
 
 def set_controls(program: moderngl.Program, controls: Controls) -> None:
-    set_uniforms(program, **{f"u_{name}": value for name, value in vars(controls).items()})
+    set_uniforms(program, **{f"u_{name}": value for name, value in controls.live.items()})
 
 
 class Pane:

@@ -87,6 +87,7 @@ class Renderer:
         pane = self._pane_of((max(size[0] // 2, 1), size[1]) if reference else size)
         state = state if self.shader.filters else replace(state, filtered=False)
         state = state if self.shader.shaping else replace(state, controls=UNCHANGED)
+        state = state.on_top_of(self.shader.controls)
         self.context.finish()
         start = time.perf_counter()
         pane.draw_surface(self._solid, state, to_read=reference is not None)

@@ -7,7 +7,7 @@ from PIL import Image
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.gl.context import release
-from texgen.images import image_format, write_image
+from texgen.images import image_bytes, image_format
 from texgen.viewer.drawing.overlay import Overlay
 from texgen.viewer.drawing.pane import Size
 from texgen.viewer.drawing.renderer import Renderer
@@ -41,9 +41,9 @@ def check_turntable(path: PathLike, size: Size, frames: int) -> None:
         raise TexgenError(f"--frames {frames} is out of range. At this size, use 2 to {most}.")
 
 
-def write_turntable(
+def turntable_bytes(
     path: PathLike, renderer: Renderer, size: Size, state: ViewState, frames: int
-) -> None:
+) -> bytes:
     """One turn of the shader alone, which loops."""
     cameras = (state.camera.orbited(2 * frame / frames, 0) for frame in range(frames))
     first, *rest = (
@@ -51,4 +51,4 @@ def write_turntable(
         for camera in cameras
     )
     options = {"duration": FRAME_MILLISECONDS, "loop": 0} | ANIMATIONS[image_format(path)]
-    write_image(path, first, save_all=True, append_images=rest, **options)
+    return image_bytes(path, first, save_all=True, append_images=rest, **options)

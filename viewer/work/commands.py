@@ -64,12 +64,9 @@ class Baking:
     size: str = "1024"
     output: str = EXPORTS
 
-    def words(self, model: str, mesh: PathLike, scale: float, seed: int, up: str) -> list[str]:
+    def words(self, model: str, mesh: PathLike, up: str) -> list[str]:
         words = ["bake", model, "--mesh", as_word(mesh), "-o", as_word(self.output)]
-        options = {"size": (self.size, "1024"), "scale": (f"{scale:.4g}", "1")}
-        for name, (value, usual) in (options | {"seed": (str(seed), "0"), "up": (up, "y")}).items():
-            words += [f"--{name}", value] * (value != usual)
-        return words
+        return words + ["--size", self.size] * (self.size != "1024") + ["--up", up] * (up != "y")
 
 
 def as_word(path: PathLike) -> str:

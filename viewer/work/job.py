@@ -56,16 +56,17 @@ class Job:
 
     def ask_for_shader(self) -> None:
         self.has_shader = False
-        self.watcher.shader_request.touch()
+        self.watcher.shader_request.mkdir(exist_ok=True)
 
     def stop(self) -> None:
         """Training then saves after its present step."""
         self.stopping = True
-        self.watcher.stop_request.touch()
+        self.watcher.stop_request.mkdir(exist_ok=True)
 
     def kill(self) -> None:
+        """Any other command gets to end its own processes, and to leave its files whole."""
         self.stopping = True
-        self._process.kill()
+        self._process.kill() if self.verb == "train" else self._process.terminate()
 
     def finish(self) -> None:
         """Waits for its end, and raises its error. One that was stopped has none."""

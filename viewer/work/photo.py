@@ -1,7 +1,6 @@
 """A photo or a downloaded material as the window shows it, and the model file that goes with it."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -11,7 +10,6 @@ import numpy as np
 from PIL import Image
 
 from texgen.base.archives import File, is_archive
-from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, streamed_digest
 from texgen.base.notices import ignore, notices_to
 from texgen.controls.values import UNCHANGED, Controls
@@ -90,17 +88,16 @@ def _albedo(collection: Path) -> File:
 
 def saved_controls(model: Path) -> Controls:
     """Of a model that a run is about to replace."""
-    if model.is_file():
-        from texgen.models.modelfile import load
+    if not model.is_file():
+        return UNCHANGED
+    from texgen.models import saving
 
-        with suppress(TexgenError):
-            return load(model).controls
-    return UNCHANGED
+    return saving.saved_controls(model)
 
 
 def _record(model: Path) -> dict[str, Any]:
     if not model.is_file():
         return {}
-    from texgen.models.overwriting import standing_record  # and so does this
+    from texgen.models.saving import standing_record  # and so does this
 
     return standing_record(model) or {}
