@@ -19,7 +19,7 @@ from texgen.meshes.mesh import Array, Indices
 POINTER, QUANTIZED = "KHR_animation_pointer", "KHR_mesh_quantization"
 # Any other may point at data that is no longer where it was.
 KEPT_EXTENSIONS = {"KHR_lights_punctual", "KHR_node_visibility", INSTANCING, POINTER, QUANTIZED}
-REPLACED_EXTENSIONS = re.compile("material|texture|draco")
+REPLACED_EXTENSIONS = re.compile("material|texture|draco|meshopt")
 Z_TO_Y = [-(0.5**0.5), 0, 0, 0.5**0.5]
 CLAMPED = {"wrapS": 33071, "wrapT": 33071}
 SMOOTH = {"magFilter": 9729, "minFilter": 9987}

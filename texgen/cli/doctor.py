@@ -18,7 +18,7 @@ from texgen.base.errors import TexgenError, brief
 from texgen.cli.options import JsonOption
 
 SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
-FORMATS = {"HEIC": "pillow-heif", "EXR": "OpenEXR", "Draco": "DracoPy"}
+FORMATS = {"HEIC": "pillow-heif", "EXR": "OpenEXR", "Draco": "DracoPy", "meshopt": "meshopt"}
 
 
 class Finding(NamedTuple):

@@ -1,6 +1,7 @@
 """From a file's values to sRGB, or to plain data."""
 
 import io
+import re
 from collections.abc import Callable
 from itertools import product
 
@@ -10,32 +11,26 @@ from PIL import Image, ImageCms
 
 from texgen.base.files import PathLike
 from texgen.base.notices import log
-from texgen.images.arrays import Map, as_rgb, bands, split_alpha, top_level
+from texgen.images.arrays import Map, as_rgb, bands, split_alpha, thinned, top_level
 from texgen.images.decoded import Decoded, Unusable
+from texgen.images.encodings import Encoding, from_cicp, from_linear, linear
 
-Transform = Callable[[NDArray], NDArray]  # from 8-bit (H, W, C) to 8-bit sRGB
-ADOBE_GAMMA = 563 / 256
-ADOBE_TO_SRGB = np.array([[1.3984, -0.3984, 0], [0, 1, 0], [0, -0.0429, 1.0429]], np.float32)
+Transform = Callable[[NDArray], NDArray]  # of (H, W, C)
 FLOAT_SLACK = 0.02  # lossy EXR overshoots by this much
 STRAY_SHARE = 0.01  # of the values may lie further out: highlights
+HDR_SLACK = 0.1  # a step of an 8-bit PQ picture is 4% at white
 STRAY_INK = 8  # levels that JPEG leaves where there was none
 CONVERT = "Convert it to sRGB in an image editor."
 _MODES = {"GRAY": ("L", 1), "RGB": ("RGB", 3), "CMYK": ("CMYK", 4)}
 
 
-def to_linear(srgb: NDArray) -> NDArray:
-    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
-
-
-def from_linear(light: NDArray) -> NDArray:
-    light = light.clip(0, 1)
-    return np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
-
-
-def as_stored(decoded: Decoded) -> Map:
+def as_stored(decoded: Decoded, rescale: Transform | None = None) -> Map:
+    values = decoded.values
     if decoded.space in ("CMYK", "LAB"):
         raise Unusable(f"it is {decoded.space}, which cannot hold data. Export it as RGB or grey.")
-    return _quantised(decoded.values) if decoded.values.dtype.kind == "f" else decoded.values
+    if values.dtype.kind != "f":
+        return values
+    return _quantised(rescale(values) if rescale else values)
 
 
 def as_srgb(decoded: Decoded, path: PathLike) -> Map:
@@ -46,19 +41,43 @@ def as_srgb(decoded: Decoded, path: PathLike) -> Map:
         profile = decoded.profile
         return _by_profile(values, profile) if profile else _plain_inks(values, path)
     shade, alpha = split_alpha(as_stored(decoded))
-    if decoded.profile:
+    encoding = _hdr_in(decoded.profile) or decoded.encoding
+    if decoded.profile and not (encoding and encoding.is_hdr):
         shade = _by_profile(shade, decoded.profile)
     elif values.dtype.kind == "f":  # premultiplied by any alpha
         log.info(f"{path} holds floats, which are read as linear light.")
         light, cover = split_alpha(values)
-        shade = _quantised(from_linear(light / np.maximum(cover, 1e-6) if cover.size else light))
-    elif decoded.space == "Adobe RGB":
-        shade = _from_adobe(as_rgb(shade))
-    elif decoded.gamma and abs(decoded.gamma - 1 / 2.2) > 0.05:
-        log.info(
-            f"{path} states a gamma of {decoded.gamma:.2f}, but is read as sRGB, as engines do."
-        )
+        light = light / np.maximum(cover, 1e-6) if cover.size else light
+        shade = _by_encoding(light, encoding or Encoding(transfer=linear), path)
+    elif encoding and not encoding.primaries:
+        raise Unusable(f"its colours are tagged in a rare way. {CONVERT}")
+    elif encoding and not encoding.is_srgb:
+        shade = _by_encoding(shade, encoding, path)
     return np.dstack([shade, alpha]) if alpha.size else shade
+
+
+def _hdr_in(profile: bytes | None) -> Encoding | None:
+    """The curves of an ICC profile cannot pass white, so one for HDR names its codes too."""
+    tag = re.search(rb"cicp\0{4}(.)([\x10\x12])\0", profile or b"", re.DOTALL)
+    return from_cicp(*map(ord, tag.groups())) if tag else None
+
+
+def _by_encoding(values: NDArray, encoding: Encoding, path: PathLike) -> Map:
+    is_float = values.dtype.kind == "f"
+    converted = np.empty(values.shape, np.uint16 if is_float else values.dtype)
+    unit, white = np.float32(1 if is_float else top_level(values)), 1.0
+    if encoding.is_hdr:
+        brightest = encoding.light(thinned(values) / unit).max(2)
+        if (high := float(np.quantile(brightest, 1 - STRAY_SHARE))) > 1 + HDR_SLACK:
+            white = high  # cut off at white, the material would lose its detail
+            log.info(
+                f"{path} is brighter than white, so it is darkened by {np.log2(high):.1f} stops."
+            )
+    for rows in bands(values):
+        light = encoding.light(values[rows] / unit) / white
+        light = light @ encoding.to_rec_709.T if light.shape[2] == 3 else light
+        converted[rows] = (from_linear(light) * top_level(converted)).round()
+    return converted
 
 
 def _quantised(values: NDArray) -> Map:
@@ -122,11 +141,3 @@ def _plain_inks(inks: Map, path: PathLike) -> Map:
         raise Unusable(f"it is CMYK with no profile, so its colours are unknown. {CONVERT}")
     log.info(f"{path} is CMYK with no profile. If its colours look too strong, convert it to sRGB.")
     return np.array(Image.frombytes("CMYK", inks.shape[1::-1], inks.tobytes()).convert("RGB"))
-
-
-def _from_adobe(levels: Map) -> Map:
-    converted, top = np.empty_like(levels), np.float32(top_level(levels))
-    for rows in bands(levels):
-        light = (levels[rows] / top) ** ADOBE_GAMMA @ ADOBE_TO_SRGB.T
-        converted[rows] = (from_linear(light) * top).round()
-    return converted

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from texgen.images.arrays import Map, bands, split_alpha, top_level
 from texgen.images.cells import CELLS, cells
-from texgen.images.colour import from_linear, to_linear
+from texgen.images.encodings import from_linear, to_linear
 
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 DARKEST = 1e-3

@@ -9,23 +9,29 @@ from texgen.base.archives import File, Member, is_archive, members
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, existing_file, listing
 from texgen.images.arrays import Map, split_alpha, top_level
-from texgen.images.colour import as_srgb, as_stored
+from texgen.images.colour import Transform, as_srgb, as_stored
 from texgen.images.decoded import Unusable
-from texgen.images.decoding import decode
-from texgen.images.optional import OPTIONAL_SUFFIXES, RAW_SUFFIXES
+from texgen.images.decoding import OTHER_SUFFIXES, RAW_SUFFIXES, decode
 
 # Pillow lists these too, but they are documents, data or films.
 _NOT_PICTURES = (".pdf", ".ps", ".eps", ".h5", ".hdf", ".bufr", ".grib", ".mpg", ".mpeg")
 
 
-def read_image(path: PathLike | Member, what: str = "photo", *, colour: bool = True) -> Map:
+def read_image(
+    path: PathLike | Member,
+    what: str = "photo",
+    *,
+    colour: bool = True,
+    rescale: Transform | None = None,
+) -> Map:
     """Upright and at its own depth, with one channel if it is grey, and no alpha if it is opaque.
 
-    A `colour` picture is converted to sRGB. Any other is data, and keeps its values.
+    A `colour` picture is converted to sRGB. Any other is data, and keeps its values. If those
+    are floats, `rescale` may bring them within 0 to 1.
     """
     file = path if isinstance(path, Member) else existing_file(path, what)
     try:
-        levels = as_srgb(decode(file), str(file)) if colour else as_stored(decode(file))
+        levels = as_srgb(decode(file), str(file)) if colour else as_stored(decode(file), rescale)
     except Unusable as error:
         raise TexgenError(f"Cannot read the {what} {file}: {error}") from error
     shade, alpha = split_alpha(levels)
@@ -37,7 +43,7 @@ def read_image(path: PathLike | Member, what: str = "photo", *, colour: bool = T
 def names_image(path: PathLike) -> bool:
     """Also where a decoder is missing: to pass over such a file in silence would lose it."""
     suffix = Path(path).suffix.lower()
-    known = (*Image.registered_extensions(), *OPTIONAL_SUFFIXES, *RAW_SUFFIXES)
+    known = (*Image.registered_extensions(), *OTHER_SUFFIXES, *RAW_SUFFIXES)
     return suffix in known and suffix not in _NOT_PICTURES
 
 

@@ -9,7 +9,7 @@ from texgen.base.errors import TexgenError
 from texgen.base.notices import log
 from texgen.images import stated_size
 from texgen.maps import looks
-from texgen.maps.endings import ENDINGS, PACKED, WORDS
+from texgen.maps.endings import ENDINGS, INVERSES, PACKED, WORDS
 from texgen.maps.grouping import Group, group_pictures
 from texgen.maps.names import MapName, names_preview, words_of
 from texgen.maps.sources import Source, Sources
@@ -86,8 +86,8 @@ class _Chooser:
         return Source(self._best(kind, files)) if files else None
 
     def _substitutes(self, name: str) -> Iterator[Source]:
-        if name == "roughness" and (gloss := self._own("gloss")):
-            yield replace(gloss, inverted=not gloss.inverted)
+        if name in INVERSES and (inverse := self._own(INVERSES[name])):
+            yield replace(inverse, inverted=not inverse.inverted)
         for kind, file in self._packed(name):
             channel = PACKED[kind].get(name, PACKED[kind].get("gloss"))
             if channel != "a" or looks.has_alpha(file):

@@ -10,6 +10,7 @@ ENDINGS = {
     "normal": "normal normals nor nrm norm nrml nml | normalbump",
     "roughness": "roughness rough rgh | specularroughness",
     "height": "height displacement disp | displace parallax",
+    "depth": "depth",  # white is deep
     "metalness": "metalness metallic metal | metalic mtl",
     "ao": "ao ambientocclusion occlusion | mixedao occ",
     "opacity": "opacity alpha",
@@ -36,7 +37,7 @@ ENDINGS = {
     # These belong to a material, but their names do not say what they hold.
     "unclear": "mask masks packed rm curvature thickness fuzz idmap detail anisotropy "
     "anisotropyrotation anisotropystrength sheen sheencolor coat worldnormal normalworld "
-    "normalobject bentnormal position depth",
+    "normalobject bentnormal position",
 }
 # As Unreal's users write them. In a folder of photos, such a letter is only a label.
 LETTERS = {
@@ -60,6 +61,7 @@ CONVENTIONS = {
     "dx": "directx",
     "directx": "directx",
 }
+INVERSES = {"roughness": "gloss", "height": "depth"}
 CHANNELS = {"r": "red", "g": "green", "b": "blue", "a": "alpha"}
 _PACKABLE = {"a": "ao", "r": "roughness", "m": "metalness", "h": "height"}
 _ORDERS = ["".join(order) for count in (3, 4) for order in permutations(_PACKABLE, count)]

@@ -10,7 +10,7 @@ from texgen.base.files import PathLike, listing
 from texgen.images import picture_at, pictures_in, pictures_in_archive
 from texgen.maps import looks
 from texgen.maps.choosing import choose_maps, report_unused
-from texgen.maps.endings import CHANNELS, PACKED
+from texgen.maps.endings import CHANNELS, INVERSES, PACKED
 from texgen.maps.grouping import group_pictures
 from texgen.maps.names import names_preview, read_name
 from texgen.maps.sources import Source
@@ -83,7 +83,8 @@ def _given(name: str, path: PathLike, pictures: list[File]) -> Source:
     maps = PACKED.get(kind, {})
     if maps.get(name) and (maps[name] != "a" or looks.has_alpha(file)):
         return Source(file, maps[name])
-    if name == "roughness" and (kind == "gloss" or ("gloss" in maps and looks.has_alpha(file))):
+    packs_gloss = name == "roughness" and "gloss" in maps and looks.has_alpha(file)
+    if kind == INVERSES.get(name) or packs_gloss:
         return Source(file, maps.get("gloss"), inverted=True)
     return Source(file)
 

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from texgen.images.colour import from_linear, to_linear
+from texgen.images.encodings import from_linear, to_linear
 
 
 def mip_chain(image: Tensor, mode: str = "bilinear") -> list[Tensor]:

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from texgen.base.archives import File
@@ -11,10 +13,12 @@ from texgen.base.errors import TexgenError
 from texgen.base.notices import log
 from texgen.images import Map, as_rgb, read_image, top_level
 from texgen.images.arrays import split_alpha, thinned
+from texgen.images.colour import FLOAT_SLACK
 from texgen.maps import normals
 from texgen.maps.endings import CHANNELS
 from texgen.maps.looks import is_grey
 from texgen.maps.names import read_name
+from texgen.maps.slopes import oriented
 from texgen.maps.stacks import COLOUR_MAPS, PLAIN_SURFACE, Stack
 
 EMPTY_SPREAD = 0.01  # of a channel that holds no map
@@ -45,7 +49,8 @@ def read_stack(sources: Sources, *, as_numbers: bool = False) -> Stack:
     """At the first map's size. `as_numbers` says that roughness and height must be one channel."""
     maps: dict[str, Map] = {}
     for name, source in sources.items():
-        levels = read_image(source.file, f"{name} map", colour=name in COLOUR_MAPS)
+        form: dict[str, Any] = {"colour": name in COLOUR_MAPS, "rescale": _RESCALING.get(name)}
+        levels = read_image(source.file, f"{name} map", **form)
         if source.channel:
             levels = _channel(levels, source)
         elif name in PLAIN_SURFACE:
@@ -56,11 +61,12 @@ def read_stack(sources: Sources, *, as_numbers: bool = False) -> Stack:
             check_photo(levels, source.file)
             levels = split_alpha(levels)[0] if source.is_derived else levels  # its alpha is a map
         maps[name] = ~split_alpha(levels)[0] if source.inverted else levels
-    convention = "opengl"
-    if "normal" in maps:
-        stated = read_name(sources["normal"].file).convention
-        convention = stated or normals.convention_of(maps["normal"])
-    return Stack(_at_one_size(maps, sources), convention)
+    maps = _at_one_size(maps, sources)
+    if "normal" not in maps:
+        return Stack(maps)
+    file = sources["normal"].file
+    maps["normal"], convention = oriented(maps, read_name(file).convention, file)
+    return Stack(maps, convention)
 
 
 def check_photo(levels: Map, file: File) -> None:
@@ -68,6 +74,24 @@ def check_photo(levels: Map, file: File) -> None:
         raise TexgenError(
             f"{file} is a normal map, not a photo. Pass the colour map, and this one as --normal."
         )
+
+
+def _stretched(heights: NDArray) -> NDArray:
+    """They may be signed, or in metres. Ringing about 0 and 1 does not count."""
+    shade, alpha = split_alpha(heights)
+    low, high = shade.min(), shade.max()
+    slack = FLOAT_SLACK * min(high - low, 1)
+    if not (low < -slack or high > 1 + slack):
+        return heights
+    return np.dstack([(shade - low) / (high - low) if high > low else 0 * shade + 0.5, alpha])
+
+
+def _unsigned(vectors: NDArray) -> NDArray:
+    """Signed normals have an x and a y that average 0, where others' average a half."""
+    return vectors / 2 + 0.5 if vectors[..., :2].mean() < 0.1 else vectors
+
+
+_RESCALING = dict.fromkeys(("height", "depth", "bump"), _stretched) | {"normal": _unsigned}
 
 
 def _channel(levels: Map, source: Source) -> Map:
@@ -100,7 +124,9 @@ def _one_channel(levels: Map, name: str, file: File, needed: bool) -> Map:
 
 
 def _normals(levels: Map, file: File) -> Map:
-    found = normals.completed(levels)
+    if (plain := normals.without_curve(levels)) is not levels:
+        log.info(f"{file} was saved through the sRGB curve, which is undone.")
+    found = normals.completed(plain)
     if found is None:
         raise TexgenError(
             f"{file} is not a tangent-space normal map, which is mostly light blue. "

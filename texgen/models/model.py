@@ -163,10 +163,7 @@ class Model:
             **({} if self.mix is None else {"mix": self.mix}),
             **({} if self.relief is None else {"relief": self.relief}),
             **({"filter": fitted} if self.sampler.freezes else {}),
-            **{
-                {"seed": "saved_seed"}.get(key, key): x
-                for key, x in self.controls.changes().items()
-            },
+            **changes,
             **{key: value for key, value in self.training.items() if key != PHOTO_FILES},
         }
 

@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor
 
-from texgen.images.colour import from_linear, to_linear
+from texgen.images.encodings import from_linear, to_linear
 
 
 def mean_value(values: Tensor, channel_axis: int, axis: int) -> Tensor:

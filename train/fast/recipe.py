@@ -90,7 +90,8 @@ class FastRecipe:
 
     def step(self, index: int, fraction: float) -> None:
         fresh = index % self.preset.uses == 0 or index < FRESH_STEPS
-        parts = side_by_side(partial(self._gradients, index, fresh), TURNS[index % len(TURNS)])
+        gradients_at = partial(self._gradients, index, fresh)
+        parts = side_by_side(gradients_at, TURNS[index % len(TURNS)], self.device)
         for parameter, *gradients in zip(self.learned, *parts, strict=True):
             found = [gradient for gradient in gradients if gradient is not None]
             parameter.grad = reduce(torch.add, found) if found else None

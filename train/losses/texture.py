@@ -132,7 +132,9 @@ class TextureLoss(nn.Module):
 
     def _distances(self, crops: Tensor, fine: bool, floor: float) -> nn.ModuleList:
         batches = side_by_side(
-            lambda batch: [moments(x) for x in self._features(batch, fine)], crops.split(4)
+            lambda batch: [moments(x) for x in self._features(batch, fine)],
+            crops.split(4),
+            crops.device,
         )
         return nn.ModuleList(FeatureDistance.pooling(x, floor) for x in zip(*batches, strict=True))
 

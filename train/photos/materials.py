@@ -8,16 +8,14 @@ from torch import Tensor
 from torch.nn import functional
 
 from texgen.base.notices import log
+from texgen.maps.slopes import integrated, slopes_of
 from texgen.maps.sources import Sources
-from texgen.maps.stacks import PLAIN_SURFACE, Stack
+from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.samplers.mixer import NoiseSampler
 from texgen.train.photos.exemplar import read_maps, reduced
 from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
 
 LEARNED_MAPS = ("albedo", "normal", "roughness", "height")
-STEEPEST = 0.25  # the least z of a normal: flatter ones are mostly noise, and would dominate
-# Slopes add up to drifts, so swells longer than this share of the photo are damped.
-LONGEST_SWELL = 0.5
 HEIGHT_MARGIN = 0.1  # of the range, left free at each end of a derived height
 ASSUMED_SLOPE = 0.3  # the RMS, where no normal map says how deep a height map is
 LEAST_SPREAD = 0.04
@@ -68,34 +66,12 @@ def read_material(files: Sources, framing: Framing = WHOLE) -> MaterialExemplar:
                 f"Reading {files['normal'].file} as DirectX normals, with green down. "
                 "If that is wrong, end its name in normal_gl."
             )
-        slopes = to_size(_slopes(stack))
+        slopes = to_size(slopes_of(stack))
         steepness = float(slopes.square().sum(0).mean().sqrt())
         height = height if "height" in files else _in_range(integrated(slopes))[None]
     own = math.hypot(*(float(height.diff(dim=axis).square().mean().sqrt()) for axis in (1, 2)))
     relief = steepness / own / albedo.shape[2] if own > 1e-6 else 0.0
     return MaterialExemplar.of(torch.cat([albedo, roughness, height]), float(f"{relief:.4g}"))
-
-
-def integrated(slopes: Tensor) -> Tensor:
-    """The (H, W) height, in texels, whose slopes (rightwards, downwards) are nearest to these.
-
-    Frankot and Chellappa's solution, mirrored so that the photo need not tile.
-    """
-    height, width = slopes.shape[1:]
-    right, down = slopes
-    right, down = torch.cat([right, -right.flip(1)], 1), torch.cat([down, down.flip(1)], 1)
-    right, down = torch.cat([right, right.flip(0)]), torch.cat([down, -down.flip(0)])
-    fy = torch.fft.fftfreq(2 * height)[:, None] * math.tau
-    fx = torch.fft.rfftfreq(2 * width) * math.tau
-    damping = (math.tau / (LONGEST_SWELL * min(height, width))) ** 2 / 4
-    divergence = 1j * (fx * torch.fft.rfft2(right) + fy * torch.fft.rfft2(down))
-    return torch.fft.irfft2(-divergence / (fx**2 + fy**2 + damping))[:height, :width]
-
-
-def _slopes(stack: Stack) -> Tensor:
-    x, y, z = stack.values("normal")[:3] * 2 - 1
-    slopes = torch.stack([-x, y if stack.convention == "opengl" else -y]) / z.clamp(min=STEEPEST)
-    return slopes - slopes.mean((1, 2), keepdim=True)
 
 
 def _in_range(height: Tensor) -> Tensor:

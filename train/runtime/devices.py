@@ -15,7 +15,7 @@ NEED_WHOLE_KERNELS = {"mps"}
 def pick_device(name: str) -> torch.device:
     available = {
         "cuda": torch.cuda.is_available(),
-        "mps": torch.backends.mps.is_available(),
+        "mps": name != "cpu" and _has_mps(),
         "cpu": True,
     }
     usable = [kind for kind, present in available.items() if present]
@@ -27,6 +27,14 @@ def pick_device(name: str) -> torch.device:
             f"The device {name!r} is not available. Choose from auto, {', '.join(usable + cards)}."
         )
     return torch.device(name)
+
+
+def _has_mps() -> bool:
+    """A virtual machine may report it and fail at the first tensor (actions/runner-images#9918)."""
+    try:
+        return torch.backends.mps.is_available() and torch.ones(64, device="mps").sum().item() == 64
+    except RuntimeError:
+        return False
 
 
 def feature_dtype(device: torch.device) -> torch.dtype:

@@ -14,6 +14,7 @@ from typing import TypeVar
 import torch
 
 MOST_THREADS = 2  # more would wait for the interpreter's lock, and each keeps its own memory
+ONE_THREAD_ONLY = {"mps"}  # two threads crash the process (pytorch/pytorch#197805)
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _cores: list[int] = []  # PyTorch's threads, before each `one_thread_each` that is open
@@ -29,8 +30,16 @@ def one_thread_each() -> Iterator[None]:
         torch.set_num_threads(_cores.pop())
 
 
-def side_by_side(job: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """In the items' order. A job must not call this itself, and starts with gradients on."""
+def side_by_side(
+    job: Callable[[Item], Result], items: Iterable[Item], device: torch.device | None = None
+) -> list[Result]:
+    """In the items' order. A job must not call this itself, and starts with gradients on.
+
+    Jobs that leave the CPU must name their `device`.
+    """
+    if device and device.type in ONE_THREAD_ONLY:
+        with torch.enable_grad():
+            return list(map(job, items))
     with one_thread_each():
         return list(_pool(min(_cores[0], MOST_THREADS), os.getpid()).map(job, items))
 

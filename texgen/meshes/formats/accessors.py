@@ -3,7 +3,9 @@
 import base64
 import json
 import struct
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 from urllib.parse import unquote
 
@@ -18,6 +20,8 @@ FLOAT = 5126
 TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", FLOAT: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 DRACO = "KHR_draco_mesh_compression"
+MESHOPT = ("EXT_meshopt_compression", "KHR_meshopt_compression")
+MAX_VIEW_BYTES = 2**31
 _OLD = "it is glTF 1. Export it as glTF 2."
 
 
@@ -25,6 +29,7 @@ class Document:
     def __init__(self, data: bytes, folder: Path) -> None:
         self._folder, self._buffers = folder, {}
         self._unpacked: dict[int, NDArray] = {}
+        self._views: dict[int, memoryview] = {}
         if data.startswith(b"glTF"):
             version, length, text_length = struct.unpack_from("<3I", data, 4)
             if version < 2:
@@ -33,12 +38,9 @@ class Document:
                 raise BadMesh("it is cut short. Export or copy it again.")
             self._buffers[0] = memoryview(data)[28 + text_length :]
             data = data[20 : 20 + text_length]
-        self.root: Json = json.loads(as_text(data))
+        self.root: Json = json.loads(as_text(data), parse_float=_number)
         if not str(self.root.get("asset", {}).get("version")).startswith("2"):
             raise BadMesh(_OLD)
-        for name in self.root.get("extensionsRequired", ()):
-            if "meshopt" in name:
-                raise BadMesh(f"it is compressed ({name}). Export it without compression.")
 
     @classmethod
     def of_vertices(cls, positions: NDArray, node: Json) -> "Document":
@@ -82,20 +84,29 @@ class Document:
             or "bufferView" in self.root["accessors"][primitive["attributes"]["POSITION"]]
         ):
             return
-        try:
-            import DracoPy
-        except ImportError:
-            raise BadMesh(
-                "Draco needs a decoder. Run `pip install DracoPy`, or export it uncompressed."
-            ) from None
-        mesh = DracoPy.decode(bytes(self._bytes(packed)))
+        mesh = _decoder("DracoPy").decode(bytes(self._bytes(packed)))
         arrays = {attribute["unique_id"]: attribute["data"] for attribute in mesh.attributes}
         for name, number in packed["attributes"].items():
             self._unpacked[primitive["attributes"][name]] = arrays[number]
         self._unpacked[primitive["indices"]] = np.reshape(mesh.faces, (-1, 1))
 
     def _bytes(self, source: Json) -> memoryview:
-        view = self.root["bufferViews"][source["bufferView"]]
+        view = self.root["bufferViews"][index := source["bufferView"]]
+        packed = next(filter(None, map(view.get("extensions", {}).get, MESHOPT)), None)
+        if packed and index not in self._views:
+            if not 0 <= packed["count"] * packed["byteStride"] <= MAX_VIEW_BYTES:
+                raise ValueError(f"an array has {packed['count']} rows")
+            form = (
+                packed["count"],
+                packed["byteStride"],
+                packed["mode"],
+                packed.get("filter", "NONE"),
+            )
+            rows = _decoder("meshopt").decode_gltf_buffer(bytes(self._slice(packed)), *form)
+            self._views[index] = memoryview(rows.tobytes())
+        return self._views[index] if packed else self._slice(view)
+
+    def _slice(self, view: Json) -> memoryview:
         return self._buffer(view["buffer"])[view.get("byteOffset", 0) :][: view["byteLength"]]
 
     def _view(self, source: Json, shape: tuple[int, int], kind: np.dtype) -> NDArray:
@@ -118,3 +129,17 @@ class Document:
             if (path := self._folder / name.replace("\\", "/")).is_file():
                 return read_bytes(path)
         raise BadMesh(f"its buffer {unquote(uri)!r} is missing. Keep the files together.")
+
+
+def _number(text: str) -> float:
+    """Some exporters write every number with a point, indices too, and glTF allows that."""
+    return int(value) if (value := float(text)).is_integer() and abs(value) < 2**53 else value
+
+
+def _decoder(package: str) -> ModuleType:
+    try:
+        return import_module(package)
+    except ImportError:
+        raise BadMesh(
+            f"its compression needs a decoder. Run `pip install {package}`, or export it without."
+        ) from None

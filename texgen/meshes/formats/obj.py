@@ -131,6 +131,7 @@ class _Block:
         blank = letters <= ord(" ")
         bounds = np.append(np.flatnonzero(blank[:-1] > blank[1:]), len(letters))
         fields = np.diff(np.searchsorted(np.flatnonzero(letters == ord("/")), bounds)) + 1
+        words = re.sub(rb"\.0*(?=[\s/]|\Z)", b"", words) if b"." in words else words  # 1.0 is 1
         for gap, filled in _SEPARATING:
             words = words.replace(gap, filled)
         per_face = np.diff(np.append(0, fields.cumsum())[np.append(0, sizes.cumsum())])
