@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
@@ -17,6 +18,11 @@ PathLike = str | os.PathLike[str]
 def names_folder(path: PathLike) -> bool:
     """Whether it is a folder, or ends in a slash to ask for one."""
     return os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep))  # noqa: PTH112
+
+
+def readable(name: str) -> str:
+    """A file's name as text. A byte that is not UTF-8, as old archives leave, becomes `_`."""
+    return re.sub(r"[\ud800-\udfff]", "_", name)
 
 
 def existing_file(path: PathLike, what: str, max_bytes: int | None = None) -> Path:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from texgen.base.checks import check_choice
-from texgen.base.files import PathLike, names_folder
+from texgen.base.files import PathLike, names_folder, readable
 from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.images import png_bytes
 from texgen.models.model import Model
@@ -30,14 +30,16 @@ def export(
     """
     check_choice("target", target, TARGETS)
     if names_folder(path):
-        path = Unnamed(Path(path, (Path(model.file_name).stem or name) + TARGETS[target]))
+        path = Unnamed(Path(path, (readable(Path(model.file_name).stem) or name) + TARGETS[target]))
     made = model.sampler.export(Request(Path(path), target, name), model)
     shader, kind = made.shader, shader_kind(TARGETS[target])
     files = {Path(path): shader.source.encode()} | made.others | made.settings
     files |= {file: png_bytes(shader.maps[role]) for role, file in shader.map_files.items()}
+    imported = [file for file in made.imports if file.exists()]
+    files |= {file: content for file, content in made.imports.items() if file not in imported}
     output = Output(path, kind, inputs=[model.source], photos=model.photo_files, force=force)
     output.optional = set(made.settings)
-    written = output.write(files)
+    written = output.write(files, keep=imported)
     if made.notice:
         log.info(made.notice)
     return written

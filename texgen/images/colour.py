@@ -46,6 +46,7 @@ def as_srgb(decoded: Decoded, path: PathLike) -> Map:
         shade = _by_profile(shade, decoded.profile)
     elif values.dtype.kind == "f":  # premultiplied by any alpha
         log.info(f"{path} holds floats, which are read as linear light.")
+        light: NDArray
         light, cover = split_alpha(values)
         light = light / np.maximum(cover, 1e-6) if cover.size else light
         shade = _by_encoding(light, encoding or Encoding(transfer=linear), path)

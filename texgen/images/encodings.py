@@ -48,7 +48,8 @@ def _hlg(signal: NDArray) -> NDArray:
     """As the reference display of ITU-R BT.2100 shows it."""
     bright = (np.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
     scene = np.where(signal <= 0.5, signal**2 / 3, bright)
-    luminance = scene @ np.float32([[0.2627], [0.678], [0.0593]]) if scene.shape[-1] == 3 else scene
+    weights = np.array([[0.2627], [0.678], [0.0593]], np.float32)
+    luminance = scene @ weights if scene.shape[-1] == 3 else scene
     return scene * luminance**0.2 * (HLG_PEAK_NITS / WHITE_NITS)
 
 

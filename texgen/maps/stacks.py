@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,7 +60,8 @@ class Stack:
     def digest(self) -> str:
         digest = hashlib.sha256()
         for name, levels in self.maps.items():
-            digest.update(f"{name}{levels.shape}".encode() + levels.tobytes())
+            digest.update(f"{name}{levels.shape}".encode())
+            digest.update(np.ascontiguousarray(levels).data)
         return digest.hexdigest()[:16]
 
     def repeats(self, texels: int) -> tuple[float, float]:
@@ -73,19 +74,36 @@ class Stack:
         levels = self.maps[name]
         return torch.from_numpy(levels / np.float32(top_level(levels))).permute(2, 0, 1)
 
+    def planes(self, name: str) -> Iterator[Tensor]:
+        """Its channels as (H, W), one at a time, since floats take much memory."""
+        levels = self.maps[name]
+        for plane in np.moveaxis(levels, 2, 0):
+            yield torch.from_numpy(plane / np.float32(top_level(levels)))
+
     def at_size(self, size: tuple[int, int]) -> Tensor:
         """(C, *size), map after map."""
-        parts = (self.values(name)[None] for name in self.maps)
-        reduced = [functional.interpolate(x, size, mode="bilinear", antialias=True) for x in parts]
-        return torch.cat(reduced, 1)[0].contiguous()
+        planes = (plane[None, None] for name in self.maps for plane in self.planes(name))
+        reduced = [functional.interpolate(x, size, mode="bilinear", antialias=True) for x in planes]
+        return torch.cat(reduced, 1)[0]
 
-    def with_values(self, parts: Iterable[Tensor]) -> "Stack":
-        """The same maps at the same depths, from a (C, H, W) for each. Normals get unit length."""
+    def with_values(self, parts: Iterable[Iterable[Tensor]]) -> "Stack":
+        """The same maps at the same depths, from the planes of each. Normals get unit length."""
         maps = {}
         for (name, levels), part in zip(self.maps.items(), parts, strict=True):
-            part = part.clamp(0, 1)
+            planes: Iterable[Tensor] = (plane.clamp(0, 1) for plane in part)
             if name == "normal":
-                part[:3] = functional.normalize(part[:3] * 2 - 1 + 1e-6, dim=0) / 2 + 0.5
-            scaled = (part * top_level(levels)).round_().permute(1, 2, 0)
-            maps[name] = scaled.numpy().astype(levels.dtype, order="C")
+                planes = _at_unit_length(list(planes))
+            scaled = (plane.mul_(top_level(levels)).round_().numpy() for plane in planes)
+            maps[name] = np.dstack([plane.astype(levels.dtype, order="C") for plane in scaled])
         return replace(self, maps=maps)
+
+
+def _at_unit_length(planes: list[Tensor]) -> list[Tensor]:
+    """In place."""
+    length = torch.zeros_like(planes[0])
+    for plane in planes[:3]:
+        length.addcmul_(plane.mul_(2).sub_(1 - 1e-6), plane)
+    length.sqrt_().mul_(2)
+    for plane in planes[:3]:
+        plane.div_(length).add_(0.5)
+    return planes

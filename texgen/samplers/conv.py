@@ -10,8 +10,9 @@ from texgen.base.networks import assembled
 from texgen.samplers.kind import Content, Holder, NoiseSource, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.manifest import TABLE_STEPS
+from texgen.shading.shaderfile import Export
 from texgen.shading.syntax import LANGUAGES
-from texgen.shading.targets import Export, Request
+from texgen.shading.targets import Request
 from texgen.shading.templates import render
 from texgen.voxels.network import ConvLayout, ConvNetwork
 from texgen.voxels.passes import compile_passes, mean_colour

@@ -18,8 +18,8 @@ from texgen.pointwise import triplanar
 from texgen.pointwise.filtering import Filter
 from texgen.pointwise.frozen import Frozen
 from texgen.samplers.samples import Samples
-from texgen.shading.shaderfile import ShaderFile
-from texgen.shading.targets import Export, Request
+from texgen.shading.shaderfile import Export, ShaderFile
+from texgen.shading.targets import Request
 
 # Points evaluated at once: few enough to stay in the processor's cache.
 CHUNK = 16384

@@ -14,8 +14,9 @@ from texgen.pointwise.weighttexture import weight_texture
 from texgen.samplers.kind import Holder, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.codegen import function_source
+from texgen.shading.shaderfile import Export
 from texgen.shading.syntax import LANGUAGES
-from texgen.shading.targets import Export, Request
+from texgen.shading.targets import Request
 
 
 class PointSampler(Sampler):

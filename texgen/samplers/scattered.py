@@ -17,8 +17,9 @@ from texgen.pointwise.hexagons import Courses, Shifts
 from texgen.pointwise.histograms import Curves
 from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
 from texgen.samplers.samples import Samples
+from texgen.shading.shaderfile import Export
 from texgen.shading.surfacegen import surface_export
-from texgen.shading.targets import Export, Request
+from texgen.shading.targets import Request
 
 NUMBERS = PLAIN_SURFACE | {"metalness": 0.0, "ao": 1.0}  # in place of a missing map
 CHANNELS = {"albedo": 3, "normal": 3} | dict.fromkeys(NUMBERS, 1)

@@ -1,7 +1,7 @@
 """A tile as a texture: its maps repeat over the plane. Mirrored in shaders/tiles/function.j2."""
 
 import sys
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -17,10 +17,10 @@ from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.pointwise import triplanar
 from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
 from texgen.samplers.samples import Samples
-from texgen.shading.shaderfile import SHADED_MAPS
+from texgen.shading.shaderfile import SHADED_MAPS, Export
 from texgen.shading.surfacegen import BINDINGS
 from texgen.shading.syntax import LANGUAGES
-from texgen.shading.targets import Export, Request
+from texgen.shading.targets import Request
 from texgen.shading.templates import render
 
 # A seed moves the tile by these shares of 2^32: the plastic number's, which spread most evenly.
@@ -101,11 +101,10 @@ class TileSampler(Sampler):
         context |= {"tiled": sys.modules[__name__], "triplanar": triplanar}
 
         def function(language: str, binding: str) -> str:
-            uniform = BINDINGS["godot" if language == "godot" else "glsl"].uniform
-            return render("tiles/function", uniform=uniform, **context)
+            bound = BINDINGS["godot" if language == "godot" else "glsl"]
+            return render("tiles/function", binding=bound, **context)
 
-        made = request.wrap(shader, function)
-        return replace(made, settings=request.godot_material(shader))
+        return request.wrap(shader, function)
 
     def _read(self, name: str, seed: int, points: Tensor) -> Tensor:
         """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""

@@ -89,3 +89,14 @@ class ShaderFile:
         has_normal = "normal" in maps or (self.has_material and not maps)
         more = {"maps": maps, "plain": plain, "has_normal": has_normal}
         return {name: getattr(self, name) for name in names} | more
+
+
+@dataclass(frozen=True)
+class Export:
+    """Nothing is on the disk yet. The shader's maps are encoded only if they get there."""
+
+    shader: ShaderFile
+    others: dict[Path, bytes] = field(default_factory=dict)
+    notice: str = ""
+    settings: dict[Path, bytes] = field(default_factory=dict)  # which the user may have edited
+    imports: dict[Path, bytes] = field(default_factory=dict)  # which the engine rewrites at once

@@ -3,16 +3,20 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from texgen.images import png_base64
 from texgen.noise import hashing
 from texgen.pointwise import bump, hexagons, histograms, triplanar
 from texgen.scalars.nodes import WORDS
-from texgen.shading.shaderfile import ShaderFile
+from texgen.shading.shaderfile import Export, ShaderFile
 from texgen.shading.syntax import DIALECTS
-from texgen.shading.targets import Export, Request
+from texgen.shading.targets import Request
 from texgen.shading.templates import render
 
 EMBEDDING = ("html", "blender")  # the targets that hold their maps in their one file
+LEAST_MARGIN = 8  # texels about a map that is padded
 MIRRORED = (bump, hashing, hexagons, histograms, triplanar)
 
 
@@ -26,6 +30,11 @@ class Binding:
     texture: str = ""
     sampler: str = ""
     bottom_first: bool = False  # its v runs upwards
+    normal_hint: str = ""
+
+    def declared(self, name: str, role: str) -> str:
+        hint = self.normal_hint if role == "normal" else ""
+        return self.uniform.format(map=f"{name}_{role}_map", hint=hint)
 
 
 _HLSL = Binding(
@@ -44,10 +53,17 @@ BINDINGS = {
     "glsl": Binding(uniform="uniform sampler2D {map};"),
     "essl": Binding(uniform="uniform highp sampler2D {map};"),
     "godot": Binding(
-        uniform="uniform sampler2D {map} : repeat_enable, filter_linear_mipmap_anisotropic;"
+        uniform="uniform sampler2D {map} : {hint}repeat_enable, filter_linear_mipmap_anisotropic;",
+        normal_hint="hint_normal, ",
     ),
     "hlsl": _HLSL,
     "unity": replace(_HLSL, bottom_first=True),
+    "unreal": replace(
+        _HLSL,
+        by_level="{map}.SampleLevel(repeating, {name}_uv({uv}), {level})",
+        by_gradients="{map}.SampleGrad(repeating, {name}_uv({uv}), {name}_step({dx}), "
+        "{name}_step({dy}))",
+    ),
     "wgsl": Binding(
         "textureSampleLevel({map}, repeating, {uv}, {level})",
         "textureSampleGrad({map}, repeating, {uv}, {dx}, {dy})",
@@ -90,9 +106,20 @@ def surface_export(request: Request, shader: ShaderFile, context: dict[str, Any]
     def embedded(role: str) -> str:
         return png_base64(shader.maps[role])
 
-    paths = {role: file.absolute().as_posix() for role, file in shader.map_files.items()}
-    more = {"map_parameters": parameters, "embedded": embedded, "map_paths": paths}
+    size = np.array(shader.maps["albedo"].shape[:2])
+    margins = _margins_to_powers_of_two(size)
+    more = {"map_parameters": parameters, "embedded": embedded, "size": size, "margins": margins}
     made = request.wrap(shader, function, relief=None, **more)
     if request.target in EMBEDDING:
         return Export(replace(made.shader, map_files={}))
-    return replace(made, settings=request.godot_material(shader))
+    if request.target == "unreal":
+        padded = {role: np.pad(x, [*margins, (0, 0)], "wrap") for role, x in shader.maps.items()}
+        return replace(made, shader=replace(made.shader, maps=padded))
+    return made
+
+
+def _margins_to_powers_of_two(size: NDArray) -> NDArray:
+    """Before and after, for each axis. Unreal imports a map of any other size without mipmaps."""
+    padded = 2 ** np.ceil(np.log2(size + 2 * LEAST_MARGIN)).astype(int)
+    spare = np.where(size & (size - 1), padded - size, 0)
+    return np.column_stack([spare // 2, spare - spare // 2])

@@ -132,7 +132,8 @@ _STRAIGHT = Syntax(
 )
 DIALECTS = LANGUAGES | {
     "godot": Syntax(flat_matrices=False),
-    "msl in a struct": replace(LANGUAGES["msl"], preamble=""),
+    # A static member could not call the members that MaterialX generates.
+    "msl in a struct": replace(LANGUAGES["msl"], signature=Syntax.signature, preamble=""),
     "straight": _STRAIGHT,
     "nodes": replace(_STRAIGHT, has_bits=False),
 }

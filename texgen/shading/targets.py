@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from unicodedata import category
 
 from texgen.base.errors import TexgenError
-from texgen.shading.shaderfile import ShaderFile
+from texgen.base.files import readable
+from texgen.shading.godot import with_material
+from texgen.shading.shaderfile import Export, ShaderFile
 from texgen.shading.syntax import DIALECTS, LANGUAGES
-from texgen.shading.templates import render, template_names
+from texgen.shading.templates import render, template_names, utf8_name
 
 # Each target's usual file suffix. An engine is the template targets/NAME.SUFFIX.j2.
 TARGETS = {language: syntax.suffix for language, syntax in LANGUAGES.items()} | {
@@ -19,16 +22,6 @@ TARGETS = {language: syntax.suffix for language, syntax in LANGUAGES.items()} | 
 TAKEN = {"fragment": ("frag_color",), "godot": ("source_color", "hint_normal", "filter_linear")}
 # A whole function, with the comment above it.
 _FUNCTION = re.compile(r"^(?://.*\n)*(?:\w+ )+(\w+)\(.*\{\n(?: .*\n|\n)*\}\n\n?", re.MULTILINE)
-
-
-@dataclass(frozen=True)
-class Export:
-    """Nothing is on the disk yet. The shader's maps are encoded only if they get there."""
-
-    shader: ShaderFile
-    others: dict[Path, bytes] = field(default_factory=dict)
-    notice: str = ""
-    settings: dict[Path, bytes] = field(default_factory=dict)  # which the engine's editor changes
 
 
 @dataclass(frozen=True)
@@ -63,16 +56,7 @@ class Request:
         return self.target in LANGUAGES
 
     def beside(self, ending: str) -> Path:
-        return self.path.with_name(f"{self.path.name}.{ending}")
-
-    def godot_material(self, shader: ShaderFile) -> dict[Path, bytes]:
-        """For that target, the file that connects the shader's maps."""
-        if self.target != "godot":
-            return {}
-        if self.path.suffix != ".gdshader":
-            raise TexgenError(f"Godot would not load {self.path} as a shader. End it in .gdshader.")
-        text = render("wrapping/godot_material", shader_name=self.path.name, **shader.traits)
-        return {self.path.with_suffix(".tres"): text.encode()}
+        return self.path.parent / f"{self.path.name}.{ending}"
 
     def wrap(self, shader: ShaderFile, plain: Callable[..., str], **more: Any) -> Export:
         """`plain` writes, in a language, the `entries` of the shader and all that they need."""
@@ -103,11 +87,12 @@ class Request:
             function=function,
             include_file=include_file,
             file_beside=file_beside,
-            title=Path(shader.model_name or "").stem.encode(errors="replace").decode() or self.name,
-            output_name=self.path.name,
+            title=readable(Path(shader.model_name or "").stem) or self.name,
+            output_path=self.path,
             **context,
         )
-        return Export(replace(shader, source=source, is_complete=True, output="frag_color"), others)
+        made = Export(replace(shader, source=source, is_complete=True, output="frag_color"), others)
+        return with_material(made, self.path) if self.target == "godot" else made
 
 
 def _without_unused(source: str) -> str:
@@ -123,7 +108,8 @@ def _without_unused(source: str) -> str:
 def _include_path(path: Path, suffix: str) -> Path:
     if path.suffix == suffix:
         raise TexgenError(f"{path} is the name of the shader's include. Choose another suffix.")
-    if not re.fullmatch(r"[\w .,+()-]+", path.stem):
+    # An accent may be a character of its own, as macOS stores it.
+    if not all(category(x)[0] in "LMN" or x in "_ .,+()-" for x in utf8_name(path)):
         raise TexgenError(
             f"The file name {path.name!r} cannot go into an #include. "
             "Use letters, digits, spaces, dots and dashes."

@@ -149,7 +149,7 @@ def _matrix(node: Json) -> Array:
     """An animation may start a node at a scale of 0. At rest it has the mesh's own size."""
     if "matrix" in node:
         matrix = np.reshape(node["matrix"], (4, 4)).T.astype(np.float64)
-        return matrix + np.diag([*~matrix[:3, :3].any(0), 0])
+        return matrix + np.diag(np.append(~matrix[:3, :3].any(0), 0))
     matrix = quaternion_matrix(np.roll(node.get("rotation", (0, 0, 0, 1)), 1))
     matrix[:3, :3] *= [side or 1 for side in node.get("scale", (1, 1, 1))]
     matrix[:3, 3] = node.get("translation", 0)

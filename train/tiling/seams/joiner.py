@@ -36,7 +36,8 @@ class Joiner:
         """At the source's resolution."""
         large = enlarged_crop(crop, self.size, self.source)
         join = Join.through(self._features, crop).moved_to(large)
-        tile = self.source.with_values(join(self.source.values(name)) for name in self.source.maps)
+        source = self.source
+        tile = source.with_values(map(join, source.planes(name)) for name in source.maps)
         return _with_calm_border(tile, large)
 
     def likeness(self, crop: Crop) -> float:

@@ -40,23 +40,31 @@ class Join:
         return Join(crop, down, stretched(self.across, columns.length, rows, self.crop.rows))
 
     def __call__(self, stack: Tensor) -> Tensor:
-        """A periodic (C, h, w) with the middle of each overlap at its edge.
+        """A periodic (..., h, w) with the middle of each overlap at its edge.
 
         The step along each cut is levelled as in Pérez et al., "Poisson Image Editing".
         """
         whole = self.crop.of(stack)
         cut = self._fold(whole)
+        spectrum = torch.fft.rfft2(self._divergence(whole, cut))
+        spectrum /= self._screened_laplacian(*cut.shape[-2:])
+        return cut.add_(torch.fft.irfft2(spectrum, s=cut.shape[-2:]))
+
+    def _divergence(self, whole: Tensor, cut: Tensor) -> Tensor:
+        """Of the steps that the cuts made. In place where it can be, for a photo may be huge."""
         divergence = torch.zeros_like(cut)
         for dim in (-2, -1):
-            step = self._fold(whole.roll(-1, dim) - whole) - (cut.roll(-1, dim) - cut)
-            divergence += step.roll(1, dim) - step
-        height, width = cut.shape[-2:]
+            step = self._fold(whole.roll(-1, dim).sub_(whole)).sub_(cut.roll(-1, dim).sub_(cut))
+            divergence += step.roll(1, dim).sub_(step)
+            del step
+        return divergence
+
+    def _screened_laplacian(self, height: int, width: int) -> Tensor:
         waves = torch.fft.fftfreq(height)[:, None], torch.fft.rfftfreq(width)
         laplacian = sum(2 - 2 * torch.cos(math.tau * wave) for wave in waves)
         # The mean step along a whole cut is uneven light, and is spread over the tile.
         varies_along_cut = (waves[0] != 0) == (waves[1] != 0)
-        screened = laplacian + varies_along_cut * (LEVELLING_REACH * self.crop.rows.overlap) ** -2
-        return cut + torch.fft.irfft2(torch.fft.rfft2(divergence) / screened, s=(height, width))
+        return laplacian + varies_along_cut * (LEVELLING_REACH * self.crop.rows.overlap) ** -2
 
     def _fold(self, whole: Tensor) -> Tensor:
         rows, columns = self.crop
