@@ -70,7 +70,7 @@ def install() -> None:
             run(*pip, f"{TORCH}+cpu", "--index-url", CPU_INDEX)
         run(*pip, "-e", f"{ROOT}[dev]")
         if not succeeds(*pip, "--only-binary=:all:", *formats()):
-            print("HEIC, EXR or Draco has no decoder for this system. See `texgen doctor`.")
+            print("An optional format has no decoder for this system. See `texgen doctor`.")
         INSTALLED.touch()
     if LINUX and not succeeds(BIN / "python", "-c", HAS_GL):
         system_packages(MESA)

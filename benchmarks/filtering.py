@@ -13,6 +13,7 @@ import texgen
 from texgen.exporting.exporter import shader_file
 from texgen.gl.context import headless_context
 from texgen.gl.probe import ShaderProbe
+from texgen.images.encodings import from_linear, to_linear
 from texgen.train.analysis.slicing import random_frames
 
 MODELS = ("granite", "gravel", "wood", "terrazzo")
@@ -23,12 +24,12 @@ SEED = 11
 
 
 def pixel_means(probe, centres, sides, random):
-    """Of squares, from one jittered sample in each stratum."""
+    """Of squares, in linear light, from one jittered sample in each stratum."""
     total = np.zeros((len(centres), 3))
     for stratum in np.ndindex(SAMPLES_A_SIDE, SAMPLES_A_SIDE):
         offsets = (stratum + random.random((len(centres), 1, 2))) / SAMPLES_A_SIDE - 0.5
-        total += probe(centres + (offsets @ sides)[:, 0], SEED)
-    return total / SAMPLES_A_SIDE**2
+        total += to_linear(probe(centres + (offsets @ sides)[:, 0], SEED))
+    return from_linear(total / SAMPLES_A_SIDE**2)
 
 
 def print_errors(context, name, model):
@@ -50,7 +51,8 @@ def print_errors(context, name, model):
             )
         )
         gains = " | ".join(f"{psnr(error) - psnr(point):.1f}" for error in errors)
-        drift = max(np.abs(error.mean(0)).max() for error in errors[:2]) * 255
+        wholes = [from_linear(to_linear(means + error).mean(0)) for error in (0, *errors[:2])]
+        drift = np.abs(np.subtract(wholes[1:], wholes[0])).max() * 255
         print(f"| {name} | {texels} | {psnr(point):.1f} | {gains} | {drift:.2f} |", flush=True)
 
 

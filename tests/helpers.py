@@ -120,6 +120,10 @@ def read_levels(path):
     return np.asarray(Image.open(path).convert("RGB"), int)
 
 
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
 def worst_names(source):
     """Reserved words, and each name that would spell a word of this source, made with `own`."""
     words = set(re.findall(r"\w+", re.sub("//.*", "", source)))

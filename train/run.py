@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from pathlib import Path
 
 from texgen.base.archives import on_disk
 from texgen.base.checks import check_choice
 from texgen.base.choices import METHODS
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, existing_file
+from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, notify, relays_notices
 from texgen.images.cropping import Crop
 from texgen.maps.finding import is_collection, map_files
@@ -114,7 +115,7 @@ def run_plan(
     if is_stack := len(sources) > 1:
         record["maps"] = map_digests(sources)
     if others := [*(options.views.axis_photos or {}).values()]:
-        record[PHOTO_FILES] = [file_digest(existing_file(x, "photo")) for x in others]
+        record[PHOTO_FILES] = [file_digest(x) for x in map(Path, others) if x.is_file()]
     inputs = [*(on_disk(source.file) for source in sources.values()), *others, options.loss.weights]
     target = ModelOutput(
         output, record, inputs=inputs, force=options.run.force, any_photo=any_photo

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import trimesh
+from colours import seen_from_afar
 from gltfs import SQUARE_UVS, embedded, opened, square
 from helpers import (
     conv_model,
@@ -54,7 +55,10 @@ def test_without_fitting_a_mesh_keeps_its_units(cli, model_file, tmp_path):
 def test_a_new_folder_gets_the_meshs_files(cli, model_file, tmp_path):
     mesh = write_two_islands(tmp_path / "a.obj")
     assert cli("texgen", "bake", model_file, "--mesh", mesh, "--size", 16, "-o", "new/")[0] == 0
-    assert {file.name for file in (tmp_path / "new").iterdir()} == {"a-baked.png", "a-baked.glb"}
+    assert {file.name for file in (tmp_path / "new").glob("[!.]*")} == {
+        "a-baked.png",
+        "a-baked.glb",
+    }
 
 
 @pytest.mark.parametrize("size", [1, 1e-30, 1e12])
@@ -129,10 +133,17 @@ def test_a_tile_bakes_the_maps_that_it_has(tmp_path):
 def test_a_texel_holds_the_mean_of_what_it_covers(tmp_path, make, scale):
     model, mesh = make(), square(tmp_path, SQUARE_UVS).write()
     points, normals = texel_centres(32 * 12)
-    fine = model.sample(points * scale, normals=normals) * 255
-    mean, errors = fine.reshape(32, 12, 32, 12, 3).mean((1, 3)), []
+    fine = model.sample(points * scale, normals=normals)
+    mean, errors = seen_from_afar(fine.reshape(32, 12, 32, 12, 3), (1, 3)) * 255, []
     for filtered in (True, False):
         options = {"size": 32, "scale": scale, "filtered": filtered}
         picture, _ = texgen.bake_mesh(model, mesh, tmp_path / "b", **options)
         errors.append(np.abs(read_levels(picture) - mean).mean())
     assert errors[0] < errors[1] / 2
+
+
+def test_a_mesh_in_millimetres_is_not_baked_flat_without_a_word(tmp_path):
+    scene = square(tmp_path, SQUARE_UVS)
+    scene.node["scale"] = [800] * 3
+    with pytest.raises(texgen.TexgenError, match="--scale"):
+        texgen.bake_mesh(texgen.load("granite"), scene.write(), tmp_path / "b", size=64, fit=False)

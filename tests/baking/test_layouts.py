@@ -173,7 +173,7 @@ def test_udim_tiles_get_a_texture_and_a_material_each(tmp_path):
 
 def test_islands_that_fit_one_repeating_texture_are_tiles_only_on_request(tmp_path):
     mesh = write_two_islands(tmp_path / "a.obj", u_shift=0.5)
-    for udim, names in ((None, {"b"}), (True, {"b", "b.1001", "b.1002"})):
+    for udim, names in ((None, {"b"}), (True, {"b.1001", "b.1002"})):
         assert_shows_the_solid(bake(mesh, udim=udim)[0])
         assert {path.stem for path in tmp_path.glob("*.png")} == names
     with pytest.raises(texgen.TexgenError, match="2 of its faces cross"):

@@ -30,7 +30,7 @@ def test_volumes_hold_the_block(cli, model_file, tmp_path, block):
 
 def test_slices_and_the_atlas_are_upright_and_in_order(cli, model_file, tmp_path, block):
     assert cli("texgen", "bake", model_file, "-o", "slices", *BLOCK)[0] == 0
-    slices = np.stack([read_levels(path) for path in sorted((tmp_path / "slices").iterdir())])
+    slices = np.stack([read_levels(path) for path in sorted((tmp_path / "slices").glob("*.png"))])
     assert abs(slices[:, ::-1] - block).max() < 0.51
 
     assert "3 columns and 2 rows" in cli("texgen", "bake", model_file, "-o", "a.png", *BLOCK)[2]
@@ -53,10 +53,8 @@ def test_conv_slabs_join_up_on_and_between_voxels(tmp_path, scale, start):
 
 def test_slices_of_two_bakes_are_not_mixed(tmp_path):
     texgen.bake_volume(every_kind(3), tmp_path, size=4)
-    before = (tmp_path / "slice_0000.png").read_bytes()
-    with pytest.raises(texgen.TexgenError, match="deeper bake"):
-        texgen.bake_volume(every_kind(3), tmp_path, size=3)
-    assert (tmp_path / "slice_0000.png").read_bytes() == before
+    texgen.bake_volume(every_kind(3), tmp_path, size=3)
+    assert [read_levels(path).shape for path in tmp_path.glob("*.png")] == [(3, 3, 3)] * 3
 
 
 def test_an_interrupted_bake_keeps_the_old_file(tmp_path):

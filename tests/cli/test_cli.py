@@ -1,5 +1,6 @@
 import json
 import os
+import re
 
 import pytest
 from helpers import GRAVEL, KNOT, read_levels, succeed
@@ -85,3 +86,12 @@ def test_help_and_a_lone_shader_do_not_import_torch(model_file, shader_file):
         assert "typer" in log
         assert "torch" not in log
     assert shot.exists()
+
+
+def test_every_name_that_list_prints_is_taken(cli):
+    names = re.findall(r"^(\S+(?: \S+)*)  ", cli("texgen", "list")[1], re.MULTILINE)
+    assert {model.name for model in texgen.bundled_models()} <= set(names)
+
+
+def test_the_subpackages_are_attributes():
+    succeed("python", "-c", "import texgen; texgen.viewer.view; texgen.train.train")

@@ -7,13 +7,17 @@ import socket
 import subprocess
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 import torch
+import trimesh
+from desktop import wait_for
 from helpers import (
     BIN,
     KNOT,
     command,
+    contents,
     interrupt_at,
     read_levels,
     succeed,
@@ -23,7 +27,6 @@ from helpers import (
 from PIL import Image
 
 import texgen
-from texgen.base.files import check_output
 from texgen.train import train
 from texgen.train.fast.recipe import FastRecipe
 from texgen.train.runtime import loop
@@ -52,10 +55,6 @@ def files_limited_to(size):
         yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.mark.parametrize(
@@ -164,9 +163,9 @@ def test_a_kill_while_saving_leaves_a_model_that_resumes(photo, tmp_path):
     assert any("Resuming" in notice for notice in notices)
     for left in tmp_path.glob("*.tmp"):
         os.utime(left, (0, 0))
-    for name in ("a.pt", "a.pt.resume", "a.preview.png"):
-        check_output(tmp_path / name)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.preview.png", "a.pt"]
+    texgen.save(texgen.load(output), output)
+    assert not list(tmp_path.glob("*.tmp"))
+    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["a.preview.png", "a.pt"]
 
 
 @pytest.mark.parametrize(
@@ -175,7 +174,7 @@ def test_a_kill_while_saving_leaves_a_model_that_resumes(photo, tmp_path):
         ("texgen train a.preview.png -o a.pt", "also an input"),
         ("texgen train a.preview.png -o link.png", "also an input"),
         ("texgen export a.frag --target fragment -o ./", "also an input"),
-        ("texgen distill a.frag -o a.frag --force", "also an input"),
+        ("texgen distill a.frag -o a.frag", "also an input"),
         ("texgen eval granite --exemplar a.preview.png -o link.png", "also an input"),
         ("texgen tile albedo.png -o .", "also an input"),
         ("texgen bake granite --mesh a.glb -o a.png", "also an input"),
@@ -197,6 +196,21 @@ def test_a_bad_output_is_refused_first(cli, model_file, photo, tmp_path, argumen
     status, _, errors = cli(*arguments.split())
     assert (status, contents(tmp_path)) == (2, before)
     assert cause in errors
+
+
+@pytest.mark.slow
+@pytest.mark.linux
+def test_sigterm_ends_the_unwrapping_too(tmp_path):
+    trimesh.creation.icosphere(7).export(tmp_path / "a.stl")
+    words = [BIN / "texgen", "bake", "granite", "--mesh", "a.stl"]
+    with subprocess.Popen(words, cwd=tmp_path) as process:
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+        child = Path("/proc", wait_for(lambda: children.read_text().split())[0])
+        time.sleep(1)  # until it has read its job
+        process.terminate()
+    assert process.returncode == -signal.SIGTERM
+    time.sleep(0.3)
+    assert not child.exists() or "zombie" in (child / "status").read_text()
 
 
 @pytest.mark.linux

@@ -1,5 +1,7 @@
 """What each control means, and how it travels with the model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
@@ -15,7 +17,7 @@ from helpers import (
 
 import texgen
 from texgen.controls.flags import as_flags
-from texgen.controls.values import CONTROLS
+from texgen.controls.values import LIVE_CONTROLS
 from texgen.shading.parsing import read_shader
 
 POINTS = random_points(2000) / 2
@@ -29,7 +31,7 @@ def wood():
 
 
 def test_the_tests_use_every_control():
-    assert list(texgen.Controls(**EVERY_CONTROL).changes()) == list(CONTROLS)
+    assert list(texgen.Controls(**EVERY_CONTROL).changes()) == list(LIVE_CONTROLS)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +96,27 @@ def test_a_conv_models_block_follows_them():
     assert np.abs(shifted - model.block((2, 0, 0), (4, 4, 4))).max() < 1e-4
 
 
+def test_a_saved_seed_and_scale_reach_every_output(cli, wood, tmp_path):
+    assert cli("texgen", "shape", "redwood", "-o", "a.pt", "--seed", 7, "--scale", 2)[0] == 0
+    model, points = texgen.load(tmp_path / "a.pt"), random_points(500)
+    assert np.abs(model.sample(points, 3) - wood.sample(points * 2, 10)).max() < 1e-4
+    assert texgen.verify(model).passed
+    for command in ("bake {} --mesh cube --size 32", "sample {} --size 32"):
+        flags = "--seed 7 --scale 2"
+        for name, words in (("a", "a.pt"), ("b", f"redwood {flags}"), ("c", f"a.pt {flags}")):
+            assert cli("texgen", *command.format(words).split(), "-o", f"{name}.png")[0] == 0
+        saved, *given = (read_levels(tmp_path / f"{name}.png") for name in "abc")
+        assert np.abs(saved - given).max() <= 1
+
+
+def test_a_flat_model_turned_on_edge_has_no_streaks():
+    picture = texgen.load("brick").shaped(turn=(0, 90, 0)).slice(128)
+    steps = [np.abs(np.diff(picture, axis=axis)).mean() for axis in (0, 1)]
+    assert min(steps) > max(steps) / 3
+
+
 def test_they_are_saved_and_the_format_rises_only_then(wood, tmp_path):
+    wood = replace(wood, fitted_filter=None)
     texgen.save(wood.shaped(**EVERY_CONTROL), tmp_path / "a.pt")
     loaded = texgen.load(tmp_path / "a.pt")
     assert (loaded.controls, loaded.digest) == (texgen.Controls(**EVERY_CONTROL), wood.digest)

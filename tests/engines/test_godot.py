@@ -4,8 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from helpers import ROOT, code_blocks, material_model, tile_model
-from poses import POSES
+from helpers import material_model, tile_model
+from poses import POSES, Pose
 from scene import (
     AMOUNT,
     GRADIENT,
@@ -74,12 +74,29 @@ def test_a_material_has_its_roughness_and_bumps_connected(tab, material, tmp_pat
 
 def test_it_is_right_on_every_kind_of_object(tab, surface, tmp_path):
     written = texgen.export(surface, tmp_path / "a.gdshader", "godot", name="stone")
-    tile = [path for path in written if path.suffix == ".tres"]
-    draws = [((tile or written)[0], {}, pose.job()) for pose in POSES]
+    draws = [(tmp_path / "a.tres", {}, pose.job()) for pose in POSES]
     draws += [("lit.gdshader", lit_references(pose.material(surface)), None) for pose in POSES]
     ours, references = np.split(draw(tab, written, draws, LIGHT), 2)
     errors = np.quantile(np.abs(ours - references).max(-1), 0.999, (1, 2))
     assert not {pose.kind: error for pose, error in zip(POSES, errors, strict=True) if error > 2}
+
+
+def test_custom_attributes_are_the_rest_pose_only_if_it_is_told_so(tab, tmp_path):
+    model, pose = texgen.load("granite"), Pose("skinned")
+    written = texgen.export(model, tmp_path / "a.gdshader", "godot", name="stone")
+    spare = POSES[0].job() | {"custom": [[9, 9, 9]] * 4}
+    own = pose.job() | {"custom": pose.job()["rest"], "rest_in_custom": True}
+    draws = [(written[0], {}, job) for job in (spare, own)]
+    draws += [("lit.gdshader", lit_references(pose.material(model)), None)]
+    *ours, reference = draw(tab, written, draws, LIGHT)
+    for picture in ours:
+        assert_matches(picture, reference, levels=2)
+
+
+def test_a_name_may_have_accents_as_macos_stores_them(tab, tmp_path):
+    model = texgen.load("granite")
+    written = texgen.export(model, tmp_path / "gre\u0300s.gdshader", "godot", name="stone")
+    assert_lit_alike(tab, model, written[0].with_suffix(".tres"), written)
 
 
 def test_names_that_start_godots_keywords_compile_or_are_refused(tab, tmp_path):
@@ -89,7 +106,8 @@ def test_names_that_start_godots_keywords_compile_or_are_refused(tab, tmp_path):
             accepted += texgen.export(
                 material_model(3), tmp_path / f"{name}.gdshader", "godot", name=name
             )
-    assert len(draw(tab, accepted, [(path, {}, None) for path in accepted[::2]])) == 5
+    materials = [(path, {}, None) for path in accepted if path.suffix == ".tres"]
+    assert len(draw(tab, accepted, materials)) == 5
 
 
 def lit_references(made):
@@ -131,7 +149,6 @@ def draw(tab, written, draws, light=None, controls=None):
         "project.godot": PROJECT,
         "main.tscn": SCENE,
         ".godot/global_script_class_cache.cfg": "list=[]",
-        "recipe.gd": code_blocks(ROOT / "docs" / "engines.md", "gdscript")[0],
         "job.json": json.dumps(job),
         "plain.gdshader": REFERENCE,
         "lit.gdshader": LIT_REFERENCE,

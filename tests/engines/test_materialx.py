@@ -1,10 +1,13 @@
+import json
+import os
 import re
+import subprocess
 
 import MaterialX as mx
 import numpy as np
 import pytest
-from blender import render
-from helpers import material_model
+from blender import PROGRAM, PYTHON, render
+from helpers import material_model, surface_model
 from MaterialX import PyMaterialXGenGlsl, PyMaterialXGenMsl, PyMaterialXGenOsl, PyMaterialXGenShader
 from PIL import Image
 from poses import POSES, assert_every_pose
@@ -13,6 +16,7 @@ from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, to_srgb
 import texgen
 from texgen.gl.context import headless_context, set_uniforms
 
+OPEN_IN_USD = PROGRAM.with_name("open_in_usd.py")
 GLSL = PyMaterialXGenGlsl.GlslShaderGenerator
 OTHERS = (
     PyMaterialXGenGlsl.EsslShaderGenerator,
@@ -105,6 +109,14 @@ def test_a_blend_shows_its_own_mix(library, blend, tmp_path):
 def test_the_other_generators_find_an_implementation(library, tmp_path, kind):
     source = generate(library, material_model(3), tmp_path, kind).getSourceCode("pixel")
     assert source.count("stone_texture_node(") == 2
+
+
+def test_usd_finds_the_node_in_the_library(tmp_path):
+    path = texgen.export(surface_model(), tmp_path / "a & é.mtlx", "materialx", name="stone")[0]
+    libraries = {"PXR_MTLX_PLUGIN_SEARCH_PATHS": f"{path}.library"}
+    printed = subprocess.check_output([PYTHON, OPEN_IN_USD, path], env=os.environ | libraries)
+    shaders = json.loads(printed.splitlines()[-1])
+    assert {"seed", "albedo_map", "worldnormal"} <= set(shaders["ND_stone_texture"])
 
 
 def test_its_osl_runs_in_cycles(tmp_path):

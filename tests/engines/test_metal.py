@@ -58,6 +58,13 @@ def test_a_blend_matches_pytorch(blend, tmp_path):
     assert_runs_like_pytorch(blend, tmp_path)
 
 
+def test_the_loop_over_planes_ends_on_a_normal_that_is_no_number(tmp_path):
+    """On the CPU, since a driver here would stop an endless loop by itself."""
+    texgen.export(every_kind(2), tmp_path / "stone.metal", "msl", name="stone")
+    compile_metal(tmp_path, '#include "stone.metal"\n' + MAIN % ("normal *= NAN;" + COLOUR))
+    assert len(subprocess.check_output([tmp_path / "a.out"], input=bytes(12), timeout=10)) == 12
+
+
 def test_any_name_compiles_and_so_does_materialxs_file_within_a_struct(tmp_path):
     model, source = material_model(2), ""
     for name in worst_names(shader_file(model, "msl", "own").source) | {"metal", "kernel"}:

@@ -18,6 +18,7 @@ from scene import (
     SEED,
     SIDE,
     assert_matches,
+    square_colours,
     square_material,
     to_linear,
     to_srgb,
@@ -25,7 +26,7 @@ from scene import (
 from test_metal import assert_runs_like_pytorch
 from test_unity_shader import ready_shader
 from test_web_pages import SHADERTOY, assert_shows_the_cut, draw as draw_webgl
-from test_wgpu import TO_UNREAL, WGSL_MAIN
+from test_wgpu import TO_UNITY, TO_UNREAL, WGSL_MAIN
 from webgpu import compile_hlsl, draw
 
 import texgen
@@ -111,10 +112,13 @@ def test_godot(tab, plain, tmp_path):
     written = texgen.export(model, tmp_path / "a.gdshader", "godot", name="stone")
     options = {"drift": LIVE["drift"], "contrast": 0.7}
     (instanced,) = (pose for pose in POSES if pose.kind == "instanced")
-    expected = instanced.material(model.shaped(**options, piece=SAVED["piece"] + 3))
-    draws = [(written[0], {}, instanced.job() | {"before": 3})]
-    draws += [("lit.gdshader", godot.lit_references(expected), None)]
-    assert_matches(*godot.draw(tab, written, draws, LIGHT, options), levels=2)
+    draws = []
+    for as_node, added in ((False, 3), (True, 0)):
+        expected = instanced.material(model.shaped(**options, piece=SAVED["piece"] + added))
+        draws += [(written[0], {}, instanced.job() | {"before": 3, "as_node": as_node})]
+        draws += [("lit.gdshader", godot.lit_references(expected), None)]
+    for pair in np.split(godot.draw(tab, written, draws, LIGHT, options), 2):
+        assert_matches(*pair, levels=2)
 
 
 def test_godot_shapes_a_tile_and_makes_bumps_and_drifts(tab, tmp_path):
@@ -134,7 +138,7 @@ def test_godot_shapes_a_tile_and_makes_bumps_and_drifts(tab, tmp_path):
 
 
 def hlsl_inputs(controls):
-    values = vars(texgen.Controls(**controls)).items()
+    values = texgen.Controls(**controls).live.items()
     return "".join(
         f"float3 {name.title()} = float3{x};" if np.ndim(x) else f"float {name.title()} = {x};"
         for name, x in values
@@ -151,7 +155,7 @@ def test_unity_and_unreal(plain, tmp_path):
     body = f"texgen_node_float(Position, Normal, Scale, Offset, Seed, {names}, Out, Roughness, "
     body += "Bump, Height); return float3(Out.x, 1 - Roughness, Bump.y / 2 + 0.5);"
     source = shader_file(plain, "unity").source
-    assert_matches(draw(compile_hlsl(tmp_path, source, inputs + body)), expected)
+    assert_matches(draw(compile_hlsl(tmp_path, source, TO_UNITY + inputs + body)), expected)
 
     source = texgen.export(plain.shaped(**SAVED), tmp_path / "a.ush", "unreal")[0].read_text()
     body = TO_UNREAL + "Out = " + re.search(r"Its code +return (.*)", source)[1]
@@ -178,6 +182,26 @@ def test_the_bare_languages(tmp_path):
     main = re.sub("return .*", body, WGSL_MAIN)
     expected = square_material(model.shaped(stretch=3)).albedo * 255
     assert_matches(draw(shader_file(model, "wgsl", "stone").source + main), expected)
+
+
+def test_a_saved_seed_and_scale_reach_every_language(tmp_path):
+    model = texgen.load("pebbles_pbr").shaped(seed=2**32 - 5, scale=0.5)
+    assert_runs_like_pytorch(model, tmp_path)
+    source = shader_file(model, "wgsl", "stone").source
+    assert_matches(draw(source + WGSL_MAIN), square_colours(model))
+    (file,) = texgen.export(model, tmp_path / "a.osl", "osl")
+    colours, normals = render(file, "CYCLES", [STILL], ("Base Color", "Normal"))
+    assert_every_pose(model, [STILL], to_srgb(colours * 255), normals, filtered=False)
+
+
+def test_blenders_nodes_add_a_saved_seed_and_multiply_by_a_saved_scale(tmp_path):
+    model = texgen.load("granite")
+    (saved,) = texgen.export(model.shaped(seed=7, scale=0.5), tmp_path / "a.py", "blender")
+    (plain,) = texgen.export(model, tmp_path / "b.py", "blender")
+    inputs = {"Offset": [0, 0, 0], "Scale": 1.0}
+    ours = render(saved, "CYCLES", [STILL], **inputs, Seed=3)
+    expected = render(plain, "CYCLES", [STILL], **inputs | {"Scale": 0.5}, Seed=10)
+    assert_matches(*(to_srgb(x[0, 0] * 255) for x in (ours, expected)))
 
 
 def test_materialx(library, plain, tmp_path):

@@ -26,9 +26,9 @@ from scene import (
     to_srgb,
 )
 from test_metal import MAIN, compile_metal
-from test_unity_shader import BODY, UNITY, with_defaults
+from test_unity_shader import BODY, UNITY, parts, with_defaults
 from test_web_pages import assert_shows_the_cut
-from test_wgpu import TO_UNREAL, WGSL_MAIN
+from test_wgpu import TO_UNITY, TO_UNREAL, WGSL_MAIN
 from webgpu import compile_hlsl, draw
 
 import texgen
@@ -121,13 +121,22 @@ def test_unity_and_unreal_give_every_output(tmp_path):
     body += f"texgen_float(Position, Normal, Scale, Offset, Seed, {'_, '.join(maps)}_, "
     body += "Out, Roughness, Bump, Height);"
     body += "return float3(Out.x, (1 - Roughness + Height) / 2, Bump.y / 2 + 0.5);"
-    shader = compile_hlsl(tmp_path, head + '#include "a.hlsl"', outputs + body)
+    shader = compile_hlsl(tmp_path, head + '#include "a.hlsl"', TO_UNITY + outputs + body)
     assert_matches(draw(shader, maps=pictures(written), bottom_first=True), expected, LEVELS)
+
+
+def test_unreals_maps_are_powers_of_two_and_give_the_right_mipmap(tmp_path):
+    written = texgen.export(FAR, tmp_path / "a.ush", "unreal")
+    assert Image.open(written[1]).size == (128, 64)
+    body = TO_UNREAL + re.search(r"//   Code +(.*)", written[0].read_text())[1]
+    head = declared("AlbedoMap", "AlbedoMapSampler") + '#include "a.ush"'
+    pixels = draw(compile_hlsl(tmp_path, head, body), maps=pictures(written))
+    assert_matches(pixels, to_linear(filtered_colours(FAR)), LEVELS)
 
 
 def test_unitys_ready_shader_has_a_property_for_each_map(tmp_path):
     written = texgen.export(FAR, tmp_path / "a.hlsl", "unity")
-    before, program, _ = re.split("CGPROGRAM|ENDCG", written[1].read_text())
+    before, program, _ = parts(written[1].read_text())
     assert '_AlbedoMap ("Albedo, with sRGB off", 2D) = "" {}' in before
     (tmp_path / "UnityCG.cginc").write_text(UNITY)
     program, defaults = with_defaults(before, program)
@@ -180,8 +189,22 @@ def test_materialx(library, tmp_path):
         assert source.count("stone_texture_node(") == 2
 
 
-def test_osl(tmp_path):
-    file = texgen.export(WALL, tmp_path / 'a "é".osl', "osl")[0].rename(tmp_path / "a.osl")
+def test_materialxs_metal_compiles_among_the_members_that_are_generated(library, tmp_path):
+    source = materialx.generate(library, WALL, tmp_path, materialx.OTHERS[1]).getSourceCode("pixel")
+    within = source[source.index("struct GlobalContext") :]
+    members = re.search(r"\w+ mx_transform_uv\(.*void stone_texture_node\(.*?\n    }", within, re.S)
+    head = """#include <metal_stdlib>
+        using namespace metal;
+        #define vec2 float2
+        struct MetalTexture {};
+        float4 textureLod(MetalTexture, float2, float);
+        float4 textureGrad(MetalTexture, float2, float2, float2);"""
+    compile_metal(tmp_path, f"{head} struct GlobalContext {{ {members[0]} }};", "-fsyntax-only")
+
+
+def test_osl_finds_its_maps_after_a_move(tmp_path):
+    texgen.export(WALL, tmp_path / "here" / "a é.osl", "osl")
+    file = (tmp_path / "here").rename(tmp_path / "there") / "a é.osl"
     colours, normals = render(file, "CYCLES", MOVED, ("Base Color", "Normal"))
     assert_every_pose(WALL, MOVED, to_srgb(colours * 255), normals, filtered=False)
 

@@ -29,6 +29,7 @@ WGSL_MAIN = f"""@fragment fn main(@builtin(position) pixel: vec4f) -> @location(
     return vec4f(stone_color(p * {SCALE} + vec3f{OFFSET}, {SEED}u), 1);
 }}"""
 TO_UNREAL = "Position = Position.xzy * 100; Normal = Normal.xzy; Offset = Offset.xzy;"
+TO_UNITY = "Position.x *= -1; Normal.x *= -1; Offset.x *= -1;"  # as its importer does
 HLSL_BODY = "return texgen_color(Position * Scale + Offset, uint(Seed));"
 
 
@@ -49,7 +50,7 @@ def test_the_unity_function_suits_the_colour_space(model, tmp_path, gamma):
     inputs = "Position, Normal" if model.dims == 2 else "Position"
     body = f"float3 Out; Stone_float({inputs}, Scale, Offset, Seed, Out); return Out;"
     expected = filtered_colours(model)
-    pixels = draw(compile_hlsl(tmp_path, source, body))
+    pixels = draw(compile_hlsl(tmp_path, source, TO_UNITY + body))
     assert_matches(pixels, expected if gamma else to_linear(expected))
 
 
@@ -61,12 +62,21 @@ def test_the_unreal_node_takes_centimetres_with_z_up(model, tmp_path):
     assert_matches(pixels, to_linear(filtered_colours(model)))
 
 
+def test_the_unreal_node_has_full_precision_on_mobile(tmp_path):
+    """Whole numbers stand in for halves. The engine declares the node after its includes."""
+    model = texgen.load("granite")
+    texgen.export(model, tmp_path / "stone.ush", "unreal")
+    source = '#define MaterialFloat int\n#define MaterialFloat3 int3\n#include "stone.ush"'
+    body = TO_UNREAL + "return texgen_node((MaterialFloat3)Position, Scale, Offset, Seed);"
+    assert_matches(draw(compile_hlsl(tmp_path, source, body)), to_linear(filtered_colours(model)))
+
+
 def test_a_blend_takes_an_amount_in_unity_and_unreal(blend, tmp_path):
     expected = to_linear(filtered_colours(blend, graded=True))
     amount = f"float Amount = {AMOUNT} + dot(float3{GRADIENT}, Position * Scale + Offset);"
     inputs = "Position, Normal" if blend.dims == 2 else "Position"
     body = f"float3 Out; texgen_float({inputs}, Scale, Offset, Seed, Amount, Out); return Out;"
-    shader = compile_hlsl(tmp_path, shader_file(blend, "unity").source, amount + body)
+    shader = compile_hlsl(tmp_path, shader_file(blend, "unity").source, amount + TO_UNITY + body)
     assert_matches(draw(shader), expected)
 
     source = texgen.export(blend, tmp_path / "stone.ush", "unreal")[0].read_text()
@@ -80,7 +90,7 @@ def test_a_material_has_every_output_in_unity_unreal_and_wgsl(material, tmp_path
     rest = np.dstack([made.roughness, made.height, made.normal[..., :1] / 2 + 0.5]) * 255
     outputs = "float3 Out, Bump; float Roughness, Smoothness, Height;"
     body = "texgen_float(Position, Normal, Scale, Offset, Seed, Out, Smoothness, Bump, Height);"
-    body += "return float3(1 - Smoothness, Height, Bump.x / 2 + 0.5);"
+    body = TO_UNITY + body + "return float3(1 - Smoothness, Height, 0.5 - Bump.x / 2);"
     shader = compile_hlsl(tmp_path, shader_file(material, "unity").source, outputs + body)
     assert_matches(draw(shader), rest)
 
@@ -128,8 +138,11 @@ def test_unity_and_unreal_carry_bumps_from_the_rest_pose(tmp_path, kind):
         float Roughness, Height;
         Position = mul(float3x3({matrix}), Position - float3{tuple(SHIFT.tolist())});
         Normal = float3{tuple(pose.normal.tolist())};"""
-    unity = """texgen_float(Position, Normal, Scale, Offset, Seed, Out, Roughness, Bump, Height);
+    unity = (
+        TO_UNITY
+        + """texgen_float(Position, Normal, Scale, Offset, Seed, Out, Roughness, Bump, Height);
         texgen_world_float(Bump, Position, Normal, WorldPosition, WorldNormal, Out); return Out;"""
+    )
     source = texgen.export(model, tmp_path / "stone.ush", "unreal")[0].read_text()
     unreal = TO_UNREAL + "".join(
         re.search(r"Code +return (.*)[^#]*//   (return.*)", source).groups()
@@ -148,7 +161,8 @@ def test_a_ray_tracing_stage_takes_no_derivatives(tmp_path, target, stage):
     (tmp_path / "a.txt").write_text(shader_file(model, target).source)
     source = f'#define {stage} 1\n#define ddx missing\n#define ddy missing\n#include "a.txt"'
     body = {
-        "unity": "float3 Out; texgen_float(Position, Scale, Offset, Seed, Out); return Out;",
+        "unity": TO_UNITY
+        + "float3 Out; texgen_float(Position, Scale, Offset, Seed, Out); return Out;",
         "unreal": TO_UNREAL + "return texgen_node(Position, Scale, Offset, Seed);",
     }
     pixels = draw(compile_hlsl(tmp_path, source, body[target]))

@@ -1,8 +1,11 @@
+import os
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from helpers import (
     ROOT,
     blend_model,
@@ -11,6 +14,7 @@ from helpers import (
     material_model,
     random_model,
     random_points,
+    surface_model,
     tile_model,
 )
 
@@ -71,9 +75,68 @@ def test_a_file_name_stays_in_its_comment(tmp_path, file_name):
 
 
 @pytest.mark.parametrize("model", [material_model(3), tile_model()], ids=["bumps", "tile"])
-def test_godots_fragment_reads_no_model_matrix(model):
+def test_godots_fragment_reads_no_normal_matrix(model):
     """It misses a MultiMesh's instances, and Forward+ up to 4.3.0 does not compile it."""
-    assert "MODEL" not in exporter.shader_file(model, "godot").source.split("void fragment()")[1]
+    assert "MODEL_NORMAL_MATRIX" not in exporter.shader_file(model, "godot").source
+
+
+def test_godot_imports_maps_with_mipmaps_and_its_own_changes_stay(tmp_path):
+    written = texgen.export(surface_model(), tmp_path / "a.gdshader", "godot")
+    assert "texgen_normal_map : hint_normal" in (tmp_path / "a.gdshaderinc").read_text()
+    settings = [Path(f"{path}.import") for path in written if path.suffix == ".png"]
+    assert ["mipmaps/generate=true" in path.read_text() for path in settings] == [True] * 4
+    settings[0].write_text("imported")
+    notices = []
+    texgen.export(surface_model(), tmp_path / "a.gdshader", "godot", on_notice=notices.append)
+    assert (settings[0].read_text(), settings[1].exists(), notices) == ("imported", True, [])
+
+
+def test_unity_imports_maps_as_data(tmp_path):
+    written = texgen.export(surface_model(), tmp_path / "a.hlsl", "unity")
+    metas = [yaml.safe_load(Path(f"{x}.meta").read_text()) for x in written if x.suffix == ".png"]
+    assert len({meta["guid"] for meta in metas}) == 4
+    assert metas[0]["TextureImporter"]["mipmaps"] == {"enableMipMap": 1, "sRGBTexture": 0}
+
+
+@pytest.mark.parametrize("target", sorted(TARGETS.keys() - {"shadertoy"}))
+def test_a_surface_holds_no_path_of_this_machine(tmp_path, target):
+    written = texgen.export(surface_model(["albedo"]), f"{tmp_path}/", target)
+    assert not any(tmp_path.name.encode() in path.read_bytes() for path in written)
+
+
+@pytest.mark.parametrize(
+    ("target", "file", "text"),
+    [
+        ("unity", "{}.hlsl.shader", 'Shader "texgen/{}"'),
+        ("unreal", "{}.ush", "/Project/{}.ush"),
+        ("godot", "{}.gdshader", '#include "{}.gdshaderinc"'),
+        ("materialx", "{}.mtlx", 'href="{}.mtlx.'),
+        ("html", "{}.html", "<title>{} "),
+    ],
+)
+@pytest.mark.parametrize("name", ["grès 石", "gre\u0300s"])
+def test_accented_names_stay_as_they_are(tmp_path, name, target, file, text):
+    texgen.export(replace(every_kind(3), file_name=f"{name}.pt"), tmp_path, target)
+    assert text.format(name) in (tmp_path / file.format(name)).read_text("utf-8")
+
+
+@pytest.mark.linux
+@pytest.mark.parametrize("target", TARGETS)
+def test_a_name_that_is_not_utf8_works_or_is_named(tmp_path, target):
+    name = os.fsdecode(b"gr\xe8s")
+    model = texgen.load("granite") if target == "shadertoy" else surface_model(["albedo"])
+    model = replace(model, file_name=f"{name}.pt")
+    assert texgen.export(model, tmp_path, target)[0].stem == "gr_s"
+    path = tmp_path / (name + TARGETS[target])
+    if target in ("godot", "materialx", "unreal"):
+        with pytest.raises(texgen.TexgenError, match="not UTF-8"):
+            texgen.export(model, path, target)
+        return
+    texgen.export(model, path, target)
+    if target in ("threejs", "tsl"):
+        assert "./gr%E8s.js.albedo.png" in path.read_text()
+    if target == "fragment":
+        assert list(read_shader(path).maps) == ["albedo"]
 
 
 def test_literals_read_back_exactly():
@@ -95,7 +158,7 @@ def test_every_target_goes_into_a_folder_and_is_in_the_help(cli, tmp_path, targe
     status, output, _ = cli("texgen", "export", "granite", "--target", target, "-o", "new/")
     assert status == 0
     assert (tmp_path / "new" / f"granite{TARGETS[target]}").exists()
-    assert all(path.name in output for path in (tmp_path / "new").iterdir())
+    assert all(path.name in output for path in (tmp_path / "new").glob("[!.]*"))
     assert target in cli("texgen", "export", "--help")[1] or target == "fragment"
 
 

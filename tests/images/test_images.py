@@ -37,7 +37,7 @@ def rgba(values):
 
 
 def assert_reads_as_pypng(path, turns=0):
-    levels = read_image(path)
+    levels = read_image(path, colour=False)
     expected = np.rot90(rgba(read_png(path)[0]), turns)
     assert np.abs(rgba(levels / top_level(levels)) - expected).max() < 1e-9, path
 
@@ -122,6 +122,31 @@ def test_a_16_bit_tiff_keeps_every_bit(tmp_path, order, compression):
     for values in (WIDE, WIDE[..., :1], np.dstack([WIDE, WIDE[..., 0]])):
         tifffile.imwrite(path, np.rot90(values).squeeze(), extratags=turned, **options)
         assert np.array_equal(read_image(path), values)
+
+
+@pytest.mark.parametrize("compression", [None, "lzw", "zlib"])
+def test_a_tiff_may_hold_floats_or_planes(tmp_path, compression):
+    path, options = tmp_path / "a.tif", {"photometric": "rgb", "compression": compression}
+    tifffile.imwrite(path, np.float32(COLOURS), **options)
+    assert error_of(path, encoded(COLOURS)) < 0.01
+    tifffile.imwrite(path, np.moveaxis(WIDE, 2, 0), planarconfig="separate", **options)
+    assert np.array_equal(read_image(path), WIDE)
+
+
+@pytest.mark.parametrize("progressive", [False, True])
+@pytest.mark.parametrize(
+    "flaw",
+    [
+        lambda data: data[:-2],
+        lambda data: data + bytes(99),
+        lambda data: data.replace(b"\xff\xdb", b"\0\0\xff\xdb", 1),
+        lambda data: data[:2] + b"\xff\xe1\0\x10Exif\0\0II*\0junk" + data[2:],
+    ],
+    ids=["no end marker", "trailing bytes", "stray bytes", "damaged EXIF"],
+)
+def test_a_jpeg_with_all_its_pixels_opens(tmp_path, flaw, progressive):
+    (tmp_path / "a.jpg").write_bytes(flaw(saved("JPEG", quality=95, progressive=progressive)))
+    assert error_of(tmp_path / "a.jpg") < 4
 
 
 def test_a_tiff_may_count_from_white(tmp_path):
@@ -243,8 +268,7 @@ def claiming(side):
         ("a.dng", lambda p: p.write_bytes(saved("TIFF")), "raw file"),
         ("a.exr", lambda p: write_exr(p, COLOURS * 9), "Scale them"),
         ("a.exr", lambda p: write_exr(p, COLOURS * np.nan), "NaN"),
-        ("a.tif", lambda p: tifffile.imwrite(p, COLOURS, photometric="rgb"), "32-bit"),
-        ("a.tif", lambda p: tifffile.imwrite(p, WIDE.T, photometric="rgb"), "not interleaved"),
+        ("a.jpg", lambda p: p.write_bytes(saved("JPEG")[:-60] + b"\xff\xd9"), "cut short"),
     ],
 )
 def test_an_unusable_picture_is_named(tmp_path, name, write, cause):

@@ -225,7 +225,7 @@ def test_a_bump_map_is_the_height_where_there_is_nothing_better(tmp_path):
 def test_train_and_tile_take_a_zip_and_say_what_they_took(cli, tmp_path):
     archive = zipped(write(tmp_path / "rock", DOWNLOADS["Poly Haven's glTF"]))
     taken = r"roughness: +\S+rock.ZIP.top.textures.rough_metal_arm_1k.png, green channel"
-    status, _, errors = cli("texgen", "tile", archive, "-o", "tile", "--steps", 1)
+    status, _, errors = cli("texgen", "tile", archive, "-o", "tile")
     assert (status, bool(re.search(taken, errors))) == (0, True)
     assert read_png(tmp_path / "tile" / "roughness.png")[0].mean() == pytest.approx(0.2, abs=0.01)
     packed = read_png(tmp_path / "tile" / "arm.png")[0]

@@ -1,9 +1,14 @@
+import re
+
 import numpy as np
 import pytest
 from gltfs import CORNERS, QUARTER_TURN, Scene
+from helpers import KNOT, ROOT
 from surfaces import facing
 
+import texgen
 from texgen import TexgenError
+from texgen.meshes import read_mesh
 
 
 @pytest.fixture
@@ -67,6 +72,31 @@ def test_instances_are_all_there(scene):
     assert scene.read().positions[..., 2].tolist() == [[1] * 3, [2] * 3]
 
 
+@pytest.mark.parametrize("node", [{"scale": [0, 0, 0]}, {"matrix": [0] * 15 + [1]}])
+def test_a_node_that_starts_at_scale_0_has_its_own_size(scene, node):
+    scene.node |= node
+    assert np.array_equal(scene.read().positions, [CORNERS])
+
+
+def test_an_index_may_be_written_with_a_point(scene):
+    path = scene.write()
+    path.write_text(re.sub(r"(?<=[ \[])\d+(?=[,\]}])", r"\g<0>.0", path.read_text("utf-8-sig")))
+    assert '"mesh": 0.0' in path.read_text()
+    assert np.array_equal(read_mesh(path).positions, [CORNERS])
+
+
+def test_meshopt_gives_the_mesh_that_was_packed(tmp_path):
+    """gltfpack -cc -kv made it from assets/meshes/knot.obj, at a tenth of the triangles."""
+    packed, plain = read_mesh(ROOT / "tests" / "fixtures" / "meshopt.glb"), read_mesh(KNOT)
+    corners = np.unique(plain.positions.reshape(-1, 3), axis=0)
+    apart = np.linalg.norm(packed.positions[:, :1] - corners, axis=2).min(1)
+    assert (len(packed.positions) > 100, apart.max() < 1e-3) == (True, True)
+    assert (facing(packed) * packed.normals[:, 0]).sum(1).mean() > 0
+    scene = tmp_path / "a.glb"
+    texgen.bake_mesh(texgen.load("granite"), ROOT / "tests/fixtures/meshopt.glb", scene, size=64)
+    assert np.allclose(read_mesh(scene).positions, packed.positions, atol=1e-5)
+
+
 def instance_nowhere(scene, count):
     scene.root["accessors"].append({"count": count, "type": "VEC3", "componentType": 5126})
     scene.node["extensions"] = {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 1}}}
@@ -81,7 +111,6 @@ def instance_nowhere(scene, count):
         (lambda s: s.primitive.update(indices=s.add(np.uint16([[0], [1], [3]]))), "names a vertex"),
         (lambda s: instance_nowhere(s, 9_000_000), "no places"),
         (lambda s: s.node.update(children=[0]), "not a tree"),
-        (lambda s: s.root.update(extensionsRequired=["EXT_meshopt_compression"]), "compressed"),
     ],
 )
 def test_an_unusable_scene_is_named(scene, spoil, cause):

@@ -102,7 +102,7 @@ def without(state, key):
             lambda state, path: torch.save(state | {"last_conv.bias": torch.ones(3) / 0}, path),
             "finite",
         ),
-        (lambda state, path: texgen.save(conv_model(0), path), "texgen file already"),
+        (lambda state, path: texgen.save(conv_model(0), path, force=True), "texgen file already"),
     ],
 )
 def test_a_bad_checkpoint_is_named_and_runs_nothing(cli, plain, checkpoint, damage, cause):

@@ -1,5 +1,6 @@
 import os
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -90,9 +91,11 @@ def test_a_file_has_the_oldest_version_that_holds_it(tmp_path):
         (texgen.load(FIXTURES / "v1-solid.pt"), 1),
         (texgen.load(FIXTURES / "v2-sampler.pt"), 2),
         (styled_model(0), 2),
-        (texgen.load(FIXTURES / "v4-filtered.pt"), 4),
-        (texgen.load(FIXTURES / "v5-material.pt"), 5),
+        (replace(texgen.load(FIXTURES / "v4-material.pt"), fitted_filter=None), 4),
+        (replace(texgen.load(FIXTURES / "v5-material.pt"), fitted_filter=None), 5),
         (every_kind(3), 6),
+        (every_kind(3).shaped(seed=1), 9),
+        (texgen.load(FIXTURES / "v4-filtered.pt"), 9),
     ):
         texgen.save(model, tmp_path / "a.pt")
         assert torch.load(tmp_path / "a.pt", weights_only=True)["version"] == version

@@ -3,13 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
+from colours import seen_from_afar
 from helpers import (
     blend_model,
     conv_model,
     every_kind,
     random_model,
     random_points,
+    read_levels,
     styled_model,
+    surface_model,
     tile_model,
     with_random_filter,
 )
@@ -17,6 +20,10 @@ from helpers import (
 import texgen
 from texgen.exporting.exporter import shader_file
 from texgen.gl.probe import ShaderProbe
+from texgen.maps.stacks import Stack
+from texgen.samplers.mixer import Layout
+from texgen.samplers.scattered import SurfaceSampler
+from texgen.samplers.tiled import TileSampler
 from texgen.train.analysis.slicing import random_frames
 from texgen.train.fitting.filterfit import fit_filter
 
@@ -34,7 +41,7 @@ def pixels(model, colour, width, count, side):
     centres, jitter = random_points(count), np.random.default_rng(1).random((count, side**2, 2))
     offsets = (np.indices((side, side)).reshape(2, -1).T + jitter) / side - 0.5
     points = (centres[:, None] + offsets * width @ frames).reshape(-1, 3).astype("f4")
-    means = colour(points).reshape(count, -1, 3).mean(1)
+    means = seen_from_afar(colour(points).reshape(count, -1, 3), 1)
     return centres, np.cross(frames[:, 0], frames[:, 1]), means
 
 
@@ -55,7 +62,7 @@ def test_the_shader_is_6_db_closer_to_the_pixels_mean(context, name, texels):
     centres, normals, means = pixels(model, lambda p: probe(p, 5), width, 4096, 16)
     filtered = probe(centres, 5, normals, footprints=np.full(len(centres), width))
     assert gain_db(filtered, probe(centres, 5), means) >= 6
-    assert np.abs((filtered - means).mean(0)).max() < 2 / 255
+    assert np.abs(seen_from_afar(filtered) - seen_from_afar(means)).max() < 2 / 255
 
 
 @pytest.mark.parametrize("kind", SAMPLERS)
@@ -78,10 +85,10 @@ def test_fitted_corrections_verify(kind):
 def test_bundled_models_keep_their_mean_at_every_distance(name):
     model, points = texgen.load(name), random_points(30_000) * 5
     assert model.info()["filter"] == "fitted"
-    mean = model.sample(points).mean(0)
+    mean = seen_from_afar(model.sample(points))
     for texels in (1, 4, 16, 64, 1e9):
         far = model.sample(points, footprint=texels / model.texels)
-        assert np.abs(far.mean(0) - mean).max() < 2 / 255
+        assert np.abs(seen_from_afar(far) - mean).max() < 2 / 255
     assert far.std(0).max() < 0.5 / 255
 
 
@@ -89,8 +96,46 @@ def test_bundled_models_keep_their_mean_at_every_distance(name):
 def test_a_blend_keeps_its_mean_at_every_mix(mix):
     model, points = blend_model(), random_points(20_000)
     for width in (0.03, 0.2, 5):
-        drift = model.sample(points, mix=mix, footprint=width) - model.sample(points, mix=mix)
-        assert np.abs(drift.mean(0)).max() < 2 / 255
+        far, near = (model.sample(points, mix=mix, footprint=x) for x in (width, 0))
+        assert np.abs(seen_from_afar(far) - seen_from_afar(near)).max() < 2 / 255
+
+
+def black_and_white_solid():
+    model = random_model(0, Layout(("value",), (0,), 0, (4,), 3))
+    model.sampler.skip.fill_(30)
+    model.sampler.output.zero_()
+    return model
+
+
+def black_and_white_tile():
+    texels = np.random.default_rng(0).choice(np.uint8([0, 255]), (16, 16, 1))
+    return Stack({"albedo": texels.repeat(8, 0).repeat(8, 1).repeat(3, 2)})
+
+
+def black_and_white_surface():
+    sampler = SurfaceSampler.of(black_and_white_tile(), surface_model().sampler.layout)
+    return replace(surface_model(), sampler=sampler)
+
+
+@pytest.mark.parametrize("make", [black_and_white_solid, black_and_white_surface])
+def test_black_and_white_do_not_darken_with_distance(context, make):
+    model, points = make(), random_points(20_000) * 20
+    near, widths = model.sample(points), np.full(len(points), 20.0)
+    assert seen_from_afar(near)[0] > near.mean() + 0.15
+    shader = ShaderProbe(context, shader_file(model))
+    for far in (model.sample(points, footprint=widths), shader(points, 0, footprints=widths)):
+        assert seen_from_afar(far) == pytest.approx(seen_from_afar(near), abs=0.03)
+
+
+def test_a_black_and_white_tile_does_not_darken_in_the_viewer(tmp_path):
+    model = replace(tile_model(), sampler=TileSampler(black_and_white_tile(), 96))
+    texgen.export(model, tmp_path / "a.frag")
+    options = {"size": (200, 200), "unlit": True, "compare": False, "scale": 400}
+    texgen.viewer.view("cube", tmp_path / "a.frag", screenshot=tmp_path / "a.png", **options)
+    expected = seen_from_afar(black_and_white_tile().maps["albedo"].ravel() / 255)
+    assert read_levels(tmp_path / "a.png")[90:110, 90:110].mean() == pytest.approx(
+        expected * 255, abs=3
+    )
 
 
 def test_a_fit_beats_the_plain_filter_which_beats_none():

@@ -1,11 +1,12 @@
-"""PyTorch 2.13 on Apple's GPUs misreads strided kernels. None is here, so look at strides."""
+"""What PyTorch cannot do on Apple's GPUs. None is here, so the CPU stands in."""
 
 import pytest
 import torch
 from torch.utils._python_dispatch import TorchDispatchMode
 
 from texgen.train import train
-from texgen.train.runtime import devices
+from texgen.train.fast.recipe import FastRecipe
+from texgen.train.runtime import devices, workers
 
 
 class Kernels(TorchDispatchMode):
@@ -25,3 +26,25 @@ def test_a_step_convolves_with_no_strided_kernel(photo, tmp_path, monkeypatch, m
     with Kernels() as seen:
         train(photo, tmp_path / "a.pt", method=method, steps=1, resolution=64)
     assert set(seen.contiguous) == {True}
+
+
+def test_training_stays_on_one_thread_where_two_would_crash(photo, tmp_path, monkeypatch):
+    """Reading the photo is the CPU's work on any device, so only the steps count."""
+    monkeypatch.setattr(workers, "ONE_THREAD_ONLY", {"cpu"})
+    monkeypatch.setattr(FastRecipe, "step", without_threads(FastRecipe.step, monkeypatch))
+    assert train(photo, tmp_path / "a.pt", steps=2, resolution=64).info()["finished"]
+
+
+def without_threads(step, monkeypatch):
+    def guarded(*arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(workers, "_pool", lambda *_: pytest.fail("a second thread"))
+            step(*arguments)
+
+    return guarded
+
+
+@pytest.mark.linux
+def test_a_gpu_that_is_reported_but_does_not_work_is_passed_over(monkeypatch):
+    monkeypatch.setattr(torch.backends.mps, "is_available", lambda: True)
+    assert devices.pick_device("auto").type != "mps"

@@ -55,6 +55,24 @@ def test_a_library_beside_its_photos_resumes_and_keeps_a_replaced_photos_model(p
     assert "--force" in report.failed[photos / "gravel.pt"]
 
 
+def test_a_library_trains_again_under_other_options_and_resumes_when_forced(photo, tmp_path):
+    for name in "ab":
+        shutil.copy(photo, tmp_path / f"{name}.png")
+
+    def trained(**options):
+        report = train_library(tmp_path, tmp_path / "models", method="surface", **options)
+        return "".join(path.stem for path in report.trained)
+
+    def stop_at_the_second(notice):
+        if notice.startswith("[2/2]"):
+            raise KeyboardInterrupt
+
+    assert [trained(resolution=x) for x in (64, 64, 96)] == ["ab", "", "ab"]
+    with pytest.raises(KeyboardInterrupt):
+        trained(resolution=96, force=True, on_notice=stop_at_the_second)
+    assert [trained(resolution=96, force=True) for _ in range(2)] == ["b", "ab"]
+
+
 @pytest.mark.parametrize(
     ("options", "cause"), [({"preset": "huge"}, "no preset"), ({"weights": "gone"}, "--weights")]
 )

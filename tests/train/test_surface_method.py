@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import torch
+from colours import seen_from_afar
 from helpers import GRAVEL, ROOT, random_points, read_levels, surface_model, tile_model
 from materials import BRICK, COURSE, wall, write_png, write_wall
 
@@ -128,7 +129,12 @@ def test_a_distant_pixel_is_calm_and_has_the_mean_colour(gravel):
     points = random_points(5000)
     near, far = (gravel.sample(points, footprint=width) for width in (0, 0.15))
     assert far.std(0).max() < 0.2 * near.std(0).max()
-    assert far.mean(0) == pytest.approx(near.mean(0), abs=3 / 255)
+    assert seen_from_afar(far) == pytest.approx(seen_from_afar(near), abs=3 / 255)
+
+
+def test_a_length_is_refused(photo, tmp_path):
+    with pytest.raises(texgen.TexgenError, match="trains nothing"):
+        texgen.train.train(photo, tmp_path / "a.pt", method="surface", seconds=60)
 
 
 def test_it_exports_verifies_shows_and_bakes(cli, bricks, tmp_path):

@@ -3,6 +3,7 @@ import os
 import numpy as np
 import pytest
 import trimesh
+from colours import seen_from_afar
 from helpers import KNOT, command, every_kind, material_model, random_model, read_levels, tile_model
 from PIL import Image, ImageSequence
 
@@ -153,7 +154,8 @@ def test_filtering_calms_a_distant_texture(shoot):
     options = ("--model", "gravel", "--scale", 10, "--unlit", "--no-compare")
     calm, noisy = (np.hstack(shoot(*options, *more)[:2]) for more in ([], ["--no-filter"]))
     assert np.abs(np.diff(calm, axis=1)).mean() < 0.4 * np.abs(np.diff(noisy, axis=1)).mean()
-    assert np.abs((calm - noisy).mean((0, 1))).max() < 0.5
+    lights = [seen_from_afar(picture / 255, (0, 1)) for picture in (calm, noisy)]
+    assert np.abs(np.subtract(*lights)).max() < 0.5 / 255
 
 
 @pytest.mark.parametrize("suffix", ["gif", "webp", "png"])

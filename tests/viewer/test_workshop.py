@@ -134,3 +134,36 @@ def test_a_bundled_model_is_saved_as_a_copy_and_drifts(tmp_path):
         viewer.close()
     assert list(texgen.load(tmp_path / "lava.pt").controls.changes()) == ["drift"]
     assert texgen.load("lava").controls == texgen.Controls()
+
+
+@pytest.mark.slow
+def test_seed_scale_and_edits_survive_browsing_and_reach_the_export_and_the_file(tmp_path):
+    for name in ("granite", "cork"):
+        texgen.save(texgen.load(name), tmp_path / f"{name}.pt")
+    with opened(tmp_path, "granite.pt", "--no-compare") as viewer:
+        viewer.desktop.xdotool("key", "bracketright", "plus")
+        viewer.tab("Shape")
+        viewer.row(1, 150)
+        for name, state in (("cork", "seed 0"), ("granite", "seed 1")):
+            viewer.desktop.drop(tmp_path / f"{name}.pt")
+            viewer.shows(f"{name}.pt on.*{state}")
+        viewer.tab("Export")
+        viewer.row(3)
+        wait_for((tmp_path / "exports" / "granite.frag").exists)
+        viewer.rests()
+        viewer.tab("Shape")
+        viewer.row(13)
+        wait_for(lambda: texgen.load(tmp_path / "granite.pt").controls.changes())
+        viewer.close()
+    saved = texgen.load(tmp_path / "granite.pt").controls
+    assert list(saved.changes()) == ["stretch", "seed", "scale"]
+    exported = read_shader(tmp_path / "exports" / "granite.frag").controls
+    assert (exported.seed, exported.scale) == (1, pytest.approx(saved.scale, rel=1e-5))
+    with opened(tmp_path, "granite.pt", "--no-compare") as viewer:
+        viewer.shows(r"seed 1.*scale 1\.19")
+        viewer.tab("Shape")
+        viewer.row(5, 12)
+        before = viewer.mesh()
+        viewer.row(4, 150)
+        wait_for(lambda: differs(viewer.mesh(), before))
+        assert "texgen shape granite.pt -o granite.pt --contrast" in viewer.close()

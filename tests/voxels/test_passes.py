@@ -1,6 +1,7 @@
 """A conv model in shaders: its passes, their cache and the viewer."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -54,6 +55,17 @@ def test_a_renamed_function_verifies(tmp_path):
     shader, *_ = texgen.export(model, tmp_path / "a.glsl", "glsl", name="stone")
     assert "texgen_" not in shader.read_text()
     assert texgen.verify(model, shader).passed
+
+
+def test_a_shader_shows_no_bricks_of_another_seed(context):
+    model, points = conv_model(0), random_points(200) / 8
+    shader = shader_file(model).source.replace("uint seed) {", "uint seed) { seed += 0u;")
+    probe = ShaderProbe(context, shader_file(model))
+    for seed in (1, 2, 1):
+        assert np.abs(probe(points, seed) - model.sample(points, seed)).max() < 1 / 255
+    lying = shader.replace("seed += 0u;", "seed += 1u;")
+    colours = ShaderProbe(context, replace(shader_file(model), source=lying))(points, 1)
+    assert colours.std(0).max() < 1e-6  # the mean colour, as for any brick that is missing
 
 
 def test_the_cache_makes_only_what_is_touched_and_drops_the_oldest(context):

@@ -35,7 +35,7 @@ _STARTS = {
     PICTURE.name: rb"(?s)\x89PNG|\xff\xd8\xff|GIF8|RIFF....WEBP|II[*+]\0|MM\0[*+]|v/1\x01|....ftyp",
     MESH.name: rb"glTF|ply\r?\n",
     VOLUME.name: rb"\x93NUMPY|NRRD",
-    "a model or an archive": rb"PK\3\4|\x80\x02",
+    "a model or an archive": rb"PK\x03\x04|\x80\x02",
 }
 _GENERATED = re.compile(rb'made by texgen|A texgen (material|texture)|"generator" content="texgen"')
 

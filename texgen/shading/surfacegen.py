@@ -1,7 +1,9 @@
 """Writes a surface's functions, and says how each host hands them its maps."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
+from uuid import NAMESPACE_URL, uuid5
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,10 +114,17 @@ def surface_export(request: Request, shader: ShaderFile, context: dict[str, Any]
     made = request.wrap(shader, function, relief=None, **more)
     if request.target in EMBEDDING:
         return Export(replace(made.shader, map_files={}))
+    if request.target == "unity":
+        return replace(made, imports=dict(map(_unity_import, shader.map_files.values())))
     if request.target == "unreal":
         padded = {role: np.pad(x, [*margins, (0, 0)], "wrap") for role, x in shader.maps.items()}
         return replace(made, shader=replace(made.shader, maps=padded))
     return made
+
+
+def _unity_import(file: Path) -> tuple[Path, bytes]:
+    guid = uuid5(NAMESPACE_URL, file.absolute().as_uri()).hex
+    return Path(f"{file}.meta"), render("wrapping/unity_import", guid=guid).encode()
 
 
 def _margins_to_powers_of_two(size: NDArray) -> NDArray:

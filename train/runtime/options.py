@@ -60,7 +60,8 @@ class RunOptions:
         return [f"steps={steps}"] if steps else [f"seconds={seconds:g}"] if seconds else []
 
     def refuse_length(self, method: str) -> None:
-        if self.length:
+        """For a method that is done in one step."""
+        if self.length not in ([], ["steps=1"]):
             raise TexgenError(f"{method} trains nothing. Leave out --steps and --time.")
 
     def budget(self, usual: Budget) -> Budget:

@@ -14,6 +14,7 @@ from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, names_folder
 from texgen.base.notices import log
 from texgen.controls.flags import as_flags
+from texgen.controls.values import FIXED
 from texgen.models.library import is_bundled
 from texgen.viewer.desktop.studio import Studio
 from texgen.viewer.subject import Subject
@@ -121,7 +122,7 @@ class Workshop:
             time.sleep(0.01)
         self._thread.shutdown()
         for file, changes in self.studio.unsaved_edits().items():
-            if file.suffix == ".pt":
+            if file.suffix == ".pt" and changes.keys() - FIXED:  # those alone are just a look
                 words = ["texgen", "shape", _word_for(file), "-o", as_word(_saved_as(file))]
                 log.info(f"To keep the changes to {file.name}: {joined(words + as_flags(changes))}")
 

@@ -41,6 +41,7 @@ func _ready():
 		stage.add_child(light)
 
 	var pictures = []
+	await get_tree().process_frame
 	for draw in job.draws:
 		var material = load("res://" + draw.shader)
 		if material is Shader:

@@ -1,4 +1,4 @@
-extends "res://recipe.gd"
+extends RefCounted
 # The unit square as one kind of object, set up as docs/engines.md says.
 
 func vectors(rows):
@@ -28,12 +28,17 @@ func make(pose, material):
 	if pose.kind == "skinned":
 		arrays[Mesh.ARRAY_BONES] = PackedInt32Array(range(16).map(func(_i): return 0))
 		arrays[Mesh.ARRAY_WEIGHTS] = PackedFloat32Array(range(16).map(func(i): return float(i % 4 == 0)))
-	mesh.add_surface_from_arrays(Mesh.PRIMITIVE_TRIANGLES, arrays, [target] if pose.kind == "morphed" else [])
+	var flags = 0
+	if pose.get("custom"):  # the rest pose, or else spare UVs
+		arrays[Mesh.ARRAY_CUSTOM0] = vectors(pose.custom).to_byte_array().to_float32_array()
+		arrays[Mesh.ARRAY_CUSTOM1] = arrays[Mesh.ARRAY_NORMAL].to_byte_array().to_float32_array()
+		flags |= Mesh.ARRAY_CUSTOM_RGB_FLOAT << Mesh.ARRAY_FORMAT_CUSTOM0_SHIFT
+		flags |= Mesh.ARRAY_CUSTOM_RGB_FLOAT << Mesh.ARRAY_FORMAT_CUSTOM1_SHIFT
+	mesh.add_surface_from_arrays(Mesh.PRIMITIVE_TRIANGLES, arrays, [target] if pose.kind == "morphed" else [], {}, flags)
 
-	var moves_vertices = pose.kind in ["batched", "skinned", "morphed"]
-	material.set_shader_parameter("stone_rest_in_custom", moves_vertices)
+	material.set_shader_parameter("stone_rest_in_custom", pose.get("rest_in_custom", false))
 	material.set_shader_parameter("stone_flat_shaded", pose.kind in ["flat-shaded", "without normals"])
-	square.mesh = with_rest_pose(mesh) if moves_vertices else mesh
+	square.mesh = material.with_rest_pose(mesh) if pose.kind == "batched" else mesh
 	match pose.kind:
 		"instanced":
 			square = MultiMeshInstance3D.new()
@@ -43,7 +48,9 @@ func make(pose, material):
 			square.multimesh.instance_count = pose.get("before", 0) + 1
 			for index in square.multimesh.instance_count:
 				square.multimesh.set_instance_transform(index, Transform3D().translated(Vector3(50, 0, 0)))
-			square.multimesh.set_instance_transform(pose.get("before", 0), matrix)
+			# Forward+ draws an instanced node so: with a number, and no transform of its own.
+			square.transform = matrix if pose.get("as_node") else Transform3D()
+			square.multimesh.set_instance_transform(pose.get("before", 0), square.transform.affine_inverse() * matrix)
 		"batched":
 			var merged = SurfaceTool.new()
 			merged.append_from(square.mesh, 0, matrix)

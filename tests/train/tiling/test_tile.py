@@ -85,10 +85,12 @@ def test_a_released_model_still_makes_tiles(tmp_path):
     assert seam_error(read_png(folder / "albedo.png")[0]) <= 1.1
 
 
-def test_the_default_is_the_plain_join_and_takes_a_length_with_a_notice(source, folders, tmp_path):
-    notices, reports = [], []
-    tile(source, tmp_path, steps=500, on_notice=notices.append, on_progress=reports.append)
-    assert any("Nothing is trained" in notice for notice in notices)
+def test_the_default_is_the_plain_join_and_refuses_a_length(source, folders, tmp_path):
+    for length in ({"steps": 500}, {"seconds": 5}):
+        with pytest.raises(texgen.TexgenError, match="trains nothing"):
+            tile(source, tmp_path, **length)
+    reports = []
+    tile(source, tmp_path, on_progress=reports.append)
     assert [report.fraction for report in reports] == [1]
     stack = read_stack(map_files(source, {}))
     joiner = Joiner(stack, stack.size)
