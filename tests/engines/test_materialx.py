@@ -114,7 +114,9 @@ def test_the_other_generators_find_an_implementation(library, tmp_path, kind):
 def test_usd_finds_the_node_in_the_library(tmp_path):
     path = texgen.export(surface_model(), tmp_path / "a & é.mtlx", "materialx", name="stone")[0]
     libraries = {"PXR_MTLX_PLUGIN_SEARCH_PATHS": f"{path}.library"}
-    printed = subprocess.check_output([PYTHON, OPEN_IN_USD, path], env=os.environ | libraries)
+    words, options = [PYTHON, OPEN_IN_USD, path], {"stderr": subprocess.STDOUT, "text": True}
+    printed = subprocess.check_output(words, env=os.environ | libraries, **options)
+    assert "Warning" not in printed
     shaders = json.loads(printed.splitlines()[-1])
     assert {"seed", "albedo_map", "worldnormal"} <= set(shaders["ND_stone_texture"])
 

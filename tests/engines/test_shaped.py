@@ -194,14 +194,13 @@ def test_a_saved_seed_and_scale_reach_every_language(tmp_path):
     assert_every_pose(model, [STILL], to_srgb(colours * 255), normals, filtered=False)
 
 
-def test_blenders_nodes_add_a_saved_seed_and_multiply_by_a_saved_scale(tmp_path):
-    model = texgen.load("granite")
-    (saved,) = texgen.export(model.shaped(seed=7, scale=0.5), tmp_path / "a.py", "blender")
-    (plain,) = texgen.export(model, tmp_path / "b.py", "blender")
-    inputs = {"Offset": [0, 0, 0], "Scale": 1.0}
-    ours = render(saved, "CYCLES", [STILL], **inputs, Seed=3)
-    expected = render(plain, "CYCLES", [STILL], **inputs | {"Scale": 0.5}, Seed=10)
-    assert_matches(*(to_srgb(x[0, 0] * 255) for x in (ours, expected)))
+def test_blenders_nodes_take_a_saved_seed_and_scale(tmp_path):
+    def picture(scale, **saved):
+        (file,) = texgen.export(BUMPY.shaped(**saved), tmp_path / "a.py", "blender")
+        return to_srgb(render(file, "CYCLES", [STILL], Offset=[0, 0, 0], Scale=scale)[0, 0] * 255)
+
+    assert_matches(picture(2.0, scale=0.5), plain := picture(1.0))
+    assert np.abs(picture(1.0, seed=7) - plain).mean() > plain.std() / 4
 
 
 def test_materialx(library, plain, tmp_path):
@@ -239,8 +238,10 @@ def test_cycles_shapes_a_surface(tmp_path, target):
 
 @pytest.mark.parametrize("engine", ["CYCLES", "EEVEE"])
 def test_blenders_bumps_follow_its_own_brightness(tmp_path, engine):
-    (script,) = texgen.export(BUMPY, tmp_path / "a.py", "blender")
-    colours, normals = render(script, engine, [STILL], ("Base Color", "Normal"))[:, 0]
+    """They are set on the node, after an export without any."""
+    (script,) = texgen.export(BUMPY.shaped(bumps=0), tmp_path / "a.py", "blender")
+    shown, bumps = ("Base Color", "Normal"), BUMPY.controls.bumps
+    colours, normals = render(script, engine, [STILL], shown, Bumps=bumps)[:, 0]
     lift = to_srgb(colours * 255) / 255 @ LUMA * BUMPY.controls.bumps * BUMP_RELIEF
     down, right = np.gradient(lift, SCALE / SIDE)
     expected = np.dstack([-right, down, np.ones_like(down)])

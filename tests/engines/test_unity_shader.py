@@ -100,8 +100,10 @@ def test_it_has_the_passes_that_depth_priming_needs(tmp_path, mode, expected):
     )
     stages = re.search(rf'"{mode}" }}[^}}]*vertex (\w+)\s+#pragma fragment (\w+)', passes)
     (tmp_path / "UnityCG.cginc").write_text(UNITY)
-    body = f"""Corner corner = (Corner)0;
+    program, defaults = with_defaults(before, program)
+    body = f"""_Scale = _Seed = _Amount = _Rest = 0; _Offset = float4(0, 0, 0, 0);
+        Corner corner = (Corner)0;
         corner.position = float3(0, 0, 0.25); corner.normal = float3(0.6, 0, 0.8);
         return {stages[2]}({stages[1]}(corner)).rgb;"""
-    pixels = draw(compile_hlsl(tmp_path, with_defaults(before, program)[0], body))
+    pixels = draw(compile_hlsl(tmp_path, program, defaults + body))
     assert pixels[0, 0] / 255 == pytest.approx(expected)

@@ -66,7 +66,8 @@ def test_the_unreal_node_has_full_precision_on_mobile(tmp_path):
     """Whole numbers stand in for halves. The engine declares the node after its includes."""
     model = texgen.load("granite")
     texgen.export(model, tmp_path / "stone.ush", "unreal")
-    source = '#define MaterialFloat int\n#define MaterialFloat3 int3\n#include "stone.ush"'
+    source = "".join(f"#define MaterialFloat{width} int{width}\n" for width in ("", 2, 3, 4))
+    source += '#include "stone.ush"'
     body = TO_UNREAL + "return texgen_node((MaterialFloat3)Position, Scale, Offset, Seed);"
     assert_matches(draw(compile_hlsl(tmp_path, source, body)), to_linear(filtered_colours(model)))
 

@@ -13,4 +13,4 @@ shaders = [UsdShade.Shader(prim) for prim in stage.TraverseAll() if prim.IsA(Usd
 nodes = {
     x.GetShaderId(): Sdr.Registry().GetShaderNodeByIdentifier(x.GetShaderId()) for x in shaders
 }
-print(json.dumps({name: node.GetShaderInputNames() for name, node in nodes.items() if node}))
+print(json.dumps({name: node.GetInputNames() for name, node in nodes.items() if node}))
