@@ -203,6 +203,11 @@ def tile_model(maps=("albedo", "normal", "roughness"), convention="opengl"):
     return Model(TileSampler(Stack(made, convention), 96), texels=96, file_name="tile.pt")
 
 
+def black_and_white_tile():
+    texels = np.random.default_rng(0).choice(np.uint8([0, 255]), (16, 16, 1))
+    return Stack({"albedo": texels.repeat(8, 0).repeat(8, 1).repeat(3, 2)})
+
+
 def surface_model(maps=("albedo", "normal", "roughness", "height"), texels=40, **changes):
     """That tile, scattered. An engine's square magnifies it, unless it has more `texels`."""
     layout = SurfaceLayout(texels, (3.0, -1.5, 0.2, 3.4), (80, 48, 0), 0.0)

@@ -195,9 +195,9 @@ def test_a_saved_seed_and_scale_reach_every_language(tmp_path):
 
 
 def test_blenders_nodes_take_a_saved_seed_and_scale(tmp_path):
-    def picture(scale, **saved):
+    def picture(size, **saved):
         (file,) = texgen.export(BUMPY.shaped(**saved), tmp_path / "a.py", "blender")
-        return to_srgb(render(file, "CYCLES", [STILL], Offset=[0, 0, 0], Scale=scale)[0, 0] * 255)
+        return to_srgb(render(file, "CYCLES", [STILL], Offset=[0, 0, 0], Scale=size)[0, 0] * 255)
 
     assert_matches(picture(2.0, scale=0.5), plain := picture(1.0))
     assert np.abs(picture(1.0, seed=7) - plain).mean() > plain.std() / 4

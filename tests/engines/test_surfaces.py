@@ -10,7 +10,8 @@ import test_materialx as materialx
 import test_threejs as three
 import test_tsl as tsl
 from blender import render
-from helpers import surface_model, worst_names
+from colours import seen_from_afar
+from helpers import black_and_white_tile, surface_model, worst_names
 from PIL import Image
 from poses import POSES, assert_every_pose
 from scene import (
@@ -33,6 +34,8 @@ from webgpu import compile_hlsl, draw
 
 import texgen
 from texgen.exporting.exporter import shader_file
+from texgen.models.model import Model
+from texgen.samplers.tiled import TileSampler
 
 library = materialx.library
 STILL, MOVED = POSES[0], POSES[:3]
@@ -65,6 +68,13 @@ def test_threejs_is_right_on_every_kind_of_object(tab, tmp_path):
 def test_threejs_reads_the_right_mipmap_across_every_border(tab, tmp_path):
     texgen.export(FAR, tmp_path / "a.js", "threejs")
     assert_matches(three.draw(tab, ["/a.js"])[0], filtered_colours(FAR), LEVELS)
+
+
+def test_a_black_and_white_tile_does_not_darken_with_distance(tab, tmp_path):
+    stack = black_and_white_tile()
+    texgen.export(Model(TileSampler(stack, 20_000), texels=20_000), tmp_path / "a.js", "threejs")
+    expected = seen_from_afar(stack.maps["albedo"].ravel() / 255) * 255
+    assert three.draw(tab, ["/a.js"]).mean() == pytest.approx(expected, abs=3)
 
 
 @pytest.mark.parametrize("webgl", [False, True])

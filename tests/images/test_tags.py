@@ -64,7 +64,7 @@ def heic(path, signal, primaries, transfer):
     wide = (signal * 65535).round().astype(np.uint16)
     image = pillow_heif.from_bytes("RGB;16", wide.shape[1::-1], wide.tobytes())
     tags = {"color_primaries": primaries, "transfer_characteristics": transfer}
-    image.save(path, quality=98, chroma=444, matrix_coefficients=6, full_range_flag=1, **tags)
+    image.save(path, quality=-1, chroma=444, matrix_coefficients=6, full_range_flag=1, **tags)
 
 
 def avif(path, signal, primaries, transfer):

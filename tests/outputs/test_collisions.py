@@ -4,12 +4,13 @@ import random
 import shutil
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 import torch
 import typer
-from helpers import blend_model, contents, conv_model, surface_model, write_two_islands
+from helpers import blend_model, contents, conv_model, every_kind, surface_model, write_two_islands
 from materials import write_wall
 from PIL import Image
 
@@ -27,9 +28,7 @@ QUICK = [
     "texgen export conv.pt --glsl {out.frag}",
     "texgen shape model.pt --contrast 2 -o {out.pt}",
     "texgen sample model.pt --size 8 -o {out.png}",
-    "texgen bake model.pt --size 4 -o {out/}",
-    "texgen bake model.pt --size 4 -o {out.png}",
-    "texgen bake model.pt --size 4 -o {out.npy}",
+    *(f"texgen bake solid-model.pt --size 4 -o {{out{end}}}" for end in ("/", ".png", ".npy")),
     "texgen bake model.pt --size 16 --mesh mesh.obj -o {out.glb}",
     "texgen gallery models -o {out/}",
     "texgen tile photo.png -o {out/}",
@@ -59,6 +58,7 @@ def inputs(tmp_path_factory, photo):
     shutil.copy(folder / "wall" / "albedo.png", folder / "photo.png")
     model = train(folder / "wall", tmp_path_factory.mktemp("model") / "a.pt", method="surface")
     texgen.save(model, folder / "model.pt")
+    texgen.save(replace(every_kind(3), training=model.training), folder / "solid-model.pt")
     texgen.save(surface_model(), folder / "models" / "a.pt")
     texgen.save(conv_model(0), folder / "conv.pt")
     texgen.save(blend_model(), folder / "blend.pt")
@@ -140,7 +140,7 @@ def test_a_bake_spares_the_photo_and_the_meshs_own_maps(cli, inputs, tmp_path):
     for name in ("mesh.png", "skin_normal.png"):
         Image.new("RGB", (4, 4)).save(tmp_path / name)
     before = contents(tmp_path)
-    for output in ("photo.glb", "photo.glb --force", "mesh.png", "skin.glb --force"):
+    for output in ("photo.glb", "photo.glb --force", "mesh.png", "skin.glb"):
         words = f"bake model.pt --size 16 --mesh mesh.obj -o {output}".split()
         assert (cli("texgen", *words)[0], contents(tmp_path)) == (2, before)
 

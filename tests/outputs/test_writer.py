@@ -18,7 +18,8 @@ from texgen.outputs import PICTURE, FileInUse, Output, disk
 OLD = {"a.png": b"old", "a_normal.png": b"old normal", "more/a_stale.png": b"old stale"}
 NEW = {"a.png": b"new", "a_normal.png": b"new normal", "a_added.png": b"new added"}
 # Ends the process, or not, as the file of this number is opened, renamed or removed.
-INTERRUPTED = f"""import os, sys
+INTERRUPTED = f"""import os, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 from pathlib import Path
 from texgen.outputs import PICTURE, Output
 folder, number, left = Path(sys.argv[1]), int(sys.argv[2]), [int(sys.argv[3])]
@@ -168,7 +169,7 @@ WRITES = re.compile(
     r"|\bopen\(.*['\"]([wax]|r\+)b?\+?['\"]|\bos\.(open|replace|link)\(|shutil\.(copy|move)"
     r"|TemporaryFile\(|mkstemp\(|memmap\("
 )
-IN_MEMORY = re.compile(r"\.save\((.*, )?(job|encoded|buffer|sys\.stdout\.buffer)\b")
+IN_MEMORY = re.compile(r"\.save\((\)|(.*, )?(job|answer|encoded|buffer)\b)")
 
 
 def test_no_other_module_opens_a_file_to_write():

@@ -5,12 +5,12 @@ import pytest
 import torch
 from colours import seen_from_afar
 from helpers import (
+    black_and_white_tile,
     blend_model,
     conv_model,
     every_kind,
     random_model,
     random_points,
-    read_levels,
     styled_model,
     surface_model,
     tile_model,
@@ -20,10 +20,8 @@ from helpers import (
 import texgen
 from texgen.exporting.exporter import shader_file
 from texgen.gl.probe import ShaderProbe
-from texgen.maps.stacks import Stack
 from texgen.samplers.mixer import Layout
 from texgen.samplers.scattered import SurfaceSampler
-from texgen.samplers.tiled import TileSampler
 from texgen.train.analysis.slicing import random_frames
 from texgen.train.fitting.filterfit import fit_filter
 
@@ -107,35 +105,25 @@ def black_and_white_solid():
     return model
 
 
-def black_and_white_tile():
-    texels = np.random.default_rng(0).choice(np.uint8([0, 255]), (16, 16, 1))
-    return Stack({"albedo": texels.repeat(8, 0).repeat(8, 1).repeat(3, 2)})
-
-
 def black_and_white_surface():
     sampler = SurfaceSampler.of(black_and_white_tile(), surface_model().sampler.layout)
     return replace(surface_model(), sampler=sampler)
 
 
-@pytest.mark.parametrize("make", [black_and_white_solid, black_and_white_surface])
-def test_black_and_white_do_not_darken_with_distance(context, make):
+@pytest.mark.parametrize(
+    ("make", "photo_of"),
+    [
+        (black_and_white_solid, lambda model: model.sample(random_points(20_000) * 20)),
+        (black_and_white_surface, lambda x: x.sampler.stack.maps["albedo"].reshape(-1, 3) / 255),
+    ],
+)
+def test_black_and_white_do_not_darken_with_distance(context, make, photo_of):
     model, points = make(), random_points(20_000) * 20
-    near, widths = model.sample(points), np.full(len(points), 20.0)
+    near, widths = photo_of(model), np.full(len(points), 20.0)
     assert seen_from_afar(near)[0] > near.mean() + 0.15
     shader = ShaderProbe(context, shader_file(model))
     for far in (model.sample(points, footprint=widths), shader(points, 0, footprints=widths)):
         assert seen_from_afar(far) == pytest.approx(seen_from_afar(near), abs=0.03)
-
-
-def test_a_black_and_white_tile_does_not_darken_in_the_viewer(tmp_path):
-    model = replace(tile_model(), sampler=TileSampler(black_and_white_tile(), 96))
-    texgen.export(model, tmp_path / "a.frag")
-    options = {"size": (200, 200), "unlit": True, "compare": False, "scale": 400}
-    texgen.viewer.view("cube", tmp_path / "a.frag", screenshot=tmp_path / "a.png", **options)
-    expected = seen_from_afar(black_and_white_tile().maps["albedo"].ravel() / 255)
-    assert read_levels(tmp_path / "a.png")[90:110, 90:110].mean() == pytest.approx(
-        expected * 255, abs=3
-    )
 
 
 def test_a_fit_beats_the_plain_filter_which_beats_none():

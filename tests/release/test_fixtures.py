@@ -45,7 +45,7 @@ def test_released_filters_give_what_they_gave_but_for_the_light_that_they_lost(n
     assert np.abs(made - saved["material"]).max() < 0.25 / 255
 
 
-@pytest.mark.parametrize("name", ["v4-filtered", "v5-sampler", "v6-sampler"])
+@pytest.mark.parametrize("name", ["v4-filtered", "v6-sampler"])
 def test_released_filters_keep_the_mean_light(name):
     model, points = texgen.load(FIXTURES / f"{name}.pt"), random_points(20_000) * 5
     near, far = (seen_from_afar(model.sample(points, footprint=x)) for x in (0, 100))

@@ -129,7 +129,8 @@ def test_a_distant_pixel_is_calm_and_has_the_mean_colour(gravel):
     points = random_points(5000)
     near, far = (gravel.sample(points, footprint=width) for width in (0, 0.15))
     assert far.std(0).max() < 0.2 * near.std(0).max()
-    assert seen_from_afar(far) == pytest.approx(seen_from_afar(near), abs=3 / 255)
+    texels = gravel.sampler.stack.maps["albedo"].reshape(-1, 3) / 255
+    assert seen_from_afar(far) == pytest.approx(seen_from_afar(texels), abs=3 / 255)
 
 
 def test_a_length_is_refused(photo, tmp_path):

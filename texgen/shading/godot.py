@@ -15,7 +15,7 @@ def with_material(made: Export, path: Path) -> Export:
         if shader.maps:
             raise TexgenError(f"Godot would not load {path} as a shader. End it in .gdshader.")
         return made
-    material = render("wrapping/godot_material", shader_name=utf8_name(path), **shader.traits)
-    importing = render("wrapping/godot_import").encode()
+    material = render("godot/material", shader_name=utf8_name(path), **shader.traits)
+    importing = render("godot/import").encode()
     imports = {Path(f"{file}.import"): importing for file in shader.map_files.values()}
     return replace(made, settings={path.with_suffix(".tres"): material.encode()}, imports=imports)

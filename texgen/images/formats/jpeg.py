@@ -7,19 +7,16 @@ import simplejpeg
 from texgen.images.decoded import Decoded, Unusable
 from texgen.images.formats import pillow
 
-START, END = b"\xff\xd8", b"\xff\xd9"
+START, SCAN, END = b"\xff\xd8", b"\xff\xda", b"\xff\xd9"
 _LOSES_PIXELS = re.compile("premature end|instead of RST", re.IGNORECASE)
 
 
 def decode(data: bytes) -> Decoded:
-    try:
-        decoded = pillow.decode(data)
-        flaw = _first_flaw(data, decoded)
-        is_whole = not _LOSES_PIXELS.search(flaw)
-    except OSError:  # it may lack nothing but its end marker
-        decoded = pillow.decode(data + END)
-        is_whole = not (flaw := _first_flaw(data + END, decoded))
-    if not is_whole:
+    has_end = data.rfind(END) > data.rfind(SCAN)
+    decoded = pillow.decode(data + END)
+    flaw = _first_flaw(data + END, decoded)
+    # Only the first flaw is told, and without an end marker it may hide a cut.
+    if _LOSES_PIXELS.search(flaw) or (flaw and not has_end):
         raise Unusable(f"it is damaged or cut short ({flaw}). Save it again.")
     return decoded
 
