@@ -91,7 +91,7 @@ def demo(*words: str) -> None:
     if not (has_photo or SAMPLE.exists()):
         run(BIN / "texgen", "sample", "marble_veined", "-o", SAMPLE)
     # Naming the method makes it train, even if an earlier demo left a finished model.
-    train = subprocess.list2cmdline(["--method", "fast", "--force", *options])
+    train = subprocess.list2cmdline(["--method", "auto", "--force", *options])
     unseen = (
         []
         if windowed and succeeds(BIN / "python", "-c", HAS_DISPLAY)

@@ -2,6 +2,7 @@
 
 from texgen.models.saving import preview_path
 from texgen.train.fast.distillation import Losses, distill
+from texgen.train.inspecting import Inspection, inspect
 from texgen.train.library import LibraryReport, train_library
 from texgen.train.run import train
 from texgen.train.runtime.options import Progress
@@ -12,6 +13,7 @@ from texgen.train.spaces.training import train_space
 from texgen.train.tiling.run import tile
 
 __all__ = [
+    "Inspection",
     "LibraryReport",
     "Losses",
     "Progress",
@@ -20,6 +22,7 @@ __all__ = [
     "distill",
     "encode",
     "evaluate",
+    "inspect",
     "preview_path",
     "sample_space",
     "tile",

@@ -12,7 +12,17 @@ from texgen.train import train_library
 
 @pytest.fixture(params=sorted(promises.HERE.glob("*.json")), ids=lambda path: path.stem)
 def release(request):
-    return json.loads(request.param.read_text())
+    recorded = json.loads(request.param.read_text())
+    keywords, flags = (
+        recorded["functions"]["texgen.train.train"],
+        recorded["commands"]["texgen train"],
+    )
+    # CHANGELOG.md has the upgrade step for each of these defaults.
+    for old, new in (("method='fast'", "method='auto'"), ("flatten=False", "flatten=None")):
+        keywords[keywords.index(old)] = new
+    for flag, (old, new) in {"--method": ("fast", "auto"), "--flatten": ("False", "None")}.items():
+        flags[flag] = flags[flag].replace(old, new)
+    return recorded
 
 
 def accepts_every_call(now, before):

@@ -8,11 +8,9 @@ from helpers import GRAVEL, ROOT, random_points, read_levels, surface_model, til
 from materials import BRICK, COURSE, wall, write_png, write_wall
 
 import texgen
-from texgen.base.notices import notices_to
 from texgen.train import evaluate, tile, train
 from texgen.train.analysis.periods import whole_periods
 from texgen.train.photos.exemplar import read_exemplar
-from texgen.train.surfaces.suggesting import suggest_surface
 
 SPOT_SHARE = 0.15
 
@@ -153,15 +151,6 @@ def test_a_flat_photo_gives_its_colour(tmp_path):
     levels = write_png(tmp_path / "a.png", np.full((64, 70, 3), [0.2, 0.4, 0.6]))
     colours = surface(tmp_path / "a.png", tmp_path).sample(random_points(1000))
     assert np.abs(colours * 255 - levels[0, 0]).max() < 1
-
-
-def test_a_poor_solid_points_to_it_and_a_good_one_does_not(photo, gravel, tmp_path):
-    notices = []
-    train(photo, tmp_path / "a.pt", method="henzler", steps=1, on_notice=notices.append)
-    assert sum("--method surface" in notice for notice in notices) == 1
-    with notices_to(notices.append):
-        suggest_surface(gravel, read_exemplar(photo))
-    assert sum("--method surface" in notice for notice in notices) == 1
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ app = new_app(
 
 
 app.command()(training.train)
+app.command()(training.inspect)
 app.command()(outputs.export)
 app.command()(outputs.shape)
 app.command()(outputs.sample)

@@ -1,5 +1,6 @@
 """The subcommands that make one model."""
 
+import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +9,7 @@ from typer import Argument, Option
 
 import texgen
 from texgen.base.archives import is_archive
+from texgen.base.choices import STRUCTURES
 from texgen.base.errors import TexgenError
 from texgen.base.files import names_folder
 from texgen.base.notices import notify
@@ -19,13 +21,16 @@ from texgen.cli.reporting import (
     training_progress,
     wrote_with_preview,
 )
+from texgen.images.cropping import parse_crop
 
 
 @dataclass
 class TrainFlags(options.MapFlags, options.MethodFlags):
-    structure: Annotated[
-        str, Option(help="auto, noise, wood, bands, veins, pebbles, chips, cells or pattern.")
-    ] = "auto"
+    flatten: Annotated[  # type: ignore[assignment]
+        bool | None,
+        Option("--flatten/--no-flatten", help="Even out the photo's light. [default: if uneven]"),
+    ] = None
+    structure: Annotated[str, Option(help=f"For fast: {', '.join(STRUCTURES)}.")] = "auto"
     axes: Annotated[
         str | None, Option(help="For conv: the axes that slices face, like xz. [default: by grain]")
     ] = None
@@ -60,8 +65,12 @@ def train(
     ],
     flags: TrainFlags,
     method: Annotated[
-        str, Option(help="fast, surface, henzler, gramgan, conv or conv-small.")
-    ] = "fast",
+        str,
+        Option(
+            help="auto takes fast for a solid and surface for a skin, such as brick. "
+            "Or one of those, henzler, gramgan, conv or conv-small."
+        ),
+    ] = "auto",
     preset: Annotated[
         str, Option(help="default; tiny or high for fast; paper for henzler, gramgan and conv.")
     ] = "default",
@@ -82,6 +91,22 @@ def train(
     with training_progress("Training") as show:
         training.train(photo, path, on_progress=show, on_model=shader_for_watcher(), **chosen)
     print(wrote_with_preview(path))
+
+
+def inspect(
+    photo: Annotated[Path, Argument(help="A photo, or a material's folder or zip.")],
+    output: Annotated[
+        Path | None, options.output("Also draw each choice as a cut cube, in this picture.")
+    ] = None,
+    crop: options.CropOption = None,
+    as_json: options.JsonOption = False,
+    force: options.ForceOption = False,
+) -> None:
+    """Say what a photo shows and what `train` would do with it, without training."""
+    from texgen import train as training
+
+    found = training.inspect(photo, crop=parse_crop(crop), picture=output, force=force)
+    print(json.dumps(asdict(found), indent=2) if as_json else found)
 
 
 def _asks_for_library(source: Path, output: str) -> bool:

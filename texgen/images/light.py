@@ -12,17 +12,21 @@ LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 DARKEST = 1e-3
 REMOVED_DEGREE = 4  # follows a vignette or a soft shadow, and leaves the material's patches
 JUDGED_DEGREE = 2
-NOTICED_STOPS = 0.3
-NOTICED_CONTRAST = 0.75  # of the light's spread over that of the material's own patches
+# Light is noticed by either pair: its stops, and its spread over that of the material's patches.
+NOTICED = ((0.3, 2.5), (0.65, 1.0))
+PATCH_CELLS = 4
 
 
 def uneven_stops(levels: Map) -> float | None:
     """From the dim side to the bright one, if that looks like light and not like the material."""
     stops = _stops(levels)
-    light = _surface(_fit(stops, JUDGED_DEGREE), stops.shape)
+    weights = _fit(stops, JUDGED_DEGREE)
+    for curve in ((0, 2), (2, 0)):  # a lens or a lamp darkens the edges, and never the middle
+        weights[curve] = min(weights[curve], 0)
+    light, side = _surface(weights, stops.shape), CELLS // PATCH_CELLS
+    patches = (stops - light).reshape(side, PATCH_CELLS, side, PATCH_CELLS).mean((1, 3)).std()
     span = float(np.ptp(np.percentile(light, [2, 98])))
-    is_light = span > NOTICED_STOPS and light.std() > NOTICED_CONTRAST * (stops - light).std()
-    return span if is_light else None
+    return span if any(span > x and light.std() > y * patches for x, y in NOTICED) else None
 
 
 def flattened(levels: Map) -> Map:

@@ -8,31 +8,18 @@ from torch import Tensor
 from torch.nn import functional
 
 from texgen.models.planes import Planes
-from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import centred_points, grain_frame
-from texgen.train.analysis.spectrum import BAND_PERIODS, alignment, find_grain
+from texgen.train.analysis.spectrum import BAND_PERIODS, alignment
 
 # Of `alignment`. One photo cannot show whether its lines are fibres or the edges of sheets, so
-# these go by what such materials are usually like.
-FIBROUS, WOODEN, WOODEN_IN_ANY_COLOUR = 0.38, 0.58, 0.8
+# this goes by what such materials are usually like.
+FIBROUS = 0.38
 WOOD_HUES, WOOD_SATURATION = (5, 50), 0.2
 LEAST_STRAIGHTNESS = 0.8
-MOST_PLANKS = 12
+Point = tuple[float, float, float]
 STRIPS = 16
-FLAT_SAWN = 1.15  # how much more the grain leans in the arches than in the median strip
-
-
-def is_wood(photo: Tensor, planes: Planes) -> bool:
-    """Straight lines, down to the finest, in the colours of wood unless they leave no doubt."""
-    fine = _mean_alignment(photo, planes, BAND_PERIODS[:3])
-    return fine > (WOODEN if _is_brown(photo) else WOODEN_IN_ANY_COLOUR) and _is_straight(photo)
-
-
-def are_rings(photo: Tensor, lattice: Lattice) -> bool:
-    """Whether a pattern's rows are only even growth rings: narrower than planks, and unbroken."""
-    narrow = float(lattice.basis[1].norm()) * min(photo.shape[1:]) > MOST_PLANKS
-    unbroken = _mean_alignment(photo, find_grain(photo), BAND_PERIODS[:3]) > WOODEN_IN_ANY_COLOUR
-    return narrow and unbroken and _is_brown(photo)
+RIFT_DISTANCE = 1.2  # from the origin, across the grain and in depth
+FLAT_SAWN = 1.2  # how much more the grain leans in the arches than in the median strip
 
 
 def is_fibrous(photo: Tensor, planes: Planes) -> bool:
@@ -41,11 +28,21 @@ def is_fibrous(photo: Tensor, planes: Planes) -> bool:
     return grown and _mean_alignment(photo, planes, BAND_PERIODS) > FIBROUS and _is_straight(photo)
 
 
-def pith_places(photo: Tensor, planes: Planes) -> list[tuple[float, float, float]]:
-    """Points on the pith, the likeliest first, where the photo is the unit square of z = 0.
+def rift_pith(planes: Planes) -> Point:
+    """Far off, on a diagonal, as in rift-sawn stock.
+
+    The rings then cross the photo and each side of a block about the origin at a slant, so none of
+    those shows arches.
+    """
+    across = grain_frame(planes, 2)[1]
+    x, y = (-math.copysign(RIFT_DISTANCE, float(across.sum())) * across).tolist()
+    return x, y, -RIFT_DISTANCE
+
+
+def arched_piths(photo: Tensor, planes: Planes) -> list[Point]:
+    """Points on the pith, where the photo is the unit square of z = 0. None if it has no arches.
 
     A cut runs along the rings where it passes closest to the pith, so there its lines lean most.
-    A board without such a strip was sawn towards the pith, which then lies beside it.
     """
     frame, slopes = grain_frame(planes, 2), _slopes(photo, 1)
     along, across = (frame @ slopes.flatten(1)).square()
@@ -59,11 +56,10 @@ def pith_places(photo: Tensor, planes: Planes) -> list[tuple[float, float, float
     )
     leans = functional.avg_pool1d(leans[None], 3, 1, 1, count_include_pad=False)[0]
     arches = float(offsets[strips[int(leans.argmax())]].mean())
-    trials = [(arches, 0.25), (arches, 0.12), (arches, 0.6)]
-    if leans.max() < FLAT_SAWN * leans.median():
-        trials.insert(0, (math.copysign(0.6, arches), 0.2))
-    x, y = frame[1].tolist()
-    return [(0.5 + offset * x, 0.5 + offset * y, -depth) for offset, depth in trials]
+    x, y = (0.5 + arches * frame[1]).tolist()
+    return [
+        (x, y, -depth) for depth in (0.25, 0.12, 0.6) if leans.max() > FLAT_SAWN * leans.median()
+    ]
 
 
 def _mean_alignment(photo: Tensor, planes: Planes, periods: tuple[int, ...]) -> float:

@@ -3,15 +3,23 @@
 from torch import Tensor
 
 from texgen.base.checks import check_choice
+from texgen.base.choices import split_structure
+from texgen.base.notices import log
 from texgen.train.analysis.planes import find_planes
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import BY_METHOD
+from texgen.train.fast.racing import RACE_STEPS, winner
 from texgen.train.fast.recipe import FastRecipe
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.materials import LEARNED_MAPS, MaterialExemplar
+from texgen.train.recognition.recogniser import recognise
 from texgen.train.runtime.options import Budget
-from texgen.train.structures.choosing import choose_blueprint
+from texgen.train.structures.choosing import blueprint_of, ranked_structures, rivals
 from texgen.train.structures.motifs import Motifs
+
+# A shorter run would spend too much of itself on a race.
+LEAST_RACED_STEPS, LEAST_RACED_SECONDS = 10 * RACE_STEPS, 40
+SET_UP_STEPS = 70  # what a further structure costs beside its steps
 
 
 class FastPlan(Plan):
@@ -25,12 +33,42 @@ class FastPlan(Plan):
         self.budget = Budget(self.preset.steps)
 
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
+        tried = self.structures(exemplar)
+        recipes = {name: self.recipe(name, exemplar, material) for name in tried}
+        name, source = next(iter(tried)), "--structure chooses another"
+        if len(tried) > 1:
+            name = winner(recipes, tried, exemplar)
+            source = f"the best of {', '.join(tried)} in a short trial"
+            spent = len(tried) * RACE_STEPS + (len(tried) - 1) * SET_UP_STEPS
+            self.budget = Budget(self.preset.steps - spent)
+        blueprint = recipes[name].model.geometry.blueprint
+        if self.options.method == "fast":
+            cuts = f" Training on {blueprint.planes}." if blueprint.dims == 3 else ""
+            source = source if self.options.structure == "auto" else "as asked"
+            log.info(f"Structure: {name} ({source}).{cuts}")
+        main, extra = split_structure(name)
+        record = {"structure": main} | ({"mixed_with": extra} if extra else {})
+        return Setup(recipes[name], recipes[name].sampler, blueprint.planes, record)
+
+    def structures(self, exemplar: Tensor) -> dict[str, float]:
+        """Those to try, with their probabilities."""
+        options = self.options
+        if options.method != "fast" or options.structure != "auto":
+            return {options.structure.replace("auto", "noise"): 1.0}
+        ranked = ranked_structures(self.seen or recognise(exemplar[:3]), exemplar, options.grain)
+        budget = options.run.budget(self.budget)
+        if (budget.steps or 0) >= LEAST_RACED_STEPS or budget.seconds >= LEAST_RACED_SECONDS:
+            return rivals(ranked)
+        return dict([next(iter(ranked.items()))])
+
+    def recipe(
+        self, structure: str, exemplar: Tensor, material: MaterialExemplar | None = None
+    ) -> FastRecipe:
         options, seen = self.options, material.channels if material else exemplar
         trunk = load_trunk(RESNET18, options.loss.weights)
         if options.method == "fast":
-            blueprint = choose_blueprint(seen, options, self.preset, trunk)
+            blueprint = blueprint_of(structure, seen, options, self.preset, trunk)
         else:
             planes = find_planes(seen, options.method, options.grain, options.dims)
             blueprint = Motifs(self.preset, planes, options.dims).noise()
-        recipe = FastRecipe(seen, blueprint, self.preset, trunk, options.run, material)
-        return Setup(recipe, recipe.sampler, blueprint.planes, {"structure": blueprint.name})
+        return FastRecipe(seen, blueprint, self.preset, trunk, options.run, material)

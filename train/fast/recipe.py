@@ -60,7 +60,9 @@ class FastRecipe:
         loss = MaterialLoss if material else TextureLoss
         self.loss = loss(exemplar, trunk, 1 if turns_freely else 8, generator)
         tones = blueprint.tones
-        tones[: len(tones) - blueprint.motifs] = 0
+        tones[: len(tones) - blueprint.motifs] *= torch.tensor(
+            [[kind == "knots"] for kind in geometry.kinds[: len(tones) - blueprint.motifs]]
+        )
         self.hold = Hold(tones.flatten(), blueprint.hold, blueprint.blurred_hold)
         self.thinning = Thinning(self.model.sampler, preset.multiply_adds)
 

@@ -63,7 +63,7 @@ class Options:
     framing: Framing
     loss: LossOptions
     views: ViewOptions
-    method: str = "fast"
+    method: str = "auto"
     preset: str = "default"
     grain: str = "auto"
     dims: int = 3
@@ -74,12 +74,18 @@ class Options:
         check_choice("grain", self.grain, GRAINS)
         check_choice("number of dims", self.dims, (2, 3))
         check_choice("structure", self.structure, STRUCTURES)
-        if self.structure != "auto" and self.method != "fast":
+        if self.structure != "auto" and self.method not in ("auto", "fast"):
             raise TexgenError("--structure is for --method fast. Leave one of them out.")
-        if (self.structure, self.grain) == ("wood", "none"):
+        if self.structure in ("wood", "wood+knots") and self.grain == "none":
             raise TexgenError("Wood needs a grain. Leave out --grain none, or use x or y.")
         if self.structure == "pattern" and self.grain != "auto":
             raise TexgenError("A pattern follows its own rows. Leave out --grain.")
+
+    @property
+    def needs_fast(self) -> bool:
+        """Whether one of them means nothing to `surface`."""
+        is_usual = (self.preset, self.structure, self.dims) == ("default", "auto", 3)
+        return not is_usual or bool(self.run.length or self.loss.weights)
 
     @property
     def record(self) -> dict[str, Any]:
@@ -92,13 +98,17 @@ class Options:
         usual = {"resolution": DEFAULT_RESOLUTION, "dims": 3, "grain": "auto", "structure": "auto"}
         given = {name: x for name, x in chosen.items() if x or (x == 0 and x is not False)}
         listed = [f"{name}={x}" for name, x in given.items() if x != usual.get(name)]
+        asked = {"crop": self.framing.record.get("crop"), "flatten": self.framing.flatten}
+        listed += [f"{name}={x}" for name, x in asked.items() if x is not None]
+        listed += ["method=auto"] * (self.method == "auto")
         record = {"method": self.method, "preset": self.preset, "seed": self.run.seed}
-        return record | self.framing.record | {"options": self.run.length + listed}
+        return record | {"options": self.run.length + listed}
 
     @classmethod
     def of(cls, **keywords: Any) -> "Options":
         """From keywords of `train`, each of which is a field here or of one of the groups."""
         groups: list[Any] = []
+        keywords.setdefault("flatten", None)
         for kind in (RunOptions, Framing, LossOptions, ViewOptions):
             names = {field.name for field in fields(kind)} & keywords.keys()
             groups.append(kind(**{name: keywords.pop(name) for name in names}))

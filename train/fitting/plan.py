@@ -21,6 +21,7 @@ from texgen.train.fitting.filterfit import with_fitted_filter
 from texgen.train.fitting.options import Options
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.photos.materials import MaterialExemplar, read_material
+from texgen.train.recognition.materials import Recognition
 from texgen.train.runtime.loop import Job
 from texgen.train.runtime.options import Budget, Progress
 from texgen.train.runtime.recipe import Recipe
@@ -45,6 +46,7 @@ class Plan(ABC):
     options: Options
     budget: Budget = field(init=False)
     patch: int = 0  # the least side of a photo, if the method has its own
+    seen: Recognition | None = None  # in the photo, if that chose the method
 
     maps: ClassVar[tuple[str, ...]] = ("albedo",)  # those that it uses
     takes_views: ClassVar[bool] = False

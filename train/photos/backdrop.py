@@ -1,4 +1,4 @@
-"""Finds what lies around the material in a photo: a table, a border, the sky."""
+"""Finds what lies around the material in a photo: a table, a hand, a border, the sky."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,33 +7,39 @@ from texgen.images import Map
 from texgen.images.cells import CELLS, cells
 from texgen.train.photos.holes import Box, largest_box
 
-# The least difference that counts, in red, green, blue and the logarithm of contrast.
-LEAST_SPREADS = np.array([0.02, 0.02, 0.02, 0.2])
-ODD_SPREADS = 4.0
-ODD_SHARE = 0.8  # of a line of cells along the border
+# The least difference that counts, in logarithms: of the brightness, two hues and the contrast.
+LEAST_SPREADS = np.array([0.09, 0.02, 0.02, 0.2])
+ODD_SPREADS = 4.5
+LEAST_SHARE = 0.035  # of the photo. Less is a stone or a stain
+MOST_STRAYS = 0.02  # of the rest may be as odd, or the material is simply uneven
 
 
 def material_box(levels: Map) -> Box | None:
-    """None unless a whole side of the photo is unlike its middle."""
-    samples = cells(levels)
-    features = np.dstack([samples.mean(2), np.log(samples.mean(3).std(2) + 0.004)])
-    quarter = CELLS // 4
-    middle = features[quarter:-quarter, quarter:-quarter].reshape(-1, 4)
+    """None unless something reaches in from the border that is unlike the middle."""
+    samples = cells(levels) + 0.03
+    red, green, blue = np.log(samples.mean(2)).transpose(2, 0, 1)
+    contrast = np.log(np.log(samples.mean(3)).std(2) + 0.01)
+    features = np.dstack([green, red - green, blue - green, contrast])
+    margin = CELLS * 7 // 24
+    middle = features[margin:-margin, margin:-margin].reshape(-1, 4)
     low, usual, high = np.percentile(middle, [16, 50, 84], axis=0)
-    odd = (
-        np.abs(features - usual) > ODD_SPREADS * np.maximum((high - low) / 2, LEAST_SPREADS)
-    ).any(2)
-    outside = np.zeros_like(odd)
-    for turn in range(4):
-        reach = np.rot90(odd, turn).cumprod(0).astype(bool)  # from this side inwards
-        if reach[0].mean() > ODD_SHARE:
-            outside |= np.rot90(reach, -turn)
-    if not outside.any():
+    spreads = np.maximum((high - low) / 2, LEAST_SPREADS)
+    odd = (np.abs(features - usual) > ODD_SPREADS * spreads).any(2)
+    outside = odd & ~np.pad(np.ones((CELLS - 2, CELLS - 2), bool), 1)
+    for _ in range(2 * CELLS):
+        outside = _grown(outside) & odd
+    sides = [np.rot90(outside, turn)[0].mean() for turn in range(4)]
+    is_large = outside.mean() > LEAST_SHARE and (max(sides) > 0.8 or _is_compact(outside))
+    if not is_large or odd[~outside].mean() > MOST_STRAYS:
         return None
     left, top, width, height = largest_box(~_grown(outside))
     scale = np.array(levels.shape[1::-1] * 2) / CELLS
     left, top, width, height = (np.array([left, top, width, height]) * scale).astype(int).tolist()
     return (left, top, width, height) if width and height else None
+
+
+def _is_compact(mask: NDArray) -> bool:
+    return bool((~_grown(~mask)).sum() > 0.4 * mask.sum())
 
 
 def _grown(mask: NDArray) -> NDArray:

@@ -1,7 +1,8 @@
 """From a photo's file to the part of it, and the light on it, that training should see."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from texgen.base.errors import TexgenError
@@ -13,6 +14,7 @@ from texgen.images.cropping import Box, Crop, check_crop, crop_box, written
 from texgen.images.light import flattened, uneven_stops
 from texgen.train.photos import holes
 from texgen.train.photos.backdrop import material_box
+from texgen.train.photos.perspective import Tilt, find_tilt, rectified
 
 MIN_SIDE = 64
 DEFAULT_RESOLUTION = 512
@@ -21,26 +23,62 @@ DEFAULT_RESOLUTION = 512
 @dataclass(frozen=True)
 class Framing:
     crop: Crop = None
-    flatten: bool = False
+    flatten: bool | None = False  # None leaves it to `found_in`
     resolution: int = DEFAULT_RESOLUTION  # a longer side is reduced to this
+    tilt: Tilt | None = None  # of the camera, undone after the crop
+    advises: bool = True
 
     def __post_init__(self) -> None:
         check_crop(self.crop)
 
     @classmethod
     def recorded(cls, record: Mapping[str, Any]) -> "Framing":
-        return cls(record.get("crop"), bool(record.get("flatten")))
+        return cls(record.get("crop"), bool(record.get("flatten")), tilt=record.get("tilt"))
 
     @property
     def record(self) -> dict[str, Any]:
         crop = self.crop
         crop = list(map(int, crop)) if isinstance(crop, Sequence) else crop and float(crop)
-        return {key: x for key, x in (("crop", crop), ("flatten", bool(self.flatten))) if x}
+        parts = {"crop": crop, "tilt": self.tilt and list(self.tilt), "flatten": bool(self.flatten)}
+        return {key: x for key, x in parts.items() if x}
+
+    def found_in(self, photo: Map, path: PathLike) -> "Framing":
+        """With all that the user left open decided. A crop of theirs is taken as it is."""
+        crop, tilt, flatten = self.crop, None, self.flatten
+        is_opaque = holes.visible(photo) is None
+        if crop is None and is_opaque:
+            crop = _backdrop_box(photo)
+        height, width, _ = photo.shape
+        kept = _cropped({"albedo": photo}, crop_box(crop, width, height, path))["albedo"]
+        if self.crop is None and is_opaque:
+            tilt = find_tilt(kept)
+        if flatten is None:
+            flatten = is_opaque and bool(uneven_stops(thumbnail(kept)))
+        return replace(self, crop=crop, tilt=tilt, flatten=flatten, advises=False)
+
+    def changes_from(self, asked: "Framing") -> list[str]:
+        """Notices of what `found_in` decided."""
+        notices = []
+        if isinstance(self.crop, Sequence) and not asked.crop:
+            notices += [
+                f"The photo shows more than the material, so only {written(self.crop)} is used. "
+                "--crop chooses another part, and --crop 1 keeps it all."
+            ]
+        if self.tilt:
+            notices += [
+                f"The photo was taken at a slant of about {math.hypot(*self.tilt):.0f} degrees, "
+                "which is undone. With a --crop it stays as it is."
+            ]
+        if self.flatten and not asked.flatten:
+            notices += ["The light is uneven, so it is flattened. --no-flatten keeps it."]
+        return notices
 
     def applied(self, maps: Mapping[str, Map], path: PathLike, least: int) -> dict[str, Map]:
         """To a material's aligned maps. `path` is the first one's, and `least` a side in pixels."""
         height, width, _ = next(iter(maps.values())).shape
         maps = _cropped(maps, crop_box(self.crop, width, height, path))
+        if self.tilt:
+            maps = {name: rectified(levels, self.tilt) for name, levels in maps.items()}
         if "albedo" in maps:
             maps = _without_holes(maps, path, least)
         height, width, _ = next(iter(maps.values())).shape
@@ -50,14 +88,14 @@ class Framing:
                 f"learn from. Use at least {least} px each way: a closer or larger photo."
             )
         if "albedo" in maps:
-            self._advise(maps["albedo"], path)
+            if self.advises:
+                self._advise(maps["albedo"], path)
             maps["albedo"] = flattened(maps["albedo"]) if self.flatten else maps["albedo"]
         return maps
 
     def _advise(self, albedo: Map, path: PathLike) -> None:
         small = thumbnail(albedo)
-        box = None if self.crop or albedo.shape[2] % 2 == 0 else material_box(albedo)
-        if box and material_box(flattened(small)):  # a vignette alone does not outlast that
+        if box := None if self.crop or albedo.shape[2] % 2 == 0 else _backdrop_box(albedo):
             log.info(f"{path} seems to show more than the material. Try --crop {written(box)}.")
             small = thumbnail(_cropped({"albedo": albedo}, box)["albedo"])
         if not self.flatten and (stops := uneven_stops(small)):
@@ -68,6 +106,13 @@ class Framing:
 
 
 WHOLE = Framing()
+
+
+def _backdrop_box(photo: Map) -> Box | None:
+    box = material_box(photo)
+    # A vignette alone does not outlast flattening.
+    is_sure = box and min(box[2:]) >= MIN_SIDE and material_box(flattened(thumbnail(photo)))
+    return box if is_sure else None
 
 
 def _without_holes(maps: dict[str, Map], path: PathLike, least: int) -> dict[str, Map]:

@@ -61,7 +61,7 @@ def evaluate(
         output = Output(sheet, PICTURE, inputs=inputs, photos=model.photo_files, force=force)
         output.check()
     with notices_to(ignore):  # training has given them
-        photo = _at_model_scale(exemplar, model)
+        photo = at_model_scale(exemplar, model)
     shape = tuple(photo.shape[1:])
     trunk = load_trunk(RESNET50, weights)
     distance, structure = metrics.FrechetDistance(trunk, photo), StructureDistance(trunk, photo)
@@ -119,7 +119,7 @@ def hex_tilings(photo: Tensor) -> Tensor:
     return torch.stack([hex_tiling(photo, generator) for _ in range(STRUCTURE_CUTS)])
 
 
-def _at_model_scale(path: PathLike, model: Model) -> Tensor:
+def at_model_scale(path: PathLike, model: Model) -> Tensor:
     """Cropped and flattened as in training, if it is that photo."""
     record = model.training
     levels = read_image(path)

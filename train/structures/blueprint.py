@@ -12,7 +12,7 @@ from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import centred_points, random_frames, slice_points
 
 FRONT_SHARE = 0.4  # of the cuts face as the photo does, which alone shows its light and its grain
-FAR_SHARE = 0.2  # of a trunk's cuts. These lie anywhere, and the rest where the photo's does
+FAR_SHARE = 0.3  # of a trunk's cuts. These lie anywhere, and the rest where the photo's does
 
 
 @dataclass(frozen=True)

@@ -116,7 +116,7 @@ class Geometry(nn.Module):
             self() | owns | ({"bond": self.tiles.bond} if self.tiles else {})
         ).items():
             weights[name].copy_(value)
-        for index, start in enumerate(self.blueprint.octaves, len(self.strain)):
+        for index, start in enumerate(self.blueprint.warps + self.blueprint.octaves):
             for name, own in start.own.items():
                 weights[name][index] = torch.tensor(own)
 

@@ -1,4 +1,4 @@
-"""The blueprint of each structure. Their keywords are what `choosing.py` fits to the photo."""
+"""The blueprint of each structure. Their keywords are what `sizing.py` fits to the photo."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,12 +6,17 @@ from typing import Any
 
 from texgen.models.planes import Planes
 from texgen.octaves import KINDS
+from texgen.train.analysis.grain import rift_pith
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.structures.blueprint import Blueprint, Start, Stock
 
 # Grain finer than this is not bent: a warp would squeeze it below a texel.
 FINEST_BENT = 2.5
 SAW_MARKS = Start("cloud", 8, 0.1, follows=False)  # they run across the grain
+CURL = Start("cloud", 26, 0.3, follows=False)  # and so do the ripples of figured wood
+CRIMP, CRIMP_STRETCH = 1.3, 25
+# Its rings cross both faces of a block about the origin at a slant, so neither shows arches.
+BURL_PITH = (-1.0, -1.0, -1.0)
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,29 @@ class Motifs:
         # The finest warp stands in for the stock's octave of its size.
         streaks = [start for start in self._plain(0.12, 16) if not 3 < start.period < 6]
         pores = [Start("fleck", 7, 1), Start("fleck", 3, 1, follows=False)]
-        octaves = [*streaks, SAW_MARKS, *pores[: 1 + len(self.stock.specks)], rings]
+        octaves = [*streaks, SAW_MARKS, CURL, *pores[: 1 + len(self.stock.specks)], rings]
         return self._blueprint(
             "wood", warps, octaves, motifs=1, hold=0.65, blurred_hold=0.65, pith=pith
         )
+
+    def straight_wood(self, period: float, figure: float) -> Blueprint:
+        """Its rings are crimped across the grain, so even a cut along them crosses many."""
+        wood = self.wood(period, rift_pith(self.planes), figure, 0.0)
+        crimp = Start("cloud", 3 * period, CRIMP_STRETCH, strain=(0.3, CRIMP, CRIMP))
+        return replace(wood, warps=(wood.warps[0], crimp, *wood.warps[2:]))
+
+    def burl(self, period: float, swirl: float, contrast: float) -> Blueprint:
+        """`period` is that of the eyes, `contrast` is theirs, and `swirl` is the folds' strain."""
+        tone, own = (0, 0, 0.6 * contrast, 0.4 * contrast), {"knot": (1.0, 1.2)}
+        warps = [
+            Start("cloud", 120, tone=(0, 0, 0, 0.3), strain=(swirl,) * 3),
+            Start("cloud", 30, tone=(0, 0, 0, 0.2), strain=(0.7 * swirl,) * 3),
+            Start("knots", period, 1, tone, (0.6,) * 3, own=own),
+        ]
+        trunk = {"trunk": (1 if self.dims == 3 else 40, 0.1)}
+        rings = Start("rings", 7, tone=(-0.15, 0.3, 0.1, 0), aligned=True, own=trunk)
+        octaves = [*self._plain(0.12, 16), *self._cells(), rings]
+        return self._blueprint("wood+burl", warps, octaves, motifs=1, hold=0.2, pith=BURL_PITH)
 
     def bands(self, period: float, flow: float, swirl: float) -> Blueprint:
         """`flow` is the folds' strain, and `swirl` their period."""
@@ -100,6 +124,13 @@ class Motifs:
         octaves = [*self._plain(0.15, 16), *self._specks(), *smaller, *self._cells()[2:], plates]
         return self._blueprint("cells", warps, octaves, motifs=1, hold=0.2)
 
+    def scales(self, period: float) -> Blueprint:
+        """Small domed cells, with creases between them."""
+        warps = [Start("cloud", size, tone=(0, 0, 0, 0.2), strain=(0.2,) * 3) for size in (110, 30)]
+        domes = Start("mosaic", period, tone=(-0.5, 0.5, 0.2, 0))
+        octaves = [*self._plain(0.1, 16), *self._specks(), domes]
+        return self._blueprint("scales", warps, octaves, motifs=1, hold=0.35)
+
     def _objects(self, name: str, pile: Start, specks: list[Start]) -> Blueprint:
         warps = [Start("cloud", 160), Start("cloud", pile.period / 4, strain=(0.3,) * 3)]
         octaves = [*self._plain(0.08, 16), *specks, pile]
@@ -128,3 +159,17 @@ class Motifs:
         self, name: str, warps: list[Start], rest: list[Start], **more: Any
     ) -> Blueprint:
         return Blueprint(name, self.planes, self.dims, tuple(warps), tuple(rest), **more)
+
+
+def with_knots(wood: Blueprint) -> Blueprint:
+    own = {"knot": (0.9, 0.3)}
+    knots = Start("knots", 170, 1, (0, 0, -0.5, -0.5), (0.3, 0.6, 0.5), aligned=True, own=own)
+    return replace(wood, name="wood+knots", warps=(*wood.warps, knots))
+
+
+def with_veins(main: Blueprint, veins: Blueprint) -> Blueprint:
+    """Only the thick ones, in place of the specks, so that the shader costs little more."""
+    plain = [start for start in main.octaves[: -main.motifs] if start.kind != "fleck"]
+    octaves = (*plain, veins.octaves[-veins.motifs], *main.octaves[-main.motifs :])
+    more = {"motifs": main.motifs + 1, "hold": (main.hold + veins.hold) / 2}
+    return replace(main, name=f"{main.name}+veins", octaves=octaves, **more)

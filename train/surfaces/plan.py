@@ -5,6 +5,7 @@ from pathlib import Path
 import torch
 from torch import Tensor
 
+from texgen.base.archives import File
 from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.maps.sources import Sources
@@ -17,7 +18,7 @@ from texgen.train.analysis.planes import GRAINS
 from texgen.train.analysis.spectrum import find_grain
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.exemplar import read_maps, reduced, reduced_size, resized
-from texgen.train.photos.framing import DEFAULT_RESOLUTION, MIN_SIDE, WHOLE
+from texgen.train.photos.framing import DEFAULT_RESOLUTION, MIN_SIDE
 from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.options import Budget
 from texgen.train.runtime.recipe import NoLearning
@@ -37,9 +38,9 @@ class SurfacePlan(Plan):
     def read(self, sources: Sources) -> tuple[Tensor, MaterialExemplar | None]:
         """It keeps all the maps for `set_up`."""
         file, framing = sources["albedo"].file, self.options.framing
-        self.is_tile = isinstance(file, Path) and file.suffix.lower() == ".pt"
+        self.is_tile = is_tile(file)
         if self.is_tile:
-            if len(sources) > 1 or framing != WHOLE:
+            if len(sources) > 1 or framing.record or framing.resolution != DEFAULT_RESOLUTION:
                 raise TexgenError(f"{file} is a finished tile. It takes no maps and no framing.")
             self.stack, self.texels = _tile_in(Path(str(file)))
             return resized(self.stack.maps["albedo"], self.stack.size[::-1]), None
@@ -55,6 +56,10 @@ class SurfacePlan(Plan):
         grain = GRAINS[self.options.grain] or find_grain(exemplar)
         planes = Planes(grain_degrees=grain.grain_degrees)  # which a stretch follows
         return Setup(NoLearning(), lambda _: sampler, planes, texels=self.texels)
+
+
+def is_tile(file: File) -> bool:
+    return isinstance(file, Path) and file.suffix.lower() == ".pt"
 
 
 def joined(stack: Stack) -> Stack:

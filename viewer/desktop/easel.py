@@ -7,8 +7,8 @@ from slimgui import imgui
 from texgen.base.errors import TexgenError
 from texgen.images.cropping import Box, written
 from texgen.viewer.desktop.widgets import FIXED, WARNING, paragraph
+from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.drawing.pane import BACKGROUND
-from texgen.viewer.work.commands import Training
 from texgen.viewer.work.photo import Photo
 
 LEAST_DRAG = 6  # in the window's coordinates. Less is a click
@@ -22,14 +22,17 @@ class Easel:
         self._texture: moderngl.Texture | None = None
         self._shown: object = None
 
-    def draw(self, photo: Photo, training: Training, place: Point, size: Point) -> None:
+    def draw(self, workshop: Workshop, place: Point, size: Point) -> None:
+        photo, training = workshop.photo, workshop.training
+        assert photo and training
+        crop, flatten = workshop.framing
         imgui.set_next_window_pos(place)
         imgui.set_next_window_size(size)
         imgui.push_style_color(imgui.Col.WINDOW_BG, BACKGROUND)
         imgui.begin("photo", flags=FIXED)
         imgui.pop_style_color()
         try:
-            box = photo.box(training.crop)
+            box = photo.box(crop)
             paragraph(f"{photo.path.name}, {box[2]}x{box[3]}. Drag to crop, double-click to undo.")
         except TexgenError as error:
             box = (0, 0, *photo.size)
@@ -49,7 +52,7 @@ class Easel:
             training.crop = written([*low, *(high - low)])
 
         whole, drawn = (tuple(corner), tuple(corner + extent)), imgui.get_window_draw_list()
-        texture = self._texture_of(photo, box, training.flatten and not imgui.is_item_active())
+        texture = self._texture_of(photo, box, flatten and not imgui.is_item_active())
         drawn.add_image(texture, *whole)
         if box[2:] != photo.size:
             ends = np.array([box[:2], np.add(box[:2], box[2:])])

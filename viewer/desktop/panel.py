@@ -9,6 +9,7 @@ from slimgui.integrations.glfw import GlfwRenderer
 from texgen.meshes.shapes import SHAPES
 from texgen.models.library import bundled_models
 from texgen.viewer.desktop import tabs
+from texgen.viewer.desktop.choices import ChoiceRow
 from texgen.viewer.desktop.easel import Easel
 from texgen.viewer.desktop.widgets import FIXED, WARNING, chosen, paragraph, plain
 from texgen.viewer.desktop.workshop import Workshop
@@ -27,6 +28,7 @@ class Panel:
         self._handle, self._workshop = handle, workshop
         self._models = [model.name for model in bundled_models()]
         self._easel = Easel(workshop.studio.renderer.context)
+        self._choice_row = ChoiceRow(workshop.studio.renderer.context)
         self._photo: object = None  # a new one brings up its tab
         self._said = ""  # and new words scroll into view
         self._context = imgui.create_context()
@@ -61,9 +63,7 @@ class Panel:
         workshop, left, (width, height) = self._workshop, self._free_width, self._size
         if workshop.photo and workshop.training and self._shows_photo:
             middle = left // 2
-            self._easel.draw(
-                workshop.photo, workshop.training, (middle, 0), (left - middle, height)
-            )
+            self._easel.draw(workshop, (middle, 0), (left - middle, height))
         if self.visible:
             imgui.set_next_window_pos((left, 0))
             imgui.set_next_window_size((width - left, height))
@@ -125,6 +125,8 @@ class Panel:
                 imgui.begin_child(label, (0, -footer_height))
                 imgui.push_item_width(-LABEL_WIDTH * self._zoom)
                 fill(self._workshop)
+                if fill is tabs.photo:
+                    self._choice_row.draw(self._workshop)
                 imgui.end_child()
                 imgui.end_tab_item()
         imgui.end_tab_bar()

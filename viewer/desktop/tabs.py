@@ -65,11 +65,12 @@ def photo(workshop: Workshop) -> None:
     if not (training := workshop.training):
         return paragraph("Drop a photo, or a material's folder or zip, on the window to train it.")
     training.method = chosen("method", training.method, METHODS) or training.method
-    imgui.begin_disabled(training.method != "fast")
+    imgui.begin_disabled(not training.takes_structure)
     training.structure = chosen("structure", training.structure, STRUCTURES) or training.structure
     imgui.end_disabled()
     training.crop = typed("crop", training.crop, "drag on the photo")
-    training.flatten = imgui.checkbox("flatten the light", training.flatten)[1]
+    clicked, flatten = imgui.checkbox("flatten the light", workshop.framing[1])
+    training.flatten = flatten if clicked else training.flatten
     training.more = typed("options", training.more, "--preset high")
     training.output = typed("model", training.output)
     is_training = workshop.job is not None and workshop.job.verb == "train"

@@ -15,10 +15,12 @@ from texgen.base.files import PathLike, names_folder
 from texgen.base.notices import log
 from texgen.controls.flags import as_flags
 from texgen.controls.values import FIXED
+from texgen.images.cropping import written
 from texgen.models.library import is_bundled
 from texgen.viewer.desktop.studio import Studio
 from texgen.viewer.subject import Subject
 from texgen.viewer.work.commands import Baking, Exporting, Training, as_word, joined
+from texgen.viewer.work.inspection import Inspection
 from texgen.viewer.work.job import Job
 from texgen.viewer.work.photo import Photo, names_photo, numbered, saved_controls
 
@@ -39,6 +41,7 @@ class Workshop:
         self.exporting, self.baking = Exporting(), Baking()
         self.force = False  # for exports and bakes
         self.job: Job | None = None
+        self.inspection: Inspection | None = None  # of the photo
         self.notes: list[str] = []  # what the last command said
         self._tasks: deque[Task] = deque()
         self._thread = ThreadPoolExecutor(1, "workshop")
@@ -57,6 +60,16 @@ class Workshop:
             return "stopping" if job.stopping else "finishing" if job.fraction else "starting"
         minutes, seconds = divmod(round(job.seconds_left or 0), 60)
         return f"{job.verb} {job.fraction:.0%}, {minutes}:{seconds:02} left"
+
+    @property
+    def framing(self) -> tuple[str, bool]:
+        """The crop and the flattening: as the user set them, or else as training finds them."""
+        assert self.training
+        crop, flatten = self.training.crop, self.training.flatten
+        found = self.inspection.framing if self.inspection else {}
+        if not crop and self.inspection and not self.inspection.subject[1]:
+            crop = written(found.get("crop", ()))
+        return crop, bool(found.get("flatten")) if flatten is None else flatten
 
     @property
     def export_words(self) -> list[str]:
@@ -90,6 +103,13 @@ class Workshop:
     def train(self) -> None:
         self._instead(self._train())
 
+    def train_as(self, choice: str) -> None:
+        """One of the inspection's: a structure, or `surface`."""
+        assert self.training
+        chosen = ("surface", "auto") if choice == "surface" else ("fast", choice)
+        self.training.method, self.training.structure = chosen
+        self.train()
+
     def run(self, words: list[str]) -> None:
         self._instead(self._run(words))
 
@@ -102,6 +122,8 @@ class Workshop:
             self.job.kill() if self.job.stopping else self.job.stop()
 
     def advance(self) -> None:
+        if self.inspection:
+            self.inspection.poll()
         try:
             if self._tasks:
                 next(self._tasks[0])
@@ -161,10 +183,25 @@ class Workshop:
         if is_done:
             self.notes = [f"{path} is this photo's finished model, so it was opened."]
             yield from self._load(path)
+            self._inspect()
         else:
             yield from self._train()
 
+    def _inspect(self) -> None:
+        """Once there is something to look at, which it would otherwise delay."""
+        assert self.training
+        subject = self.training.photo, self.training.crop
+        if not (self._closing or (self.inspection and self.inspection.subject == subject)):
+            self._end_inspection()
+            self.inspection = Inspection(*subject)
+
+    def _end_inspection(self) -> None:
+        if self.inspection:
+            self.inspection.close()
+        self.inspection = None
+
     def _leave_photo(self) -> Task:
+        self._end_inspection()
         yield from self._save_trained()
         self.photo, self.training, self._trained, self.notes = None, None, None, []
 
@@ -181,6 +218,7 @@ class Workshop:
             self.studio.say(str(error))
         if (yield from self._aside(lambda: photo.made(output))):
             yield from self._load(output)
+            self._inspect()
             yield from self._save_trained()
 
     def _run(self, words: list[str]) -> Task:
@@ -197,6 +235,8 @@ class Workshop:
                 if due is None and job.has_shader and not job.stopping:
                     start = time.monotonic()
                     self.studio.show_training(job.watcher.shader, Path(words[3]).name)
+                    if not self.inspection:
+                        self._inspect()
                     yield  # some drivers compile as they first draw
                     due = start + max((time.monotonic() - start) / COMPILING_SHARE, SHADER_SECONDS)
                 elif due and time.monotonic() > due:

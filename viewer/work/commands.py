@@ -18,10 +18,10 @@ EXPORTS = "exports/"
 class Training:
     photo: Path
     output: str
-    method: str = "fast"
+    method: str = "auto"
     structure: str = "auto"
     crop: str = ""
-    flatten: bool = False
+    flatten: bool | None = None  # which leaves it to training
     more: str = ""  # any other options, as they are typed
 
     @classmethod
@@ -30,7 +30,7 @@ class Training:
         parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
         for name in ("method", "structure", "crop"):
             parser.add_argument(f"--{name}", default=getattr(cls, name))
-        parser.add_argument("--flatten", action="store_true")
+        parser.add_argument("--flatten", action=argparse.BooleanOptionalAction)
         try:
             known, others = parser.parse_known_args(options)
         except argparse.ArgumentError as error:
@@ -38,13 +38,17 @@ class Training:
         return cls(photo, os.fspath(output), **vars(known), more=joined(others))
 
     @property
+    def takes_structure(self) -> bool:
+        return self.method in ("auto", "fast")
+
+    @property
     def words(self) -> list[str]:
         words = ["train", as_word(self.photo), "-o", as_word(self.output)]
-        if self.method != "fast":
-            words += ["--method", self.method]
-        elif self.structure != "auto":
+        words += ["--method", self.method] * (self.method != "auto")
+        if self.takes_structure and self.structure != "auto":
             words += ["--structure", self.structure]
-        words += ["--crop", self.crop] * bool(self.crop) + ["--flatten"] * self.flatten
+        words += ["--crop", self.crop] * bool(self.crop)
+        words += {None: [], True: ["--flatten"], False: ["--no-flatten"]}[self.flatten]
         return words + split(self.more)
 
 

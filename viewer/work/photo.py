@@ -61,10 +61,15 @@ class Photo:
         record = _record(output)
         if options or record.get("file_digest") != self.digest:
             return Training.of(self.path, output, options), False
-        crop = record.get("crop", "")
-        crop = written(crop) if isinstance(crop, list) else str(crop)
-        method, flatten = str(record.get("method", "fast")), bool(record.get("flatten"))
-        earlier = Training(self.path, str(output), method, crop=crop, flatten=flatten)
+        # The record has what was used, and its options say which of that was asked for.
+        asked = dict(option.partition("=")[::2] for option in record.get("options", ()))
+        earlier = Training(self.path, str(output), asked.get("method", str(record.get("method"))))
+        earlier.structure = asked.get("structure", "auto")
+        if "crop" in asked or "options" not in record:
+            crop = record.get("crop", "")
+            earlier.crop = written(crop) if isinstance(crop, list) else str(crop)
+        if "flatten" in asked or "options" not in record:
+            earlier.flatten = bool(record.get("flatten"))
         return earlier, bool(record.get("finished"))
 
     def _own_output(self) -> Path:

@@ -1,0 +1,1 @@
+"""Tells what material a photo shows, and so how to draw it."""
