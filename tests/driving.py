@@ -15,7 +15,7 @@ from texgen.viewer.desktop.panel import PANEL_WIDTH
 WIDTH, HEIGHT = 840, 560
 LEFT = WIDTH - PANEL_WIDTH
 TABS = {"View": 26, "Photo": 70, "Shape": 118, "Export": 170}
-BAKE_BUTTON = 277
+BAKE_BUTTON, CUBES = 277, 310
 STOP = (WIDTH - 45, HEIGHT - 18)
 
 

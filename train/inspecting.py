@@ -31,7 +31,8 @@ from texgen.train.surfaces.plan import joined
 from texgen.train.surfaces.scattering import scattered
 
 SHOWN_STRUCTURES = 3
-CUBE_SIDE, DRAWN_SIDE = 192, 576
+CUBE_SIDE, DRAWN_SIDE = 192, 384
+CUBE_STEPS = 20
 DIGITS = 3
 
 
@@ -109,7 +110,7 @@ def _cubes(choices: list[str], exemplar: Tensor, asked: Options) -> Image.Image:
                 tile = joined(Stack({"albedo": np.array(as_image(exemplar))}))
                 model = Model(scattered(tile, texels), texels=texels)
             else:
-                model = head_start(plan.recipe(choice, exemplar), texels)
+                model = head_start(plan.recipe(choice, exemplar), texels, CUBE_STEPS)
             cube = cut_cube(model, DRAWN_SIDE).reduce(DRAWN_SIDE // CUBE_SIDE)
             row.paste(cube, (CUBE_SIDE * place, 0))
     return row

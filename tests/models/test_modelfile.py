@@ -93,8 +93,9 @@ def test_a_file_has_the_oldest_version_that_holds_it(tmp_path):
         (styled_model(0), 2),
         (replace(texgen.load(FIXTURES / "v4-material.pt"), fitted_filter=None), 4),
         (replace(texgen.load(FIXTURES / "v5-material.pt"), fitted_filter=None), 5),
-        (every_kind(3), 6),
-        (every_kind(3).shaped(seed=1), 9),
+        (replace(texgen.load(FIXTURES / "v6-sampler.pt"), fitted_filter=None), 6),
+        (every_kind(3), 9),
+        (texgen.load(FIXTURES / "v1-solid.pt").shaped(seed=1), 9),
         (texgen.load(FIXTURES / "v4-filtered.pt"), 9),
     ):
         texgen.save(model, tmp_path / "a.pt")

@@ -39,6 +39,7 @@ SLOW = [
     "texview mesh.obj --model model.pt --size 64x32 --frames 2 --turntable {out.gif}",
     f"texgen train photo.png {TRAINS} --preset tiny --structure noise -o {{out.pt}}",
     "texgen train wall --method surface -o {out/}",
+    "texgen inspect photo.png -o {out.png}",
     "texgen eval granite --exemplar photo.png -o {out.png}",
     "texgen distill granite --steps 1 -o {out.pt}",
     "texgen import params.pytorch -o {out.pt}",

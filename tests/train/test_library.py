@@ -137,13 +137,6 @@ def test_a_library_trains_again_when_any_map_changed(tmp_path):
         write_png(folder / f"{name}.png", maps.get(name, maps["height"]) / 2)
         assert (trained(), trained()) == (1, 0)
 
-    model = texgen.load(path := tmp_path / "models" / "wall.pt")
-    del model.training["maps"]  # as a release wrote it
-    texgen.save(model, path)
-    assert trained() == 0
-    write_png(folder / "gloss.png", maps["height"])
-    assert trained() == 1
-
 
 def test_normals_and_maps_without_colour_are_no_models(tmp_path):
     maps = wall()

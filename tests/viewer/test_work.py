@@ -17,7 +17,7 @@ from texgen.viewer.work.job import Job
 
 
 def test_the_panel_lists_every_method():
-    assert set(METHODS) == set(PLANS)
+    assert set(METHODS) == {"auto", *PLANS}
 
 
 def test_options_become_the_panels_fields_and_the_same_words_again():

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 from desktop import differs, wait_for
-from driving import BAKE_BUTTON, LEFT, STOP, opened
+from driving import BAKE_BUTTON, CUBES, LEFT, STOP, opened
 from helpers import read_levels
 from materials import write_wall, write_zip
 
@@ -75,14 +75,16 @@ def test_a_dropped_material_is_cropped_fails_aloud_and_is_baked(tmp_path):
         viewer.desktop.drop(tmp_path / "junk.jpg")
         wait_for(viewer.desktop.shows_a_message)
         viewer.desktop.drop(tmp_path / "wall.zip")
-        viewer.shows("wall-2.pt on cube.*train")
-        viewer.choose(0, 2)
+        viewer.shows("wall-2.pt on cube")
+        wait_for((tmp_path / "wall-2.pt").exists)
+        viewer.rests()
+        viewer.choose(0, 3)
         viewer.row(6)
         viewer.rests()
         assert viewer.desktop.shows_a_message()
         viewer.shoot("failed")
 
-        viewer.choose(0, 1)
+        viewer.choose(0, 2)
         viewer.row(3, 16)
         viewer.desktop.drag(1, (LEFT // 2 + 30, 215), ((60, 60), (210, 160)))
         words = viewer.command(6)
@@ -167,3 +169,19 @@ def test_seed_scale_and_edits_survive_browsing_and_reach_the_export_and_the_file
         viewer.row(4, 150)
         wait_for(lambda: differs(viewer.mesh(), before))
         assert "texgen shape granite.pt -o granite.pt --contrast" in viewer.close()
+
+
+@pytest.mark.slow
+def test_a_click_on_another_cube_trains_that_one(tmp_path):
+    write_wall(tmp_path)
+
+    def cubes():
+        return viewer.desktop.screen()[CUBES - 15 : CUBES + 15, LEFT + 20 :]
+
+    with opened(tmp_path, "albedo.png") as viewer:
+        wait_for(lambda: is_coloured(cubes()))
+        viewer.shoot("choices")
+        assert texgen.load(tmp_path / "albedo.pt").info()["method"] == "surface"
+        viewer.desktop.click(LEFT + 105, CUBES)
+        viewer.shows(r"train \d+%")
+        assert "Structure: pattern (as asked)" in viewer.close()

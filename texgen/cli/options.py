@@ -38,7 +38,7 @@ class PhotoFlags:
 
     resolution: Annotated[int, Option(help="Larger photos are reduced to this.")] = 512
     crop: CropOption = None
-    flatten: FlattenOption = False
+    flatten: Annotated[bool | None, Option("--flatten", help="Even out the photo's light.")] = False
     force: ForceOption = False
 
     def keywords(self) -> dict[str, Any]:

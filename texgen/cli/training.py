@@ -26,7 +26,7 @@ from texgen.images.cropping import parse_crop
 
 @dataclass
 class TrainFlags(options.MapFlags, options.MethodFlags):
-    flatten: Annotated[  # type: ignore[assignment]
+    flatten: Annotated[
         bool | None,
         Option("--flatten/--no-flatten", help="Even out the photo's light. [default: if uneven]"),
     ] = None

@@ -22,6 +22,7 @@ from texgen.train.structures.sketches import Sketcher
 
 RIVAL_SHARE = 0.4  # of the likeliest structure's probability
 MOST_RIVALS = 3
+PLAIN_SHARE = 0.3  # of what looks like a pattern and has no lattice is as well drawn by noise
 FAINT_RINGS_HOLD = 0.4  # for a board that is more like noise than like its sketch
 
 
@@ -29,11 +30,11 @@ def ranked_structures(seen: Recognition, exemplar: Tensor, grain: str) -> dict[s
     """Those that this photo allows, by the names that `--structure` takes, the likeliest first."""
     shares = seen.structures
     if shares["pattern"] < 0.05 or grain != "auto" or not find_lattice(exemplar):
-        shares["noise"] += shares.pop("pattern")
+        shares["noise"] += PLAIN_SHARE * shares.pop("pattern")
     if grain == "none" and seen.wood != "wood+burl":
         shares["noise"] += shares.pop("wood")
-    ranked = sorted(shares.items(), key=lambda item: -item[1])
-    return {seen.wood if name == "wood" else name: share for name, share in ranked}
+    ranked, total = sorted(shares.items(), key=lambda item: -item[1]), sum(shares.values())
+    return {seen.wood if name == "wood" else name: share / total for name, share in ranked}
 
 
 def rivals(ranked: dict[str, float]) -> dict[str, float]:

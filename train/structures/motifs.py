@@ -171,5 +171,5 @@ def with_veins(main: Blueprint, veins: Blueprint) -> Blueprint:
     """Only the thick ones, in place of the specks, so that the shader costs little more."""
     plain = [start for start in main.octaves[: -main.motifs] if start.kind != "fleck"]
     octaves = (*plain, veins.octaves[-veins.motifs], *main.octaves[-main.motifs :])
-    more = {"motifs": main.motifs + 1, "hold": (main.hold + veins.hold) / 2}
-    return replace(main, name=f"{main.name}+veins", octaves=octaves, **more)
+    name, hold = f"{main.name}+veins", (main.hold + veins.hold) / 2
+    return replace(main, name=name, octaves=octaves, motifs=main.motifs + 1, hold=hold)

@@ -3,11 +3,18 @@
 import drawn
 import numpy as np
 import pytest
+import torch
+from helpers import random_points
 from PIL import Image, ImageDraw
 
 import texgen
+from texgen.models.planes import Planes
+from texgen.samplers.mixer import NoiseSampler
 from texgen.train import train
+from texgen.train.fast.presets import PRESETS
 from texgen.train.photos.exemplar import as_image
+from texgen.train.structures.geometry import Geometry
+from texgen.train.structures.motifs import Motifs, with_knots
 
 
 def brightness(model, points, seed=0):
@@ -80,6 +87,34 @@ def test_far_from_the_pith_it_is_still_wood():
         assert far.mean() == pytest.approx(near.mean(), abs=0.03)
         assert far.std() == pytest.approx(near.std(), rel=0.4)
         assert np.diff(far, axis=2).std() > 1.2 * np.diff(far, axis=1).std()
+
+
+def test_a_straight_board_shows_no_arches_on_any_side_of_a_block():
+    model = texgen.load("wood")  # its grain runs along x
+    along, across = (np.indices((200, 200)) / 200 - 0.5)[..., None]
+
+    def lean(side, depth):
+        """The change along the grain over that across it."""
+        points = along * [1, 0, 0] + across * np.cross([1, 0, 0], side) + np.multiply(depth, side)
+        levels = model.sample(points.reshape(-1, 3), footprint=0.005).mean(1).reshape(200, 200)
+        return np.diff(levels, axis=0).std() / np.diff(levels, axis=1).std()
+
+    leans = [lean(side, depth) for side in ([0, 1, 0], [0, 0, 1]) for depth in (-0.5, 0, 0.5)]
+    assert max(leans) < 1.5 * lean([0, 0, 1], 0)
+
+
+def test_a_knot_is_dark_and_the_rings_go_around_it():
+    wood = Motifs(PRESETS["default"], Planes("grain", 0), 3).straight_wood(9, 0.5)
+    blueprint, points = with_knots(wood), torch.tensor(random_points(20_000))
+    geometry = Geometry(blueprint, (512, 512), lambda _: 8, torch.Generator().manual_seed(0))
+    geometry.start(sampler := NoiseSampler(geometry.layout((1,))).requires_grad_(False))
+    features = sampler.features(points, 0)
+    core, tone = features[4 * len(blueprint.warps) - 1], blueprint.tones.flatten() @ features
+    sampler.knot[:, 0] = 0
+    moved = (features - sampler.features(points, 0))[-4].abs() > 1e-3
+    assert 0.001 < (core > 1).float().mean() < 0.02
+    assert tone[core > 1].mean() < tone.mean() - 2 * tone.std()
+    assert moved[core > 1].float().mean() > 0.9 > 0.4 > moved.float().mean() > 0.05
 
 
 def test_a_bundled_vein_runs_for_a_photos_width():
