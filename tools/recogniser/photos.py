@@ -1,6 +1,6 @@
 """The labelled photos. Their labels are model-labelled: by eye, or by name if they are unopened.
 
-In labels.tsv, `use` is `train` for CC0, CC BY and public domain files, `validate` for those of
+In labels.tsv, `use` is `train` for CC0 and CC BY files, `validate` for those of
 other licences, and `unopened` for those that are kept for the benchmark's last run.
 """
 
