@@ -36,7 +36,11 @@ def main():
     for name in options.names or SETS[options.set].split():
         photo, path = options.photos / f"{name}.png", options.out / f"{name}.pt"
         start = time.perf_counter()
-        model = texgen.load(path) if options.reuse else train(photo, path, on_notice=lambda _: None)
+        model = (
+            texgen.load(path)
+            if options.reuse
+            else train(photo, path, method="fast", on_notice=lambda _: None)
+        )
         seconds = "" if options.reuse else f"{time.perf_counter() - start:.0f}"
         scores = evaluate(model, photo, sheet=path.with_suffix(".eval.png"))
         ratios.append(scores.ratio)

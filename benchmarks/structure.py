@@ -31,7 +31,7 @@ def compare(name, options, trunk):
     """The structure that was chosen, the scores, and a row of pictures."""
     file, path = options.photos / f"{name}.png", options.out / f"{name}.pt"
     if not path.exists():
-        train(file, path, steps=options.steps, on_notice=ignore)
+        train(file, path, method="fast", steps=options.steps, on_notice=ignore)
     with notices_to(ignore):
         model, photo = texgen.load(path), read_exemplar(file)
     cuts = dict(zip(("texgen", "oblique"), structure_cuts(model, photo.shape[1:]), strict=True))

@@ -20,7 +20,10 @@ def release(request):
     # CHANGELOG.md has the upgrade step for each of these defaults.
     for old, new in (("method='fast'", "method='auto'"), ("flatten=False", "flatten=None")):
         keywords[keywords.index(old)] = new
-    for flag, (old, new) in {"--method": ("fast", "auto"), "--flatten": (", default False", " | None, default None")}.items():
+    for flag, (old, new) in {
+        "--method": ("fast", "auto"),
+        "--flatten": (", default False", " | None, default None"),
+    }.items():
         flags[flag] = flags[flag].replace(old, new)
     return recorded
 

@@ -57,7 +57,10 @@ def bake_volume(  # noqa: PLR0913
             "way. Lower --size or --depth, and bake in parts with --offset."
         )
     if model.dims == 2:
-        raise TexgenError("A tile or 2D model has no volume. Use --mesh, or `texgen sample`.")
+        raise TexgenError(
+            "A surface, a tile or a 2D model has no volume. Use --mesh, or `texgen sample`. "
+            "`texgen train --method fast` makes a solid."
+        )
     placement = Placement(model, size / model.texels if scale is None else scale, offset, seed)
     block = _Block(placement, size, depth, on_progress)
     suffix = "" if folder else path.suffix.lower()

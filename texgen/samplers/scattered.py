@@ -117,7 +117,7 @@ class SurfaceSampler(Sampler):
         if request.target == "shadertoy":
             raise TexgenError(
                 "Shadertoy takes no textures of your own, and a surface needs its maps. "
-                "Use --target html."
+                "Use --target html, or train with --method fast."
             )
         maps = self.stack.maps
         files = {role: request.beside(f"{role}.png") for role in maps}

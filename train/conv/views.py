@@ -51,7 +51,8 @@ def chosen_views(
     for axis in sorted(axes, reverse=True):
         view = View(axis, exemplar, turns.get(axis, 0))
         if axis in photos:
-            photo = read_exemplar(photos[axis], replace(framing, crop=None))  # that is one photo's
+            # The crop and the tilt are the main photo's.
+            photo = read_exemplar(photos[axis], replace(framing, crop=None, tilt=None))
             photo = with_histogram_of(exemplar, photo) if options.match_histograms else photo
             view = replace(view, photo=photo, is_main=False)
         views.append(view)

@@ -44,6 +44,8 @@ class FastPlan(Plan):
         blueprint = recipes[name].model.geometry.blueprint
         if self.options.method == "fast":
             cuts = f" Training on {blueprint.planes}." if blueprint.dims == 3 else ""
+            if blueprint.dims < self.options.dims:
+                cuts = " It is projected onto the mesh, since a solid of it would show stripes."
             source = source if self.options.structure == "auto" else "as asked"
             log.info(f"Structure: {name} ({source}).{cuts}")
         main, extra = split_structure(name)

@@ -33,10 +33,11 @@ def read_photo(path: Photo, framing: Framing, patch: int) -> Map:
     return framing.applied({"albedo": levels}, str(path), max(patch, MIN_SIDE))["albedo"]
 
 
-def read_maps(sources: Sources, least: int, framing: Framing, as_numbers: bool = False) -> Stack:
-    stack, first = read_stack(sources, as_numbers=as_numbers), str(sources["albedo"].file)
+def read_maps(sources: Sources, least: int, framing: Framing, to_reduce: bool = False) -> Stack:
+    """A stack `to_reduce` for a model has one channel of roughness and of height."""
+    stack, first = read_stack(sources, as_numbers=to_reduce), str(sources["albedo"].file)
     stack = replace(stack, maps=framing.applied(stack.maps, first, least))
-    if max(stack.size) > MAX_STACK_SIDE:
+    if max(stack.size) > MAX_STACK_SIDE and (len(sources) > 1 or not to_reduce):
         raise TexgenError(
             f"{first} is {stack.size[1]}x{stack.size[0]}, over the limit of {MAX_STACK_SIDE} px "
             "each way. Reduce it, or use --crop."

@@ -48,7 +48,7 @@ class MaterialExemplar:
 
 
 def read_material(files: Sources, framing: Framing = WHOLE) -> MaterialExemplar:
-    stack = read_maps(files, MIN_SIDE, framing, as_numbers=True)
+    stack = read_maps(files, MIN_SIDE, framing, to_reduce=True)
     albedo = reduced(stack.maps["albedo"], framing.resolution)
 
     def to_size(values: Tensor) -> Tensor:

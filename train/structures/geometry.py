@@ -68,7 +68,7 @@ class Geometry(nn.Module):
         self.log_stretch = nn.Parameter(torch.tensor(stretches).log())
         self.shear = nn.Parameter(torch.zeros(len(starts), dims, dims))
         self.strain = nn.Parameter(torch.zeros(warps, dims))
-        self.tiles = blueprint.lattice and Tiles(blueprint.lattice, self.texels, warps, dims)
+        self.tiles = blueprint.lattice and Tiles(blueprint.lattice, self.texels, warps)
         self.kinds = tuple(start.kind for start in starts) + (Tiles.kinds if self.tiles else ())
         self.offset = fixed(
             torch.rand(len(self.kinds), dims, generator=generator).round(decimals=1)

@@ -44,7 +44,7 @@ class SurfacePlan(Plan):
                 raise TexgenError(f"{file} is a finished tile. It takes no maps and no framing.")
             self.stack, self.texels = _tile_in(Path(str(file)))
             return resized(self.stack.maps["albedo"], self.stack.size[::-1]), None
-        stack = read_maps(sources, MIN_SIDE, framing, as_numbers=True)
+        stack = read_maps(sources, MIN_SIDE, framing, to_reduce=True)
         exemplar = reduced(stack.maps["albedo"], framing.resolution)
         _, height, self.texels = exemplar.shape
         self.stack = stack.with_values(stack.at_size((height, self.texels)).split(stack.channels))
