@@ -68,9 +68,8 @@ def prepare(context, source, weights=None, passes=None):
     target, cache = context.fbo, passes and filled_cache(context, passes)
     target.use()
     start = time.perf_counter()
-    shader = replace(
-        parse_shader(f"#version 330 core\n{source}{MAIN}", "The shader"), weights=weights
-    )
+    shader = parse_shader(f"#version 330 core\n{source}{MAIN}", "The shader")
+    shader = replace(shader, program=replace(shader.program, weights=weights))
     triangle, textures = fullscreen(context, shader), ShaderTextures(context, shader)
     set_uniforms(triangle.program, seed=7)
 
@@ -101,8 +100,8 @@ def costs_and_compile_times(models, side=SIDE, rounds=ROUNDS):
         prepared = {BASELINE: prepare(context, (SHADERS / "fbm.glsl").read_text() + UNFILTERED)}
         for key, model in models.items():
             file = shader_file(model, "glsl")
-            shown = FILTERED if file.filters else UNFILTERED
-            prepared[key] = prepare(context, file.source + shown, file.weights, file.passes)
+            shown = FILTERED if file.program.filters else UNFILTERED
+            prepared[key] = prepare(context, file.source + shown, file.program.weights, file.program.passes)
         context.simple_framebuffer((side, side)).use()
         times = time_in_turns({key: draw for key, (draw, _) in prepared.items()}, rounds)
     return {k: relative_cost(times, k) for k in models}, {k: prepared[k][1] for k in models}

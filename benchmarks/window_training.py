@@ -27,7 +27,7 @@ def watch(photo, launched):
 
     def timed_step(self):
         step(self)
-        textured = self.studio.renderer.shader.digest is not None
+        textured = self.studio.renderer.shader.program.digest is not None
         frames.append((time.time() - launched, self.workshop.job is not None, textured))
         if textured and not self.workshop.busy:
             ended.append(frames[-1][0])

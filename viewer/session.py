@@ -110,11 +110,11 @@ def view(  # noqa: PLR0913
     outputs = {x: Output(x, PICTURE, inputs=inputs, photos=photos, force=force) for x in pictures}
     for picture in outputs.values():
         picture.check()
-    if changes.keys() & LIVE_CONTROLS and not (source.shaping or opened):
+    if changes.keys() & LIVE_CONTROLS and not (source.program.shaping or opened):
         raise TexgenError(f"{shader} takes no controls. Pass its model, or export it with --glsl.")
     looks = (cut, cut_axis, unlit, filtered, roughness)
     state = ViewState(Camera(), seed, scale, *looks, compare, difference, _mix(source, mix), sweep)
-    shown = source.controls.changed(**changes)
+    shown = source.program.controls.changed(**changes)
     shown = shown.changed(seed=(shown.seed + seed) % 2**32, scale=shown.scale * scale)
     state = replace(state, up=up).with_controls(shown).around(fitted)
     with ExitStack() as stack:

@@ -69,19 +69,19 @@ class Subject:
             model = _load(self.model)
         elif compare:
             model = _model_of(source, Path(self.shader).parent)
-        if model and source.digest not in (None, model.digest):
+        if model and source.program.digest not in (None, model.digest):
             log.warning(
                 f"Warning: {self.shader} was not exported from this {model.file_name} "
-                f"(digest {source.digest}, not {model.digest}). Export it again."
+                f"(digest {source.program.digest}, not {model.digest}). Export it again."
             )
         return source, model
 
 
 def _model_of(shader: ShaderFile, folder: Path) -> "Model | None":
     """The model that the header names: beside the shader, in the working folder, or bundled."""
-    if shader.model_name is None:
+    if shader.program.model_name is None:
         return None
-    name = Path(shader.model_name).name
+    name = Path(shader.program.model_name).name
     bundled = [model.path for model in bundled_models() if model.path.name == name]
     models = []
     for path in (folder / name, Path(name), *bundled):
@@ -92,7 +92,7 @@ def _model_of(shader: ShaderFile, folder: Path) -> "Model | None":
     if not models:
         log.info(f"Showing the shader alone: {name!r} was not found. Pass --model to compare.")
         return None
-    return next((model for model in models if model.digest == shader.digest), models[0])
+    return next((model for model in models if model.digest == shader.program.digest), models[0])
 
 
 def _load(path_or_name: PathLike) -> "Model":

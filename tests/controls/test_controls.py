@@ -165,7 +165,7 @@ def test_flags_and_saved_values_reach_every_output(cli, tmp_path, model_file):
         assert np.array_equal(saved, flagged)
         assert np.abs(saved - plain).mean() > 5
     assert cli("texgen", "export", "shaped.pt", "--glsl", "a.frag", "--stretch", 3)[0] == 0
-    assert read_shader(tmp_path / "a.frag").controls == controls.changed(stretch=3)
+    assert read_shader(tmp_path / "a.frag").program.controls == controls.changed(stretch=3)
     assert cli("texgen", "shape", "shaped.pt", "-o", "shaped.pt", "--reset", "--bumps", 1)[0] == 0
     assert texgen.load(tmp_path / "shaped.pt").controls == texgen.Controls(bumps=1)
 

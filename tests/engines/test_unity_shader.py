@@ -12,7 +12,6 @@ from webgpu import compile_hlsl, draw
 import texgen
 from texgen.exporting.exporter import shader_file
 from texgen.gl.context import fullscreen, headless_context, set_uniforms
-from texgen.shading.parsing import without_main
 
 # The camera is at z = 2, and so has -x on its right.
 UNITY = """#define UNITY_COLORSPACE_GAMMA
@@ -47,7 +46,7 @@ TEXVIEW = f"""void main() {{
 
 def lit_as_in_texview(model, offset):
     shader = shader_file(model)
-    source = without_main(shader.source).replace("in vec3 v_", "vec3 v_") + TEXVIEW % (offset,)
+    source = shader.source.replace("void main", "void texgen_inner_main").replace("in vec3 v_", "vec3 v_") + TEXVIEW % (offset,)
     with headless_context() as context:
         context.simple_framebuffer((SIDE, SIDE)).use()
         triangle = fullscreen(context, replace(shader, source=source))

@@ -22,8 +22,8 @@ import texgen
 from texgen.exporting import exporter
 from texgen.gl.probe import ShaderProbe
 from texgen.shading.parsing import parse_shader, read_shader
-from texgen.shading.syntax import number
-from texgen.shading.targets import TARGETS
+from texgen.shading.languages import number
+from texgen.targets import TARGETS
 
 
 def test_header_says_how_to_call_it_and_where_it_came_from(model_file, shader_file):
@@ -70,7 +70,7 @@ def test_invalid_names_are_refused(tmp_path, name):
 def test_a_file_name_stays_in_its_comment(tmp_path, file_name):
     model = replace(texgen.load(ROOT / "tests/fixtures/v1-solid.pt"), file_name=file_name)
     (path,) = texgen.export(model, tmp_path / "a.frag")
-    assert parse_shader(path.read_text("ascii"), "").model_name == file_name
+    assert parse_shader(path.read_text("ascii"), "").program.model_name == file_name
     assert texgen.verify(model, path).passed
 
 
@@ -127,7 +127,7 @@ def test_a_name_that_is_not_utf8_works_or_is_named(tmp_path, target):
     model = texgen.load("granite") if target == "shadertoy" else surface_model(["albedo"])
     model = replace(model, file_name=f"{name}.pt")
     assert texgen.export(model, tmp_path, target)[0].stem == "gr_s"
-    path = tmp_path / (name + TARGETS[target])
+    path = tmp_path / (name + TARGETS[target].suffix)
     if target in ("godot", "materialx", "unreal"):
         with pytest.raises(texgen.TexgenError, match="not UTF-8"):
             texgen.export(model, path, target)
@@ -136,7 +136,7 @@ def test_a_name_that_is_not_utf8_works_or_is_named(tmp_path, target):
     if target in ("threejs", "tsl"):
         assert "./gr%E8s.js.albedo.png" in path.read_text()
     if target == "fragment":
-        assert list(read_shader(path).maps) == ["albedo"]
+        assert list(read_shader(path).program.maps) == ["albedo"]
 
 
 def test_literals_read_back_exactly():
@@ -157,7 +157,7 @@ def test_bundled_shaders_are_small():
 def test_every_target_goes_into_a_folder_and_is_in_the_help(cli, tmp_path, target):
     status, output, _ = cli("texgen", "export", "granite", "--target", target, "-o", "new/")
     assert status == 0
-    assert (tmp_path / "new" / f"granite{TARGETS[target]}").exists()
+    assert (tmp_path / "new" / f"granite{TARGETS[target].suffix}").exists()
     assert all(path.name in output for path in (tmp_path / "new").glob("[!.]*"))
     assert target in cli("texgen", "export", "--help")[1] or target == "fragment"
 
@@ -165,7 +165,6 @@ def test_every_target_goes_into_a_folder_and_is_in_the_help(cli, tmp_path, targe
 @pytest.mark.parametrize(
     ("make", "targets", "way_forward"),
     [
-        (tile_model, "osl blender materialx tsl msl", "--method surface"),
         (lambda: blend_model(width=48), "osl blender materialx tsl msl", "texgen distill"),
         (lambda: every_kind(2), "blender", "--target osl"),
     ],
@@ -198,6 +197,7 @@ def test_a_shader_reads_back_as_the_exporter_describes_it(tmp_path, make):
     model = replace(make(), file_name="model.pt")
     read = read_shader(texgen.export(model, tmp_path / "texture.frag", name="stone")[0])
     described = exporter.shader_file(model, name="stone")
-    assert read.traits == described.traits
-    for field in ("source", "is_complete", "output", "weights", "weights_size", "passes"):
-        assert getattr(read, field) == getattr(described, field), field
+    assert (read.source, read.name) == (described.source, "stone")
+    for field in "entries inputs weights passes shaping digest model_name".split():
+        assert getattr(read.program, field) == getattr(described.program, field), field
+    assert set(read.program.outputs) == set(described.program.outputs)

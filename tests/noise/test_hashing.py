@@ -7,8 +7,7 @@ import torch
 from texgen.gl.probe import ShaderProbe
 from texgen.noise import hashing
 from texgen.shading.parsing import parse_shader
-from texgen.shading.syntax import LANGUAGES
-from texgen.shading.templates import render
+from texgen.shading.printer import printed
 
 SIDE = 64
 # Five standard errors of a correlation between SIDE^3 independent pairs.
@@ -26,11 +25,11 @@ def worst_correlation(fields):
 
 
 def test_shader_hash_is_bit_identical(context):
-    functions = render("noise/hash", s=LANGUAGES["glsl"], name="h", axes="xyz", hashing=hashing)
+    functions = printed("noise/hash", "cell", "hash", prefix="h", hashing=hashing)
     source = f"""{functions}
 vec3 h_color(vec3 p, uint seed) {{
-    uint key = h_mix(h_scramble(seed)) + {hashing.salt_word(5)}u;
-    uint h = h_mix(h_word_x(int(p.x), key) + h_word_y(int(p.y), key) + h_word_z(int(p.z), key));
+    uint key = h_hash(h_scramble(seed)) + {hashing.salt_word(5)}u;
+    uint h = h_hash(h_word_x(int(p.x), key) + h_word_y(int(p.y), key) + h_word_z(int(p.z), key));
     return vec3(h >> 16u, h & 0xFFFFu, 0.0);
 }}"""
     probe = ShaderProbe(context, parse_shader(source, "hash"))

@@ -12,7 +12,7 @@ from texgen.exporting.exporter import shader_file
 from texgen.gl.brickcache import BrickCache
 from texgen.gl.brickmaker import BrickMaker
 from texgen.gl.probe import ShaderProbe
-from texgen.shading.targets import TARGETS
+from texgen.targets import TARGETS
 from texgen.voxels.network import ConvLayout
 
 

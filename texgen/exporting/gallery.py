@@ -7,16 +7,15 @@ from typing import Any, NamedTuple
 
 from texgen.base.errors import TexgenError
 from texgen.base.notices import log
-from texgen.exporting.exporter import shader_file
-from texgen.images import png_base64
+from texgen.exporting.exporter import request_for
 from texgen.models.library import bundled_models
 from texgen.models.modelfile import load
 from texgen.models.saving import PREVIOUS
 from texgen.outputs import Output, Unnamed, shader_kind
 from texgen.shading.templates import render
+from texgen.targets.web import html, page_parts
 
 PAGES = "textures"
-_FRAGMENT = re.compile(r'<script type="x-shader/x-fragment">(.*?)</script>', re.DOTALL)
 
 
 class Entry(NamedTuple):
@@ -36,15 +35,14 @@ def write_gallery(
     cards, pages = list[dict[str, Any]](), dict[Path, bytes]()
     for number, entry in enumerate(entries, 1):
         try:
-            page = shader_file(load(entry.path), "html")
+            request = request_for(load(entry.path), "html", "texgen", index)
         except TexgenError as error:
             log.warning(f"Leaving out {entry.title}: {error}")
             continue
         link = _free_name(entry.title, {card["link"] for card in cards})
-        pages[output / link] = page.source.encode()
-        maps = {f"{page.name}_{role}_map": png_base64(x) for role, x in page.maps.items()}
-        drawn = {"fragment": _FRAGMENT.findall(page.source)[0], "controls": page.controls.live}
-        cards.append(entry._asdict() | {"link": link, "drawn": drawn | {"maps": maps}})
+        pages[output / link] = html(request).source.encode()
+        drawn = page_parts(request) | {"controls": request.program.controls.live}
+        cards.append(entry._asdict() | {"link": link, "drawn": drawn})
         on_progress(number / len(entries))
     if not cards:
         raise TexgenError(

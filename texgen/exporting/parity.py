@@ -44,7 +44,7 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
     Half of the points have a footprint, and a quarter check all of a material.
     """
     file = read_shader(shader) if shader else shader_file(model)
-    controls = file.shaping.controls if file.shaping else model.controls
+    controls = file.program.shaping.controls if file.program.shaping else model.controls
     if others := controls.changes(model.controls):
         log.info(f"Comparing under the shader's own {', '.join(others)}, not the model's.")
     model = model.shaped(controls, bumps=0)  # those need neighbouring pixels
@@ -56,10 +56,10 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
             points, random = generator.uniform(-EXTENT, EXTENT, (2, POINTS_PER_SEED, 3)).astype(
                 "f4"
             )
-            if file.passes or model.sampler.has_voxels:
-                points = _clustered(points, (file.passes or model).texels)
+            if file.program.passes or model.sampler.has_voxels:
+                points = _clustered(points, (file.program.passes or model).texels)
             widths = None
-            if index > 1 and file.filters and model.sampler.filters:
+            if index > 1 and file.program.filters and model.sampler.filters:
                 widths = (2 ** generator.uniform(*FOOTPRINT_POWERS, len(points))).astype("f4")
             points /= controls.scale  # so that they lie within the extent of the solid
             widths = None if widths is None else widths / np.float32(controls.scale)
@@ -67,7 +67,7 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
             varies = index % 2 and model.mix is not None
             mix = generator.uniform(-0.1, 1.1, len(points)).astype("f4") if varies else None
             options: dict[str, Any] = {"mix": mix, "footprint": 0 if widths is None else widths}
-            if normals is not None and widths is not None and file.has_material:
+            if normals is not None and widths is not None and "material" in file.program.functions:
                 made = model.material(points, normals, seed, **options)
                 expected = np.column_stack([made.albedo, made.roughness, made.normal, made.height])
                 # A normal's parts span twice the range of the others.

@@ -106,13 +106,13 @@ class ShaderTextures:
     """What an exported shader reads: a large network's weights, or a tile's or a surface's maps."""
 
     def __init__(self, context: moderngl.Context, shader: ShaderFile) -> None:
+        program = shader.program
         self._textures = {
-            f"{shader.name}_{role}_map": _map_texture(context, levels, shader.scatters)
-            for role, levels in shader.maps.items()
+            f"{shader.name}_{role}_map": _map_texture(context, levels, program.filters)
+            for role, levels in program.maps.items()
         }
-        if shader.weights:
-            weights = float_texture(context, shader.weights_size, shader.weights)
-            self._textures[f"{shader.name}_weights"] = weights
+        if program.weights:
+            self._textures[f"{shader.name}_weights"] = float_texture(context, *program.weights)
 
     def bind(self, program: moderngl.Program) -> None:
         for unit, (name, texture) in enumerate(self._textures.items(), FIRST_SHADER_UNIT):

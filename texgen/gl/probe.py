@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from texgen.controls.shaping import Shaping
 from texgen.gl.brickcache import BrickCache
 from texgen.gl.context import ShaderTextures, float_texture, fullscreen, release, set_uniforms
-from texgen.shading.parsing import with_version, without_main
+from texgen.shading.parsing import library
+from texgen.shading.program import ENTRIES
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 
@@ -24,8 +25,9 @@ class ShaderProbe:
     def __init__(self, context: moderngl.Context, shader: ShaderFile) -> None:
         self.context, self.shader = context, shader
         self._textures = ShaderTextures(context, shader)
-        self._cache = BrickCache(context, shader.passes) if shader.passes else None
-        self._triangles: dict[tuple[object, ...], moderngl.VertexArray] = {}
+        self.name, passes = shader.name, shader.program.passes
+        self._cache = BrickCache(context, passes) if passes else None
+        self._triangles: dict[str, moderngl.VertexArray] = {}
 
     def __call__(
         self,
@@ -36,17 +38,14 @@ class ShaderProbe:
         footprints: Rows | None = None,
     ) -> Rows:
         """The colours, from the function that takes just what is given."""
-        triangle = self._triangle(
-            oriented=normals is not None,
-            mix=None if mix is None else self.shader.mix,
-            filters=footprints is not None,
-            has_material=False,
-        )
+        given = {"normal": normals, "amount": mix, "footprint": footprints}
+        names = ["p", "seed", *(name for name, rows in given.items() if rows is not None)]
+        triangle = self._triangle(self.shader.program.entry_for("albedo", names, alone=True).name)
         return self._run(triangle, seed, points, (normals, mix, footprints))[:, :3]
 
     def material(self, points: Rows, seed: int, normals: Rows, footprints: Rows) -> Rows:
         """(N, 8): albedo, roughness, normal and height."""
-        triangle, parts = self._triangle(oriented=True), []
+        triangle, parts = self._triangle("material"), []
         for part in (0, 1):
             set_uniforms(triangle.program, probePart=part)
             parts.append(self._run(triangle, seed, points, (normals, None, footprints)))
@@ -55,10 +54,10 @@ class ShaderProbe:
     def _run(self, triangle: moderngl.VertexArray, seed: int, points: Rows, extras: Extras) -> Rows:
         normals, mix, footprints = extras
         if self._cache is not None:
-            shaping = self.shader.shaping or Shaping()
+            shaping = self.shader.program.shaping or Shaping()
             self._cache.use_seed(shaping.seeded(seed))
             self._cache.fill(shaping.moved(points))
-            self._cache.bind(triangle.program, self.shader.name)
+            self._cache.bind(triangle.program, self.name)
         side = 2 * math.ceil(math.sqrt(len(points)) / 2)
         textures = []
         for unit, (vectors, numbers) in enumerate([(points, mix), (normals, footprints)]):
@@ -78,11 +77,10 @@ class ShaderProbe:
         release(*textures, target, colours)
         return result.reshape(-1, 4)[: len(points)]
 
-    def _triangle(self, **traits: object) -> moderngl.VertexArray:
+    def _triangle(self, entry: str) -> moderngl.VertexArray:
         """A program for each of the shader's functions, since each inlines the whole network."""
-        key, shader = tuple(traits.items()), self.shader
-        if key not in self._triangles:
-            body = without_main(with_version(shader.source))
-            source = render("gl/probe", body=body, shader=shader, **shader.traits | traits)
-            self._triangles[key] = fullscreen(self.context, replace(shader, source=source))
-        return self._triangles[key]
+        if entry not in self._triangles:
+            shader = self.shader
+            source = render("gl/probe", library=library(shader), shader=shader, entry=ENTRIES[entry])
+            self._triangles[entry] = fullscreen(self.context, replace(shader, source=source))
+        return self._triangles[entry]

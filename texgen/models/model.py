@@ -24,6 +24,7 @@ from texgen.pointwise.bump import unit_normals
 from texgen.pointwise.filtering import Filter, plain_filter
 from texgen.samplers.kind import CHUNK, SURFACE_MAPS, Sampler
 from texgen.samplers.samples import Samples, as_rows, in_chunks
+from texgen.shading.program import ShaderProgram
 from texgen.voxels.network import FARTHEST_VOXEL
 
 MAX_SLICE_SIZE = 16384
@@ -147,6 +148,11 @@ class Model:
         if self.controls == UNCHANGED:
             return self.sampler.voxels(*box, seed, self).numpy()
         return Sampler.voxels(self.sampler, *box, seed, self).numpy()  # point by point
+
+    def program(self) -> ShaderProgram:
+        """Its shader without the controls, in no particular language."""
+        made = self.sampler.program(self)
+        return replace(made, cost=self.sampler.cost, model_name=self.file_name, digest=self.digest)
 
     def info(self) -> dict[str, Any]:
         """What the model is and how it was trained, in plain values."""

@@ -10,10 +10,7 @@ from texgen.base.networks import assembled
 from texgen.samplers.kind import Content, Holder, NoiseSource, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.manifest import TABLE_STEPS
-from texgen.shading.shaderfile import Export
-from texgen.shading.syntax import LANGUAGES
-from texgen.shading.targets import Request
-from texgen.shading.templates import render
+from texgen.shading.program import ShaderProgram
 from texgen.voxels.network import ConvLayout, ConvNetwork
 from texgen.voxels.passes import compile_passes, mean_colour
 
@@ -43,22 +40,9 @@ class ConvSampler(ConvNetwork, Sampler):
     def voxels(self, origin: list[int], shape: list[int], seed: int, model: Holder) -> Tensor:
         return self.block(origin, shape, seed)
 
-    def export(self, request: Request, model: Holder) -> Export:
-        if request.target not in ("fragment", "glsl"):
-            raise TexgenError(
-                f"A conv model needs GL 3.3 passes, which the target {request.target} cannot run. "
-                "Use --glsl, `texgen bake` it, or train with --method conv-small, which suits "
-                "every target."
-            )
-        folder, passes = request.beside("passes"), compile_passes(self, self.digest, model.texels)
-        shader = self._described(request, model, passes=passes)
-        context = shader.traits | {"cost": self.cost, "texels": model.texels, "steps": TABLE_STEPS}
-        context |= {"passes_name": folder.name, "mean": mean_colour(self), "s": LANGUAGES["glsl"]}
-        return Export(
-            request.wrap(shader, lambda *_: render("bricks/lookup", **context)).shader,
-            {folder / file: content for file, content in passes.files().items()},
-            f"A conv model reads bricks of voxels, which the passes in {folder} make. "
-            "texview runs them; docs/conv.md says how an engine does.",
+    def program(self, model: Holder) -> ShaderProgram:
+        return ShaderProgram(passes=compile_passes(self, self.digest, model.texels)).extended(
+            "bricks/lookup", texels=model.texels, steps=TABLE_STEPS, mean=mean_colour(self)
         )
 
     def noise_source(self) -> NoiseSource:

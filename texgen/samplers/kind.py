@@ -1,4 +1,4 @@
-"""What every model kind does: it loads, samples, describes and exports itself."""
+"""What every model kind does: it loads itself, samples itself and gives its shader program."""
 
 import hashlib
 import json
@@ -11,15 +11,12 @@ import torch
 from torch import Tensor
 
 from texgen.base.errors import TexgenError
-from texgen.controls.shaping import Shaping
-from texgen.controls.values import UNCHANGED, Controls
 from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.pointwise import triplanar
 from texgen.pointwise.filtering import Filter
 from texgen.pointwise.frozen import Frozen
 from texgen.samplers.samples import Samples
-from texgen.shading.shaderfile import Export, ShaderFile
-from texgen.shading.targets import Request
+from texgen.shading.program import ShaderProgram
 
 # Points evaluated at once: few enough to stay in the processor's cache.
 CHUNK = 16384
@@ -33,13 +30,7 @@ class Holder(Protocol):
     @property
     def texels(self) -> int: ...
     @property
-    def file_name(self) -> str: ...
-    @property
     def filter(self) -> Filter: ...
-    @property
-    def controls(self) -> Controls: ...
-    @property
-    def shaping(self) -> Shaping: ...
     def sample(self, points: Tensor, seed: int) -> Tensor: ...
 
 
@@ -80,7 +71,7 @@ class Sampler(ABC):
         """`values`, for points that have as many coordinates as it has dims."""
 
     @abstractmethod
-    def export(self, request: Request, model: Holder) -> Export: ...
+    def program(self, model: Holder) -> ShaderProgram: ...
 
     @property
     def surface_maps(self) -> tuple[str, ...]:
@@ -133,11 +124,3 @@ class Sampler(ABC):
         raise TexgenError(
             "A tile, a surface or a material is real-time already. Use `texgen export`."
         )
-
-    def _described(self, request: Request, model: Holder, **more: Any) -> ShaderFile:
-        """Its shader, but for the source."""
-        more |= {"dims": self.layout.dims, "digest": self.digest, "model_name": model.file_name}
-        more |= {"mix": self.mix, "filters": self.filters, "has_material": self.relief is not None}
-        if not request.is_bare or model.controls != UNCHANGED:
-            more["shaping"] = model.shaping
-        return ShaderFile("", "The export", request.name, **more)

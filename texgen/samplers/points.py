@@ -1,22 +1,30 @@
 """The kinds that compute each point alone. Their filter and shader come from their `Frozen`."""
 
+import inspect
 from abc import abstractmethod
-from dataclasses import replace
-from functools import partial
+from itertools import product
 
+import numpy as np
 from torch import Tensor
 from torch.nn.functional import normalize
 
-from texgen.base.errors import TexgenError
+from texgen.noise import hashing, quickhash
 from texgen.noise.octave import Array
-from texgen.pointwise import footprint
+from texgen.pointwise import bump, filtering, footprint, triplanar
+from texgen.pointwise.frozen import padded
 from texgen.pointwise.weighttexture import weight_texture
-from texgen.samplers.kind import Holder, Sampler
+from texgen.samplers.kind import SURFACE_MAPS, Holder, Sampler
 from texgen.samplers.samples import Samples
-from texgen.shading.codegen import function_source
-from texgen.shading.shaderfile import Export
-from texgen.shading.syntax import LANGUAGES
-from texgen.shading.targets import Request
+from texgen.shading import terms
+from texgen.shading.builder import summed
+from texgen.shading.languages import significant
+from texgen.shading.program import FloatTexture, ShaderProgram
+
+# The modules whose constants the templates read.
+MIRRORED = {
+    module.__name__.rpartition(".")[2]: module
+    for module in (bump, filtering, footprint, hashing, quickhash, terms, triplanar)
+}
 
 
 class PointSampler(Sampler):
@@ -38,26 +46,40 @@ class PointSampler(Sampler):
         reading = footprint.read(frozen, points, normals, samples.footprints, seed)
         return model.filter(frozen, reading, samples.mixes).T.clamp(0, 1)
 
-    def export(self, request: Request, model: Holder) -> Export:
-        frozen, weights = self.freeze(), request.beside("weights")
-        shader, texture = self._described(request, model), weight_texture(frozen)
-        able = [language for language, syntax in LANGUAGES.items() if syntax.texture]
-        if texture and request.target not in (*able, "fragment"):
-            raise TexgenError(
-                f"This network ({frozen.multiply_adds} multiply-adds) is too large for the target "
-                f"{request.target}. Run `texgen distill` on it, or export it as "
-                f"{', '.join(able)}."
-            )
-        context = shader.traits | {"weights_name": weights.name, "texels": model.texels}
-        function = partial(function_source, frozen, model.filter, texture, context)
-        made = request.wrap(shader, function, relief=self.relief)
-        if not texture:
-            return made
-        return Export(
-            replace(made.shader, weights=texture.data, weights_size=texture.size),
-            {weights: texture.data},
-            f"The network is too large to compile as literals, so its weights are a float texture, "
-            f"{weights}. `texgen distill` makes a real-time model that needs none.",
+    def program(self, model: Holder) -> ShaderProgram:
+        frozen, weights = self.freeze(), {n: x.numpy() for n, x in model.filter.weights.items()}
+        texture, bend = weight_texture(frozen), terms.shared_bend(frozen)
+        depths = range(0 if texture else len(frozen.layers))
+        layers = [terms.units(frozen, weights, depth) for depth in depths]
+        tints = np.stack([padded(tint) for tint in weights["tint"]])
+        entries = ["color", "color_filtered", *["surface"] * (frozen.dims == 2), "surface_filtered"]
+        if self.mix is not None:
+            entries += ["blend", *["surface_blend"] * (frozen.dims == 2), "surface_blend_filtered"]
+        program = ShaderProgram(
+            outputs=("albedo", *(() if self.relief is None else SURFACE_MAPS)),
+            inputs={} if self.mix is None else {"amount": self.mix},
+            relief=self.relief,
+            weights=FloatTexture(texture.size, texture.data) if texture else None,
+        )
+        return program.extended(
+            "network/function",
+            entries=entries,
+            dims=frozen.dims,
+            texels=model.texels,
+            corners=[bits[::-1] for bits in product((0, 1), repeat=frozen.dims)],
+            independent=frozen.independent,
+            nudges=frozen.nudges,
+            modules={octave.template: inspect.getmodule(type(octave)) for octave in frozen.octaves},
+            octaves=[terms.faded(frozen, weights, bend, i) for i in range(len(frozen.octaves))],
+            bend=summed(terms.warped(frozen, bend)),
+            packed=terms.packed_channels(frozen.octaves),
+            layers=layers,
+            for_height=terms.for_height(layers),
+            texture=texture,
+            knees=np.array([significant(knee, 4) for knee in weights["knees"]]),
+            lost_slope=weights.get("lost_slope"),
+            tints=np.split(tints, tints.shape[1] // 4, axis=1),
+            **MIRRORED,
         )
 
     def _arrays(self) -> dict[str, Array]:

@@ -1,6 +1,5 @@
 """A surface: pieces of a tile, scattered so that it never repeats. Mirrored in shaders/surfaces."""
 
-import sys
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -12,14 +11,13 @@ from torch.nn import functional
 from texgen.base.errors import TexgenError
 from texgen.maps.mipmaps import Mipmaps, brightened, brightening
 from texgen.maps.stacks import MAX_STACK_SIDE, PLAIN_SURFACE, Stack
-from texgen.pointwise import hexagons, triplanar
+from texgen.noise import hashing
+from texgen.pointwise import bump, hexagons, histograms, triplanar
 from texgen.pointwise.hexagons import Courses, Shifts
 from texgen.pointwise.histograms import Curves
 from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
 from texgen.samplers.samples import Samples
-from texgen.shading.shaderfile import Export
-from texgen.shading.surfacegen import surface_export
-from texgen.shading.targets import Request
+from texgen.shading.program import OUTPUTS, ShaderProgram
 
 NUMBERS = PLAIN_SURFACE | {"metalness": 0.0, "ao": 1.0}  # in place of a missing map
 CHANNELS = {"albedo": 3, "normal": 3} | dict.fromkeys(NUMBERS, 1)
@@ -113,17 +111,23 @@ class SurfaceSampler(Sampler):
         lean -= normals * (lean * normals).sum(1, keepdim=True)
         return torch.cat([values[:, :5], functional.normalize(normals + lean)], 1)
 
-    def export(self, request: Request, model: Holder) -> Export:
-        if request.target == "shadertoy":
-            raise TexgenError(
-                "Shadertoy takes no textures of your own, and a surface needs its maps. "
-                "Use --target html, or train with --method fast."
-            )
-        maps = self.stack.maps
-        files = {role: request.beside(f"{role}.png") for role in maps}
-        shader = self._described(request, model, maps=maps, map_files=files)
-        context: dict[str, Any] = {"surface": self, "scattered": sys.modules[__name__]}
-        return surface_export(request, replace(shader, has_material=len(maps) > 1), context)
+    def program(self, model: Holder) -> ShaderProgram:
+        maps, is_whole = self.stack.maps, len(self.stack.maps) > 1
+        outputs = tuple(x for x in OUTPUTS if x in maps or (x == "roughness" and is_whole))
+        entries = ["color", "color_filtered", "surface", "surface_filtered", "surface_grad"]
+        return ShaderProgram(outputs=outputs, maps=maps).extended(
+            "surfaces/function",
+            entries=entries + ["material", "material_grad"] * is_whole,
+            sampler=self,
+            NUMBERS=NUMBERS,
+            STEEPEST=STEEPEST,
+            FADING_TEXELS=FADING_TEXELS,
+            bump=bump,
+            hashing=hashing,
+            hexagons=hexagons,
+            histograms=histograms,
+            triplanar=triplanar,
+        )
 
     @cached_property
     def brightening(self) -> Tensor:

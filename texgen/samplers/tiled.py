@@ -1,6 +1,5 @@
-"""A tile as a texture: its maps repeat over the plane. Mirrored in shaders/tiles/function.j2."""
+"""A tile as a texture: its maps repeat over the plane. Mirrored in shaders/tiles."""
 
-import sys
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -17,11 +16,7 @@ from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.pointwise import triplanar
 from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
 from texgen.samplers.samples import Samples
-from texgen.shading.shaderfile import SHADED_MAPS, Export
-from texgen.shading.surfacegen import BINDINGS
-from texgen.shading.syntax import LANGUAGES
-from texgen.shading.targets import Request
-from texgen.shading.templates import render
+from texgen.shading.program import OUTPUTS, ShaderProgram
 
 # A seed moves the tile by these shares of 2^32: the plastic number's, which spread most evenly.
 SEED_STEPS = (0xC13FA9A9, 0x91E10DA5)
@@ -86,25 +81,16 @@ class TileSampler(Sampler):
             return torch.full((len(samples.points), 3), MISSING_ALBEDO)
         return self._read("albedo", seed, samples.points).clamp(0, 1)
 
-    def export(self, request: Request, model: Holder) -> Export:
-        target = request.target
-        if target not in ("fragment", "glsl", "godot", "threejs"):
-            raise TexgenError(
-                f"A tile model exports with --glsl, or as glsl, godot or threejs, not as {target}. "
-                "Elsewhere, use its maps, or scatter it with `texgen train --method surface`."
-            )
-        shaded = set(SHADED_MAPS) - {"height"}
-        maps = {role: levels for role, levels in self.stack.maps.items() if role in shaded}
-        files = {role: request.beside(f"{role}.png") for role in maps}
-        shader = self._described(request, model, maps=maps, map_files=files)
-        context = shader.traits | {"tile": self, "s": LANGUAGES["glsl"]}
-        context |= {"tiled": sys.modules[__name__], "triplanar": triplanar}
-
-        def function(language: str, binding: str) -> str:
-            bound = BINDINGS["godot" if language == "godot" else "glsl"]
-            return render("tiles/function", binding=bound, **context)
-
-        return request.wrap(shader, function)
+    def program(self, model: Holder) -> ShaderProgram:
+        maps = {x: levels for x, levels in self.stack.maps.items() if x in {*OUTPUTS} - {"height"}}
+        outputs = tuple(x for x in OUTPUTS if x in ("albedo", *maps))
+        return ShaderProgram(outputs=outputs, maps=maps).extended(
+            "tiles/function",
+            sampler=self,
+            SEED_STEPS=SEED_STEPS,
+            MISSING_ALBEDO=MISSING_ALBEDO,
+            triplanar=triplanar,
+        )
 
     def _read(self, name: str, seed: int, points: Tensor) -> Tensor:
         """(N, 3) from one map at (N, 2) points, interpolated as a GPU does."""

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from texgen.base.errors import TexgenError
-from texgen.scalars.program import Function, Scalar, Value
-from texgen.scalars.reading import read_program
+from texgen.scalars.functions import Function, Scalar, Value
+from texgen.scalars.lowering import lowered
+from texgen.shading.program import ShaderProgram
 
 WORDS = 2**21  # a node's word is a whole number below this, so that floats add a few exactly
 KEY_SPACING = 648_055  # a key only shifts the cells, so neighbouring keys must land far apart
@@ -43,8 +44,9 @@ class Graph:
         return most <= CYCLES_STACK
 
 
-def node_graph(source: str) -> Graph:
-    (function,) = read_program(source, lambda word: word * KEY_SPACING % WORDS, keeps_calls=False)
+def node_graph(program: ShaderProgram, entry: str) -> Graph:
+    program = program.extended("scalars/white_noise", words=WORDS)
+    (function,) = lowered(program, entry, lambda x: x * KEY_SPACING % WORDS, keeps_calls=False)
     graph = _graph(function)
     if len(graph.nodes) > MOST_NODES:
         raise TexgenError(

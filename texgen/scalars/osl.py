@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from texgen.scalars.program import Function, Scalar, Value, is_int
-from texgen.scalars.reading import read_program
+from texgen.scalars.functions import Function, Scalar, Value, is_int
+from texgen.scalars.lowering import lowered
+from texgen.shading.program import ShaderProgram
 
 # The rest are calls of the same name.
 _SIGNS = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "less": "<"}
@@ -11,12 +12,12 @@ _SIGNS |= {"xor": "^", "and_": "&", "lshift": "<<"}
 LONGEST_TERM = 400  # in characters. A longer one gets a variable
 
 
-def osl_functions(source: str) -> str:
-    """The last function of the source keeps its name. It takes numbers, and then its outputs."""
-    return "\n".join(map(_function, read_program(source)))
+def osl_functions(program: ShaderProgram, entry: str, prefix: str) -> str:
+    """The entry keeps its name. It takes numbers, and then its outputs."""
+    return "\n".join(_function(function, prefix) for function in lowered(program, entry))
 
 
-def _function(function: Function) -> str:
+def _function(function: Function, prefix: str) -> str:
     names: dict[Value, str] = {value: f"{value.key}_" for value in function.parameters}
     uses, lines = function.uses(), []
 
@@ -29,7 +30,7 @@ def _function(function: Function) -> str:
             results = [f"t{index}_{place}" for place in range(len(step.callee.outputs))]
             names |= {x: name for x, name in zip(function.results(step), results, strict=True) if x}
             lines.append(" ".join(map("{} {};".format, map(_type, step.callee.outputs), results)))
-            lines.append(f"{step.callee.name}({', '.join(operands + results)});")
+            lines.append(f"{prefix}_{step.callee.name}({', '.join(operands + results)});")
         elif operands:
             names[step] = _expression(step, operands)
             if uses[step] > 1 or step.operation == "texel" or len(names[step]) > LONGEST_TERM:
@@ -39,7 +40,7 @@ def _function(function: Function) -> str:
     listed = [f"{_type(value)} {names[value]}" for value in function.parameters]
     listed += [f"output {_type(x)} out{place}" for place, x in enumerate(function.outputs)]
     body = "".join(f"    {line}\n" for line in lines)
-    return f"void {function.name}({', '.join(listed)}) {{\n{body}}}\n"
+    return f"void {prefix}_{function.name}({', '.join(listed)}) {{\n{body}}}\n"
 
 
 def _expression(step: Value, operands: list[str]) -> str:

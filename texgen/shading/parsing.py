@@ -12,9 +12,12 @@ from texgen.base.files import PathLike, existing_file, read_code
 from texgen.controls.shaping import Shaping
 from texgen.images import read_image
 from texgen.shading.manifest import read_passes
-from texgen.shading.shaderfile import SHADED_MAPS, ShaderFile
+from texgen.shading.printer import Printer
+from texgen.shading.program import ENTRIES, OUTPUTS, FloatTexture, ShaderProgram
+from texgen.shading.shaderfile import ShaderFile
 
 MAX_BYTES = 2**26
+VERSION_LINE = "#version 330 core\n"
 
 
 def read_shader(path: PathLike) -> ShaderFile:
@@ -29,34 +32,35 @@ def read_shader(path: PathLike) -> ShaderFile:
         name = _quoted(text, key)
         return path.parent / Path(name).name if name else None
 
+    program, files = shader.program, {role: x for role in OUTPUTS if (x := beside(role))}
+    maps = {r: read_image(file, f"shader's {r} map", colour=False) for r, file in files.items()}
     if folder := beside("passes"):
-        return replace(shader, passes=read_passes(folder, shader.digest, shader.label))
-    if files := {role: file for role in SHADED_MAPS if (file := beside(role))}:
-        maps = {r: read_image(file, f"shader's {r} map", colour=False) for r, file in files.items()}
-        return replace(shader, maps=maps, map_files=files)
-    weights = beside("weights")
-    return replace(shader, weights=_read_weights(weights, shader)) if weights else shader
+        program = replace(program, passes=read_passes(folder, program.digest, shader.label))
+    if weights := beside("weights"):
+        program = replace(program, weights=_read_weights(weights, shader))
+    return replace(shader, program=replace(program, maps=maps), map_files=files)
 
 
 def parse_shader(source: str, label: str) -> ShaderFile:
     find = partial(_find, source)
-    blends = find(r"^vec3 (\w+)_blend\(vec3 p, uint seed, float amount")
-    width, height = (find(r'^// weights: ".*" (\d+x\d+)') or "0x0").split("x")
-    return ShaderFile(
-        source,
-        label,
-        prefix=find(r"^\s*vec3\s+(\w+)_color\s*\(\s*vec3"),
-        dims=2 if find(r"^vec3 (\w+)_surface\(") else 3,
-        mix=float(find(r"^// mix: (\d+\.\d+(?:e-\d+)?)") or 0.5) if blends else None,
-        filters=bool(find(r"^vec3 (\w+)_surface_filtered\(")),
-        has_material=bool(find(r"^\w+_pbr (\w+)_material\(")),
-        is_complete=bool(find(r"^\s*void\s+(main)\s*\(")),
-        output=find(r"^[^/\n]*\bout\s+vec4\s+(\w+)\s*;"),
-        digest=find(r"^// digest: (\w+)"),
-        model_name=_quoted(source, "model"),
-        weights_size=(int(width), int(height)),
+    prefix = find(r"^\s*vec3\s+(\w+)_color\s*\(\s*vec3")
+    entries = {x: one for x, one in ENTRIES.items() if find(rf"^\s*\w+\s+({prefix}_{x})\s*\(")}
+    outputs = {role for role in OUTPUTS if _quoted(source, role)}
+    if "material" in entries:
+        outputs |= {"roughness"} if outputs else {"normal", "roughness", "height"}
+    mix = float(find(r"^// mix: (\d+\.\d+(?:e-\d+)?)") or 0.5)
+    program = ShaderProgram(
+        entries,
+        {"pbr": []},
+        tuple(role for role in OUTPUTS if role in {"albedo", *outputs}),
+        {"amount": mix} if find(r"^vec3 (\w+)_blend\(vec3 p, uint seed, float amount") else {},
         shaping=_shaping(find(r"^// controls: (.*)"), label),
+        model_name=_quoted(source, "model"),
+        digest=find(r"^// digest: (\w+)"),
     )
+    has_main = bool(find(r"^\s*void\s+(main)\s*\("))
+    output = find(r"^[^/\n]*\bout\s+vec4\s+(\w+)\s*;")
+    return ShaderFile(source, label, program, prefix, True, has_main, output)
 
 
 def _shaping(text: str | None, label: str) -> Shaping | None:
@@ -68,16 +72,13 @@ def _shaping(text: str | None, label: str) -> Shaping | None:
         ) from error
 
 
-def with_version(bare_source: str) -> str:
-    """Make a bare function compilable, keeping its line numbers."""
-    if re.search(r"^\s*#\s*version", bare_source, re.MULTILINE):
-        return bare_source
-    return f"#version 330 core\n#line 1\n{bare_source}"
-
-
-def without_main(source: str) -> str:
-    """Rename `main` to `texgen_inner_main`, to make way for another."""
-    return re.sub(r"\bvoid\s+main\b", "void texgen_inner_main", source)
+def library(shader: ShaderFile) -> str:
+    """GLSL 330 that makes way for another `main`. A user's file keeps its line numbers."""
+    if not shader.is_read:
+        return VERSION_LINE + Printer(shader.program, prefix=shader.name).source()
+    source = re.sub(r"\bvoid\s+main\b", "void texgen_inner_main", shader.source)
+    has_version = re.search(r"^\s*#\s*version", source, re.MULTILINE)
+    return source if has_version else f"{VERSION_LINE}#line 1\n{source}"
 
 
 def _quoted(source: str, key: str) -> str | None:
@@ -91,11 +92,12 @@ def _find(source: str, pattern: str) -> str | None:
     return match[1] if match else None
 
 
-def _read_weights(path: Path, shader: ShaderFile) -> bytes:
-    width, height = shader.weights_size
+def _read_weights(path: Path, shader: ShaderFile) -> FloatTexture:
+    size = _find(shader.source, r'^// weights: ".*" (\d+x\d+)') or "0x0"
+    width, height = map(int, size.split("x"))
     try:
         if 0 < path.stat().st_size == 16 * width * height:
-            return path.read_bytes()
+            return FloatTexture((width, height), path.read_bytes())
         cause = f"it is not {width}x{height} RGBA32F"
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error)

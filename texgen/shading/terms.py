@@ -1,6 +1,5 @@
-"""A frozen sampler and its filter, as the sums of products that the templates write out."""
+"""A frozen sampler and its filter, as the sums of products that shaders/network writes out."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,18 +7,14 @@ import numpy as np
 from texgen.noise.octave import Array, Octave
 from texgen.pointwise.footprint import bordered
 from texgen.pointwise.frozen import Frozen, padded
-from texgen.shading.syntax import significant
+from texgen.shading.builder import code, summed
+from texgen.shading.languages import significant
+from texgen.shading.tree import Expression, Name, renamed, walk
 
 Arrays = dict[str, Array]
-Terms = list[tuple[Array, str]]  # matrices, each times a variable
+Terms = list[tuple[Array, Expression | str]]  # matrices, each times a vector
 BEND_DIGITS = 4
 FALLOFF_DIGITS = 4
-
-
-@dataclass(frozen=True)
-class Sum:
-    constant: Array
-    terms: Terms
 
 
 @dataclass(frozen=True)
@@ -27,7 +22,7 @@ class FadedOctave:
     """With its frequency folded into the filter's weights, unless it is oriented."""
 
     octave: Octave
-    coordinates: Sum
+    place: Expression | None  # in its lattice, before the offset
     falloff: Array
     centre: Array
 
@@ -37,9 +32,9 @@ class Units:
     """Four units of a layer, held in one vec4."""
 
     name: str
-    start: Sum  # the bias, and the filter's change to it
-    from_noise: list[Terms]  # for each vec4 of noise
-    from_units: Terms
+    start: Expression  # the bias, and the filter's change to it
+    from_noise: list[Expression | None]  # for each vec4 of noise
+    from_units: list[Expression]
     slope: Array | None
     softness: Array | None
     tanh: bool
@@ -47,12 +42,12 @@ class Units:
     gains: list[Array]
 
 
-def packed_channels(octaves: tuple[Octave, ...]) -> list[list[str]]:
+def packed_channels(octaves: tuple[Octave, ...]) -> list[list[Expression]]:
     """The channels in use, in fours. Empty if each octave is such a four already."""
-    channels = [f"f{i}.{c}" for i, octave in enumerate(octaves) for c in "xyzw"[: octave.channels]]
+    channels = [code("f$.$", i, x) for i, one in enumerate(octaves) for x in "xyzw"[: one.channels]]
     if len(channels) == 4 * len(octaves):
         return []
-    channels += ["0.0"] * (-len(channels) % 4)
+    channels += [code("0.0")] * (-len(channels) % 4)
     return [channels[start : start + 4] for start in range(0, len(channels), 4)]
 
 
@@ -67,29 +62,29 @@ def shared_bend(frozen: Frozen) -> list[Array]:
     return []
 
 
-def warped(frozen: Frozen, matrices: list[Array] | tuple[Array, ...]) -> Terms:
+def warped(frozen: Frozen, matrices: list[Array] | tuple[Array, ...]) -> list[Expression]:
     swizzle = "xyz"[: frozen.dims]
-    return _used([(matrix, f"o{source}.{swizzle}") for source, matrix in enumerate(matrices)])
+    return _products([(x, code("o$.$", source, swizzle)) for source, x in enumerate(matrices)])
 
 
 def faded(frozen: Frozen, weights: Arrays, bend: list[Array], index: int) -> FadedOctave:
     octave = frozen.octaves[index]
-    terms = [(octave.transform, "p"), *warped(frozen, octave.warps)]
-    terms = [(octave.transform, "bent")] if _follows(octave, bend) else _used(terms)
+    terms = _products([(octave.transform, "p")]) + warped(frozen, octave.warps)
+    terms = _products([(octave.transform, "bent")]) if _follows(octave, bend) else terms
     scale = 1 if octave.oriented else octave.frequency ** np.array([2, 4])
     falloff = np.vectorize(significant)(weights["falloff"][index] * scale, FALLOFF_DIGITS)
-    return FadedOctave(octave, Sum(octave.offset, terms), falloff, weights["centre"][index])
+    return FadedOctave(octave, summed(terms), falloff, weights["centre"][index])
 
 
 def units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:
     layer, shift = frozen.layers[depth], weights.get(f"shift.{depth}")
-    shifts = [] if shift is None else [(padded(shift), "steps")]
+    shifts: Terms = [] if shift is None else [(padded(shift), "steps")]
     earlier = _blocks(layer.from_units, f"h{depth - 1}_")
     noises = [[block] for block in _blocks(layer.from_noise, "n")]
     if depth == 0 and "borders" in weights:
         for index, matrix in zip(bordered(frozen), weights["borders"], strict=True):
             halves = enumerate(np.hsplit(padded(matrix), 2), 1)
-            noises[index] += [(half, f"(c{index}[{part}] * g{index})") for part, half in halves]
+            noises[index] += [(x, code("c$[$] * g$", index, part, index)) for part, x in halves]
     prefix = "out" if depth == len(frozen.layers) - 1 else f"h{depth}_"
     groups = []
     for first in range(0, len(layer.bias), 4):
@@ -99,8 +94,8 @@ def units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:
             for v in (layer.slope, weights.get(f"softness.{depth}"), layer.mix_bias)
         )
         gains = [] if layer.gains is None else [padded(gain)[rows] for gain in layer.gains]
-        start = Sum(padded(layer.bias)[rows], _used(shifts, rows))
-        inputs = [_used(terms, rows) for terms in noises], _used(earlier, rows)
+        start = code("$ + $", padded(layer.bias)[rows], summed(_products(shifts, rows)))
+        inputs = [summed(_products(terms, rows)) for terms in noises], _products(earlier, rows)
         softness = None if softness is None or not softness.any() else softness
         name = f"{prefix}{first // 4}"
         groups.append(Units(name, start, *inputs, slope, softness, layer.tanh, mix_bias, gains))
@@ -112,13 +107,21 @@ def for_height(layers: list[list[Units]]) -> set[str]:
     needed = {"out1"}
     for group in (group for layer in reversed(layers) for group in layer):
         if group.name in needed:
-            needed |= {name for _, name in group.from_units}
+            needed |= {x.text for x in walk(group.from_units) if isinstance(x, Name)}
     return needed
 
 
-def in_lane(variable: str, lane: str) -> str:
-    """A term's noise or units, as they are a step away."""
-    return re.sub(r"\b([nc]\d+|h\d+_\d+)\b", rf"\g<1>{lane}", variable)
+def fed_by(layers: list[list[Units]], noise: int) -> list[Units]:
+    return [x for layer in layers for x in layer if x.from_noise and x.from_noise[noise]]
+
+
+def in_lane(term: Expression, lane: str) -> Expression:
+    """With its noise and units as they are a step away. An octave's gain stays."""
+    return renamed(term, lambda name: name if name.startswith("g") else name + lane, Name)
+
+
+def change_in_lane(place: Expression, lane: str) -> Expression:
+    return renamed(place, lambda name: f"d{lane}_{name}", Name)
 
 
 def _follows(octave: Octave, bend: list[Array]) -> bool:
@@ -136,5 +139,5 @@ def _blocks(matrix: Array | None, prefix: str) -> Terms:
     return [(block, f"{prefix}{i}") for i, block in enumerate(np.hsplit(whole, len(whole.T) // 4))]
 
 
-def _used(terms: Terms, rows: slice = slice(None)) -> Terms:
-    return [(matrix[rows], name) for matrix, name in terms if matrix[rows].any()]
+def _products(terms: Terms, rows: slice = slice(None)) -> list[Expression]:
+    return [code("$ * $", matrix[rows], vector) for matrix, vector in terms if matrix[rows].any()]

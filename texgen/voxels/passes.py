@@ -14,7 +14,7 @@ from texgen.noise import hashing
 from texgen.noise.octave import Array
 from texgen.pointwise.frozen import padded
 from texgen.shading.manifest import BATCH, BRICK, STORED, WEIGHTS_WIDTH, Pass, Passes, Uniforms
-from texgen.shading.syntax import LANGUAGES
+from texgen.shading.printer import printed
 from texgen.shading.templates import render
 from texgen.voxels.network import Conv, ConvNetwork, reach
 from texgen.voxels.volumes import parity_kernels
@@ -53,8 +53,9 @@ def compile_passes(network: ConvNetwork, digest: str, texels: int) -> Passes:
         features, None, network.output[..., None, None, None], network.bias, torch.ones(3)
     )
     context = {"batch": BATCH, "brick": BRICK, "width": WEIGHTS_WIDTH}
+    hashes = printed("noise/hash", "cell", "channels", hashing=hashing)
     sources = {
-        "noise.frag": render("bricks/noise", s=LANGUAGES["glsl"], hashing=hashing, **context),
+        "noise.frag": render("bricks/noise", hashes=hashes, hashing=hashing, **context),
         "layer.frag": render("bricks/layer", merges=False, **context),
         "merge.frag": render("bricks/layer", merges=True, **context),
     }

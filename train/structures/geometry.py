@@ -11,7 +11,7 @@ from torch import Generator, Tensor, nn
 
 from texgen.base.networks import fixed
 from texgen.samplers.mixer import Layout, NoiseSampler
-from texgen.shading.syntax import significant
+from texgen.shading.languages import significant
 from texgen.train.analysis.slicing import grain_frame, random_rotations
 from texgen.train.structures.blueprint import Blueprint, in_texels
 from texgen.train.structures.tiles import Tiles

@@ -48,7 +48,7 @@ class Studio:
             saved = (
                 self.model.controls
                 if self.subject.model and self.model
-                else self.renderer.shader.controls
+                else self.renderer.shader.program.controls
             )
             self._edits[file] = self.state.all_controls.changes(saved)
 
@@ -73,7 +73,7 @@ class Studio:
                 shader, model = subject.load(self._compares)
             for notice in notices:
                 self.say(notice)
-            same = reloads and shader.controls == self.renderer.shader.controls
+            same = reloads and shader.program.controls == self.renderer.shader.program.controls
             self.set_edits_aside()
             self.adopt(subject, shader, model, keeps_controls=same)
         except TexgenError as error:
@@ -89,15 +89,15 @@ class Studio:
             self.state, self._home = (replace(s, mix=shader.mix) for s in (self.state, self._home))
         if not keeps_controls:
             edits = self._edits.pop(subject.file, {}) if subject.file else {}
-            self.control(shader.controls)
+            self.control(shader.program.controls)
             self.state = replace(self.state, clock=0.0).with_controls(
-                shader.controls.changed(**edits)
+                shader.program.controls.changed(**edits)
             )
 
     def clear(self, title: str) -> None:
         """For a new photo, which takes the reference's place."""
         self.set_edits_aside()
-        if self.subject.title is None or self.renderer.shader.shaping:
+        if self.subject.title is None or self.renderer.shader.program.shaping:
             blank = Subject(None, None, title)
             self.adopt(blank, *blank.load(compare=False), keeps_controls=False)
         self.subject, self.message = Subject(None, None, title), ""

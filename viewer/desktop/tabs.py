@@ -8,7 +8,7 @@ from slimgui import imgui
 
 from texgen.base.choices import METHODS, STRUCTURES
 from texgen.controls.values import LIVE_CONTROLS, UNCHANGED, Control
-from texgen.shading.targets import TARGETS
+from texgen.targets import TARGETS
 from texgen.viewer.desktop import keys
 from texgen.viewer.desktop.widgets import chosen, command_button, paragraph, typed
 from texgen.viewer.desktop.workshop import Workshop
@@ -36,13 +36,13 @@ def view(workshop: Workshop) -> None:
     slider("scale", 0.05, 50, flags=imgui.SliderFlags.LOGARITHMIC)
     # ImGui's int is signed.
     changes["seed"] = imgui.input_int("seed", (state.seed + 2**31) % 2**32 - 2**31)[1] % 2**32
-    if not (shader.has_roughness or shader.shaping):
+    if not ("roughness" in shader.program.outputs or shader.program.shaping):
         slider("roughness")
     if state.mix is not None:
         slider("mix")
         checkbox("sweep")
     checkbox("unlit")
-    if shader.filters:
+    if shader.program.filters:
         imgui.same_line(middle)
         checkbox("filtered")
     if studio.renderer.reference:
@@ -80,7 +80,7 @@ def photo(workshop: Workshop) -> None:
 
 def shape(workshop: Workshop) -> None:
     studio = workshop.studio
-    if not (studio.renderer.shader.shaping or studio.subject.title):
+    if not (studio.renderer.shader.program.shaping or studio.subject.title):
         return paragraph("This shader takes no controls. Open its model, or export with --glsl.")
     controls = studio.state.controls
     for name, control in LIVE_CONTROLS.items():

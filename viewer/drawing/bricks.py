@@ -8,7 +8,7 @@ from texgen.base.notices import log
 from texgen.controls.shaping import Shaping
 from texgen.gl.brickcache import BrickCache
 from texgen.gl.context import fullscreen, set_uniforms
-from texgen.shading.parsing import with_version, without_main
+from texgen.shading.parsing import library
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 from texgen.viewer.drawing.pane import POSITIONS_UNIT, Box, Pane
@@ -18,13 +18,12 @@ from texgen.viewer.state import ViewState
 
 class VisibleBricks:
     def __init__(self, context: moderngl.Context, shader: ShaderFile, megabytes: float) -> None:
-        assert shader.passes is not None
-        self.cache = BrickCache(context, shader.passes, megabytes)
+        assert shader.program.passes is not None
+        self.cache = BrickCache(context, shader.program.passes, megabytes)
         self.waiting = 0  # bricks in view that are still to be made
         self._name, self._warned = shader.name, False
-        self._shaping = shader.shaping or Shaping()
-        body = without_main(with_version(shader.source))
-        source = render("viewer/missing", body=body, shader=shader)
+        self._shaping = shader.program.shaping or Shaping()
+        source = render("viewer/missing", body=library(shader), shader=shader)
         self._missing = fullscreen(context, ShaderFile(source, shader.label))
         set_uniforms(self._missing.program, texview_positions=POSITIONS_UNIT)
         self._query = context.query(samples=True)

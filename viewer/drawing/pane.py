@@ -7,6 +7,7 @@ rasterisers shade whole blocks of pixels for every triangle that touches them.
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import moderngl
 import numpy as np
@@ -14,9 +15,12 @@ import numpy as np
 from texgen.controls.shaping import Shaping
 from texgen.controls.values import Controls
 from texgen.gl.context import fullscreen, release, set_uniforms
-from texgen.shading.parsing import with_version, without_main
+from texgen.shading.controls import with_controls
+from texgen.shading.parsing import library
+from texgen.shading.printer import Printer, printed
+from texgen.shading.program import ShaderProgram
 from texgen.shading.shaderfile import ShaderFile
-from texgen.shading.syntax import LANGUAGES
+from texgen.targets import Request
 from texgen.shading.templates import render
 from texgen.viewer.camera import Matrix
 from texgen.viewer.drawing.reference import Surface
@@ -33,19 +37,28 @@ POSITIONS_UNIT, _NORMALS_UNIT = 14, 15
 
 
 def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.VertexArray:
-    """Adapt a mesh shader, or a bare colour function. Its line numbers are kept."""
-    source = with_version(shader.source)
-    if not shader.is_complete:
-        traits = shader.traits | {"shaping": shader.shaping or Shaping()}
-        if not shader.shaping:  # `main` calls them, at their defaults
-            source += "\n" + render("controls/functions", **traits, s=LANGUAGES["glsl"], bound={})
-        source += "\n" + render("wrapping/main", **traits)
-    inputs = [name for _, name in _INPUT.findall(source)]
-    source = _INPUT.sub(
-        lambda m: m[1] + " float texviewFootprint;" * (m[2] == "v_position"), source
-    )
-    body = without_main(_FOOTPRINT.sub("texviewFootprint", source))
-    source = render("viewer/deferred", body=body, inputs=inputs)
+    """Adapt the `main` of a user's file, or else add one. The file's line numbers are kept."""
+    body = library(shader)
+    if shader.has_main:
+        inputs = [name for _, name in _INPUT.findall(body)]
+        body = _INPUT.sub(lambda m: m[1] + " float texviewFootprint;" * (m[2] == inputs[0]), body)
+        body = _FOOTPRINT.sub("texviewFootprint", body)
+    else:
+        program, name, inputs = shader.program, shader.name, ["v_position", "v_normal", "v_view_normal"]
+        if not program.shaping:  # `main` calls the controls, at their defaults
+            declared = ShaderProgram(program.entries, {"pbr": []}, program.outputs, program.inputs)
+            program = with_controls(declared, Shaping())
+            body += "\n" + Printer(program, prefix=name).source()
+        body += "\n" + printed("wrapping/lighting", "lit", prefix=name)
+        body += Request(program, Path(), name).render("wrapping/main", deferred=True)
+    return on_stored_surface(context, ShaderFile(body, shader.label), inputs)
+
+
+def on_stored_surface(
+    context: moderngl.Context, shader: ShaderFile, inputs: list[str]
+) -> moderngl.VertexArray:
+    """The shader has these inputs as globals, and a `texgen_inner_main`."""
+    source = render("viewer/deferred", body=shader.source, inputs=inputs)
     triangle = fullscreen(context, ShaderFile(source, shader.label))
     set_uniforms(triangle.program, texview_positions=POSITIONS_UNIT, texview_normals=_NORMALS_UNIT)
     return triangle

@@ -11,11 +11,12 @@ from texgen.controls.values import UNCHANGED
 from texgen.gl.brickcache import DEFAULT_MEGABYTES
 from texgen.gl.context import ShaderTextures, float_texture, fullscreen, release, set_uniforms
 from texgen.meshes import Mesh
+from texgen.shading.printer import printed
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 from texgen.viewer.camera import Camera
 from texgen.viewer.drawing.bricks import VisibleBricks
-from texgen.viewer.drawing.pane import BACKGROUND, Pane, Size, deferred_pass, set_controls, set_view
+from texgen.viewer.drawing.pane import BACKGROUND, Pane, Size, deferred_pass, on_stored_surface, set_controls, set_view
 from texgen.viewer.drawing.reference import Picture, Reference
 from texgen.viewer.drawing.solid import Solid
 from texgen.viewer.state import ViewState
@@ -27,8 +28,8 @@ DIFFERENCE_GAIN = 16
 
 
 def builtin_shader(name: str) -> ShaderFile:
-    source = render(f"viewer/{name}", name="texgen", gain=DIFFERENCE_GAIN)
-    return ShaderFile(source, name, is_complete=True)
+    more = {"gain": DIFFERENCE_GAIN, "lighting": printed("wrapping/lighting", "lit")}
+    return ShaderFile(render(f"viewer/{name}", name="texgen", **more), name)
 
 
 class Renderer:
@@ -45,7 +46,8 @@ class Renderer:
         self.shader_seconds = 0.0
         self.brick_seconds = math.inf  # that one frame may spend on making bricks
         self._cache_megabytes = cache_megabytes
-        self._projected = deferred_pass(context, builtin_shader("reference"))
+        inputs = ["v_position", "v_view_normal"]
+        self._projected = on_stored_surface(context, builtin_shader("reference"), inputs)
         self._copy = fullscreen(context, builtin_shader("copy"))
         self._difference = fullscreen(context, builtin_shader("difference"))
         set_uniforms(self._difference.program, u_shader=0, u_reference=1)
@@ -64,15 +66,15 @@ class Renderer:
         context, bricks = self.context, None
         textures, shaded = ShaderTextures(context, shader), deferred_pass(context, shader)
         set_view(shaded.program, ViewState(Camera(), mix=shader.mix))
-        if shader.shaping:
-            set_controls(shaded.program, shader.controls)
-        if shader.passes:
+        if shader.program.shaping:
+            set_controls(shaded.program, shader.program.controls)
+        if shader.program.passes:
             bricks = VisibleBricks(context, shader, self._cache_megabytes)
         self.close()
         self.shader, self._textures, self._shaded, self.bricks = shader, textures, shaded, bricks
         self.reference, self._requested = Reference(model) if model else None, None
         self._picture, self._bends = (float_texture(context, (1, 1), bytes(16)) for _ in range(2))
-        set_uniforms(self._projected.program, u_own_roughness=shader.has_roughness)
+        set_uniforms(self._projected.program, u_own_roughness="roughness" in shader.program.outputs)
 
     def close(self) -> None:
         if self.reference:
@@ -85,9 +87,9 @@ class Renderer:
         """Never waits for the reference: it shows the newest one and asks for the next."""
         reference = self.reference if state.compare else None
         pane = self._pane_of((max(size[0] // 2, 1), size[1]) if reference else size)
-        state = state if self.shader.filters else replace(state, filtered=False)
-        state = state if self.shader.shaping else replace(state, controls=UNCHANGED)
-        state = state.on_top_of(self.shader.controls)
+        state = state if self.shader.program.filters else replace(state, filtered=False)
+        state = state if self.shader.program.shaping else replace(state, controls=UNCHANGED)
+        state = state.on_top_of(self.shader.program.controls)
         self.context.finish()
         start = time.perf_counter()
         pane.draw_surface(self._solid, state, to_read=reference is not None)
@@ -96,7 +98,7 @@ class Renderer:
             self.bricks.update(pane, self._solid, state, box, self.brick_seconds)
             self.bricks.cache.bind(self._shaded.program, self.shader.name)
         self._textures.bind(self._shaded.program)
-        if self.shader.shaping:
+        if self.shader.program.shaping:
             set_controls(self._shaded.program, state.present_controls)
         pane.shade(pane.left, self._shaded, state, box)
         self.context.finish()

@@ -7,6 +7,7 @@ import numpy as np
 
 from texgen.gl.context import compile_program, set_uniforms
 from texgen.meshes import Array, Mesh
+from texgen.shading.printer import printed
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 from texgen.viewer.state import CUT_AXES, ViewState
@@ -74,7 +75,8 @@ class Solid:
     def _drawable(
         self, vertices: moderngl.Buffer, fragment: str, **options: bool
     ) -> moderngl.VertexArray:
-        shader = ShaderFile(render(f"viewer/{fragment}", name="texgen", **options), fragment)
+        more = {"name": "texgen", "footprint": printed("wrapping/footprint", "footprint")}
+        shader = ShaderFile(render(f"viewer/{fragment}", **more, **options), fragment)
         program = compile_program(self.context, render("viewer/mesh"), shader)
         content = [(vertices, "3f 3f", "position", "normal")]
         return self.context.vertex_array(program, content, skip_errors=True)
