@@ -101,7 +101,9 @@ def costs_and_compile_times(models, side=SIDE, rounds=ROUNDS):
         for key, model in models.items():
             file = shader_file(model, "glsl")
             shown = FILTERED if file.program.filters else UNFILTERED
-            prepared[key] = prepare(context, file.source + shown, file.program.weights, file.program.passes)
+            prepared[key] = prepare(
+                context, file.source + shown, file.program.weights, file.program.passes
+            )
         context.simple_framebuffer((side, side)).use()
         times = time_in_turns({key: draw for key, (draw, _) in prepared.items()}, rounds)
     return {k: relative_cost(times, k) for k in models}, {k: prepared[k][1] for k in models}

@@ -15,8 +15,8 @@ from texgen.train import train
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_image, read_exemplar
 from texgen.train.scoring.evaluation import hex_tilings, structure_cuts
+from texgen.train.scoring.frechet import FrechetDistance, own_crops
 from texgen.train.scoring.sheets import cut_cube, sheet
-from texgen.train.scoring.structure import StructureDistance, own_crops
 
 SETS = {
     "tuned": "redwood rosewood burl_walnut marble_veined marble_swirl pebbles_loose mud_cracked "
@@ -39,7 +39,7 @@ def compare(name, options, trunk):
         earlier = texgen.load(options.earlier / path.name)
         cuts["earlier"] = structure_cuts(earlier, photo.shape[1:])[0]
     cuts |= {"hex-tiling": hex_tilings(photo), "photo": own_crops(photo)}
-    distance = StructureDistance(trunk, photo)
+    distance = FrechetDistance(trunk, photo).pooled
     row = [(name, as_image(photo)), ("texgen", as_image(cuts["texgen"][0]))]
     row += [("texgen, cut open", cut_cube(model, 512))]
     row += [(key, as_image(cuts[key][0])) for key in ("earlier", "hex-tiling") if key in cuts]

@@ -20,7 +20,7 @@ from texgen.train import tile, train
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.scoring.evaluation import hex_tilings, structure_cuts
-from texgen.train.scoring.structure import StructureDistance
+from texgen.train.scoring.frechet import FrechetDistance
 
 PHOTOS_WIDE = 4
 NEAREST_REPEAT = 0.25  # of the photo's width
@@ -46,7 +46,7 @@ def compare(file, folder, trunk):
     (tiled,) = tile(file, folder / file.stem, on_notice=ignore)
     with notices_to(ignore):
         photo = read_exemplar(file)
-    distance = StructureDistance(trunk, photo)
+    distance = FrechetDistance(trunk, photo).pooled
     slices = [m.slice(PHOTOS_WIDE * m.texels) for m in (model, texgen.load(tiled / "tile.pt"))]
     to_image(slices[0]).save(folder / f"{file.stem}.jpg", quality=90)
     cuts = structure_cuts(model, photo.shape[1:])[0], hex_tilings(photo)

@@ -23,7 +23,7 @@ from texgen.maps.sources import read_stack
 from texgen.train import tile
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_tensor
-from texgen.train.scoring.metrics import FrechetDistance
+from texgen.train.scoring.frechet import FrechetDistance
 from texgen.train.scoring.sheets import sheet
 
 SEAMLESS = 1.1
@@ -69,7 +69,7 @@ def scores(source, tiles, trunk):
     """For each method: two seam figures of its worst map, and three means over its maps."""
     rows = {method: [] for method in tiles}
     for name, photo in source.items():
-        distances = [FrechetDistance(t, as_tensor(photo)) for t in (trunk, Unaligned(trunk))]
+        distances = [FrechetDistance(t, as_tensor(photo)).each for t in (trunk, Unaligned(trunk))]
         for method, maps in tiles.items():
             steps, filled = list(steps_over_usual(maps[name])), repeated(maps[name], photo.size)
             ssim = structural_similarity(np.asarray(photo), np.asarray(filled), channel_axis=2)

@@ -18,9 +18,9 @@ from texgen.gl.brickcache import BRICK_BYTES
 from texgen.meshes import read_mesh
 from texgen.shading.parsing import parse_shader
 from texgen.viewer.camera import Camera
-from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.desktop.controller import Controller
+from texgen.viewer.desktop.scene import Scene
 from texgen.viewer.desktop.window import Window, open_window
-from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.state import ViewState
 from texgen.viewer.subject import Subject
@@ -30,9 +30,9 @@ FRAMES = 120
 
 def make_bricks(window, views):
     """A conv model's first turn fills its cache."""
-    renderer, start = window.studio.renderer, time.perf_counter()
+    renderer, start = window.scene.renderer, time.perf_counter()
     renderer.brick_seconds = math.inf
-    for window.studio.state in views:
+    for window.scene.state in views:
         window.draw_frame()
     count, seconds = len(renderer.bricks.cache), time.perf_counter() - start
     print(f"The first turn: {count} bricks, {count * BRICK_BYTES / 1e6:.0f} MB, {seconds:.0f} s")
@@ -48,18 +48,18 @@ def main(mesh_path, model="granite"):
     with open_window((1280, 720)) as (handle, context):
         glfw.show_window(handle)
         renderers = {label: Renderer(context, mesh, one, None) for label, one in shaders.items()}
-        studio = Studio(renderers[model], state, mesh_path, Subject(None, model))
-        window = Window(handle, Workshop(studio))
+        scene = Scene(renderers[model], state, mesh_path, Subject(None, model))
+        window = Window(handle, Controller(scene))
         views = [
             replace(state, camera=state.camera.orbited(2 * frame / FRAMES, 0))
             for frame in range(FRAMES)
         ]
-        if studio.renderer.bricks:
+        if scene.renderer.bricks:
             make_bricks(window, views)
         times = {label: [] for label in renderers}
         for view in views:
             for label, renderer in renderers.items():
-                studio.renderer, studio.state = renderer, view
+                scene.renderer, scene.state = renderer, view
                 start = time.perf_counter()
                 window.draw_frame()
                 times[label].append(time.perf_counter() - start)

@@ -20,9 +20,9 @@ from texgen.train import train
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_image
 from texgen.train.scoring.evaluation import STRUCTURE_CUTS, at_model_scale, structure_cuts
+from texgen.train.scoring.frechet import FrechetDistance
 from texgen.train.scoring.metrics import classical_noise
 from texgen.train.scoring.sheets import cut_cube, sheet
-from texgen.train.scoring.structure import StructureDistance
 from tools.recogniser.fitting import outcome, print_confusion
 from tools.recogniser.photos import labelled
 
@@ -55,7 +55,7 @@ def compare(photo, model, earlier, trunk):
     """The scores, and three pictures."""
     seen, generator = at_model_scale(photo.path, model), torch.Generator().manual_seed(0)
     distance, (front, oblique) = (
-        StructureDistance(trunk, seen),
+        FrechetDistance(trunk, seen).pooled,
         structure_cuts(model, seen.shape[1:]),
     )
     noise = torch.stack([classical_noise(seen, generator) for _ in range(STRUCTURE_CUTS)])
@@ -65,7 +65,7 @@ def compare(photo, model, earlier, trunk):
     if earlier:
         whole = at_model_scale(photo.path, earlier)
         cuts = structure_cuts(earlier, whole.shape[1:])[0]
-        scores["earlier"] = StructureDistance(trunk, whole)(cuts)
+        scores["earlier"] = FrechetDistance(trunk, whole).pooled(cuts)
     side = min(seen.shape[1:])
     pictures = [as_image(x[:, :side, :side]) for x in (seen, front[0])] + [cut_cube(model, 512)]
     captions = photo.path.stem, drawn_as(model), "cut cube"

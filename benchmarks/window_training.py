@@ -27,9 +27,9 @@ def watch(photo, launched):
 
     def timed_step(self):
         step(self)
-        textured = self.studio.renderer.shader.program.digest is not None
-        frames.append((time.time() - launched, self.workshop.job is not None, textured))
-        if textured and not self.workshop.busy:
+        textured = self.scene.renderer.shader.program.digest is not None
+        frames.append((time.time() - launched, self.controller.job is not None, textured))
+        if textured and not self.controller.busy:
             ended.append(frames[-1][0])
             window.glfw.set_window_should_close(self.handle, ended[-1] > ended[0] + IDLE_SECONDS)
 

@@ -1,11 +1,12 @@
 """Learns a texture from a photo or a space from many, makes tiles, and scores the result."""
 
 from texgen.models.saving import preview_path
+from texgen.options.training import TrainOptions
 from texgen.train.fast.distillation import Losses, distill
 from texgen.train.inspecting import Inspection, inspect
 from texgen.train.library import LibraryReport, train_library
 from texgen.train.run import train
-from texgen.train.runtime.options import Progress
+from texgen.train.runtime.progress import Progress
 from texgen.train.scoring.evaluation import Scores, evaluate
 from texgen.train.spaces.encoding import adapt, encode
 from texgen.train.spaces.sampling import sample_space
@@ -18,6 +19,7 @@ __all__ = [
     "Losses",
     "Progress",
     "Scores",
+    "TrainOptions",
     "adapt",
     "distill",
     "encode",

@@ -9,7 +9,7 @@ from texgen.base.notices import ignore, notices_to
 from texgen.images import Map, read_image
 from texgen.images.light import flattened
 from texgen.maps.sources import Sources, check_photo, read_stack
-from texgen.train.fitting.options import Options
+from texgen.options.training import TrainOptions
 from texgen.train.photos.exemplar import as_image, reduced, resized
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, MIN_SIDE, Framing
 from texgen.train.recognition.materials import MATERIALS, Recognition
@@ -17,15 +17,15 @@ from texgen.train.recognition.recogniser import recognise
 from texgen.train.surfaces.plan import is_tile
 
 
-def decided(asked: Options, sources: Sources) -> tuple[Options, Recognition | None]:
-    """With a method and a framing, and what was seen if that chose the method."""
+def decided(asked: TrainOptions, sources: Sources) -> tuple[str, Framing, Recognition | None]:
+    """The method, the framing, and what was seen if that chose the method."""
     if is_tile(sources["albedo"].file):
-        return replace(asked, method=asked.method.replace("auto", "surface")), None
-    framing, photo = framed(asked.framing, sources)
+        return asked.method.replace("auto", "surface"), Framing.of(asked), None
+    framing, photo = framed(Framing.of(asked), sources)
     if asked.method != "auto":
-        return replace(asked, framing=framing), None
+        return asked.method, framing, None
     seen = recognise(as_recognised(photo, framing, sources))
-    return replace(asked, framing=framing, method=method_for(seen)), seen
+    return method_for(seen), framing, seen
 
 
 def framed(asked: Framing, sources: Sources) -> tuple[Framing, Map]:

@@ -8,7 +8,6 @@ from PIL import Image
 from torch import Tensor
 
 from texgen.base.archives import on_disk
-from texgen.base.choices import split_structure
 from texgen.base.files import PathLike
 from texgen.base.notices import ignore, notices_to
 from texgen.images import image_bytes, image_format
@@ -16,12 +15,14 @@ from texgen.images.cropping import Crop
 from texgen.maps.finding import map_files
 from texgen.maps.stacks import Stack
 from texgen.models.model import Model
+from texgen.options.choices import split_structure
+from texgen.options.training import TrainOptions
 from texgen.outputs import PICTURE, Output
 from texgen.train.deciding import as_recognised, framed, method_for, verdict
 from texgen.train.fast.plan import FastPlan
 from texgen.train.fast.racing import head_start
-from texgen.train.fitting.options import Options
 from texgen.train.photos.exemplar import as_image
+from texgen.train.photos.framing import Framing
 from texgen.train.recognition.recogniser import recognise
 from texgen.train.run import maps_used
 from texgen.train.runtime.workers import one_thread_each
@@ -66,14 +67,14 @@ def inspect(
 
     `picture` gets a row of cut cubes, one for each of the `choices`, after a few steps each.
     """
-    asked = Options.of(crop=crop)
+    asked = TrainOptions(crop=crop)
     with notices_to(ignore):
         sources = map_files(photo, {}, dict.fromkeys(maps_used(asked)))
     if picture:
         image_format(picture)
         inputs = [on_disk(source.file) for source in sources.values()]
         (output := Output(picture, PICTURE, inputs=inputs, force=force)).check()
-    framing, whole = framed(asked.framing, sources)
+    framing, whole = framed(Framing.of(asked), sources)
     seen = recognise(exemplar := as_recognised(whole, framing, sources))
     ranked = ranked_structures(seen, exemplar, "auto")
     raced = list(rivals(ranked))
@@ -93,7 +94,7 @@ def inspect(
         raced,
         choices,
         framing.record,
-        [*framing.changes_from(asked.framing), verdict(seen)],
+        [*framing.changes_from(Framing.of(asked)), verdict(seen)],
     )
 
 
@@ -101,7 +102,7 @@ def _rounded(shares: dict[str, float]) -> dict[str, float]:
     return {name: round(share, DIGITS) for name, share in shares.items()}
 
 
-def _cubes(choices: list[str], exemplar: Tensor, asked: Options) -> Image.Image:
+def _cubes(choices: list[str], exemplar: Tensor, asked: TrainOptions) -> Image.Image:
     plan, texels = FastPlan(replace(asked, method="fast")), exemplar.shape[2]
     row = Image.new("RGB", (CUBE_SIDE * len(choices), CUBE_SIDE))
     with notices_to(ignore), one_thread_each():

@@ -1,23 +1,21 @@
 """Trains every material in a folder."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from texgen.base.errors import MissingResource, TexgenError
 from texgen.base.files import PathLike
-from texgen.base.notices import Listener, ignore, log, notify, relays_notices
+from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.maps.choosing import choose_maps, report_unused
 from texgen.maps.sources import Source, Sources
 from texgen.models.saving import Record, checkpoint_path, finished_record
+from texgen.options.training import TrainOptions
 from texgen.outputs import Kind, Output
-from texgen.train.fitting.options import Options
 from texgen.train.photos.collection import Entry, find_entries
 from texgen.train.photos.exemplar import file_digest, map_digests
 from texgen.train.run import checked, maps_used, run_options
-from texgen.train.runtime.options import Progress
 
 
 @dataclass(frozen=True)
@@ -34,9 +32,8 @@ def train_library(
     folder: PathLike,
     output: PathLike,
     *,
-    on_progress: Callable[[Progress], None] = ignore,
     on_notice: Listener = notify,
-    **options: Any,
+    **keywords: Any,
 ) -> LibraryReport:
     """Write a model into the folder `output` for each photo and each material in `folder`.
 
@@ -44,16 +41,18 @@ def train_library(
     it skips the finished models whose maps and options are unchanged. After Ctrl-C the same call
     resumes.
     """
-    asked, output = checked(Options.of(on_progress=on_progress, **options)), Path(output)
+    asked, output = checked(TrainOptions(**keywords)), Path(output)
+    if asked.given_maps:
+        raise TexgenError("A library's maps are found by their names. Leave out the options.")
     entries, report = find_entries(Path(folder), output), LibraryReport()
     if not entries:
         raise TexgenError(f"{folder} has no pictures. Give a folder of photos.")
     # A forced run leaves this until its end, so that as it resumes it skips what it has made.
     start = Output(output / ".texgen-library.resume", Kind("a mark"))
     start.check()
-    if asked.run.force and not start.path.exists():
+    if asked.force and not start.path.exists():
         start.write({start.path: b""})
-    since = start.path.stat().st_mtime_ns if asked.run.force else -math.inf
+    since = start.path.stat().st_mtime_ns if asked.force else -math.inf
     for number, entry in enumerate(entries, 1):
         path, place = output / f"{entry.name}.pt", f"[{number}/{len(entries)}]"
         try:
@@ -80,7 +79,7 @@ def train_library(
     return report
 
 
-def _sources(entry: Entry, asked: Options) -> Sources:
+def _sources(entry: Entry, asked: TrainOptions) -> Sources:
     if entry.problem:
         raise TexgenError(entry.problem)
     if entry.is_photo:
@@ -88,7 +87,7 @@ def _sources(entry: Entry, asked: Options) -> Sources:
     return choose_maps(entry.pictures, {}, maps_used(asked))
 
 
-def _is_done(path: Path, standing: Record, sources: Sources, asked: Options) -> bool:
+def _is_done(path: Path, standing: Record, sources: Sources, asked: TrainOptions) -> bool:
     wanted = asked.record | {"file_digest": file_digest(sources["albedo"].file)}
     wanted["maps"] = map_digests(sources) if len(sources) > 1 else None
     if asked.method == "auto":  # which the options hold

@@ -13,7 +13,7 @@ from scene import SIDE, assert_matches, to_srgb
 import texgen
 from texgen.samplers.mixer import Layout
 from texgen.train.backbones.resnet import RESNET18, load_trunk
-from texgen.train.scoring.structure import StructureDistance
+from texgen.train.scoring.frechet import FrechetDistance
 
 STILL = BLENDER_POSES[0]
 SCALE = 0.25  # a pixel for each texel
@@ -34,7 +34,7 @@ def assert_scores_as_other_seeds_do(model, linear, scale=SCALE):
         return torch.tensor(np.hstack(pictures)).permute(2, 0, 1).float()
 
     photo, *others = (as_photo(pieces(model, 100 * batch, scale)[0]) for batch in range(4))
-    distance = StructureDistance(load_trunk(RESNET18), photo)
+    distance = FrechetDistance(load_trunk(RESNET18), photo).pooled
     ours, theirs = (
         distance(as_photo(to_srgb(linear * 255) / 255)[None]),
         [distance(x[None]) for x in others],

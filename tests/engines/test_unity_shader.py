@@ -46,7 +46,9 @@ TEXVIEW = f"""void main() {{
 
 def lit_as_in_texview(model, offset):
     shader = shader_file(model)
-    source = shader.source.replace("void main", "void texgen_inner_main").replace("in vec3 v_", "vec3 v_") + TEXVIEW % (offset,)
+    source = shader.source.replace("void main", "void texgen_inner_main").replace(
+        "in vec3 v_", "vec3 v_"
+    ) + TEXVIEW % (offset,)
     with headless_context() as context:
         context.simple_framebuffer((SIDE, SIDE)).use()
         triangle = fullscreen(context, replace(shader, source=source))

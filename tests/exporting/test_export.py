@@ -21,8 +21,8 @@ from helpers import (
 import texgen
 from texgen.exporting import exporter
 from texgen.gl.probe import ShaderProbe
-from texgen.shading.parsing import parse_shader, read_shader
 from texgen.shading.languages import number
+from texgen.shading.parsing import parse_shader, read_shader
 from texgen.targets import TARGETS
 
 
@@ -198,6 +198,6 @@ def test_a_shader_reads_back_as_the_exporter_describes_it(tmp_path, make):
     read = read_shader(texgen.export(model, tmp_path / "texture.frag", name="stone")[0])
     described = exporter.shader_file(model, name="stone")
     assert (read.source, read.name) == (described.source, "stone")
-    for field in "entries inputs weights passes shaping digest model_name".split():
+    for field in ["entries", "inputs", "weights", "passes", "shaping", "digest", "model_name"]:
         assert getattr(read.program, field) == getattr(described.program, field), field
     assert set(read.program.outputs) == set(described.program.outputs)

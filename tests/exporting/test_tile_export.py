@@ -71,7 +71,9 @@ def test_texview_shows_the_bumps_in_both_panes(cli, tmp_path, target):
 
 def test_what_a_tile_cannot_do_is_named(cli, tmp_path):
     texgen.save(tile_model(), tmp_path / "tile.pt")
-    assert "no textures" in cli("texgen", "export", "tile.pt", "--target", "shadertoy", "-o", "a")[2]
+    assert (
+        "no textures" in cli("texgen", "export", "tile.pt", "--target", "shadertoy", "-o", "a")[2]
+    )
     assert "real-time already" in cli("texgen", "distill", "tile.pt", "-o", "a.pt")[2]
     texgen.export(tile_model(), tmp_path / "a.frag")[2].unlink()
     assert (

@@ -54,7 +54,9 @@ def test_missing_or_short_weights_are_named(cli, exported, damage):
 
 def test_another_models_weights_draw_magenta(context):
     own, other = (shader_file(styled_model(seed, width=48)) for seed in (0, 1))
-    probe = ShaderProbe(context, replace(own, program=replace(own.program, weights=other.program.weights)))
+    probe = ShaderProbe(
+        context, replace(own, program=replace(own.program, weights=other.program.weights))
+    )
     assert (probe(random_points(100), 0) == (1, 0, 1)).all()
 
 

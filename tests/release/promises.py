@@ -112,7 +112,7 @@ def exported(fixture, target):
         except texgen.TexgenError:
             return []
         beside = (file for file in files if file.parent == Path(folder) and file.suffix != ".png")
-        text = "".join(file.read_text() for file in beside)
+        text = "".join(file.read_text() for file in beside).replace("uniform highp", "uniform")
     declared = (" ".join(found.split()) for found in _DECLARATIONS.findall(text))
     return [file.relative_to(folder).as_posix() for file in files] + sorted(set(declared))
 

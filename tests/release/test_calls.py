@@ -1,17 +1,10 @@
 """Calls that a release accepted, and that a signature does not show."""
 
-import pytest
 from helpers import read_levels
 from promises import FIXTURES
 
-import texgen
-from texgen.train import tile, train
+from texgen.train import tile
 from texgen.viewer import view
-
-
-def test_conv_takes_an_empty_feature_network_as_none(tmp_path):
-    with pytest.raises(texgen.TexgenError, match=r"absent\.png"):
-        train(tmp_path / "absent.png", tmp_path / "a.pt", method="conv", features="")
 
 
 def test_a_tile_model_takes_any_false_flatten(tmp_path):

@@ -1,13 +1,17 @@
 """Nothing that a release recorded may go or change its meaning. Additions pass."""
 
+import inspect
 import json
 from itertools import takewhile
 
 import promises
 import pytest
+from helpers import tile_model
 
 import texgen
+from texgen.options import training
 from texgen.train import train_library
+from texgen.viewer.options import ViewOptions
 
 
 @pytest.fixture(params=sorted(promises.HERE.glob("*.json")), ids=lambda path: path.stem)
@@ -28,36 +32,37 @@ def release(request):
     return recorded
 
 
-def accepts_every_call(now, before):
-    by_place = list(takewhile(lambda word: word[0] != "*", before))
-    added = set(now) - set(before)
-    return (
-        now[: len(by_place)] == by_place
-        and set(before) - {"*"} <= set(now)
-        and all("=" in word or word[0] == "*" for word in added)
-    )
-
-
 @pytest.mark.parametrize(
-    ("now", "passes"),
+    ("name", "kind", "calls_with"),
     [
-        ("a b=1 * c=2 d=3", True),
-        ("a b=1 d=3 c=2", True),
-        ("a d=3 b=1 * c=2", False),
-        ("a * b=1 c=2", False),
-        ("a b=1 * c=3", False),
-        ("a b=1 * c=2 d", False),
-        ("a b=1", False),
+        ("train.train", training.TrainOptions, {}),
+        ("train.tile", training.TileOptions, {}),
+        ("train.train_space", training.SpaceOptions, {}),
+        ("train.adapt", training.AdaptOptions, {}),
+        ("train.encode", training.PhotoOptions, {}),
+        ("train.distill", training.DistillOptions, {"model": "tile"}),
+        ("viewer.view", ViewOptions, {"mesh": "absent.obj"}),
     ],
 )
-def test_an_addition_is_told_from_a_break(now, passes):
-    assert accepts_every_call(now.split(), ["a", "b=1", "*", "c=2"]) == passes
+def test_a_job_takes_the_keywords_that_it_took(release, tmp_path, name, kind, calls_with):
+    """With their defaults, it gets as far as its input."""
+    words = release["functions"][f"texgen.{name}"]
+    pairs = (word.partition("=") for word in words if word != "*" and "<" not in word)
+    keywords = {key: eval(default) if default else tmp_path / "absent" for key, _, default in pairs}
+    assert all(getattr(kind, key, x) == x for key, x in keywords.items())
+    if calls_with.get("model"):
+        calls_with = {"model": tile_model(), "output": tmp_path / "a.pt"}
+    with pytest.raises(texgen.TexgenError, match=r"absent|real-time already"):
+        promises.public_objects()[f"texgen.{name}"](**keywords | calls_with)
 
 
-def test_functions_take_every_call_that_they_took(release):
-    objects = promises.public_objects()
-    for name, before in release["functions"].items():
-        assert accepts_every_call(promises.signature(objects[name]), before), name
+def test_other_functions_take_the_arguments_that_they_took(release):
+    for name, words in release["functions"].items():
+        by_place = list(takewhile(lambda word: word[0] != "*", words))
+        names = {word.partition("=")[0]: None for word in words if word[0] != "*"}
+        signature = inspect.signature(promises.public_objects()[name])
+        signature.bind(**names)
+        assert list(signature.bind(*by_place).arguments) == list(names)[: len(by_place)], name
 
 
 def test_a_library_takes_the_keywords_of_train(release, tmp_path):

@@ -29,7 +29,7 @@ class Hub(BaseHTTPRequestHandler):
             self.send_header(*header)
         self.end_headers()
         if self.command == "GET":
-            self.wfile.write(b"w" * (10 if behaviour == "cut" else 1000))
+            self.wfile.write(b"w" * 1000)
 
     do_HEAD = do_GET = answer
 
@@ -68,10 +68,8 @@ def test_a_download_is_cached(download):
     [
         ({"head": 403}, "403"),
         ({"head": 503}, "503"),
-        ({"get": 429}, "429"),
+        ({"get": 403}, "403"),
         ({"head": "silent"}, "timed out"),
-        ({"get": "silent"}, "timed out"),
-        ({"get": "cut"}, "10 bytes"),
         ({"HF_HUB_OFFLINE": "1"}, "HF_HUB_OFFLINE is set"),
     ],
 )

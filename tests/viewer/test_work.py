@@ -8,8 +8,10 @@ from helpers import EVERY_CONTROL, conv_model, material_model, read_levels
 from test_screenshot import share_that_differs
 
 import texgen
-from texgen.base.choices import METHODS
 from texgen.controls.flags import as_flags
+from texgen.options.choices import METHODS
+from texgen.options.flags import as_words, parsed
+from texgen.options.training import TrainOptions
 from texgen.shading.parsing import read_shader
 from texgen.train.run import PLANS
 from texgen.viewer.work.commands import Training, joined, split
@@ -21,13 +23,29 @@ def test_the_panel_lists_every_method():
 
 
 def test_options_become_the_panels_fields_and_the_same_words_again():
-    options = ["--crop", "0,0,80,90", "--flatten", "--weights", "a b.pt", "--steps", "3"]
+    options = ["--steps", "3", "--crop", "0,0,80,90", "--flatten", "--weights", "a b.pt"]
     training = Training.of(Path("-x.png"), "a.pt", ["--structure=wood", *options])
     assert (training.structure, training.crop, training.flatten) == ("wood", "0,0,80,90", True)
-    assert training.words[2:] == ["-o", "a.pt", "--structure", "wood", *options]
+    assert training.words[2:] == ["-o", "a.pt", *options, "--structure", "wood"]
     assert not training.words[1].startswith("-")
     training.method = "surface"
     assert "--structure" not in training.words
+    training.more = "--stps 3"
+    with pytest.raises(texgen.TexgenError, match="--stps"):
+        assert training.words
+
+
+def test_options_read_back_from_their_flags():
+    options = TrainOptions(
+        method="conv",
+        seconds=2.5,
+        crop=0.6,
+        flatten=False,
+        maps={"ao": Path("a b.png:r")},
+        turns={"x": 90, "y": 180},
+        search_turns=True,
+    )
+    assert parsed(TrainOptions, list(as_words(options))) == options
 
 
 @pytest.mark.parametrize("windows", [False, True])
@@ -41,7 +59,7 @@ def test_a_job_shows_its_model_as_it_trains_and_stops_with_a_usable_one(photo, t
     job = Job(Training.of(photo, tmp_path / "a.pt", options).words)
     while job.running and not job.has_shader:
         time.sleep(0.05)
-    assert read_shader(job.watcher.shader).shaping
+    assert read_shader(job.watcher.shader).program.shaping
     job.stop()
     job.finish()
     assert 0 < job.fraction < 1 < job.seconds_left

@@ -1,8 +1,8 @@
 """Bakes a material into a mesh's UVs, and writes the mesh with it as glTF."""
 
-from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +11,12 @@ from texgen.baking.placement import Placement
 from texgen.baking.raster import PATCH, Raster
 from texgen.baking.rewriting import BakedScene
 from texgen.baking.scene import open_scene
-from texgen.baking.texels import Painter, Surface
+from texgen.baking.texels import Surface, TexelBaker
 from texgen.baking.unwrapping import unwrapped
 from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, names_folder
-from texgen.base.notices import Listener, ignore, log, notify, relays_notices
+from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.controls.shaping import BUMP_RELIEF
 from texgen.gl.context import headless_context
 from texgen.images import png_bytes
@@ -24,9 +24,10 @@ from texgen.meshes.mesh import UP_AXES, Array
 from texgen.meshes.reading import naming_damage
 from texgen.meshes.references import referenced_files
 from texgen.models.model import Model
+from texgen.options.baking import BakeOptions
 from texgen.outputs import MESH, PICTURE, Output, Unnamed
 
-MAX_SIZE = 8192
+USUAL_SIZE, MAX_SIZE = 1024, 8192
 MAX_PADDING = 64
 MAX_UV_SET = 255
 FARTHEST_POINT = 10_000  # in photo widths: there a float resolves half a texel
@@ -35,47 +36,30 @@ LEAST_DOUBTED_SIDE = 10  # in photo widths, so that a thumbnail's bake passes
 
 
 @relays_notices
-def bake_mesh(  # noqa: PLR0913
-    model: Model,
-    mesh: PathLike,
-    path: PathLike,
-    *,
-    size: int = 1024,
-    scale: float = 1.0,
-    offset: Sequence[float] = (0, 0, 0),
-    seed: int = 0,
-    fit: bool = True,
-    padding: int = 8,
-    unwrap: bool = False,
-    uv_set: int | None = None,
-    udim: bool | None = None,
-    normals: str = "opengl",
-    filtered: bool = True,
-    up: str = "y",
-    force: bool = False,
-    on_progress: Callable[[float], None] = ignore,
-    on_notice: Listener = notify,
+def bake_mesh(
+    model: Model, mesh: PathLike, path: PathLike, *, on_notice: Listener = notify, **keywords: Any
 ) -> list[Path]:
     """Write `path` as a .png of the colour and as a .glb, and return those two.
 
     A material's other maps go beside them, as NAME_normal.png, NAME_roughness.png and
     NAME_height.png. With UDIM tiles each name ends as in NAME.1001.png, and the first is returned.
-    `scale` is photo widths along the mesh's longest side, or without `fit` in one of its units.
-    `unwrap` replaces the mesh's UVs. `normals` is the convention of the normal map's own file.
-    `force` replaces files that would be spared.
+    The keywords are the fields of `BakeOptions`.
     """
+    options = BakeOptions(**keywords)
+    if options.depth is not None:
+        raise TexgenError("A mesh has no --depth. Leave out one of --mesh and --depth.")
+    size = USUAL_SIZE if options.size is None else options.size
+    scale, fit, unwrap = 1 if options.scale is None else options.scale, options.fit, options.unwrap
     check_range("size", size, 1, MAX_SIZE)
-    check_range("padding", padding, 0, MAX_PADDING)
-    check_range("UV set", uv_set or 0, 0, MAX_UV_SET)
-    check_choice("convention for normals", normals, ("opengl", "directx"))
-    check_choice("up axis", up, UP_AXES)
-    placement, output = (
-        Placement(model, scale, offset, seed),
-        _output(path, Path(mesh), model, force),
-    )
+    check_range("padding", options.padding, 0, MAX_PADDING)
+    check_range("UV set", options.uv_set or 0, 0, MAX_UV_SET)
+    check_choice("convention for normals", options.normals, ("opengl", "directx"))
+    check_choice("up axis", options.up, UP_AXES)
+    placement = Placement(model, scale, options.offset, options.seed)
+    output = _output(path, Path(mesh), model, options.force)
     output.check()
     scene_path = output.path
-    scene = open_scene(Path(mesh), uv_set, up, unwrap)
+    scene = open_scene(Path(mesh), options.uv_set, options.up, unwrap)
     seen, (centre, side) = scene.seen(), scene.bounds if fit else (0, 1)
     positions = (seen.positions - centre) / side
     widths = scale * model.controls.scale  # of the photo, in one unit
@@ -93,8 +77,8 @@ def bake_mesh(  # noqa: PLR0913
             log.info(f"{mesh} {lack}, so it is unwrapped. The maps fit only {scene_path}.")
             unwrap = True
         if unwrap:
-            scene = scene.with_uvs(unwrapped(positions, size, padding))
-        tiles = layout.udim_tiles(scene, raster, udim)
+            scene = scene.with_uvs(unwrapped(positions, size, options.padding))
+        tiles = layout.udim_tiles(scene, raster, options.udim)
         if not unwrap:
             scene = scene if tiles.any() else layout.without_tiling(scene, raster)
             layout.warn_of_faults(scene, positions, tiles, raster)
@@ -108,14 +92,15 @@ def bake_mesh(  # noqa: PLR0913
         surface = Surface(
             positions, seen.normals, scene.uvs, scene.seen_tangents(own) if own else None
         )
-        painter, files = Painter(placement, surface, size, padding, filtered), dict[Path, bytes]()
+        baker = TexelBaker(placement, surface, size, options.padding, options.filtered)
+        files: dict[Path, bytes] = {}
         done, total = count(1), len(paths) * len(range(0, size, PATCH)) ** 2
         for tile, names in paths.items():
             faces = np.flatnonzero(tiles == tile)
             patches = raster.patches(surface.uvs[faces], size)
-            maps = painter.maps(faces, patches, lambda: on_progress(next(done) / total))
+            maps = baker.maps(faces, patches, lambda: options.on_progress(next(done) / total))
             baked.add_maps(tile, pngs := {name: png_bytes(levels) for name, levels in maps.items()})
-            if bumps and normals == "directx":
+            if bumps and options.normals == "directx":
                 pngs["normal"] = png_bytes(maps["normal"] ^ np.array([0, 255, 0], np.uint8))
             files |= {names[name]: png for name, png in pngs.items()}
 

@@ -37,7 +37,7 @@ class Surface:
 
 
 @dataclass(frozen=True)
-class Painter:
+class TexelBaker:
     placement: Placement
     surface: Surface
     size: int

@@ -1,12 +1,12 @@
 """Bakes a block of the solid into slices, an atlas or a volume file, a few rows at a time."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import png
@@ -16,12 +16,14 @@ from texgen.baking.placement import Levels, Placement
 from texgen.base.checks import check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, names_folder
-from texgen.base.notices import Listener, ignore, log, notify, relays_notices
+from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.models.model import Model
+from texgen.options.baking import FOR_MESHES, BakeOptions
 from texgen.outputs import PICTURE, VOLUME, Output, Unnamed, check_room
 from texgen.samplers.kind import CHUNK
 from texgen.voxels.network import TILE
 
+USUAL_SIZE = 128
 MAX_SIDE = 16384  # also the largest picture that engines import
 MAX_VOXELS = 2**33
 SLAB_VOXELS = 2**26
@@ -29,26 +31,18 @@ SLAB_DEPTH = 64
 
 
 @relays_notices
-def bake_volume(  # noqa: PLR0913
-    model: Model,
-    path: PathLike,
-    *,
-    size: int = 128,
-    depth: int | None = None,
-    scale: float | None = None,
-    offset: Sequence[float] = (0, 0, 0),
-    seed: int = 0,
-    force: bool = False,
-    on_progress: Callable[[float], None] = ignore,
-    on_notice: Listener = notify,
+def bake_volume(
+    model: Model, path: PathLike, *, on_notice: Listener = notify, **keywords: Any
 ) -> Path:
     """Write size x size x depth voxels: to .npy, .nrrd, a .png atlas, or a folder of slices.
 
-    `scale` is the block's width in photo widths. By default a voxel is one texel of the photo.
-    `force` replaces files that would be spared.
+    The keywords are the fields of `BakeOptions`. By default a voxel is one texel of the photo.
     """
-    folder, path = names_folder(path), Path(path)
-    depth = size if depth is None else depth
+    options, folder, path = BakeOptions(**keywords), names_folder(path), Path(path)
+    if any(getattr(options, name) != getattr(BakeOptions, name) for name in FOR_MESHES):
+        raise TexgenError("The options for UVs, normals, filtering and --up need a --mesh.")
+    size = USUAL_SIZE if options.size is None else options.size
+    depth = size if options.depth is None else options.depth
     check_range("size", size, 1, MAX_SIDE)
     check_range("depth", depth, 1, MAX_SIDE)
     if size**2 * depth > MAX_VOXELS:
@@ -61,8 +55,9 @@ def bake_volume(  # noqa: PLR0913
             "A surface, a tile or a 2D model has no volume. Use --mesh, or `texgen sample`. "
             "`texgen train --method fast` makes a solid."
         )
-    placement = Placement(model, size / model.texels if scale is None else scale, offset, seed)
-    block = _Block(placement, size, depth, on_progress)
+    scale = size / model.texels if options.scale is None else options.scale
+    placement, force = Placement(model, scale, options.offset, options.seed), options.force
+    block = _Block(placement, size, depth, options.on_progress)
     suffix = "" if folder else path.suffix.lower()
     output_at = partial(Output, inputs=[model.source], photos=model.photo_files, force=force)
     match suffix:

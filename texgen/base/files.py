@@ -1,9 +1,10 @@
 """Reads files as they were saved."""
 
 import hashlib
+import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
@@ -77,12 +78,16 @@ def reading(path: File) -> Iterator[BinaryIO]:
         raise TexgenError(f"Cannot read {path}: {error.strerror}.") from error
 
 
-def streamed_digest(path: File) -> str:
+def digest_of(parts: Iterable[bytes | memoryview]) -> str:
     digest = hashlib.sha256()
-    with reading(path) as file:
-        while block := file.read(2**20):
-            digest.update(block)
+    for part in parts:
+        digest.update(part)
     return digest.hexdigest()[:16]
+
+
+def blocks(path: File) -> Iterator[bytes]:
+    with reading(path) as file:
+        yield from iter(lambda: file.read(2**20), b"")
 
 
 def asset_path(name: str) -> Path:
@@ -95,18 +100,5 @@ def read_code(path: Path) -> str:
 
 def as_text(data: bytes) -> str:
     """From any common encoding and line ending, for formats whose syntax is ASCII."""
-    text = data.decode(_encoding(data[:4]), "replace").replace("\ufeff", "")
+    text = data.decode(json.detect_encoding(data), "replace").replace("\ufeff", "")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
-
-
-def _encoding(start: bytes) -> str:
-    """By the byte-order mark, or else by where the first character has its zero bytes."""
-    if start[2:] == b"\0\0":
-        return "utf-32-le"
-    if start[:2] == b"\0\0":
-        return "utf-32-be"
-    if start[:2] == b"\xff\xfe" or start[1:2] == b"\0":
-        return "utf-16-le"
-    if start[:2] == b"\xfe\xff" or start[:1] == b"\0":
-        return "utf-16-be"
-    return "utf-8"  # a legacy code page can only touch comments and names

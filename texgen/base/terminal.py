@@ -31,12 +31,6 @@ def new_app(summary: str | None = None) -> typer.Typer:
     )
 
 
-def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Replaces a command's parameter `flags` by an option for each field of its dataclass."""
-    kind = inspect.signature(command).parameters["flags"].annotation
-    return expanded(command, "flags", inspect.signature(kind).parameters, kind)
-
-
 def expanded(
     command: Callable[..., None],
     packed: str,
@@ -47,8 +41,8 @@ def expanded(
     parameters = {n: one for n, one in inspect.signature(command).parameters.items() if n != packed}
 
     @wraps(command)
-    def flat(**given: Any) -> None:
-        command(**{packed: pack(**{name: given.pop(name) for name in shared})}, **given)
+    def flat(**given: Any) -> Any:
+        return command(**{packed: pack(**{name: given.pop(name) for name in shared})}, **given)
 
     every = [one.replace(kind=one.KEYWORD_ONLY) for one in (parameters | dict(shared)).values()]
     flat.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]

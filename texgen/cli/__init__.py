@@ -1,7 +1,7 @@
 """The texgen command. Each subcommand imports what it needs, so that --help is instant."""
 
 from texgen.base.terminal import new_app, run
-from texgen.cli import describing, doctor, outputs, spaces, tiles, training
+from texgen.cli import describing, doctor, outputs, spaces, training
 
 app = new_app(
     "Turn one photo of a material into an infinite 3D texture that ships as a small shader."
@@ -19,7 +19,7 @@ app.command()(describing.verify)
 app.command("eval")(describing.evaluate)
 app.command()(describing.info)
 app.command("list")(describing.list_models)
-app.command()(tiles.tile)
+app.command()(training.tile)
 app.command()(training.distill)
 app.command("import")(training.import_checkpoint)
 app.command()(doctor.doctor)

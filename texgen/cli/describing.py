@@ -8,9 +8,10 @@ from typer import Exit, Option
 
 import texgen
 from texgen.base.notices import notify
-from texgen.cli.options import ForceOption, JsonOption, ModelArgument, WeightsOption
+from texgen.cli.arguments import Json, ModelArgument
 from texgen.cli.reporting import print_columns, print_table
 from texgen.models.library import bundled_spaces
+from texgen.options.training import Force, Weights
 
 
 def verify(
@@ -38,9 +39,9 @@ def evaluate(
         Path | None, Option("--sheet", "-o", help="The comparison. [default: MODEL.eval.png]")
     ] = None,
     slices: Annotated[int, Option(help="How many to score, each under its own seed.")] = 8,
-    weights: WeightsOption = None,
-    as_json: JsonOption = False,
-    force: ForceOption = False,
+    weights: Weights = None,
+    as_json: Json = False,
+    force: Force = False,
 ) -> None:
     """Score a model against its photo, and write a comparison sheet."""
     from texgen import train as training
@@ -54,7 +55,7 @@ def evaluate(
     notify(f"Wrote {Path(path)}")
 
 
-def info(model: ModelArgument, as_json: JsonOption = False) -> None:
+def info(model: ModelArgument, as_json: Json = False) -> None:
     """Describe a model or a space."""
     from texgen.models.modelfile import is_space
 

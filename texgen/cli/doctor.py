@@ -15,7 +15,7 @@ from typing import NamedTuple
 from typer import Exit
 
 from texgen.base.errors import TexgenError, brief
-from texgen.cli.options import JsonOption
+from texgen.cli.arguments import Json
 
 SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
 FORMATS = {"HEIC": "pillow-heif", "EXR": "OpenEXR", "Draco": "DracoPy", "meshopt": "meshopt"}
@@ -27,7 +27,7 @@ class Finding(NamedTuple):
     fix: str = ""
 
 
-def doctor(as_json: JsonOption = False) -> None:
+def doctor(as_json: Json = False) -> None:
     """Check OpenGL, the window, the device, the cache and the formats. Exits with 1 on a fault."""
     checks: dict[str, Callable[[], Finding]] = {"texgen": _versions, "OpenGL": _gl}
     checks |= {"window": _window, "device": _device, "cache": _cache}

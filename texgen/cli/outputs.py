@@ -8,13 +8,18 @@ from typer import Argument, Option
 import texgen
 from texgen.base.errors import TexgenError
 from texgen.base.terminal import progress_bar
-from texgen.cli import options
+from texgen.cli import arguments
 from texgen.controls.flags import with_controls
+from texgen.options.baking import BakeOptions, Seed
+from texgen.options.flags import with_options
+from texgen.options.training import (
+    Force,
+)
 
 
 @with_controls
 def export(
-    model: options.ModelArgument,
+    model: arguments.ModelArgument,
     controls: dict[str, Any],
     glsl: Annotated[Path | None, Option(help="Write a complete GLSL 330 shader here.")] = None,
     target: Annotated[
@@ -24,9 +29,9 @@ def export(
             "blender, godot, threejs, tsl, unity, unreal, osl, materialx, shadertoy or html."
         ),
     ] = None,
-    output: Annotated[str | None, options.output("The file, or folder/, for --target.")] = None,
+    output: Annotated[str | None, arguments.output("The file, or folder/, for --target.")] = None,
     name: Annotated[str, Option(help="The prefix of every symbol.")] = "texgen",
-    force: options.ForceOption = False,
+    force: Force = False,
 ) -> None:
     """Write a model as a shader."""
     if bool(target) != bool(output) or not (glsl or target):
@@ -42,11 +47,11 @@ def export(
 
 @with_controls
 def shape(
-    model: options.ModelArgument,
-    output: Annotated[Path, options.output("The model file to write. It may be the same one.")],
+    model: arguments.ModelArgument,
+    output: Annotated[Path, arguments.output("The model file to write. It may be the same one.")],
     controls: dict[str, Any],
     reset: Annotated[bool, Option("--reset", help="Start from no controls, not its own.")] = False,
-    force: options.ForceOption = False,
+    force: Force = False,
 ) -> None:
     """Save a model with controls, which every export and bake then starts from."""
     from texgen.models.saving import ModelOutput
@@ -59,12 +64,12 @@ def shape(
 
 @with_controls
 def sample(
-    model: options.ModelArgument,
+    model: arguments.ModelArgument,
     controls: dict[str, Any],
-    output: Annotated[Path, options.output("The picture to write.")],
+    output: Annotated[Path, arguments.output("The picture to write.")],
     size: Annotated[int | None, Option(help="In pixels. [default: the photo's width]")] = None,
-    seed: options.SeedOption = 0,
-    force: options.ForceOption = False,
+    seed: Seed = 0,
+    force: Force = False,
 ) -> None:
     """Write a slice, one pixel for each texel of the photo."""
     from texgen.images import image_bytes, image_format, to_image
@@ -81,12 +86,14 @@ def sample(
 
 
 @with_controls
+@with_options
 def bake(
-    model: options.ModelArgument,
+    model: arguments.ModelArgument,
+    options: BakeOptions,
     controls: dict[str, Any],
     output: Annotated[
         str | None,
-        options.output(
+        arguments.output(
             "A folder for slices, .png for an atlas, .npy or .nrrd for a volume. "
             "With --mesh, the maps and a .glb of this name. [default: MESH-baked, with --mesh]"
         ),
@@ -94,56 +101,15 @@ def bake(
     mesh: Annotated[
         Path | None, Option(help="A file or one of texview's shapes. Unwrapped if need be.")
     ] = None,
-    size: Annotated[
-        int | None, Option(help="Texels along a side. [default: 128, or 1024 with --mesh]")
-    ] = None,
-    depth: Annotated[int | None, Option(help="The number of slices. [default: the size]")] = None,
-    scale: Annotated[
-        float | None,
-        Option(
-            help="Photo widths across the volume, or along the mesh's longest side. "
-            "[default: the photo's own resolution, or 1 with --mesh]"
-        ),
-    ] = None,
-    offset: Annotated[
-        tuple[float, float, float],
-        Option(help="Moves the texture, in photo widths.", metavar="X Y Z"),
-    ] = (0, 0, 0),
-    seed: options.SeedOption = 0,
-    fit: Annotated[
-        bool, Option(help="--no-fit keeps the mesh's own units, as the engine shaders do.")
-    ] = True,
-    padding: Annotated[int, Option(help="Texels by which UV islands are extended.")] = 8,
-    unwrap: Annotated[bool, Option("--unwrap", help="Replace the mesh's UVs.")] = False,
-    uv_set: Annotated[
-        int | None, Option(help="Of a glTF mesh, from 0. [default: its colour texture's]")
-    ] = None,
-    udim: Annotated[
-        bool | None,
-        Option("--udim/--no-udim", help="Maps for each UV tile. [default: if they would overlap]"),
-    ] = None,
-    normals: Annotated[str, Option(help="The normal map's kind: opengl or directx.")] = "opengl",
-    filtered: Annotated[bool, Option("--filter/--no-filter", help="Average each texel.")] = True,
-    up: Annotated[str, Option(help="The axis that points up in the mesh's file: y or z.")] = "y",
-    force: options.ForceOption = False,
 ) -> None:
     """Write slices, a 3D atlas, a volume, or a mesh's maps."""
-    if mesh and depth is not None:
-        raise TexgenError("A mesh has no --depth. Leave out one of --mesh and --depth.")
-    for_mesh = {"unwrap": unwrap, "uv_set": uv_set, "udim": udim, "normals": normals}
-    for_mesh |= {"filtered": filtered, "up": up}
-    if not mesh and [*for_mesh.values()] != [False, None, None, "opengl", True, "y"]:
-        raise TexgenError("The options for UVs, normals, filtering and --up need a --mesh.")
     output = output or ("." if mesh else None)
     if output is None:
         raise TexgenError("Say what to write: -o slices, atlas.png, volume.npy or volume.nrrd.")
     loaded = texgen.load(model).shaped(**controls)
-    given = {"size": size, "depth": depth, "scale": scale, "offset": offset, "seed": seed}
-    chosen: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     with progress_bar("Baking") as show:
-        chosen |= {"on_progress": show, "force": force}
+        chosen = vars(options) | {"on_progress": show}
         if mesh:
-            chosen |= {"fit": fit, "padding": padding, **for_mesh}
             written = texgen.bake_mesh(loaded, mesh, output, **chosen)
         else:
             written = [texgen.bake_volume(loaded, output, **chosen)]
@@ -151,11 +117,11 @@ def bake(
 
 
 def gallery(
-    output: Annotated[Path, options.output("The folder to write.")],
+    output: Annotated[Path, arguments.output("The folder to write.")],
     folder: Annotated[
         Path | None, Argument(help="Models, also in its subfolders. [default: the bundled ones]")
     ] = None,
-    force: options.ForceOption = False,
+    force: Force = False,
 ) -> None:
     """Write a static web page of live shaders."""
     from texgen.exporting.gallery import write_gallery

@@ -13,17 +13,18 @@ from texgen.base.errors import TexgenError
 from texgen.base.notices import ignore
 from texgen.base.terminal import progress_bar
 from texgen.base.watching import Watcher
+from texgen.options.training import RunOptions
 
 if TYPE_CHECKING:
     from texgen import Model
-    from texgen.train import Progress
 
 
 @contextmanager
-def training_progress(label: str) -> Iterator[Callable[["Progress"], None]]:
+def reported(label: str, options: RunOptions) -> Iterator[dict[str, Any]]:
+    """The options as the keywords of a Python call, whose progress a bar then shows."""
     try:
         with progress_bar(label) as show:
-            yield lambda progress: show(progress.fraction, progress.seconds_left)
+            yield vars(options) | {"on_progress": lambda at: show(at.fraction, at.seconds_left)}
     except KeyboardInterrupt:
         raise Exit(130) from None
 

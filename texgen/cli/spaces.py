@@ -8,10 +8,19 @@ from typer import Argument, Option
 
 import texgen
 from texgen.base.errors import TexgenError
-from texgen.base.terminal import new_app, with_flags
-from texgen.cli import options
-from texgen.cli.reporting import training_progress, wrote_with_preview
+from texgen.base.terminal import new_app
+from texgen.cli import arguments
+from texgen.cli.reporting import reported, wrote_with_preview
 from texgen.images.cropping import parse_crop
+from texgen.options.flags import with_options
+from texgen.options.training import (
+    AdaptOptions,
+    CropFlag,
+    Flatten,
+    Force,
+    PhotoOptions,
+    SpaceOptions,
+)
 
 if TYPE_CHECKING:
     from texgen import Model
@@ -22,65 +31,58 @@ SpaceArgument = Annotated[str, Argument(help="A space's file, or the bundled one
 
 
 @app.command()
-@with_flags
+@with_options
 def train(
     folder: Annotated[Path, Argument(help="Photos of one kind of material.")],
-    output: Annotated[Path, options.output("The space's file to write.")],
-    flags: options.MethodFlags,
-    method: Annotated[str, Option(help="henzler or gramgan.")] = "henzler",
-    preset: Annotated[str, Option(help="default or paper.")] = "default",
-    hold_out: Annotated[int, Option(help="Leave this many photos out, to test on.")] = 0,
-    grain: Annotated[str, Option(help="The grain of all the photos: none, x or y.")] = "none",
+    output: Annotated[Path, arguments.output("The space's file to write.")],
+    options: SpaceOptions,
 ) -> None:
     """Learn a space from a folder. The same command resumes, and torchrun scales it."""
     from texgen.train import train_space
 
-    chosen = flags.keywords()
-    chosen.update(method=method, preset=preset, hold_out=hold_out, grain=grain)
-    with training_progress("Training") as show:
-        train_space(folder, output, on_progress=show, **chosen)
+    with reported("Training", options) as keywords:
+        train_space(folder, output, **keywords)
     if os.environ.get("RANK", "0") == "0":
         print(wrote_with_preview(output))
 
 
 @app.command()
-@with_flags
+@with_options
 def encode(
     space: SpaceArgument,
-    photo: options.PhotoArgument,
-    output: options.ModelOutput,
-    flags: options.PhotoFlags,
+    photo: arguments.PhotoArgument,
+    output: arguments.ModelOutput,
+    options: PhotoOptions,
 ) -> None:
     """Make a model of a photo at once, with no training."""
     from texgen import train as training
 
-    training.encode(space, photo, output, **flags.keywords())
+    training.encode(space, photo, output, **vars(options))
     print(wrote_with_preview(output))
 
 
 @app.command()
-@with_flags
+@with_options
 def adapt(
     space: SpaceArgument,
-    photo: options.PhotoArgument,
-    output: options.ModelOutput,
-    flags: options.RunFlags,
-    grain: options.GrainOption = "auto",
+    photo: arguments.PhotoArgument,
+    output: arguments.ModelOutput,
+    options: AdaptOptions,
 ) -> None:
     """Encode a photo, then tune the result to it briefly."""
     from texgen import train as training
 
-    with training_progress("Adapting") as show:
-        training.adapt(space, photo, output, grain=grain, on_progress=show, **flags.keywords())
+    with reported("Adapting", options) as keywords:
+        training.adapt(space, photo, output, **keywords)
     print(wrote_with_preview(output))
 
 
 @app.command()
 def sample(
     space: SpaceArgument,
-    output: options.ModelOutput,
+    output: arguments.ModelOutput,
     seed: Annotated[int, Option(help="Each gives another material.")] = 0,
-    force: options.ForceOption = False,
+    force: Force = False,
 ) -> None:
     """Make a model of a random code: a material that no photo showed."""
     from texgen.train import sample_space
@@ -98,15 +100,15 @@ def blend(
         ),
     ],
     output: Annotated[
-        Path, options.output("A model, with its strip beside it; or a picture alone.")
+        Path, arguments.output("A model, with its strip beside it; or a picture alone.")
     ],
     mix: Annotated[float, Option(help="Where a shader is given none: 0 is A, and 1 is B.")] = 0.5,
     fixed: Annotated[
         bool, Option("--fixed", help="Keep this mix alone, at the cost of one texture.")
     ] = False,
-    crop: options.CropOption = None,
-    flatten: options.FlattenOption = False,
-    force: options.ForceOption = False,
+    crop: CropFlag = None,
+    flatten: Flatten = False,
+    force: Force = False,
 ) -> None:
     """Make a model that turns from one texture into another. Its preview is a strip."""
     from texgen.images import image_bytes, names_image, to_image

@@ -82,9 +82,10 @@ def request_for(model: Model, target: str, name: str, path: Path) -> Request:
 def _data_files(request: Request) -> tuple[dict[Path, bytes], str]:
     """The weights or the passes, and a notice about them."""
     if weights := request.program.weights:
-        return {request.beside("weights"): weights.data}, (
+        file = request.beside("weights")
+        return {file: weights.data}, (
             "The network is too large to compile as literals, so its weights are a float texture, "
-            f"{request.beside('weights')}. `texgen distill` makes a real-time model that needs none."
+            f"{file}. `texgen distill` makes a real-time model that needs none."
         )
     if passes := request.program.passes:
         folder = request.beside("passes")

@@ -81,6 +81,8 @@ class ShaderProbe:
         """A program for each of the shader's functions, since each inlines the whole network."""
         if entry not in self._triangles:
             shader = self.shader
-            source = render("gl/probe", library=library(shader), shader=shader, entry=ENTRIES[entry])
+            source = render(
+                "gl/probe", library=library(shader), shader=shader, entry=ENTRIES[entry]
+            )
             self._triangles[entry] = fullscreen(self.context, replace(shader, source=source))
         return self._triangles[entry]

@@ -22,8 +22,9 @@ def parse_crop(text: str | None) -> float | list[int] | None:
         raise TexgenError(f"Cannot read --crop {text}. Write it like 0,0,800,600 or 0.6.") from None
 
 
-def written(box: Sequence[int]) -> str:
-    return ",".join(map(str, box))
+def written(crop: Crop) -> str:
+    """As `parse_crop` reads it."""
+    return ",".join(map(str, crop)) if isinstance(crop, Sequence) else str(crop or "")
 
 
 def check_crop(crop: Crop) -> None:

@@ -1,6 +1,5 @@
 """A material's aligned maps."""
 
-import hashlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from texgen.base.files import digest_of
 from texgen.images import Map, top_level
 from texgen.maps.endings import CONVENTIONS
 
@@ -58,11 +58,9 @@ class Stack:
 
     @property
     def digest(self) -> str:
-        digest = hashlib.sha256()
-        for name, levels in self.maps.items():
-            digest.update(f"{name}{levels.shape}".encode())
-            digest.update(np.ascontiguousarray(levels).data)
-        return digest.hexdigest()[:16]
+        heads = (f"{name}{levels.shape}".encode() for name, levels in self.maps.items())
+        bodies = (np.ascontiguousarray(levels).data for levels in self.maps.values())
+        return digest_of(part for pair in zip(heads, bodies, strict=True) for part in pair)
 
     def repeats(self, texels: int) -> tuple[float, float]:
         """Tiles in a unit of `texels`, to the right and upwards. Rows are stored downwards."""

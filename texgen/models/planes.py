@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass
 
+from texgen.options.choices import TURNS
+
 # With the first model format that has each.
 FAMILIES = {"any": 1, "grain": 1, "walls": 1, "axes": 2, "grain axes": 2, "views": 2, "layers": 5}
 # The axes that run right and up on the plane facing each axis.
 AXES = {"x": (2, 1), "y": (0, 2), "z": (0, 1)}
-TURNS = (0, 90, 180, 270)
 Frame = list[list[int]]
 
 

@@ -8,7 +8,7 @@ from torch.nn.functional import normalize
 
 from texgen.controls.shaping import BUMP_RELIEF, LUMA, Shaping
 from texgen.pointwise import bump, footprint
-from texgen.samplers.kind import Holder, Sampler
+from texgen.samplers.kind import ModelContext, Sampler
 from texgen.samplers.samples import Samples
 
 LEAST_REACH = 1e-4  # over less, floats would show in a slope
@@ -21,10 +21,10 @@ class Shaped:
     sampler: Sampler
     shaping: Shaping
 
-    def values(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def values(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         return self._graded(self._plain(samples, seed, model))
 
-    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: ModelContext) -> Tensor:
         controls, moved = self.shaping.controls, self._moved(samples)
         assert moved.normals is not None
         unit = normalize(moved.normals)
@@ -42,7 +42,7 @@ class Shaped:
         return torch.cat([self._graded(albedo), roughness, height, bent], 1)
 
     def _slopes(
-        self, samples: Samples, normals: Tensor, brightness: Tensor, seed: int, model: Holder
+        self, samples: Samples, normals: Tensor, brightness: Tensor, seed: int, model: ModelContext
     ) -> Tensor:
         """Over the footprint, as a shader takes them between pixels; without one, over a texel."""
         widths = torch.zeros(len(normals)) if samples.footprints is None else samples.footprints
@@ -57,7 +57,7 @@ class Shaped:
         relief = BUMP_RELIEF * self.shaping.controls.bumps / scale
         return bump.slopes(brightness_at, brightness, normals, reach[:, None], relief)
 
-    def _plain(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def _plain(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         return self.sampler.values(self._moved(samples), self.shaping.seeded(seed), model)[:, :3]
 
     def _moved(self, samples: Samples) -> Samples:

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import torch
 from torch import Tensor
 
-from texgen.noise.octave import Footprints, Octave, Own, Seen
+from texgen.noise.octave import FilteredOctave, Footprints, Octave, Own
 
 # A pixel this many cells wide weights a cell's corners half-way between a point's way and evenly.
 FLAT_CELLS = 1.9
@@ -17,9 +17,9 @@ class Interpolated(Octave):
     def noise(q: Tensor, key: int, own: Own, flat: Tensor | None = None) -> Tensor:
         """`flat`, up to 1, evens out the weights of a cell's corners."""
 
-    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
+    def seen(self, q: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
         spans = self.spans(pixels)
-        return Seen(self.noise(q, key, self.own, self.flat(spans)), spans)
+        return FilteredOctave(self.noise(q, key, self.own, self.flat(spans)), spans)
 
     def flat(self, spans: Tensor) -> Tensor | None:
         # Flat weights jump at the cells' borders, which an octave that warps others would magnify.

@@ -17,7 +17,7 @@ REGISTERED: dict[str, type["Octave"]] = {}
 
 
 @dataclass(frozen=True)
-class Seen:
+class FilteredOctave:
     """What N pixels see of one octave."""
 
     channels: Tensor  # (outputs, N), not yet faded
@@ -29,7 +29,7 @@ class Seen:
 class Footprints(NamedTuple):
     widths: Tensor  # (N,)
     normals: Tensor  # (dims, N): of unit length, or zero where they are not known
-    earlier: list[Seen]  # of the octaves before this one
+    earlier: list[FilteredOctave]  # of the octaves before this one
 
 
 @dataclass(frozen=True)
@@ -77,10 +77,10 @@ class Octave(ABC):
         """Its own weights, as training starts them. A model file has them in these shapes."""
         return {}
 
-    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
-        return Seen(self.noise(q, key, self.own), self.spans(pixels))
+    def seen(self, q: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
+        return FilteredOctave(self.noise(q, key, self.own), self.spans(pixels))
 
-    def nudged(self, q: Tensor, change: Tensor, key: int, pixels: Footprints) -> Seen:
+    def nudged(self, q: Tensor, change: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
         """At q + change, for a slope. A kind may estimate that from the hashes of q."""
         return self.seen(q + change, key, pixels)
 
@@ -111,9 +111,9 @@ class Outlined(Octave):
     def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
         """`span` is the squared cells in a pixel."""
 
-    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
+    def seen(self, q: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
         spans = self.spans(pixels)
-        return Seen(self.noise(q, key, self.own, spans[0]), spans)
+        return FilteredOctave(self.noise(q, key, self.own, spans[0]), spans)
 
 
 def four_channels(values: Tensor) -> Tensor:

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_corners, mix_, sum_over_corners
-from texgen.noise.octave import Footprints, Octave, Own, Seen, as_tensor
+from texgen.noise.octave import FilteredOctave, Footprints, Octave, Own, as_tensor
 
 # A site's squared distance is at least this where it leaves the searched block of cells.
 CELL_REACH = 1.25
@@ -28,11 +28,11 @@ class Cellular(Octave, kind="cellular"):
     def noise(q: Tensor, key: int, own: Own) -> Tensor:
         return Sites.nearest(q, key).channels()
 
-    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
+    def seen(self, q: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
         sites = Sites.nearest(q, key)
         borders = partial(sites.borders, pixels.widths * self.frequency)
         slope = as_tensor(self.transform).T @ sites.slope()
-        return Seen(sites.channels(), self.spans(pixels), slope, borders)
+        return FilteredOctave(sites.channels(), self.spans(pixels), slope, borders)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from torch import Tensor
 
 from texgen.noise.interpolation import Interpolated, interpolate
-from texgen.noise.octave import CHANNELS, Footprints, Own, Seen
+from texgen.noise.octave import CHANNELS, FilteredOctave, Footprints, Own
 from texgen.noise.quickhash import BYTE, octets, quick_corners
 from texgen.octaves import value
 
@@ -29,9 +29,9 @@ class Cloud(Interpolated, kind="cloud"):
         corners = octets(quick_corners(cell.int(), key), CHANNELS)
         return interpolate(corners, fade, flat) * BYTE - 1
 
-    def nudged(self, q: Tensor, change: Tensor, key: int, pixels: Footprints) -> Seen:
+    def nudged(self, q: Tensor, change: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
         spans = self.spans(pixels)
-        return Seen(self.noise(q, key, self.own, self.flat(spans), change), spans)
+        return FilteredOctave(self.noise(q, key, self.own, self.flat(spans), change), spans)
 
 
 class Fleck(Cloud, kind="fleck"):

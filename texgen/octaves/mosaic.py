@@ -5,7 +5,7 @@ from functools import partial
 import torch
 from torch import Tensor
 
-from texgen.noise.octave import Footprints, Own, Seen
+from texgen.noise.octave import FilteredOctave, Footprints, Own
 from texgen.noise.quickhash import BYTE, octets, quick_corners
 from texgen.octaves import cellular
 
@@ -19,10 +19,10 @@ class Mosaic(cellular.Cellular, kind="mosaic"):
     def noise(q: Tensor, key: int, own: Own) -> Tensor:
         return _QuickSites.nearest(q, key).channels()
 
-    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
+    def seen(self, q: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
         sites = _QuickSites.nearest(q, key)
         borders = partial(sites.borders, pixels.widths * self.frequency)
-        return Seen(sites.channels(), self.spans(pixels), borders=borders)
+        return FilteredOctave(sites.channels(), self.spans(pixels), borders=borders)
 
 
 class _QuickSites(cellular.Sites):

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_cell, shifted
-from texgen.noise.octave import Footprints, Outlined, Own, Seen
+from texgen.noise.octave import FilteredOctave, Footprints, Outlined, Own
 
 # From the lowest layer up: its frequency, and its rotation as a quaternion.
 SCALES = torch.tensor([2.1, 1.85, 1.6, 1.45, 1.3, 1.15, 1.0, 0.75])
@@ -67,7 +67,7 @@ class Pile(Outlined, kind="pile"):
     def noise(q: Tensor, key: int, own: Own, span: Tensor | float = 0.0) -> Tensor:
         return Pile._stones(*_cells(shifted(q, key), key), Pile.form(own), span)
 
-    def nudged(self, q: Tensor, change: Tensor, key: int, pixels: Footprints) -> Seen:
+    def nudged(self, q: Tensor, change: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
         """A short step among the same stones, extended. A long one would leave them all behind."""
         spans, form = self.spans(pixels), self.form(self.own)
         offset, words = _cells(shifted(q, key), key)
@@ -76,7 +76,7 @@ class Pile(Outlined, kind="pile"):
             self._stones(at, words, form, spans[0])
             for at in (offset, offset + MATRICES.transpose(0, 1) @ (change / times))
         )
-        return Seen(here + (there - here) * times, spans)
+        return FilteredOctave(here + (there - here) * times, spans)
 
     @staticmethod
     def _stones(offset: Tensor, words: Tensor, form: Form, span: Tensor | float) -> Tensor:

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from texgen.noise.hashing import UNIT, channels, hash_cell
-from texgen.noise.octave import Footprints, Outlined, Own, Seen, as_tensor
+from texgen.noise.octave import FilteredOctave, Footprints, Outlined, Own, as_tensor
 
 # Frequencies, in strata.
 SLOW, SLOWER, JITTER, BED = 0.23, 0.071, 0.7, 0.17
@@ -35,11 +35,13 @@ class Strata(Outlined):
     def rate(self, q: Tensor) -> Tensor:
         """The strata's gradient by the point, without the warps: (dims, N) or (dims, 1)."""
 
-    def seen(self, q: Tensor, key: int, pixels: Footprints) -> Seen:
+    def seen(self, q: Tensor, key: int, pixels: Footprints) -> FilteredOctave:
         rate = self.rate(q)
         hidden = (1 - LEAST_CROSSING) * (rate * pixels.normals).sum(0).square()
         span = pixels.widths.square() * (rate.square().sum(0) - hidden)
-        return Seen(self.noise(q, key, self.own, span), torch.stack([span, span * SLOW_SPAN]))
+        return FilteredOctave(
+            self.noise(q, key, self.own, span), torch.stack([span, span * SLOW_SPAN])
+        )
 
 
 class Rings(Strata, kind="rings"):

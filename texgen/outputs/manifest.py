@@ -1,12 +1,11 @@
 """The hidden file that lists what texgen wrote for an output, with a digest of each."""
 
-import hashlib
 import json
 import os
 from pathlib import Path
 
 from texgen.base.errors import DAMAGE
-from texgen.base.files import reading
+from texgen.base.files import blocks, digest_of
 from texgen.outputs.disk import hidden_name
 
 # A file has two digests only while a set is landing, so that a kill then orphans none.
@@ -35,8 +34,4 @@ def manifest_bytes(output: Path, manifest: Manifest) -> bytes:
 
 def content_digest(path: Path) -> str:
     """Without carriage returns, which Git adds on Windows."""
-    digest = hashlib.sha256()
-    with reading(path) as file:
-        while block := file.read(2**20):
-            digest.update(block.replace(b"\r", b""))
-    return digest.hexdigest()[:16]
+    return digest_of(block.replace(b"\r", b"") for block in blocks(path))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, streamed_digest
+from texgen.base.files import PathLike, blocks, digest_of
 from texgen.base.notices import log
 from texgen.outputs import disk
 from texgen.outputs.kinds import Kind, is_generated
@@ -159,7 +159,7 @@ class Output:
     def _use_of(self, path: Path) -> str | None:
         if _identity(path) in self._inputs:
             return "is also an input"
-        if self.photos and streamed_digest(path) in self.photos:
+        if self.photos and digest_of(blocks(path)) in self.photos:
             return "is a photo that the model was trained on"
         return None
 

@@ -7,7 +7,7 @@ from torch import Tensor
 
 from texgen.base.errors import TexgenError
 from texgen.base.networks import assembled
-from texgen.samplers.kind import Content, Holder, NoiseSource, Sampler
+from texgen.samplers.kind import Content, ModelContext, NoiseSource, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.manifest import TABLE_STEPS
 from texgen.shading.program import ShaderProgram
@@ -34,13 +34,13 @@ class ConvSampler(ConvNetwork, Sampler):
     def cost(self) -> str:
         return f"{self.layout.scales} scales and {self.multiply_adds} multiply-adds for each voxel"
 
-    def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def direct(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         return self.interpolate(samples.points * model.texels, seed)
 
-    def voxels(self, origin: list[int], shape: list[int], seed: int, model: Holder) -> Tensor:
+    def voxels(self, origin: list[int], shape: list[int], seed: int, model: ModelContext) -> Tensor:
         return self.block(origin, shape, seed)
 
-    def program(self, model: Holder) -> ShaderProgram:
+    def program(self, model: ModelContext) -> ShaderProgram:
         return ShaderProgram(passes=compile_passes(self, self.digest, model.texels)).extended(
             "bricks/lookup", texels=model.texels, steps=TABLE_STEPS, mean=mean_colour(self)
         )

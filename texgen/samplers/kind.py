@@ -1,6 +1,5 @@
 """What every model kind does: it loads itself, samples itself and gives its shader program."""
 
-import hashlib
 import json
 from abc import ABC, abstractmethod
 from dataclasses import asdict
@@ -11,6 +10,7 @@ import torch
 from torch import Tensor
 
 from texgen.base.errors import TexgenError
+from texgen.base.files import digest_of
 from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.pointwise import triplanar
 from texgen.pointwise.filtering import Filter
@@ -24,7 +24,7 @@ SURFACE_MAPS = ("normal", *PLAIN_SURFACE)
 Content = dict[str, Any]  # of a model file
 
 
-class Holder(Protocol):
+class ModelContext(Protocol):
     """What a sampler reads of the `Model` around it."""
 
     @property
@@ -67,11 +67,11 @@ class Sampler(ABC):
     def cost(self) -> str: ...
 
     @abstractmethod
-    def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def direct(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         """`values`, for points that have as many coordinates as it has dims."""
 
     @abstractmethod
-    def program(self, model: Holder) -> ShaderProgram: ...
+    def program(self, model: ModelContext) -> ShaderProgram: ...
 
     @property
     def surface_maps(self) -> tuple[str, ...]:
@@ -85,13 +85,11 @@ class Sampler(ABC):
 
     @property
     def digest(self) -> str:
-        digest = hashlib.sha256(json.dumps(asdict(self.layout), sort_keys=True).encode())
-        for _, tensor in sorted(self.state_dict().items()):
-            digest.update(tensor.numpy().astype("<f4").tobytes())
-        return digest.hexdigest()[:16]
+        weights = (x.numpy().astype("<f4").tobytes() for _, x in sorted(self.state_dict().items()))
+        return digest_of([json.dumps(asdict(self.layout), sort_keys=True).encode(), *weights])
 
     @torch.no_grad()
-    def values(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def values(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         """(N, 3) of sRGB, or (N, 5) with a material's roughness and height."""
         if self.layout.dims == 3:
             return self.direct(samples, seed, model)
@@ -105,12 +103,12 @@ class Sampler(ABC):
         outputs = 3 if self.relief is None else 5
         return triplanar.project(plane, samples.points, samples.normals, outputs)
 
-    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: ModelContext) -> Tensor:
         """(N, 8): sRGB, roughness, height and the normal. `normals` are the samples' own."""
         plain = torch.tensor([*PLAIN_SURFACE.values()]).expand(len(normals), -1)
         return torch.cat([self.values(samples, seed, model), plain, normals], 1)
 
-    def voxels(self, origin: list[int], shape: list[int], seed: int, model: Holder) -> Tensor:
+    def voxels(self, origin: list[int], shape: list[int], seed: int, model: ModelContext) -> Tensor:
         """sRGB (z, y, x, 3) of a box of texels, from an origin and a shape in that order."""
         cells = np.indices(shape, np.float32).reshape(3, -1).T + origin
         points = torch.from_numpy((cells[:, ::-1] + 0.5) / model.texels)

@@ -15,7 +15,7 @@ from texgen.noise.octave import CHANNELS, Octave, Own, four_channels
 from texgen.octaves import KINDS
 from texgen.pointwise import bump, footprint
 from texgen.pointwise.frozen import Frozen, Layer
-from texgen.samplers.kind import Content, Holder, NoiseSource
+from texgen.samplers.kind import Content, ModelContext, NoiseSource
 from texgen.samplers.points import PointSampler
 from texgen.samplers.samples import Samples
 
@@ -110,7 +110,7 @@ class NoiseSampler(nn.Module, PointSampler):
     def unfiltered(self, samples: Samples, seed: int) -> Tensor:
         return self(samples.points, seed)
 
-    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: ModelContext) -> Tensor:
         if self.relief is None:
             return super().material(samples, normals, seed, model)
         values, frozen = self.values(samples, seed, model), self.freeze()

@@ -13,7 +13,7 @@ from texgen.noise.octave import Array
 from texgen.pointwise import bump, filtering, footprint, triplanar
 from texgen.pointwise.frozen import padded
 from texgen.pointwise.weighttexture import weight_texture
-from texgen.samplers.kind import SURFACE_MAPS, Holder, Sampler
+from texgen.samplers.kind import SURFACE_MAPS, ModelContext, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading import terms
 from texgen.shading.builder import summed
@@ -38,7 +38,7 @@ class PointSampler(Sampler):
     def cost(self) -> str:
         return self.freeze().cost
 
-    def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def direct(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         if samples.footprints is None:
             return self.unfiltered(samples, seed).clamp(0, 1)
         frozen, points = self.freeze(), samples.points
@@ -46,7 +46,7 @@ class PointSampler(Sampler):
         reading = footprint.read(frozen, points, normals, samples.footprints, seed)
         return model.filter(frozen, reading, samples.mixes).T.clamp(0, 1)
 
-    def program(self, model: Holder) -> ShaderProgram:
+    def program(self, model: ModelContext) -> ShaderProgram:
         frozen, weights = self.freeze(), {n: x.numpy() for n, x in model.filter.weights.items()}
         texture, bend = weight_texture(frozen), terms.shared_bend(frozen)
         depths = range(0 if texture else len(frozen.layers))

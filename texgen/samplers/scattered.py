@@ -1,21 +1,20 @@
 """A surface: pieces of a tile, scattered so that it never repeats. Mirrored in shaders/surfaces."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from texgen.base.errors import TexgenError
 from texgen.maps.mipmaps import Mipmaps, brightened, brightening
 from texgen.maps.stacks import MAX_STACK_SIDE, PLAIN_SURFACE, Stack
 from texgen.noise import hashing
 from texgen.pointwise import bump, hexagons, histograms, triplanar
 from texgen.pointwise.hexagons import Courses, Shifts
 from texgen.pointwise.histograms import Curves
-from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
+from texgen.samplers.kind import SURFACE_MAPS, Content, ModelContext, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.program import OUTPUTS, ShaderProgram
 
@@ -100,18 +99,18 @@ class SurfaceSampler(Sampler):
         height, width = self.stack.size
         return f"3 to 9 reads of each {width}x{height} map ({', '.join(self.stack.maps)})"
 
-    def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def direct(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         return self._evaluated(samples, seed)[0][:, :3]
 
-    def values(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def values(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         return self.direct(samples, seed, model)
 
-    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: ModelContext) -> Tensor:
         values, lean = self._evaluated(samples, seed)
         lean -= normals * (lean * normals).sum(1, keepdim=True)
         return torch.cat([values[:, :5], functional.normalize(normals + lean)], 1)
 
-    def program(self, model: Holder) -> ShaderProgram:
+    def program(self, model: ModelContext) -> ShaderProgram:
         maps, is_whole = self.stack.maps, len(self.stack.maps) > 1
         outputs = tuple(x for x in OUTPUTS if x in maps or (x == "roughness" and is_whole))
         entries = ["color", "color_filtered", "surface", "surface_filtered", "surface_grad"]

@@ -9,12 +9,11 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from texgen.base.errors import TexgenError
 from texgen.images import as_rgb, top_level
 from texgen.maps.mipmaps import brightening
 from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.pointwise import triplanar
-from texgen.samplers.kind import SURFACE_MAPS, Content, Holder, Sampler
+from texgen.samplers.kind import SURFACE_MAPS, Content, ModelContext, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.program import OUTPUTS, ShaderProgram
 
@@ -76,12 +75,12 @@ class TileSampler(Sampler):
     def brightening(self) -> Tensor:
         return brightening(self.stack.values("albedo")[:3].expand(3, -1, -1))
 
-    def direct(self, samples: Samples, seed: int, model: Holder) -> Tensor:
+    def direct(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         if "albedo" not in self.stack.maps:
             return torch.full((len(samples.points), 3), MISSING_ALBEDO)
         return self._read("albedo", seed, samples.points).clamp(0, 1)
 
-    def program(self, model: Holder) -> ShaderProgram:
+    def program(self, model: ModelContext) -> ShaderProgram:
         maps = {x: levels for x, levels in self.stack.maps.items() if x in {*OUTPUTS} - {"height"}}
         outputs = tuple(x for x in OUTPUTS if x in ("albedo", *maps))
         return ShaderProgram(outputs=outputs, maps=maps).extended(
@@ -107,7 +106,7 @@ class TileSampler(Sampler):
             total += weights * as_rgb(levels[y % height, x % width][None])[0]
         return torch.from_numpy(total / top_level(levels)).float()
 
-    def material(self, samples: Samples, normals: Tensor, seed: int, model: Holder) -> Tensor:
+    def material(self, samples: Samples, normals: Tensor, seed: int, model: ModelContext) -> Tensor:
         made, points = super().material(samples, normals, seed, model), samples.points
         for column, name in enumerate(PLAIN_SURFACE, 3):
             if name in self.stack.maps:

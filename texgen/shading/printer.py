@@ -63,7 +63,9 @@ class Printer:
         return "\n".join([*lines, *self._block(self.signature(function), function.body or [])])
 
     def _struct(self, name: str, fields: list[tree.Declare]) -> str:
-        members = (self.language.member.format(type=self._type(x.type), name=x.name) for x in fields)
+        members = (
+            self.language.member.format(type=self._type(x.type), name=x.name) for x in fields
+        )
         lines = [f"struct {self._type(name)} {{", *(INDENT + member for member in members)]
         return "\n".join([*lines, "}" + self.language.struct_end])
 

@@ -27,7 +27,8 @@ NODE_HLSL = replace(
         "dFdx": "{name}_dx({0})",
         "dFdy": "{name}_dy({0})",
         "textureLod": "{0}.SampleLevel(repeating, {name}_uv({1}), {2})",
-        "textureGrad": "{0}.SampleGrad(repeating, {name}_uv({1}), {name}_step({2}), {name}_step({3}))",
+        "textureGrad": "{0}.SampleGrad(repeating, {name}_uv({1}), "
+        "{name}_step({2}), {name}_step({3}))",
     },
 )
 
@@ -60,11 +61,15 @@ def unity(request: Request) -> Export:
         return request.render("unity/library", functions=functions)
 
     def settings(file: Path) -> str:
-        return request.render("unity/import", guid=uuid5(NAMESPACE_URL, file.absolute().as_uri()).hex)
+        return request.render(
+            "unity/import", guid=uuid5(NAMESPACE_URL, file.absolute().as_uri()).hex
+        )
 
     return request.export(
         request.render("targets/unity.hlsl", library=library()),
-        others={request.beside("shader"): request.render("unity/shaderlab", library=library("lit"))},
+        others={
+            request.beside("shader"): request.render("unity/shaderlab", library=library("lit"))
+        },
         imports={Path(f"{file}.meta"): settings(file) for file in request.map_files.values()},
     )
 

@@ -19,7 +19,11 @@ MATERIALX_LANGUAGES = {
     "glsl": replace(GLSL, calls=_MATERIALX_CALLS, map_type="sampler2D", first_row="bottom"),
     # It goes into a struct, where a static member could not call those that MaterialX generates.
     "metal": Language(
-        MSL.words, _MATERIALX_CALLS, flat_matrices=False, map_type="MetalTexture", first_row="bottom"
+        MSL.words,
+        _MATERIALX_CALLS,
+        flat_matrices=False,
+        map_type="MetalTexture",
+        first_row="bottom",
     ),
 }
 
@@ -48,7 +52,9 @@ def materialx(request: Request) -> Export:
     own, others = replace(request, name=f"{request.name}_texture"), {}
     for ending, language in MATERIALX_LANGUAGES.items():
         library = own.library(language, "values", "posed")
-        others[ending] = own.render("materialx/node", library=library, ending=ending, words=language)
+        others[ending] = own.render(
+            "materialx/node", library=library, ending=ending, words=language
+        )
     others["osl"] = own.render("materialx/osl_node", library=_osl_library(own))
     # USD takes a node that has source code only from a library, which is a whole folder.
     for part in ("definition", "implementations"):

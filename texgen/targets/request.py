@@ -74,7 +74,9 @@ class Request:
         helped = self.program.extended("wrapping/helpers", types=CONTROL_TYPES)
         return helped.extended("wrapping/lighting")
 
-    def library(self, language: Language, *helpers: str, program: ShaderProgram | None = None) -> str:
+    def library(
+        self, language: Language, *helpers: str, program: ShaderProgram | None = None
+    ) -> str:
         """The header, the public functions, and those helpers that the wrapper calls."""
         program = program or (self.with_helpers if helpers else self.program)
         printer = Printer(program, language, self.name)
@@ -92,8 +94,12 @@ class Request:
             "title": readable(Path(program.model_name or "").stem) or self.name,
             "maps": {role: file.name for role, file in self.map_files.items()},
             "outputs": program.outputs,
-            "inputs": [Parameter(x, value, INPUTS[x], (0, 1)) for x, value in program.inputs.items()],
-            "controls": [Parameter(x, values[x], c.meaning, c.usual) for x, c in LIVE_CONTROLS.items()],
+            "inputs": [
+                Parameter(x, value, INPUTS[x], (0, 1)) for x, value in program.inputs.items()
+            ],
+            "controls": [
+                Parameter(x, values[x], c.meaning, c.usual) for x, c in LIVE_CONTROLS.items()
+            ],
         }
         return _environment().get_template(f"{template}.j2").render(context | more)
 
@@ -106,7 +112,8 @@ class Request:
 def _each(context: Any, items: Any, form: str, vector: str = "", by: str = "", **own: str) -> str:
     """The form once for each parameter or map, with `by` between them.
 
-    It has the fields `id`, `Id` and the prefix `name`. A vector, or one by its id, may have its own.
+    A form has `Parameter.fields`, `id`, `Id` and the prefix `name`. Vectors may have a form of
+    their own, and so may a parameter, by its id.
     """
     texts = []
     for item in items:

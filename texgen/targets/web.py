@@ -49,4 +49,6 @@ def page_parts(request: Request) -> dict:
 
 
 def _showcase(request: Request) -> str:
-    return request.library(ESSL, "showcase", program=request.with_helpers.extended("pages/showcase"))
+    return request.library(
+        ESSL, "showcase", program=request.with_helpers.extended("pages/showcase")
+    )

@@ -10,8 +10,8 @@ from texgen.samplers.mixer import NoiseSampler
 from texgen.train.analysis.slicing import centred_points
 from texgen.train.fast.presets import PRESETS
 from texgen.train.photos.exemplar import as_image, as_tensor
+from texgen.train.structures.builder import SpecBuilder, with_knots
 from texgen.train.structures.geometry import Geometry
-from texgen.train.structures.motifs import Motifs, with_knots
 
 SIDE = 384
 Y, X = np.indices((SIDE, SIDE))
@@ -21,13 +21,13 @@ STONES = ("noise", "veins", "chips", "bands")
 def structure(material, photo, random):
     """A sketch with random sizes, in the photo's colours."""
     grained = material in ("wood", "knotty", "bands")
-    motifs = Motifs(PRESETS["default"], Planes("grain", 90) if grained else Planes(), 3)
-    blueprint, stretch = _blueprint(material, motifs, random), random.uniform(3, 10) ** grained
+    builder = SpecBuilder(PRESETS["default"], Planes("grain", 90) if grained else Planes(), 3)
+    spec, stretch = _spec(material, builder, random), random.uniform(3, 10) ** grained
     generator = torch.Generator().manual_seed(int(random.integers(2**31)))
-    geometry = Geometry(blueprint, (512, 512), lambda _: stretch, generator)
+    geometry = Geometry(spec, (512, 512), lambda _: stretch, generator)
     geometry.start(sampler := NoiseSampler(geometry.layout((1,))))
     points = centred_points(torch.eye(3)[None, :2], torch.tensor([1 / 450]), (SIDE, SIDE))[0]
-    tones = blueprint.tones * torch.tensor(random.uniform(0.5, 1.5, blueprint.tones.shape)).float()
+    tones = spec.tones * torch.tensor(random.uniform(0.5, 1.5, spec.tones.shape)).float()
     with torch.no_grad():
         parts = (points + torch.tensor([0.5, 0.5, 0])).split(2**14)
         seed = int(random.integers(2**31))
@@ -44,7 +44,7 @@ def structure(material, photo, random):
     return (colours.mean(1)[:, None] * shade).clamp(0, 1).view(3, SIDE, SIDE)
 
 
-def _blueprint(material, motifs, random):
+def _spec(material, builder, random):
     def size(low, high):
         return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
@@ -52,21 +52,21 @@ def _blueprint(material, motifs, random):
     match material:
         case "wood" | "knotty":
             pith = (random.uniform(-0.5, 1.5), 0.5, -size(0.1, 0.7))
-            wood = motifs.wood(size(4, 18), pith, size(0.4, 1.2), random.uniform(-0.08, 0.08))
+            wood = builder.wood(size(4, 18), pith, size(0.4, 1.2), random.uniform(-0.08, 0.08))
             return with_knots(wood) if material == "knotty" else wood
         case "burl":
-            return motifs.burl(size(18, 100), size(2, 8), -1)
+            return builder.burl(size(18, 100), size(2, 8), -1)
         case "bands":
-            return motifs.bands(size(7, 25), size(1, 5), size(100, 300))
+            return builder.bands(size(7, 25), size(1, 5), size(100, 300))
         case "veins":
-            return motifs.veins(size(140, 450), sign * size(0.3, 1), size(0.4, 1.5), False)
+            return builder.veins(size(140, 450), sign * size(0.3, 1), size(0.4, 1.5), False)
         case "pebbles":
-            return motifs.pebbles(size(18, 120))
+            return builder.pebbles(size(18, 120))
         case "chips":
-            return motifs.chips(size(18, 90), sign, random.uniform(-1, 1.5))
+            return builder.chips(size(18, 90), sign, random.uniform(-1, 1.5))
         case "leather":
-            return motifs.scales(size(5, 22))
-    return motifs.cells(size(25, 100), -1)
+            return builder.scales(size(5, 22))
+    return builder.cells(size(25, 100), -1)
 
 
 def boards(material, photo, random):

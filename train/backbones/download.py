@@ -1,13 +1,10 @@
 """Gets a network's weights from Hugging Face or its cache, or soon says why it cannot."""
 
 import errno
-import logging
 import os
 import socket
 import ssl
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from texgen.base.errors import MissingResource, brief
@@ -31,11 +28,10 @@ def download(repository: str) -> Path:
         raise _unwritable(cache, error, repository) from error
     try:
         patience = float(os.environ.get("HF_HUB_ETAG_TIMEOUT") or PATIENCE)
-        with _without_retries():
-            # The download alone would put any failure down to a lack of cached files.
-            hub.get_hf_file_metadata(hub.hf_hub_url(repository, WEIGHTS_FILE), timeout=patience)
-            return Path(hub.hf_hub_download(repository, WEIGHTS_FILE))
-    except (Exception, _GivenUp) as error:  # the type depends on the hub's HTTP client
+        # The download alone would put any failure down to a lack of cached files.
+        hub.get_hf_file_metadata(hub.hf_hub_url(repository, WEIGHTS_FILE), timeout=patience)
+        return Path(hub.hf_hub_download(repository, WEIGHTS_FILE))
+    except Exception as error:  # the type depends on the hub's HTTP client
         if isinstance(error, OSError) and error.errno in _DISK_ERRORS:
             raise _unwritable(Path(error.filename or cache), error, repository) from error
         raise MissingResource(
@@ -84,29 +80,3 @@ def _cause(error: BaseException) -> str:
         if isinstance(one, OSError) and one.strerror:
             return one.strerror.lower()
     return brief(chain[-1]).rstrip(".") or type(chain[-1]).__name__
-
-
-class _GivenUp(BaseException):
-    """Not an Exception, which the hub would catch."""
-
-
-class _StopAtRetry(logging.Handler):
-    def handle(self, record: logging.LogRecord) -> bool:
-        message = record.getMessage()
-        if "thrown while requesting" in message or "Error while downloading" in message:
-            raise _GivenUp(message.partition(" thrown")[0]) from sys.exception()
-        return True
-
-
-@contextmanager
-def _without_retries() -> Iterator[None]:
-    """The hub would retry for a minute, aloud, and has no option for it. But it logs each try."""
-    logger = logging.getLogger("huggingface_hub")
-    handlers, level = logger.handlers, logger.level
-    logger.handlers = [_StopAtRetry()]
-    logger.setLevel(logging.WARNING)
-    try:
-        yield
-    finally:
-        logger.handlers = handlers
-        logger.setLevel(level)

@@ -5,14 +5,16 @@ from copy import deepcopy
 import torch
 from torch import Generator, Tensor, nn
 
+from texgen.options.training import (
+    FitOptions,
+)
 from texgen.samplers.conv import ConvSampler
 from texgen.train.analysis.palette import Palette
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.conv.views import View
 from texgen.train.losses.distances import Averages, RunningMean
 from texgen.train.losses.texture import SLICE_SIZE, PixelWeights, Scale, TextureLoss
-from texgen.train.runtime.devices import feature_dtype
-from texgen.train.runtime.options import RunOptions
+from texgen.train.runtime.devices import feature_dtype, pick_device
 from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
 from texgen.voxels.network import Conv, ConvLayout
@@ -42,9 +44,9 @@ OUTPUT_GAIN = 0.7
 class Recipe:
     """Each step takes one slice, and the views take turns."""
 
-    def __init__(self, views: list[View], trunk: Trunk, run: RunOptions) -> None:
+    def __init__(self, views: list[View], trunk: Trunk, run: FitOptions) -> None:
         self.views, self.seed, self.last_loss = views, run.seed, 0.0
-        generator, device = Generator().manual_seed(run.seed), run.team.device
+        generator, device = Generator().manual_seed(run.seed), pick_device(run.device)
         self.palette = Palette.of(torch.cat([view.photo.flatten(1) for view in views], dim=1))
         self.network = _started(ConvSampler(LAYOUT), generator).to(device)
         self.losses = _losses(views, trunk, generator).to(device)

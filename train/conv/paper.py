@@ -6,10 +6,13 @@ from torch.nn import functional
 
 from texgen.base.networks import seeded
 from texgen.models.importing import BGR_MEAN, SLOPE, fold
+from texgen.options.training import (
+    FitOptions,
+)
 from texgen.samplers.conv import ConvSampler
 from texgen.train.conv.views import View
 from texgen.train.losses.gram import gram
-from texgen.train.runtime.options import RunOptions
+from texgen.train.runtime.devices import pick_device
 from texgen.train.runtime.recipe import State, step_seed
 
 SCALES = 6
@@ -78,8 +81,13 @@ class _Block(nn.Sequential):
 class Recipe:
     """Equation 8: for each view, a batch of single slices as large as its photo."""
 
-    def __init__(self, views: list[View], features: nn.Module, run: RunOptions) -> None:
-        self.views, self.features, self.seed, device = views, features, run.seed, run.team.device
+    def __init__(self, views: list[View], features: nn.Module, run: FitOptions) -> None:
+        self.views, self.features, self.seed, device = (
+            views,
+            features,
+            run.seed,
+            pick_device(run.device),
+        )
         with seeded(run.seed):
             self.generator = PlainGenerator().to(device)
         self.targets = [[gram(x) for x in features(view.photo[None].to(device))] for view in views]

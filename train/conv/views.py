@@ -7,7 +7,7 @@ from torch import Tensor
 
 from texgen.base.errors import TexgenError
 from texgen.models.planes import Planes
-from texgen.train.fitting.options import ViewOptions
+from texgen.options.training import TrainOptions
 from texgen.train.photos.exemplar import exemplar_digest, read_exemplar
 from texgen.train.photos.framing import Framing
 
@@ -38,7 +38,7 @@ class View:
 
 
 def chosen_views(
-    exemplar: Tensor, planes: Planes, options: ViewOptions, framing: Framing
+    exemplar: Tensor, planes: Planes, options: TrainOptions, framing: Framing
 ) -> list[View]:
     """The view along z comes first."""
     photos, turns = options.axis_photos or {}, options.turns or {}

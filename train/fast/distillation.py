@@ -1,6 +1,5 @@
 """Fits a small network to a large one. It reads the same noise, so it draws the same pattern."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +9,14 @@ from torch import Generator
 
 from texgen.base.checks import check_choice
 from texgen.base.files import PathLike
-from texgen.base.notices import Listener, ignore, log, notify, relays_notices
+from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.controls.values import UNCHANGED
 from texgen.images import to_image
 from texgen.models.model import PHOTO_FILES, Model
 from texgen.models.saving import ModelOutput
+from texgen.options.training import (
+    DistillOptions,
+)
 from texgen.samplers.kind import Sampler
 from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.palette import Palette, colour_correction
@@ -24,7 +26,7 @@ from texgen.train.fast.pruning import prune, shorten
 from texgen.train.fast.trainable import randomise_network
 from texgen.train.fitting.plan import Setup, fit_model
 from texgen.train.runtime.loop import Job
-from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.progress import Budget
 from texgen.train.runtime.recipe import State, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
 from texgen.train.scoring import metrics
@@ -89,38 +91,29 @@ class DistillationRecipe:
 
 
 @relays_notices
-def distill(  # noqa: PLR0913
-    model: Model,
-    output: PathLike,
-    *,
-    preset: str = "default",
-    steps: int | None = None,
-    seconds: float | None = None,
-    seed: int = 0,
-    force: bool = False,
-    on_progress: Callable[[Progress], None] = ignore,
-    on_notice: Listener = notify,
+def distill(
+    model: Model, output: PathLike, *, on_notice: Listener = notify, **keywords: Any
 ) -> Losses:
     """Write a real-time model to `output`, with a comparison picture beside it.
 
-    `preset` sets the size of its layers. `force` and Ctrl-C work as in `train`.
+    The keywords are the fields of `DistillOptions`. Ctrl-C works as in `train`.
     """
-    check_choice("preset", preset, PRESETS)
-    run = RunOptions(steps, seconds, seed, "cpu", force, on_progress)
+    options = DistillOptions(**keywords)
+    check_choice("preset", preset := options.preset, PRESETS)
     record: dict[str, Any] = {"method": "distill", "preset": preset}
-    record |= {"source_digest": model.digest, "seed": run.seed, PHOTO_FILES: model.photo_files}
-    target = ModelOutput(output, record, inputs=[model.source], force=force)
+    record |= {"source_digest": model.digest, "seed": options.seed, PHOTO_FILES: model.photo_files}
+    target = ModelOutput(output, record, inputs=[model.source], force=options.force)
     target.check()
     if model.mix is not None:
         log.info(f"Distilling the blend at its own mix, {model.mix}. The result has no other.")
     controls, model = model.controls, model.shaped(UNCHANGED)
-    recipe = DistillationRecipe(model, preset, run.seed)
+    recipe = DistillationRecipe(model, preset, options.seed)
 
     def preview(student: Model) -> Image:
         pair = (("original", model), ("distilled", student))
         return sheet([[(caption, to_image(one.slice(REPORT_SIDE, 1))) for caption, one in pair]])
 
-    job = Job(target, run, Budget(STEPS), record, {})
+    job = Job(target, options, Budget(STEPS), record, {})
     setup = Setup(recipe, recipe.sampler, model.planes, controls=controls)
     return _losses(model, fit_model(job, setup, model.texels, preview).shaped(UNCHANGED))
 

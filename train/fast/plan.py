@@ -3,8 +3,8 @@
 from torch import Tensor
 
 from texgen.base.checks import check_choice
-from texgen.base.choices import split_structure
 from texgen.base.notices import log
+from texgen.options.choices import split_structure
 from texgen.train.analysis.planes import find_planes
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import BY_METHOD
@@ -13,9 +13,9 @@ from texgen.train.fast.recipe import FastRecipe
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.materials import LEARNED_MAPS, MaterialExemplar
 from texgen.train.recognition.recogniser import recognise
-from texgen.train.runtime.options import Budget
-from texgen.train.structures.choosing import blueprint_of, ranked_structures, rivals
-from texgen.train.structures.motifs import Motifs
+from texgen.train.runtime.progress import Budget
+from texgen.train.structures.builder import SpecBuilder
+from texgen.train.structures.choosing import ranked_structures, rivals, spec_of
 
 # A shorter run would spend too much of itself on a race.
 LEAST_RACED_STEPS, LEAST_RACED_SECONDS = 10 * RACE_STEPS, 40
@@ -28,7 +28,7 @@ class FastPlan(Plan):
 
     def __post_init__(self) -> None:
         check_choice("preset", self.options.preset, BY_METHOD[self.options.method])
-        self.options.loss.allow()
+        self.options.allow_loss()
         self.preset = BY_METHOD[self.options.method][self.options.preset]
         self.budget = Budget(self.preset.steps)
 
@@ -41,16 +41,16 @@ class FastPlan(Plan):
             source = f"the best of {', '.join(tried)} in a short trial"
             spent = len(tried) * RACE_STEPS + (len(tried) - 1) * SET_UP_STEPS
             self.budget = Budget(self.preset.steps - spent)
-        blueprint = recipes[name].model.geometry.blueprint
+        spec = recipes[name].model.geometry.spec
         if self.options.method == "fast":
-            cuts = f" Training on {blueprint.planes}." if blueprint.dims == 3 else ""
-            if blueprint.dims < self.options.dims:
+            cuts = f" Training on {spec.planes}." if spec.dims == 3 else ""
+            if spec.dims < self.options.dims:
                 cuts = " It is projected onto the mesh, since a solid of it would show stripes."
             source = source if self.options.structure == "auto" else "as asked"
             log.info(f"Structure: {name} ({source}).{cuts}")
         main, extra = split_structure(name)
         record = {"structure": main} | ({"mixed_with": extra} if extra else {})
-        return Setup(recipes[name], recipes[name].sampler, blueprint.planes, record)
+        return Setup(recipes[name], recipes[name].sampler, spec.planes, record)
 
     def structures(self, exemplar: Tensor) -> dict[str, float]:
         """Those to try, with their probabilities."""
@@ -58,7 +58,7 @@ class FastPlan(Plan):
         if options.method != "fast" or options.structure != "auto":
             return {options.structure.replace("auto", "noise"): 1.0}
         ranked = ranked_structures(self.seen or recognise(exemplar[:3]), exemplar, options.grain)
-        budget = options.run.budget(self.budget)
+        budget = self.budget.unless_given(options)
         if (budget.steps or 0) >= LEAST_RACED_STEPS or budget.seconds >= LEAST_RACED_SECONDS:
             return rivals(ranked)
         return dict([next(iter(ranked.items()))])
@@ -67,10 +67,10 @@ class FastPlan(Plan):
         self, structure: str, exemplar: Tensor, material: MaterialExemplar | None = None
     ) -> FastRecipe:
         options, seen = self.options, material.channels if material else exemplar
-        trunk = load_trunk(RESNET18, options.loss.weights)
+        trunk = load_trunk(RESNET18, options.weights)
         if options.method == "fast":
-            blueprint = blueprint_of(structure, seen, options, self.preset, trunk)
+            spec = spec_of(structure, seen, options, self.preset, trunk)
         else:
             planes = find_planes(seen, options.method, options.grain, options.dims)
-            blueprint = Motifs(self.preset, planes, options.dims).noise()
-        return FastRecipe(seen, blueprint, self.preset, trunk, options.run, material)
+            spec = SpecBuilder(self.preset, planes, options.dims).noise()
+        return FastRecipe(seen, spec, self.preset, trunk, options, material)

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from texgen.train.structures.blueprint import Stock
+from texgen.train.structures.spec import NoiseBudget
 
 
 @dataclass(frozen=True)
-class Preset(Stock):
+class Preset(NoiseBudget):
     widths: tuple[int, ...]
     steps: int
     multiply_adds: int = 10_000  # left by thinning. Pruning may trade idle units for a few more

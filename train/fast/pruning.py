@@ -18,16 +18,17 @@ COLOUR_DECIMALS = 3  # about 0.2 of a level in all
 OTHER_DECIMALS = 4
 
 
-def octave_costs(sampler: NoiseSampler, motifs: int) -> Tensor:
+def octave_costs(sampler: NoiseSampler, structure_count: int) -> Tensor:
     """A penalty for each octave that the network reads, which leaves the idle ones to `prune`.
 
-    The warps and the last `motifs` octaves stay in any case.
+    The warps and the last `structure_count` octaves stay in any case.
     """
     layout, weights = sampler.layout, torch.cat([sampler.layers[0].weight, sampler.skip])
     uses = (weights.square().sum(0).view(-1, CHANNELS).sum(1) + 1e-6).sqrt()
     prices = uses.new_tensor([KINDS[kind].price for kind in layout.kinds])
     return (
-        OCTAVE_WEIGHT * (prices * uses / (uses + 1))[layout.warp_count : len(uses) - motifs].sum()
+        OCTAVE_WEIGHT
+        * (prices * uses / (uses + 1))[layout.warp_count : len(uses) - structure_count].sum()
     )
 
 

@@ -6,6 +6,9 @@ from functools import partial, reduce
 import torch
 from torch import Generator, Tensor
 
+from texgen.options.training import (
+    FitOptions,
+)
 from texgen.samplers.mixer import MaterialLayout, NoiseSampler
 from texgen.train.analysis.spectrum import grain_stretch
 from texgen.train.backbones.resnet import Trunk
@@ -14,18 +17,17 @@ from texgen.train.fast.pruning import octave_costs, prune, shorten
 from texgen.train.fast.replay import Replay
 from texgen.train.fast.thinning import Thinning
 from texgen.train.fast.trainable import Trainable
+from texgen.train.losses.correlation import CorrelationLoss
 from texgen.train.losses.distances import Averages
-from texgen.train.losses.hold import Hold
 from texgen.train.losses.material import MaterialLoss
 from texgen.train.losses.texture import SLICE_SIZE, TURNS, TextureLoss
 from texgen.train.photos.materials import MaterialExemplar
-from texgen.train.runtime.devices import feature_dtype
-from texgen.train.runtime.options import RunOptions
+from texgen.train.runtime.devices import feature_dtype, pick_device
 from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
 from texgen.train.runtime.workers import side_by_side
-from texgen.train.structures.blueprint import Blueprint
 from texgen.train.structures.geometry import Geometry
+from texgen.train.structures.spec import StructureSpec
 
 NETWORK_RATE = 0.016
 BETAS = (0.4, 0.99)  # the averages in the loss lag already, and more momentum makes them swing
@@ -37,36 +39,38 @@ class FastRecipe:
     def __init__(
         self,
         exemplar: Tensor,
-        blueprint: Blueprint,
+        spec: StructureSpec,
         preset: Preset,
         trunk: Trunk,
-        run: RunOptions,
+        run: FitOptions,
         material: MaterialExemplar | None = None,
     ) -> None:
         """With a `material`, the exemplar is its channels."""
         preset = preset.for_materials() if material else preset
-        self.seed, self.device = run.seed, run.team.device
+        self.seed, self.device = run.seed, pick_device(run.device)
         self.preset, self.material = preset, material
         self.is_grey = bool((exemplar[:3] == exemplar[0]).all())
         # Everything random is drawn on the CPU, so every device starts from the same model.
         generator = Generator().manual_seed(run.seed)
-        stretch_at = partial(grain_stretch, exemplar, blueprint.planes)
-        geometry = Geometry(blueprint, exemplar.shape[1:], stretch_at, generator)
+        stretch_at = partial(grain_stretch, exemplar, spec.planes)
+        geometry = Geometry(spec, exemplar.shape[1:], stretch_at, generator)
         geometry.requires_grad_(preset.geometry_rate > 0)
         layout = geometry.layout(preset.widths)
         layout = MaterialLayout(**vars(layout), relief=material.relief) if material else layout
         self.model = Trainable(exemplar, geometry, layout, generator)
-        turns_freely = blueprint.planes.family == "any" and blueprint.dims == 3
+        turns_freely = spec.planes.family == "any" and spec.dims == 3
         loss = MaterialLoss if material else TextureLoss
         self.loss = loss(exemplar, trunk, 1 if turns_freely else 8, generator)
-        tones = blueprint.tones
-        tones[: len(tones) - blueprint.motifs] *= torch.tensor(
-            [[kind == "knots"] for kind in geometry.kinds[: len(tones) - blueprint.motifs]]
+        tones = spec.tones
+        tones[: len(tones) - spec.structure_count] *= torch.tensor(
+            [[kind == "knots"] for kind in geometry.kinds[: len(tones) - spec.structure_count]]
         )
-        self.hold = Hold(tones.flatten(), blueprint.hold, blueprint.blurred_hold)
+        self.correlation = CorrelationLoss(
+            tones.flatten(), spec.correlation, spec.blurred_correlation
+        )
         self.thinning = Thinning(self.model.sampler, preset.multiply_adds)
 
-        for module in (self.model, self.loss, self.hold, self.thinning):
+        for module in (self.model, self.loss, self.correlation, self.thinning):
             module.to(self.device)
         trunk.compute_in(feature_dtype(self.device))
         own_rate = NETWORK_RATE * preset.uses**0.5  # they take fewer steps
@@ -85,7 +89,7 @@ class FastRecipe:
             replay=self.replay,
             model=self.model,
             averages=Averages(self.loss),
-            hold=self.hold,
+            correlation=self.correlation,
             thinning=self.thinning,
             optimiser=self.optimiser,
         )
@@ -113,7 +117,7 @@ class FastRecipe:
         seed, geometry = step_seed(self.seed + number, index), self.model.geometry
         scale, generator = self.loss.scales[number], Generator().manual_seed(seed)
         if fresh:
-            cut = geometry.blueprint.cut(scale.stride / geometry.texels, scale.side, generator)
+            cut = geometry.spec.cut(scale.stride / geometry.texels, scale.side, generator)
             points = cut.unflatten(0, (-1, SLICE_SIZE**2)).to(self.device)
             features = self.model.features(points, seed)
             if self.preset.uses > 1:  # or every checkpoint would hold noise that is never drawn
@@ -122,10 +126,10 @@ class FastRecipe:
             features = self.replay.draw(number, generator)
         picture = self.model.outputs(features).unflatten(1, (scale.side, scale.side))
         loss = self.loss({number: picture[None]})
-        if number and geometry.blueprint.hold:
-            loss = loss + self.hold(features, picture[:3].mean(0))
+        if number and geometry.spec.correlation:
+            loss = loss + self.correlation(features, picture[:3].mean(0))
         if not number:
-            loss = loss + octave_costs(self.model.sampler, geometry.blueprint.motifs)
+            loss = loss + octave_costs(self.model.sampler, geometry.spec.structure_count)
             loss = loss + geometry.penalty() if fresh else loss
         return torch.autograd.grad(loss, self.learned, allow_unused=True)
 

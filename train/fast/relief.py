@@ -20,14 +20,14 @@ MEMORY = 0.98
 class Relief(nn.Module):
     """The last four units of each layer make the height."""
 
-    def __init__(self, sampler: NoiseSampler, motifs: int) -> None:
+    def __init__(self, sampler: NoiseSampler, structure_count: int) -> None:
         super().__init__()
         kinds = [KINDS[kind] for kind in sampler.layout.kinds]
         self.warps = sampler.layout.warp_count
         self.weights = [*(layer.weight for layer in sampler.layers), sampler.output, sampler.skip]
         self.prices = [kind.price * (NUDGE_PRICE if kind.nudges else 1) for kind in kinds]
         self.budget = BUDGET * sum(kind.price for kind in kinds)
-        self.certain = [*range(self.warps), *range(len(kinds) - motifs, len(kinds))]
+        self.certain = [*range(self.warps), *range(len(kinds) - structure_count, len(kinds))]
         # Where an octave shares its hashes between the heights, each channel costs anew.
         shared = torch.tensor([kind.nudges for kind in kinds])
         self.read = nn.Buffer(~shared[:, None] | (torch.arange(CHANNELS) == 0))

@@ -27,7 +27,7 @@ class Trainable(nn.Module):
         self, exemplar: Tensor, geometry: Geometry, layout: Layout, generator: Generator
     ) -> None:
         super().__init__()
-        self.geometry, blueprint = geometry, geometry.blueprint
+        self.geometry, spec = geometry, geometry.spec
         self.sampler = sampler = NoiseSampler(layout)
         for derived in (sampler.transform, sampler.offset, sampler.warp):
             derived.requires_grad_(False)
@@ -36,11 +36,11 @@ class Trainable(nn.Module):
 
         geometry.start(sampler)
         randomise_network(sampler, generator)
-        self.relief = Relief(sampler, blueprint.motifs) if sampler.relief else None
-        self.veined = not (blueprint.lattice or blueprint.motifs)
-        if blueprint.lattice:
-            self._fit(*self._mean_tile(blueprint.lattice, generator), generator)
-        elif blueprint.motifs:
+        self.relief = Relief(sampler, spec.structure_count) if sampler.relief else None
+        self.veined = not (spec.lattice or spec.structure_count)
+        if spec.lattice:
+            self._fit(*self._mean_tile(spec.lattice, generator), generator)
+        elif spec.structure_count:
             self._fit(*self._sketch(colours, generator), generator)
         else:
             wire_veins(sampler, geometry.periods, self._whitened(colours))
@@ -107,10 +107,10 @@ class Trainable(nn.Module):
 
     @torch.no_grad()
     def _sketch(self, colours: Tensor, generator: Generator) -> tuple[Tensor, Tensor]:
-        """The blueprint's tones, each as the photo's colour of the same rank in brightness."""
+        """The spec's tones, each as the photo's colour of the same rank in brightness."""
         points = torch.rand(FIT_POINTS, self.sampler.layout.dims, generator=generator) * 4 - 2
         features = self.sampler.features(points, 0)
-        ranks = (self.geometry.blueprint.tones.flatten() @ features).argsort().argsort()
+        ranks = (self.geometry.spec.tones.flatten() @ features).argsort().argsort()
         ranked = colours[:, colours[:3].sum(0).argsort(stable=True)]
         ramp = nn.functional.adaptive_avg_pool1d(ranked, RAMP_STEPS)
         return features, ramp[:, ranks * RAMP_STEPS // FIT_POINTS]

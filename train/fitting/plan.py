@@ -3,7 +3,6 @@
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
@@ -15,15 +14,16 @@ from texgen.maps.sources import Sources
 from texgen.models.model import Model
 from texgen.models.modelfile import load
 from texgen.models.planes import Planes
+from texgen.options.training import TrainOptions
 from texgen.outputs import Files
 from texgen.samplers.kind import Sampler
 from texgen.train.fitting.filterfit import with_fitted_filter
-from texgen.train.fitting.options import Options
 from texgen.train.photos.exemplar import read_exemplar
+from texgen.train.photos.framing import WHOLE, Framing
 from texgen.train.photos.materials import MaterialExemplar, read_material
 from texgen.train.recognition.materials import Recognition
 from texgen.train.runtime.loop import Job
-from texgen.train.runtime.options import Budget, Progress
+from texgen.train.runtime.progress import Budget, Progress
 from texgen.train.runtime.recipe import Recipe
 
 MODEL_SECONDS = 1.0  # between calls of `on_model`
@@ -43,13 +43,13 @@ class Setup:
 class Plan(ABC):
     """Making one checks the options that only some methods take."""
 
-    options: Options
+    options: TrainOptions
+    framing: Framing = WHOLE  # with all that the options leave open decided
     budget: Budget = field(init=False)
     patch: int = 0  # the least side of a photo, if the method has its own
     seen: Recognition | None = None  # in the photo, if that chose the method
 
     maps: ClassVar[tuple[str, ...]] = ("albedo",)  # those that it uses
-    takes_views: ClassVar[bool] = False
     shares_work: ClassVar[bool] = False  # between threads by itself, so PyTorch must not
 
     @abstractmethod
@@ -57,8 +57,8 @@ class Plan(ABC):
 
     def read(self, sources: Sources) -> tuple[Tensor, MaterialExemplar | None]:
         if len(sources) == 1:
-            return read_exemplar(sources["albedo"].file, self.options.framing, self.patch), None
-        material = read_material(sources, self.options.framing)
+            return read_exemplar(sources["albedo"].file, self.framing, self.patch), None
+        material = read_material(sources, self.framing)
         return material.maps, material
 
     @abstractmethod
@@ -84,7 +84,6 @@ def fit_model(job: Job, setup: Setup, texels: int, preview: Callable[[Model], Im
             job.options.on_model(as_model(record | {"steps": progress.step, "finished": False}))
             due = time.monotonic() + MODEL_SECONDS
 
-    options = copy(job.options)
-    options.on_progress = show_model
+    options = replace(job.options, on_progress=show_model)
     replace(job, record=record, options=options).run(setup.recipe, files)
     return load(job.output.path)

@@ -1,6 +1,5 @@
 """The photo, or the stack of maps, as training sees it."""
 
-import hashlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from torch import Tensor
 
 from texgen.base.archives import File, Member
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike, streamed_digest
+from texgen.base.files import PathLike, blocks, digest_of
 from texgen.base.notices import log
 from texgen.images import Map, as_rgb, eight_bit, read_image, to_image
 from texgen.maps.sources import Sources, check_photo, read_stack
@@ -89,7 +88,7 @@ def photo_record(path: Photo, digest: str, framing: Framing) -> dict[str, Any]:
 
 
 def exemplar_digest(exemplar: Tensor) -> str:
-    return _digest(f"{exemplar.shape}".encode() + exemplar.numpy().tobytes())
+    return digest_of([f"{exemplar.shape}".encode(), exemplar.numpy().tobytes()])
 
 
 def map_digests(sources: Sources) -> list[str]:
@@ -101,13 +100,9 @@ def map_digests(sources: Sources) -> list[str]:
 
 
 def file_digest(*paths: Photo) -> str:
-    digests = [streamed_digest(_file(path)) for path in paths]
-    return digests[0] if len(paths) == 1 else _digest("".join(digests).encode())
+    digests = [digest_of(blocks(_file(path))) for path in paths]
+    return digests[0] if len(paths) == 1 else digest_of(map(str.encode, digests))
 
 
 def _file(path: Photo) -> File:
     return path if isinstance(path, Member) else Path(path)
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:16]

@@ -12,12 +12,12 @@ from texgen.images import Map
 from texgen.images.cells import thumbnail
 from texgen.images.cropping import Box, Crop, check_crop, crop_box, written
 from texgen.images.light import flattened, uneven_stops
+from texgen.options.training import DEFAULT_RESOLUTION, PhotoOptions
 from texgen.train.photos import holes
 from texgen.train.photos.backdrop import material_box
 from texgen.train.photos.perspective import Tilt, find_tilt, rectified
 
 MIN_SIDE = 64
-DEFAULT_RESOLUTION = 512
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,10 @@ class Framing:
 
     def __post_init__(self) -> None:
         check_crop(self.crop)
+
+    @classmethod
+    def of(cls, options: PhotoOptions) -> "Framing":
+        return cls(options.crop, options.flatten, options.resolution)
 
     @classmethod
     def recorded(cls, record: Mapping[str, Any]) -> "Framing":

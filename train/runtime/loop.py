@@ -13,10 +13,13 @@ from texgen.base.errors import Diverged, TexgenError
 from texgen.base.notices import log
 from texgen.models.modelfile import content_bytes, read_content
 from texgen.models.saving import ModelOutput, Record, finished_record
+from texgen.options.training import (
+    RunOptions,
+)
 from texgen.outputs import FileInUse, Files
-from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.distributed import ALONE, ProcessGroup
+from texgen.train.runtime.progress import Budget, Progress
 from texgen.train.runtime.recipe import Recipe
-from texgen.train.runtime.team import Team
 
 FIRST_LOOK_SECONDS = 2.0  # then the first model and its preview are written
 CHECKPOINT_SECONDS = 20.0
@@ -33,14 +36,15 @@ class Job:
     usual: Budget  # unless the options give one
     record: dict[str, Any]
     settings: dict[str, Any]
+    group: ProcessGroup = ALONE
 
     def run(self, recipe: Recipe, files: Encoder) -> None:
         """Saves at each checkpoint and at the end. Ctrl-C and SIGTERM take effect after that.
 
         A finished model that is there already stays until this one is finished too.
         """
-        with self.output.locked() if self.team.leads else nullcontext():
-            keeps = self.team.leads and finished_record(self.output.path) is not None
+        with self.output.locked() if self.group.is_main else nullcontext():
+            keeps = self.group.is_main and finished_record(self.output.path) is not None
             progress = self._restore(recipe)
             # The first signal lets the step finish, so that the saved state is whole.
             with signals.deferred(second_stops=True) as received:
@@ -59,16 +63,16 @@ class Job:
         self, recipe: Recipe, progress: Progress, files: Encoder | None, received: list[int]
     ) -> Progress:
         started, due = time.monotonic() - progress.seconds, time.monotonic() + FIRST_LOOK_SECONDS
-        budget, shown, stopping = self.options.budget(self.usual), False, False
+        budget, shown, stopping = self.usual.unless_given(self.options), False, False
         while progress.fraction < 1 and not stopping:
             with self._naming_divergence(progress):
                 recipe.step(progress.step, progress.fraction)
-            seconds, stop = self.team.largest(time.monotonic() - started, bool(received))
+            seconds, stop = self.group.largest(time.monotonic() - started, bool(received))
             step = progress.step + 1
             progress = Progress(step, seconds, budget.fraction(step, seconds))
-            if self.team.leads:
+            if self.group.is_main:
                 self.options.on_progress(progress)
-            stopping = bool(stop or (self.team.size == 1 and received))
+            stopping = bool(stop or (self.group.size == 1 and received))
             if (now := time.monotonic()) > due and progress.fraction < 1 and not stopping:
                 with suppress(FileInUse):  # the next one may find it closed
                     self._checkpoint(recipe, progress, files, with_preview=not shown)
@@ -77,12 +81,8 @@ class Job:
         return progress
 
     @property
-    def team(self) -> Team:
-        return self.options.team
-
-    @property
     def _identity(self) -> dict[str, Any]:
-        return self.record | self.settings | vars(self.options.budget(self.usual))
+        return self.record | self.settings | vars(self.usual.unless_given(self.options))
 
     def _record(self, progress: Progress) -> Record:
         state = {"steps": progress.step, "finished": progress.fraction == 1}
@@ -96,13 +96,13 @@ class Job:
     def _checkpoint(
         self, recipe: Recipe, progress: Progress, files: Encoder | None, with_preview: bool
     ) -> None:
-        if self.team.leads:
+        if self.group.is_main:
             with self._saving(recipe, progress):
                 model = files(self._record(progress), with_preview) if files else {}
                 self.output.update({**self._state(recipe, progress), **model})
 
     def _finish(self, recipe: Recipe, progress: Progress, files: Encoder) -> None:
-        if self.team.leads:
+        if self.group.is_main:
             with self._saving(recipe, progress):
                 self.output.write_new(files(self._record(progress), True))
 
@@ -130,8 +130,8 @@ class Job:
     def _restore(self, recipe: Recipe) -> Progress:
         path = self.output.checkpoint
         try:
-            found = self.team.leads and path.exists()
-            state = self.team.leaders(read_content(path) if found else None)
+            found = self.group.is_main and path.exists()
+            state = self.group.broadcast(read_content(path) if found else None)
             if state is None:
                 return Progress()
             if state["run"] != self._identity:

@@ -20,8 +20,8 @@ from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_image, file_digest, resized
 from texgen.train.photos.framing import MIN_SIDE, WHOLE, Framing
 from texgen.train.scoring import metrics, sheets
+from texgen.train.scoring.frechet import FrechetDistance, own_crops
 from texgen.train.scoring.hextiling import hex_tiling
-from texgen.train.scoring.structure import StructureDistance, own_crops
 
 STRUCTURE_CUTS = 4  # fixed, because more of them pool to a lower score
 
@@ -64,7 +64,8 @@ def evaluate(
         photo = at_model_scale(exemplar, model)
     shape = tuple(photo.shape[1:])
     trunk = load_trunk(RESNET50, weights)
-    distance, structure = metrics.FrechetDistance(trunk, photo), StructureDistance(trunk, photo)
+    distance = FrechetDistance(trunk, photo)
+    structure = distance.pooled
 
     generator = Generator().manual_seed(0)
     frames = random_frames(model.planes, model.dims, slices, generator)
@@ -73,7 +74,7 @@ def evaluate(
     one_place = [
         sheets.cut(model, frames[0], shape, seed, Generator().manual_seed(0)) for seed in range(4)
     ]
-    frechet, classical_frechet = distance(ours), distance(classical)
+    frechet, classical_frechet = distance.each(ours), distance.each(classical)
     front, oblique = structure_cuts(model, shape)
     tiled = hex_tilings(photo)
     if sheet:

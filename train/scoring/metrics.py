@@ -1,67 +1,9 @@
 """Distances between an exemplar and pictures of its texture. Images are sRGB (B, 3, H, W)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-
 import torch
 from torch import Generator, Tensor
 
 from texgen.train.analysis.spectrum import frequencies, polar_bins, power_spectrum
-from texgen.train.backbones.resnet import Trunk
-
-
-@dataclass(frozen=True)
-class Gaussian:
-    """Of features, in double precision."""
-
-    mean: Tensor
-    covariance: Tensor
-
-    @classmethod
-    def of(cls, features: Tensor) -> "Gaussian":
-        """From (channels, places)."""
-        return cls(features.mean(1).double(), features.cov().double())
-
-    @classmethod
-    def pooling(cls, parts: Sequence["Gaussian"]) -> "Gaussian":
-        means = torch.stack([part.mean for part in parts], 1)
-        within = torch.stack([part.covariance for part in parts]).mean(0)
-        return cls(means.mean(1), within + means.cov(correction=0))
-
-    @property
-    def spread(self) -> float:
-        return float(self.covariance.trace())
-
-    def distance(self, other: "Gaussian") -> float:
-        """Fréchet's, squared."""
-        products = torch.linalg.eigvalsh(self._root.T @ other.covariance @ self._root)
-        shared = float(products.clamp(min=0).sqrt().sum())
-        return (
-            float((self.mean - other.mean).square().sum()) + self.spread + other.spread - 2 * shared
-        )
-
-    @cached_property
-    def _root(self) -> Tensor:
-        values, vectors = torch.linalg.eigh(self.covariance)
-        return vectors * values.clamp(min=0).sqrt()
-
-
-class FrechetDistance:
-    """Shaham et al.'s single-image Fréchet distance, summed over ResNet stages 1 and 2."""
-
-    def __init__(self, trunk: Trunk, exemplar: Tensor) -> None:
-        self.trunk = trunk
-        self.targets = self._gaussians(exemplar)
-
-    def __call__(self, images: Tensor) -> float:
-        """The mean over the images, each measured alone."""
-        pairs = (zip(self.targets, self._gaussians(image), strict=True) for image in images)
-        return sum(target.distance(own) for pair in pairs for target, own in pair) / len(images)
-
-    def _gaussians(self, image: Tensor) -> list[Gaussian]:
-        stages = self.trunk(image[None], 2)[1:]
-        return [Gaussian.of(stage[-1][0].flatten(1).double()) for stage in stages]
 
 
 def classical_noise(exemplar: Tensor, generator: Generator) -> Tensor:

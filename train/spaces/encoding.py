@@ -1,6 +1,5 @@
 """From a texture space and a photo to a saved model: at once, or by adaptation."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,17 +8,22 @@ from torch import Tensor
 
 from texgen.base.checks import check_choice
 from texgen.base.files import PathLike
-from texgen.base.notices import Listener, ignore, notify, relays_notices
-from texgen.images.cropping import Crop
+from texgen.base.notices import Listener, notify, relays_notices
 from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.saving import ModelOutput, saved_controls
+from texgen.options.training import (
+    AdaptOptions,
+    PhotoOptions,
+)
 from texgen.train.analysis.planes import GRAINS, find_planes
 from texgen.train.fitting.plan import Setup, fit_model
 from texgen.train.photos.exemplar import exemplar_digest, photo_record, read_exemplar
-from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
+from texgen.train.photos.framing import Framing
+from texgen.train.runtime.devices import pick_device
+from texgen.train.runtime.distributed import ProcessGroup
 from texgen.train.runtime.loop import Job
-from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.progress import Budget
 from texgen.train.scoring.sheets import preview
 from texgen.train.spaces.space import Space, first_salt, load_space
 from texgen.train.styled.batches import Batches
@@ -35,18 +39,15 @@ def encode(
     photo: PathLike,
     output: PathLike | None = None,
     *,
-    resolution: int = DEFAULT_RESOLUTION,
-    crop: Crop = None,
-    flatten: bool = False,
-    force: bool = False,
     on_notice: Listener = notify,
+    **keywords: Any,
 ) -> Model:
     """The space's texture for a photo, with no training. `output` gets it, and a preview.
 
-    The options are as in `train`.
+    The keywords are the fields of `PhotoOptions`.
     """
-    opened = load_space(space)
-    exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
+    options, opened = PhotoOptions(**keywords), load_space(space)
+    exemplar, record = _read(opened, space, photo, Framing.of(options))
     inputs = photo, find_model(space, "space")
     model = replace(
         opened.model(opened.style_of(exemplar), exemplar),
@@ -54,53 +55,44 @@ def encode(
         file_name="" if output is None else Path(output).name,
     )
     if output is not None:
-        target = ModelOutput(output, record, inputs=inputs, force=force)
+        target = ModelOutput(output, record, inputs=inputs, force=options.force)
         target.write_new(target.files_of(model, preview(model, exemplar)))
         return model.shaped(saved_controls(target.path))
     return model
 
 
 @relays_notices
-def adapt(  # noqa: PLR0913
+def adapt(
     space: PathLike,
     photo: PathLike,
     output: PathLike,
     *,
-    steps: int | None = None,
-    seconds: float | None = None,
-    seed: int = 0,
-    grain: str = "auto",
-    resolution: int = DEFAULT_RESOLUTION,
-    crop: Crop = None,
-    flatten: bool = False,
-    force: bool = False,
-    device: str = "auto",
-    weights: PathLike | None = None,
-    on_progress: Callable[[Progress], None] = ignore,
     on_notice: Listener = notify,
+    **keywords: Any,
 ) -> Model:
     """Encode a photo, then tune only the transforms, scales, biases and noise matrices.
 
-    The loss is the space's style loss, with its critic frozen. The options and Ctrl-C work as in
-    `train`.
+    The loss is the space's style loss, with its critic frozen. The keywords are the fields of
+    `AdaptOptions`. Ctrl-C works as in `train`.
     """
-    check_choice("grain", grain, GRAINS)
-    run, opened = RunOptions(steps, seconds, seed, device, force, on_progress), load_space(space)
-    painter, design, dims = opened.painter, opened.design, opened.painter.layout.dims
-    exemplar, record = _read(opened, space, photo, Framing(crop, flatten, resolution))
-    inputs = photo, find_model(space, "space"), weights
-    target = ModelOutput(output, record, inputs=inputs, force=force)
+    options = AdaptOptions(**keywords)
+    check_choice("grain", grain := options.grain, GRAINS)
+    group, opened = ProcessGroup(pick_device(options.device)), load_space(space)
+    network, design, dims = opened.network, opened.design, opened.network.layout.dims
+    exemplar, record = _read(opened, space, photo, Framing.of(options))
+    inputs = photo, find_model(space, "space"), options.weights
+    target = ModelOutput(output, record, inputs=inputs, force=options.force)
     target.check()
     planes = find_planes(exemplar, design.method, grain, dims)
     style = opened.style_of(exemplar, planes)
     settings = {"grain": grain, "start": opened.model(style, exemplar).digest}
     tuning = replace(design, rate=design.rules.adaptation_rate, critic_rate=0, alpha=0, beta=1)
-    batches = Batches([exemplar], tuning, [planes], dims, run.seed)
-    batches.palettes = [painter.fitted_palette(style, exemplar)]
-    painter.style = OwnStyle.adaptable(style, design.widths)
-    painter.layers.requires_grad_(False)
-    recipe = PaperRecipe(painter, batches, opened.critics, weights, run.team)
-    job = Job(target, run, Budget(ADAPTATION_STEPS), record | {"seed": run.seed}, settings)
+    batches = Batches([exemplar], tuning, [planes], dims, options.seed)
+    batches.palettes = [network.fitted_palette(style, exemplar)]
+    network.style = OwnStyle.adaptable(style, design.widths)
+    network.layers.requires_grad_(False)
+    recipe = PaperRecipe(network, batches, opened.critics, options.weights, group)
+    job = Job(target, options, Budget(ADAPTATION_STEPS), record | {"seed": options.seed}, settings)
     setup = Setup(recipe, lambda _: recipe.sampler(first_salt(exemplar)), planes)
     return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
 

@@ -21,8 +21,8 @@ from texgen.train.analysis.spectrum import find_grain
 from texgen.train.photos.exemplar import exemplar_digest
 from texgen.train.styled.batches import palette_for, strides_for
 from texgen.train.styled.designs import Design
+from texgen.train.styled.network import StyledNetwork
 from texgen.train.styled.objectives.critic import Critics
-from texgen.train.styled.painter import Painter
 from texgen.train.styled.styles import SpaceStyle, Style
 from texgen.train.styled.transforms import along_grain
 
@@ -34,7 +34,7 @@ MAX_PATCH_TEXELS = 2**24  # in one batch
 
 @dataclass(frozen=True)
 class Space:
-    painter: Painter
+    network: StyledNetwork
     critics: Critics | None  # GramGAN's, for adaptation
     planes: Planes
     training: dict[str, Any]
@@ -43,28 +43,28 @@ class Space:
 
     @classmethod
     def untrained(cls, design: Design, dims: int, planes: Planes) -> "Space":
-        painter = Painter(design, dims, SpaceStyle(design, dims), planes, None)
-        return cls(painter, Critics(design) if design.critic else None, planes, {})
+        network = StyledNetwork(design, dims, SpaceStyle(design, dims), planes, None)
+        return cls(network, Critics(design) if design.critic else None, planes, {})
 
     @property
     def design(self) -> Design:
-        return self.painter.design
+        return self.network.design
 
     @property
     def style(self) -> SpaceStyle:
-        return cast(SpaceStyle, self.painter.style)
+        return cast(SpaceStyle, self.network.style)
 
     @property
     def networks(self) -> dict[str, nn.Module]:
         """By their keys in its file."""
-        return {"weights": self.painter, **({"critics": self.critics} if self.critics else {})}
+        return {"weights": self.network, **({"critics": self.critics} if self.critics else {})}
 
     @torch.no_grad()
     def style_of(self, photo: Tensor, planes: Planes | None = None) -> Style:
-        planes, dims = planes or self.planes_for(photo), self.painter.layout.dims
+        planes, dims = planes or self.planes_for(photo), self.network.layout.dims
         style = self.style.expand(self.code_of(photo, planes))
         if self.design.measures:
-            style["stretch"] = along_grain(photo, planes, self.design, dims).to(self.painter.offset)
+            style["stretch"] = along_grain(photo, planes, self.design, dims).to(self.network.offset)
         return style
 
     def planes_for(self, photo: Tensor) -> Planes:
@@ -76,18 +76,18 @@ class Space:
     def code_of(self, photo: Tensor, planes: Planes) -> Tensor:
         """Its measures, or else the mean of the codes of patches all over it."""
         if self.design.measures:
-            return self.style.encoder(measures(photo, planes).to(self.painter.offset))
+            return self.style.encoder(measures(photo, planes).to(self.network.offset))
         patches = [
             grid_crops(photo, self.design.patch, stride, ENCODED_PATCHES_ALONG_A_SIDE)
             for stride in strides_for(self.design, photo)
         ]
         seen = palette_for(self.design, photo).whiten(torch.stack(patches))
-        codes = [self.style.encoder(part.to(self.painter.offset)) for part in seen.split(16, dim=1)]
+        codes = [self.style.encoder(part.to(self.network.offset)) for part in seen.split(16, dim=1)]
         return torch.cat(codes).mean(0)
 
     def model(self, style: Style, photo: Tensor) -> Model:
-        palette = self.painter.fitted_palette(style, photo)
-        sampler = self.painter.sampler(style, palette, photo.shape[2], first_salt(photo))
+        palette = self.network.fitted_palette(style, photo)
+        sampler = self.network.sampler(style, palette, photo.shape[2], first_salt(photo))
         return Model(sampler, self.planes_for(photo), photo.shape[2])
 
     def summary(self, photos: list[Tensor]) -> dict[str, Tensor]:
@@ -101,7 +101,7 @@ class Space:
         }
 
     def info(self) -> dict[str, Any]:
-        layout = self.painter.layout
+        layout = self.network.layout
         return {
             "kind": "texture space",
             "dims": layout.dims,
@@ -121,7 +121,7 @@ def first_salt(photo: Tensor) -> int:
 def space_content(space: Space) -> dict[str, Any]:
     """Its file's, with copies of its weights."""
     content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "kind": SPACE_KIND}
-    content |= {"design": asdict(space.design), "dims": space.painter.layout.dims}
+    content |= {"design": asdict(space.design), "dims": space.network.layout.dims}
     content |= {
         "planes": asdict(space.planes),
         "training": space.training,
@@ -161,4 +161,4 @@ def space_of(content: dict[str, Any]) -> Space:
     shapes = {"codes": (count, design.code), "means": (count, 3), "covariances": (count, 3, 3)}
     if {name: rows.shape for name, rows in learned.items()} != (shapes if count else {}):
         raise ValueError("its codes are invalid")
-    return Space(space.painter, space.critics, planes, training_record(content), learned)
+    return Space(space.network, space.critics, planes, training_record(content), learned)

@@ -1,7 +1,5 @@
 """From a folder of photos to a saved texture space."""
 
-import hashlib
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -12,21 +10,21 @@ from torch import Tensor
 
 from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
-from texgen.base.files import PathLike
+from texgen.base.files import PathLike, digest_of
 from texgen.base.networks import seeded
 from texgen.base.notices import Listener, ignore, log, notices_to, notify, relays_notices
 from texgen.images import image_bytes, pictures_in, to_image
-from texgen.images.cropping import Crop
 from texgen.models.modelfile import content_bytes
 from texgen.models.saving import ModelOutput
+from texgen.options.training import (
+    SpaceOptions,
+)
 from texgen.outputs import Files
 from texgen.train.analysis.planes import GRAINS, planes_of
-from texgen.train.fitting.options import LossOptions
 from texgen.train.photos.exemplar import as_image, exemplar_digest, file_digest, read_photo, reduced
-from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
+from texgen.train.photos.framing import Framing
+from texgen.train.runtime.distributed import process_group
 from texgen.train.runtime.loop import Job
-from texgen.train.runtime.options import Progress, RunOptions
-from texgen.train.runtime.team import joined_team
 from texgen.train.scoring.sheets import sheet
 from texgen.train.spaces.space import Space, space_content, space_of
 from texgen.train.spaces.variants import with_variants
@@ -40,69 +38,47 @@ PREVIEW_SIDE = 256
 
 
 @relays_notices
-def train_space(  # noqa: PLR0913
-    folder: PathLike,
-    output: PathLike,
-    *,
-    method: str = "henzler",
-    preset: str = "default",
-    steps: int | None = None,
-    seconds: float | None = None,
-    seed: int = 0,
-    hold_out: int = 0,
-    grain: str = "none",
-    dims: int = 3,
-    resolution: int = DEFAULT_RESOLUTION,
-    crop: Crop = None,
-    flatten: bool = False,
-    device: str = "auto",
-    weights: PathLike | None = None,
-    features: str | None = None,
-    alpha: float | None = None,
-    beta: float | None = None,
-    force: bool = False,
-    on_progress: Callable[[Progress], None] = ignore,
-    on_notice: Listener = notify,
+def train_space(
+    folder: PathLike, output: PathLike, *, on_notice: Listener = notify, **keywords: Any
 ) -> None:
     """Learn a space, and write it to `output` with a preview picture beside it.
 
-    `hold_out` photos, evenly spaced by name, are left out. The rest works as in `train`.
+    The keywords are the fields of `SpaceOptions`. The photos held out are evenly spaced by name.
     Under torchrun, each rank adds a batch to every step, and rank 0 writes the files.
     """
-    design = chosen_design(
-        SPACE_DESIGNS, method, preset, LossOptions(weights, features, alpha, beta)
-    )
+    options = SpaceOptions(**keywords)
+    method, grain, dims, weights = options.method, options.grain, options.dims, options.weights
+    design = chosen_design(SPACE_DESIGNS, options)
     if design.beta == 0:
         raise TexgenError("With --beta 0 nothing ties a texture to its photo. Use more than 0.")
     grains = {name: planes for name, planes in GRAINS.items() if planes}
     check_choice("grain for a space", grain, grains)
-    check_choice("number of dims", dims, (2, 3))
-    run = RunOptions(steps, seconds, seed, device, force, on_progress)
-    paths, held_out = split_photos(Path(folder), hold_out)
-    framing, planes = Framing(crop, flatten, resolution), planes_of(method, grains[grain])
-    with joined_team(device) as run.team, notices_to(on_notice if run.team.leads else ignore):
+    paths, held_out = split_photos(Path(folder), options.hold_out)
+    framing, planes = Framing.of(options), planes_of(method, grains[grain])
+    with process_group(options.device) as group, notices_to(on_notice if group.is_main else ignore):
         photos = _read_all([*held_out, *paths], framing, design.patch)
         trained_on = [photos[file.name] for file in paths]
-        digest = hashlib.sha256("".join(map(exemplar_digest, trained_on)).encode())
         record = {
             "method": method,
-            "preset": preset,
+            "preset": options.preset,
             "photos": len(paths),
-            "photos_digest": digest.hexdigest()[:16],
+            "photos_digest": digest_of(exemplar_digest(x).encode() for x in trained_on),
             "file_digest": file_digest(*sorted(paths + held_out)),
             "held_out": [file.name for file in held_out],
-            "seed": run.seed,
+            "seed": options.seed,
         }
         record |= framing.record | design.loss_record()
-        target = ModelOutput(output, record, inputs=[*paths, *held_out, weights], force=force)
-        if run.team.leads:
+        target = ModelOutput(
+            output, record, inputs=[*paths, *held_out, weights], force=options.force
+        )
+        if group.is_main:
             target.check()
-        with seeded(run.seed):
+        with seeded(options.seed):
             space = Space.untrained(design, dims, planes)
         varied = trained_on
         if design.rules.variants:
-            varied = with_variants(trained_on, design.rules.variants, design.patch, run.seed)
-        batches = Batches(varied, design, [*map(space.planes_for, varied)], dims, run.seed)
+            varied = with_variants(trained_on, design.rules.variants, design.patch, options.seed)
+        batches = Batches(varied, design, [*map(space.planes_for, varied)], dims, options.seed)
         encoder = cast(PoolingEncoder, space.style.encoder)
         if design.measures:
             encoder.calibrate(batches.measures)
@@ -119,8 +95,9 @@ def train_space(  # noqa: PLR0913
                 made[target.preview] = image_bytes(target.preview, picture)
             return made
 
-        recipe = PaperRecipe(space.painter, batches, space.critics, weights, run.team)
-        Job(target, run, design.budget, record, {"grain": grain, "dims": dims}).run(recipe, files)
+        recipe = PaperRecipe(space.network, batches, space.critics, weights, group)
+        settings = {"grain": grain, "dims": dims}
+        Job(target, options, design.budget, record, settings, group).run(recipe, files)
 
 
 def _read_all(files: list[Path], framing: Framing, patch: int) -> dict[str, Tensor]:

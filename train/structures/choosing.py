@@ -1,29 +1,29 @@
-"""Chooses the structures that are worth trying on a photo, and makes their blueprints."""
+"""Chooses the structures that are worth trying on a photo, and makes their specs."""
 
 from dataclasses import replace
 from functools import cache, partial
 
 from torch import Tensor
 
-from texgen.base.choices import MIXES, split_structure
 from texgen.base.errors import TexgenError
 from texgen.models.planes import Planes
+from texgen.options.choices import MIXES, split_structure
+from texgen.options.training import TrainOptions
 from texgen.train.analysis.grain import is_fibrous
 from texgen.train.analysis.lattice import find_lattice
 from texgen.train.analysis.planes import GRAINS
 from texgen.train.analysis.spectrum import find_grain, grain_stretch
 from texgen.train.backbones.resnet import Trunk
-from texgen.train.fitting.options import Options
 from texgen.train.recognition.materials import Recognition
-from texgen.train.structures.blueprint import Blueprint, Stock
-from texgen.train.structures.motifs import Motifs, with_knots, with_veins
+from texgen.train.structures.builder import SpecBuilder, with_knots, with_veins
 from texgen.train.structures.sizing import search_for
-from texgen.train.structures.sketches import Sketcher
+from texgen.train.structures.sketches import SketchScorer
+from texgen.train.structures.spec import NoiseBudget, StructureSpec
 
 RIVAL_SHARE = 0.4  # of the likeliest structure's probability
 MOST_RIVALS = 3
 PLAIN_SHARE = 0.3  # of what looks like a pattern and has no lattice is as well drawn by noise
-FAINT_RINGS_HOLD = 0.4  # for a board that is more like noise than like its sketch
+FAINT_RINGS_CORRELATION = 0.4  # for a board that is more like noise than like its sketch
 
 
 def ranked_structures(seen: Recognition, exemplar: Tensor, grain: str) -> dict[str, float]:
@@ -49,29 +49,34 @@ def rivals(ranked: dict[str, float]) -> dict[str, float]:
     return dict([*dict.fromkeys(mixes, most).items(), *close.items()][:MOST_RIVALS])
 
 
-def blueprint_of(
-    structure: str, exemplar: Tensor, options: Options, stock: Stock, trunk: Trunk
-) -> Blueprint:
+def spec_of(
+    structure: str, exemplar: Tensor, options: TrainOptions, budget: NoiseBudget, trunk: Trunk
+) -> StructureSpec:
     """A material's structure is that of its albedo, though its other maps may show a pattern."""
     if structure == "pattern":
         if not (lattice := find_lattice(exemplar)):
             raise TexgenError("The photo has no regular pattern. Use another --structure.")
-        return Motifs(stock, Planes(), 2).pattern(lattice)  # a slanted cut of a solid would stripe
+        # In 2D, since a slanted cut of a solid would show stripes.
+        return SpecBuilder(budget, Planes(), 2).pattern(lattice)
     photo, given, (main, extra) = exemplar[:3], GRAINS[options.grain], split_structure(structure)
     drawn = "burl" if extra == "burl" else main
     planes = given or find_grain(photo, always=drawn == "wood")
-    motifs = Motifs(stock, planes, options.dims)
+    builder = SpecBuilder(budget, planes, options.dims)
     if drawn == "noise":
-        best = motifs.noise()
+        best = builder.noise()
     else:
-        sketcher = Sketcher(photo, cache(partial(grain_stretch, photo, planes)), trunk)
-        misfit, best = search_for(drawn, motifs, photo).best(sketcher)
+        scorer = SketchScorer(photo, cache(partial(grain_stretch, photo, planes)), trunk)
+        misfit, best = search_for(drawn, builder, photo).best(scorer)
         if drawn == "wood" and misfit > 1:
-            best = replace(best, hold=FAINT_RINGS_HOLD, blurred_hold=FAINT_RINGS_HOLD)
+            best = replace(
+                best,
+                correlation=FAINT_RINGS_CORRELATION,
+                blurred_correlation=FAINT_RINGS_CORRELATION,
+            )
         if extra == "knots":
             best = with_knots(best)
         if extra == "veins":
-            best = with_veins(best, search_for("veins", motifs, photo).best(sketcher)[1])
+            best = with_veins(best, search_for("veins", builder, photo).best(scorer)[1])
     if given or not planes.grained or main == "wood":
         return best
     fibrous = main != "bands" and is_fibrous(photo, planes)

@@ -13,7 +13,7 @@ from texgen.base.networks import fixed
 from texgen.samplers.mixer import Layout, NoiseSampler
 from texgen.shading.languages import significant
 from texgen.train.analysis.slicing import grain_frame, random_rotations
-from texgen.train.structures.blueprint import Blueprint, in_texels
+from texgen.train.structures.spec import StructureSpec, in_texels
 from texgen.train.structures.tiles import Tiles
 
 STRAIN_UNIT = SHEAR_UNIT = 0.3
@@ -29,46 +29,46 @@ STRETCH_AXES = {"any": (0, 0, 0), "grain": (-0.75, 0.25, 0.25), "walls": SHEETS,
 
 
 class Geometry(nn.Module):
-    """The warps come first, then the blueprint's other octaves, then a lattice's."""
+    """The warps come first, then the spec's other octaves, then a lattice's."""
 
     def __init__(
         self,
-        blueprint: Blueprint,
+        spec: StructureSpec,
         size: tuple[int, ...],
         stretch_at: Callable[[float], float],
         generator: Generator,
     ) -> None:
         """`size` is the photo's, and `stretch_at` gives its stretch at a period."""
         super().__init__()
-        self.blueprint, self.texels, dims = blueprint, size[1], blueprint.dims
-        starts, warps = blueprint.warps + blueprint.octaves, len(blueprint.warps)
+        self.spec, self.texels, dims = spec, size[1], spec.dims
+        starts, warps = spec.warps + spec.octaves, len(spec.warps)
         nominal = torch.tensor([float(start.period) for start in starts])
         self.periods = torch.tensor([in_texels(start.period, size) for start in starts])
         stretches = [
             start.stretch or stretch_at(min(2 * period, 64))
             for start, period in zip(starts, self.periods.tolist(), strict=True)
         ]
-        axes = SHEETS if blueprint.layered or dims == 2 else STRETCH_AXES[blueprint.planes.family]
+        axes = SHEETS if spec.layered or dims == 2 else STRETCH_AXES[spec.planes.family]
         free = torch.tensor([not start.aligned for start in starts])[:, None, None]
-        self.frame = fixed(grain_frame(blueprint.planes, dims))
+        self.frame = fixed(grain_frame(spec.planes, dims))
         self.rotation = fixed(
             random_rotations(len(starts), dims, generator).where(free, torch.eye(dims))
         )
         self.stretch_axes = fixed(torch.tensor(axes[:dims]) * free[:, 0])
         self.shear_unit = fixed(SHEAR_UNIT * free)
-        self.follows = fixed(torch.tensor([float(one.follows) for one in blueprint.octaves]))
+        self.follows = fixed(torch.tensor([float(one.follows) for one in spec.octaves]))
         self.start_strain = fixed(
-            torch.tensor([w.strain[:dims] for w in blueprint.warps]).view(-1, dims)
+            torch.tensor([w.strain[:dims] for w in spec.warps]).view(-1, dims)
         )
         self.start_log_periods = fixed(self.periods.log())
         self.steadiness = fixed((nominal / COARSE_PERIOD).clamp(max=1) ** 2)
-        self.steadiness[len(starts) - blueprint.motifs :].clamp_(min=MOTIF_DRIFT)
+        self.steadiness[len(starts) - spec.structure_count :].clamp_(min=MOTIF_DRIFT)
 
         self.log_frequency = nn.Parameter(-self.periods.log())
         self.log_stretch = nn.Parameter(torch.tensor(stretches).log())
         self.shear = nn.Parameter(torch.zeros(len(starts), dims, dims))
         self.strain = nn.Parameter(torch.zeros(warps, dims))
-        self.tiles = blueprint.lattice and Tiles(blueprint.lattice, self.texels, warps)
+        self.tiles = spec.lattice and Tiles(spec.lattice, self.texels, warps)
         self.kinds = tuple(start.kind for start in starts) + (Tiles.kinds if self.tiles else ())
         self.offset = fixed(
             torch.rand(len(self.kinds), dims, generator=generator).round(decimals=1)
@@ -77,7 +77,7 @@ class Geometry(nn.Module):
 
     def layout(self, widths: tuple[int, ...]) -> Layout:
         salts, warps = tuple(range(len(self.kinds))), len(self.strain)
-        return Layout(self.kinds, salts, warps, widths, self.blueprint.dims)
+        return Layout(self.kinds, salts, warps, widths, self.spec.dims)
 
     def forward(self, short: bool = False) -> dict[str, Tensor]:
         """The sampler's `transform`, `warp` and `offset`. `short` rounds them for the shader.
@@ -95,8 +95,8 @@ class Geometry(nn.Module):
         warp = transform[warps:] @ bends.transpose(0, 1).flatten(1) * self.follows[:, None, None]
         if self.tiles:
             transform, warp = map(torch.cat, zip((transform, warp), self.tiles(), strict=True))
-        if self.blueprint.pith:
-            pith = offset.new_tensor(self.blueprint.pith[: self.blueprint.dims])
+        if self.spec.pith:
+            pith = offset.new_tensor(self.spec.pith[: self.spec.dims])
             offset = torch.cat([offset[:-1], -transform[-1:].detach() @ pith])
         return {"transform": transform, "warp": warp, "offset": offset}
 
@@ -116,7 +116,7 @@ class Geometry(nn.Module):
             self() | owns | ({"bond": self.tiles.bond} if self.tiles else {})
         ).items():
             weights[name].copy_(value)
-        for index, start in enumerate(self.blueprint.warps + self.blueprint.octaves):
+        for index, start in enumerate(self.spec.warps + self.spec.octaves):
             for name, own in start.own.items():
                 weights[name][index] = torch.tensor(own)
 

@@ -1,4 +1,4 @@
-"""Judges a blueprint without training it.
+"""Judges a spec without training it.
 
 Its sketch is a grey picture of its octaves' tones. Given the photo's spectrum and histogram, that
 differs from the photo in its shapes alone, and a feature network tells by how much.
@@ -15,17 +15,17 @@ from texgen.samplers.mixer import NoiseSampler
 from texgen.train.analysis.slicing import centred_points
 from texgen.train.analysis.spectrum import polar_bins, power_spectrum
 from texgen.train.backbones.resnet import Trunk
-from texgen.train.scoring.metrics import Gaussian, with_levels
-from texgen.train.scoring.structure import gaussians_of
-from texgen.train.structures.blueprint import Blueprint
+from texgen.train.scoring.frechet import Gaussian, gaussians_of
+from texgen.train.scoring.metrics import with_levels
 from texgen.train.structures.geometry import Geometry
+from texgen.train.structures.spec import StructureSpec
 
 SIDE = 256
 CONTRAST = 0.18  # every photo is judged at this one, so that a faint structure counts as much
 DIRECTIONS = 6
 
 
-class Sketcher:
+class SketchScorer:
     def __init__(self, photo: Tensor, stretch_at: Callable[[float], float], trunk: Trunk) -> None:
         self.size, self.stretch_at, self.trunk = photo.shape[1:], stretch_at, trunk
         stride = max(1, round(min(self.size) / SIDE))
@@ -40,13 +40,13 @@ class Sketcher:
         self.white = torch.fft.fft2(torch.randn(grey.shape, generator=Generator().manual_seed(0)))
         self.noise_distance = self._distance(torch.fft.ifft2(self.white * self.power.sqrt()).real)
 
-    def misfit(self, blueprint: Blueprint) -> float:
+    def misfit(self, spec: StructureSpec) -> float:
         """Below 1, its shapes are more like the photo's than those of noise are."""
-        return self._distance(self._tones(blueprint)) / max(self.noise_distance, 1e-9)
+        return self._distance(self._tones(spec)) / max(self.noise_distance, 1e-9)
 
     @torch.no_grad()
-    def _tones(self, blueprint: Blueprint) -> Tensor:
-        bare = replace(blueprint, octaves=blueprint.octaves[-blueprint.motifs :])
+    def _tones(self, spec: StructureSpec) -> Tensor:
+        bare = replace(spec, octaves=spec.octaves[-spec.structure_count :])
         geometry = Geometry(bare, self.size, self.stretch_at, Generator().manual_seed(0))
         geometry.start(sampler := NoiseSampler(geometry.layout((1,))))
         parts = self.points[:, : bare.dims].split(CHUNK)

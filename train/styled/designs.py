@@ -10,11 +10,11 @@ from torch import Tensor
 
 from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
+from texgen.options.training import MethodOptions
 from texgen.samplers.styled import StyledLayout
 from texgen.train.analysis.bands import MEASURES
 from texgen.train.backbones.features import FEATURE_NETWORKS
-from texgen.train.fitting.options import LossOptions
-from texgen.train.runtime.options import Budget
+from texgen.train.runtime.progress import Budget
 from texgen.train.styled.rules import MEASURED, PUBLISHED, SHORT, Rules
 
 
@@ -210,14 +210,13 @@ SPACE_DESIGNS = {
 }
 
 
-def chosen_design(
-    table: dict[str, dict[str, Design]], method: str, preset: str, loss: LossOptions
-) -> Design:
+def chosen_design(table: dict[str, dict[str, Design]], options: MethodOptions) -> Design:
     """A preset, with the user's choices of loss."""
-    check_choice("method", method, table)
-    check_choice("preset", preset, table[method])
-    design, features, alpha, beta = table[method][preset], loss.features, loss.alpha, loss.beta
-    loss.allow(*design.loss_record())
+    check_choice("method", options.method, table)
+    check_choice("preset", options.preset, table[options.method])
+    design = table[options.method][options.preset]
+    features, alpha, beta = options.features, options.alpha, options.beta
+    options.allow_loss(*design.loss_record())
     if features is not None:
         check_choice("feature network", features, FEATURE_NETWORKS)
         return replace(design, features=features)

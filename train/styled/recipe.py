@@ -6,16 +6,16 @@ from torch.optim import Adam, Optimizer
 from texgen.base.files import PathLike
 from texgen.samplers.styled import StyledSampler
 from texgen.train.backbones.features import load_features
+from texgen.train.runtime.distributed import ProcessGroup
 from texgen.train.runtime.recipe import State, clip, rate_share
 from texgen.train.runtime.soap import Soap
-from texgen.train.runtime.team import Team
 from texgen.train.styled.batches import Batches
+from texgen.train.styled.network import StyledNetwork
 from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.objectives.gramgan import AdversarialObjective, CriticObjective
 from texgen.train.styled.objectives.henzler import GramObjective
 from texgen.train.styled.objectives.objective import Objective
 from texgen.train.styled.objectives.pooled import PooledObjective
-from texgen.train.styled.painter import Painter
 
 # Under SOAP, the share of each step that a parameter takes, by the last match in its name.
 MOBILITY = {"style": 0.3, "change": 0.15, "pyramid": 0.03}
@@ -23,28 +23,33 @@ OUTPUT_MOBILITY = 0.1
 
 
 class PaperRecipe:
-    """Trains those of the painter's parameters that require a gradient."""
+    """Trains those of the network's parameters that require a gradient."""
 
     def __init__(
         self,
-        painter: Painter,
+        network: StyledNetwork,
         batches: Batches,
         critics: Critics | None,
         file: PathLike | None,
-        team: Team,
+        group: ProcessGroup,
     ) -> None:
         """It follows the batches' design. `file` stands in for a feature network's download."""
-        self.painter, self.batches, self.design, self.team = painter, batches, batches.design, team
-        self.objective = self._objective(critics and critics.to(team.device), file)
-        self.shared = team.averaging(painter.to(team.device))
-        self.parameters = [p for p in painter.parameters() if p.requires_grad]
+        self.network, self.batches, self.design, self.group = (
+            network,
+            batches,
+            batches.design,
+            group,
+        )
+        self.objective = self._objective(critics and critics.to(group.device), file)
+        self.shared = group.averaging(network.to(group.device))
+        self.parameters = [p for p in network.parameters() if p.requires_grad]
         self.optimiser = self._optimiser()
         self.state = State(
-            painter=painter, objective=self.objective.state, optimiser=self.optimiser
+            network=network, objective=self.objective.state, optimiser=self.optimiser
         )
 
     def step(self, index: int, fraction: float) -> None:
-        batch = self.batches.draw(index * self.team.size + self.team.rank, self.team.device)
+        batch = self.batches.draw(index * self.group.size + self.group.rank, self.group.device)
         share = rate_share(index, fraction) if self.design.rules.schedule == "decaying" else 1.0
         fake = self.shared(batch)
         self.objective.learn(batch, fake.detach(), share)
@@ -55,14 +60,14 @@ class PaperRecipe:
         self.optimiser.step()
 
     def sampler(self, first_salt: int = 0) -> StyledSampler:
-        """Of a painter with a style of its own, for one photo."""
+        """Of a network with a style of its own, for one photo."""
         (photo,), (palette,) = self.batches.photos, self.batches.palettes
-        return self.painter.sampler(self.painter.style(), palette, photo.shape[2], first_salt)
+        return self.network.sampler(self.network.style(), palette, photo.shape[2], first_salt)
 
     def _objective(self, critics: Critics | None, file: PathLike | None) -> Objective:
-        design, count, device = self.design, len(self.batches.photos), self.team.device
+        design, count, device = self.design, len(self.batches.photos), self.group.device
         if critics and design.critic_rate:
-            return AdversarialObjective(design, critics, count == 1, self.team)
+            return AdversarialObjective(design, critics, count == 1, self.group)
         objective: CriticObjective | GramObjective
         if critics:
             objective = CriticObjective(design, critics.requires_grad_(False), count == 1)
@@ -82,7 +87,7 @@ class PaperRecipe:
         mobility: dict[Tensor, Tensor] = {
             parameter: parameter.new_tensor(share)
             for part, share in (MOBILITY | output).items()
-            for name, parameter in self.painter.named_parameters()
+            for name, parameter in self.network.named_parameters()
             if part in name
         }
         return Soap([{"params": self.parameters}], mobility, rules.betas)

@@ -20,7 +20,7 @@ from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.exemplar import read_maps, reduced, reduced_size, resized
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, MIN_SIDE
 from texgen.train.photos.materials import MaterialExemplar
-from texgen.train.runtime.options import Budget
+from texgen.train.runtime.progress import Budget
 from texgen.train.runtime.recipe import NoLearning
 from texgen.train.surfaces.scattering import scattered
 from texgen.train.tiling.seams.joiner import Joiner
@@ -31,13 +31,13 @@ class SurfacePlan(Plan):
 
     def __post_init__(self) -> None:
         check_choice("preset", self.options.preset, ("default",))
-        self.options.loss.allow()
+        self.options.allow_loss()
         self.budget = Budget(1)
-        self.options.run.refuse_length("--method surface")
+        self.options.refuse_length("--method surface")
 
     def read(self, sources: Sources) -> tuple[Tensor, MaterialExemplar | None]:
         """It keeps all the maps for `set_up`."""
-        file, framing = sources["albedo"].file, self.options.framing
+        file, framing = sources["albedo"].file, self.framing
         self.is_tile = is_tile(file)
         if self.is_tile:
             if len(sources) > 1 or framing.record or framing.resolution != DEFAULT_RESOLUTION:

@@ -13,6 +13,7 @@ from texgen.images import as_rgb, eight_bit, image_bytes, names_image, png_bytes
 from texgen.maps.endings import ENDINGS
 from texgen.maps.stacks import Stack
 from texgen.models.saving import ModelOutput, Record
+from texgen.options.training import TileOptions
 
 MODEL = "tile.pt"
 PREVIEW = "preview.png"
@@ -22,11 +23,10 @@ LARGEST_PREVIEW_TILE = 1024
 
 def checked_output(
     output: PathLike,
-    count: int,
+    options: TileOptions,
     maps: Iterable[str],
     record: Record,
-    force: bool,
-    inputs: list[PathLike | None],
+    inputs: Iterable[PathLike | None],
 ) -> tuple[ModelOutput, list[Path]]:
     """The first tile goes into the folder itself, and each other one into a numbered one there."""
     folder = Path(output)
@@ -34,8 +34,8 @@ def checked_output(
         not folder.exists() and (folder.suffix == ".pt" or names_image(folder))
     ):
         raise TexgenError(f"A tile is several files, so {folder} cannot hold it. Use -o FOLDER.")
-    folders = [folder, *(folder / str(number) for number in range(2, count + 1))]
-    target = ModelOutput(folder / MODEL, record, inputs=inputs, force=force)
+    folders = [folder, *(folder / str(number) for number in range(2, options.count + 1))]
+    target = ModelOutput(folder / MODEL, record, inputs=inputs, force=options.force)
     target.optional = {one / name for one in folders for name in (PREVIEW, CHOICE)}
     names = [MODEL, *(f"{name}.png" for name in maps)]
     target.check(*(one / name for one in folders for name in names))

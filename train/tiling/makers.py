@@ -18,7 +18,7 @@ from texgen.train.tiling.seams.joiner import Joiner
 
 
 @dataclass(frozen=True)
-class Made:
+class MadeTile:
     tile: Stack
     texels: int  # of the tile, in the photo's width
     crop: Crop
@@ -28,7 +28,7 @@ class Made:
 
 
 class Maker(Protocol):
-    def make(self, taken: Sequence[Crop], random: torch.Generator, hurried: bool) -> Made:
+    def make(self, taken: Sequence[Crop], random: torch.Generator, hurried: bool) -> MadeTile:
         """Of a crop unlike those `taken`."""
 
     def content(self) -> dict[str, Any]: ...
@@ -38,10 +38,10 @@ class Maker(Protocol):
 class Joining:
     joiner: Joiner
 
-    def make(self, taken: Sequence[Crop], random: torch.Generator, hurried: bool) -> Made:
+    def make(self, taken: Sequence[Crop], random: torch.Generator, hurried: bool) -> MadeTile:
         joiner = self.joiner
         crop = joiner.best(taken, random)
-        return Made(joiner.tile(crop), joiner.source.size[1], crop, joiner.likeness(crop))
+        return MadeTile(joiner.tile(crop), joiner.source.size[1], crop, joiner.likeness(crop))
 
     def content(self) -> dict[str, Any]:
         return {"source": self.joiner.source.tensors(), "size": self.joiner.size, "skips": True}
@@ -52,13 +52,13 @@ class Expanding:
     expander: Expander
 
     @torch.no_grad()
-    def make(self, taken: Sequence[Crop], random: torch.Generator, hurried: bool) -> Made:
+    def make(self, taken: Sequence[Crop], random: torch.Generator, hurried: bool) -> MadeTile:
         expander, source = self.expander, self.expander.source
         tried = search.tried(expander, expander.candidates(taken, random)[: 1 if hurried else None])
         best = search.chosen(tried)
         tile = source.with_values(expander.draft(best.crop)[0].cpu().split(source.channels))
         picture = search.picture(expander, best, tried)
-        return Made(tile, expander.size[1], best.crop, best.quality, best.passed, picture)
+        return MadeTile(tile, expander.size[1], best.crop, best.quality, best.passed, picture)
 
     def content(self) -> dict[str, Any]:
         expander = self.expander

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from torch import Tensor
 
 from texgen.train.losses.gram import relative_gram_error, weighted_gram_error
-from texgen.train.runtime.options import Budget
+from texgen.train.runtime.progress import Budget
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """From a material's maps, or from a tile model, to folders of tiles."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -9,89 +8,76 @@ from typing import Any, BinaryIO
 import torch
 
 from texgen.base.archives import on_disk
-from texgen.base.checks import check_choice, check_range
+from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, existing_file
 from texgen.base.networks import seeded
-from texgen.base.notices import Listener, ignore, log, notify, relays_notices
+from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.maps.finding import is_collection, map_files
 from texgen.maps.sources import report_sources
 from texgen.maps.stacks import Stack
 from texgen.models.model import Model
 from texgen.models.modelfile import model_bytes, opened, training_record
 from texgen.models.saving import saved_controls
+from texgen.options.training import (
+    TileOptions,
+)
 from texgen.outputs import Content, Files
 from texgen.samplers.tiled import TileSampler
 from texgen.train.backbones.features import FEATURE_NETWORKS, load_features
-from texgen.train.photos import framing
 from texgen.train.photos.exemplar import check_resolution, photo_record, read_maps, reduced_size
-from texgen.train.photos.framing import DEFAULT_RESOLUTION
+from texgen.train.photos.framing import DEFAULT_RESOLUTION, Framing
+from texgen.train.runtime.devices import pick_device
 from texgen.train.runtime.loop import Job
-from texgen.train.runtime.options import Budget, Progress, RunOptions
+from texgen.train.runtime.progress import Budget
 from texgen.train.runtime.recipe import NoLearning, Recipe, step_seed
 from texgen.train.tiling.expanding import Expander
 from texgen.train.tiling.folders import MODEL, checked_output, pictures
-from texgen.train.tiling.makers import Expanding, Joining, Made, Maker, stored_maker
+from texgen.train.tiling.makers import Expanding, Joining, MadeTile, Maker, stored_maker
 from texgen.train.tiling.presets import PRESETS, Preset
 from texgen.train.tiling.recipe import TileRecipe
 from texgen.train.tiling.seams.crops import Crop, Span
 from texgen.train.tiling.seams.joiner import Joiner
 
-MAX_COUNT = 64
 LEAST_JOINED_SIDE = 64
 
 
 @relays_notices
-def tile(  # noqa: PLR0913
-    source: PathLike,
-    output: PathLike,
-    *,
-    maps: Mapping[str, PathLike] | None = None,
-    count: int = 1,
-    preset: str = "default",
-    steps: int | None = None,
-    seconds: float | None = None,
-    seed: int = 0,
-    resolution: int = DEFAULT_RESOLUTION,
-    crop: framing.Crop = None,
-    flatten: bool = False,
-    device: str = "auto",
-    weights: PathLike | None = None,
-    features: str | None = None,
-    force: bool = False,
-    on_progress: Callable[[Progress], None] = ignore,
-    on_notice: Listener = notify,
+def tile(
+    source: PathLike, output: PathLike, *, on_notice: Listener = notify, **keywords: Any
 ) -> list[Path]:
     """Write `count` seamless tiles, and return their folders: `output`, `output/2` and so on.
 
-    `source` is an albedo, or a folder or a zip of maps, and `maps` adds others by name. Given a
-    `tile.pt`, it makes further tiles. The default preset joins a crop's sides and trains nothing;
-    `small` and `paper` train SeamlessGAN. The rest works as in `train`.
+    `source` is an albedo, a folder or a zip of maps, or a `tile.pt` for further tiles. The keywords
+    are the fields of `TileOptions`. Ctrl-C works as in `train`.
     """
-    check_range("count", count, 1, MAX_COUNT)
+    options = TileOptions(**keywords)
+    preset, features, resolution = options.preset, options.features, options.resolution
     check_choice("preset", preset, ("default", *PRESETS))
-    run, chosen = RunOptions(steps, seconds, seed, device, force, on_progress), PRESETS.get(preset)
-    frame = framing.Framing(crop, bool(flatten), resolution)
+    device, chosen, frame = pick_device(options.device), PRESETS.get(preset), Framing.of(options)
     if Path(source).suffix.lower() == ".pt":
-        training = (maps or None, preset, steps, seconds, frame, weights, features)
-        if training != (None, "default", None, None, framing.WHOLE, None, None):
+        trains = options.length or options.weights or features or chosen
+        if trains or options.given_maps or frame.record or resolution != DEFAULT_RESOLUTION:
             raise TexgenError(f"{source} is finished. It takes only --count, --seed and --device.")
-        return _more_tiles(Path(source), output, count, run)
+        return _more_tiles(Path(source), output, options, device)
     if features and preset != "paper":
         raise TexgenError("--features is for --preset paper.")
     check_choice("feature network", features or "vgg19", FEATURE_NETWORKS)
     if not chosen:
-        run.refuse_length("The default preset")
-    files, least_side = map_files(source, maps or {}), 2 * chosen.k if chosen else LEAST_JOINED_SIDE
+        options.refuse_length("The default preset")
+    files, least_side = (
+        map_files(source, options.given_maps),
+        2 * chosen.k if chosen else LEAST_JOINED_SIDE,
+    )
     stack = read_maps(files, least_side, frame)
     check_resolution(resolution, least_side)
     seen = resolution // chosen.reduction if chosen else resolution
     size = reduced_size(stack.size[::-1], max(seen, least_side), least_side)[::-1]
     features = features or (chosen.features if chosen else "none")
-    record = {"method": "tile", "preset": preset, "features": features, "seed": run.seed}
+    record = {"method": "tile", "preset": preset, "features": features, "seed": options.seed}
     record |= photo_record(files["albedo"].file, stack.digest, frame)
-    inputs = [*(on_disk(one.file) for one in files.values()), weights]
-    target, folders = checked_output(output, count, stack.maps, record, force, inputs)
+    inputs = [*(on_disk(one.file) for one in files.values()), options.weights]
+    target, folders = checked_output(output, options, stack.maps, record, inputs)
     if is_collection(source) or len(files) > 1:
         report_sources(files)
     if stack.convention == "directx":
@@ -102,25 +88,25 @@ def tile(  # noqa: PLR0913
     maker: Maker
     recipe: Recipe
     if chosen:
-        expander = _untrained(stack, size, chosen, run)
-        network = load_features(features, weights, expander.device, "seamlessgan")
-        maker, recipe = Expanding(expander), TileRecipe(expander, chosen, network, run.seed)
+        expander = _untrained(stack, size, chosen, options.seed).to(device)
+        network = load_features(features, options.weights, expander.device, "seamlessgan")
+        maker, recipe = Expanding(expander), TileRecipe(expander, chosen, network, options.seed)
     else:
         maker, recipe = Joining(Joiner(stack, size)), NoLearning()
-    job = Job(target, run, chosen.budget if chosen else Budget(1), record, {"size": size})
-    job.run(recipe, _Tiles(maker, run.seed, folders, []).files)
+    job = Job(target, options, chosen.budget if chosen else Budget(1), record, {"size": size})
+    job.run(recipe, _Tiles(maker, options.seed, folders, []).files)
     return folders
 
 
-def _untrained(stack: Stack, size: tuple[int, int], preset: Preset, run: RunOptions) -> Expander:
+def _untrained(stack: Stack, size: tuple[int, int], preset: Preset, seed: int) -> Expander:
     if size != stack.size:
         log.info(f"Reducing the maps to {size[1]}x{size[0]}. --resolution changes that.")
-    with seeded(run.seed):
+    with seeded(seed):
         expander = Expander(stack, size, preset.width)
     if preset.fits_range:
         for network in (expander.generator, expander.discriminator):
             network.standardise.fit(expander.stack)
-    return expander.to(run.team.device)
+    return expander
 
 
 @dataclass
@@ -133,7 +119,7 @@ class _Tiles:
     def files(self, record: dict[str, Any], with_pictures: bool) -> Files:
         """A run that is still going makes one tile, without a search. Its maps always go along."""
         searches = record["finished"] or bool(self.taken)
-        tiles, taken = dict[Path, Made](), list(self.taken)
+        tiles, taken = dict[Path, MadeTile](), list(self.taken)
         for folder in self.folders if searches else self.folders[:1]:
             random = torch.Generator().manual_seed(step_seed(self.seed, len(taken)))
             made = tiles[folder] = self.maker.make(taken, random, hurried=not searches)
@@ -159,16 +145,18 @@ def _write_model(model: Model, file: BinaryIO) -> None:
     file.write(model_bytes(model))
 
 
-def _more_tiles(path: Path, output: PathLike, count: int, run: RunOptions) -> list[Path]:
+def _more_tiles(
+    path: Path, output: PathLike, options: TileOptions, device: torch.device
+) -> list[Path]:
     with opened(existing_file(path, "tile model")) as content:
         if content["kind"] not in TileSampler.names:
             raise TexgenError(f"{path} is not a tile model. Pass a tile.pt, a photo or a folder.")
         source = Stack.of(content["maker"]["source"], content["layout"]["convention"])
         if set(source.maps) != set(content["weights"]):
             raise ValueError("its source has other maps than its tile")
-        maker = stored_maker(content["maker"], source, run.team.device)
+        maker = stored_maker(content["maker"], source, device)
         taken = [Crop(*(Span(*map(int, s)) for s in crop)) for crop in content["maker"]["taken"]]
         record = training_record(content)
-    target, folders = checked_output(output, count, source.maps, record, run.force, [path])
-    target.write_new(_Tiles(maker, run.seed, folders, taken).files(record, True))
+    target, folders = checked_output(output, options, source.maps, record, [path])
+    target.write_new(_Tiles(maker, options.seed, folders, taken).files(record, True))
     return folders

@@ -4,8 +4,8 @@ import moderngl
 from slimgui import imgui
 
 from texgen.images import Map
+from texgen.viewer.desktop.controller import Controller
 from texgen.viewer.desktop.widgets import paragraph
-from texgen.viewer.desktop.workshop import Workshop
 
 
 class ChoiceRow:
@@ -14,8 +14,8 @@ class ChoiceRow:
         self._texture: moderngl.Texture | None = None
         self._shown: Map | None = None
 
-    def draw(self, workshop: Workshop) -> None:
-        inspection = workshop.inspection
+    def draw(self, controller: Controller) -> None:
+        inspection = controller.inspection
         if not inspection or inspection.cubes is None:
             return
         paragraph("Or click another way to draw it:")
@@ -26,7 +26,7 @@ class ChoiceRow:
                 side = imgui.get_content_region_avail()[0] - 2 * imgui.get_style().frame_padding[0]
                 corners = (place / count, 0), ((place + 1) / count, 1)
                 if imgui.image_button(choice, texture, (side, side), *corners):
-                    workshop.train_as(choice)
+                    controller.train_as(choice)
                 paragraph(choice.replace("+", " +"))
             imgui.end_table()
 

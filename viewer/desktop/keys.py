@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from texgen.controls.values import CONTROLS
-from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.desktop.scene import Scene
 from texgen.viewer.state import CUT_AXES
 
 SCALE_STEP = 2**0.25
@@ -34,36 +34,36 @@ BLEND_HELP = {", .": "mix", "G": "sweep"}
 TOGGLES = {"g": "sweep", "c": "compare", "l": "unlit", "f": "filtered"}
 
 
-def press(studio: Studio, character: str) -> None:
-    state = studio.state
+def press(scene: Scene, character: str) -> None:
+    state = scene.state
     match character:
         case "[" | "]":
-            studio.state = replace(state, seed=(state.seed + (character == "]") * 2 - 1) % 2**32)
+            scene.state = replace(state, seed=(state.seed + (character == "]") * 2 - 1) % 2**32)
         case "=" | "+":
-            studio.state = replace(state, scale=min(state.scale * SCALE_STEP, MOST_SCALE))
+            scene.state = replace(state, scale=min(state.scale * SCALE_STEP, MOST_SCALE))
         case "-":
-            studio.state = replace(state, scale=max(state.scale / SCALE_STEP, LEAST_SCALE))
+            scene.state = replace(state, scale=max(state.scale / SCALE_STEP, LEAST_SCALE))
         case "," | "." if state.mix is not None:
-            studio.state = replace(state, mix=_stepped(state.mix, MIX_STEP, character == "."))
+            scene.state = replace(state, mix=_stepped(state.mix, MIX_STEP, character == "."))
         case "x":
-            studio.state = replace(state, cut=0.0 if state.cut else FIRST_CUT)
+            scene.state = replace(state, cut=0.0 if state.cut else FIRST_CUT)
         case ";" | "'":
-            studio.state = replace(state, cut=_stepped(state.cut, CUT_STEP, character == "'"))
+            scene.state = replace(state, cut=_stepped(state.cut, CUT_STEP, character == "'"))
         case "a":
             axes = list(CUT_AXES)
             following = axes[(axes.index(state.cut_axis) + 1) % len(axes)]
-            studio.state = replace(state, cut_axis=following)
+            scene.state = replace(state, cut_axis=following)
         case "d":
             # A reference that trails a turning mesh would show as a difference.
-            studio.spinning = False
-            studio.state = replace(state, difference=not state.difference, compare=True)
+            scene.spinning = False
+            scene.state = replace(state, difference=not state.difference, compare=True)
         case " ":
-            studio.spinning = not studio.spinning
+            scene.spinning = not scene.spinning
         case "r":
-            studio.reset()
+            scene.reset()
         case _ if field := TOGGLES.get(character):
             flipped: dict[str, Any] = {field: not getattr(state, field)}
-            studio.state = replace(state, **flipped)
+            scene.state = replace(state, **flipped)
 
 
 def _stepped(share: float, step: float, up: bool) -> float:

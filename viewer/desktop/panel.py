@@ -10,9 +10,9 @@ from texgen.meshes.shapes import SHAPES
 from texgen.models.library import bundled_models
 from texgen.viewer.desktop import tabs
 from texgen.viewer.desktop.choices import ChoiceRow
-from texgen.viewer.desktop.easel import Easel
+from texgen.viewer.desktop.controller import Controller
+from texgen.viewer.desktop.cropper import Cropper
 from texgen.viewer.desktop.widgets import FIXED, WARNING, chosen, paragraph, plain
-from texgen.viewer.desktop.workshop import Workshop
 
 PANEL_WIDTH = 280  # this and the next are multiplied by the desktop's zoom
 LABEL_WIDTH = 82
@@ -22,13 +22,13 @@ HINT = "Drop a photo, material, mesh, model or shader here."
 
 
 class Panel:
-    def __init__(self, handle: Any, workshop: Workshop, **callbacks: Any) -> None:
+    def __init__(self, handle: Any, controller: Controller, **callbacks: Any) -> None:
         """ImGui takes over glfw's input callbacks, and passes each event on to `callbacks`."""
         self.visible = True
-        self._handle, self._workshop = handle, workshop
+        self._handle, self._controller = handle, controller
         self._models = [model.name for model in bundled_models()]
-        self._easel = Easel(workshop.studio.renderer.context)
-        self._choice_row = ChoiceRow(workshop.studio.renderer.context)
+        self._cropper = Cropper(controller.scene.renderer.context)
+        self._choice_row = ChoiceRow(controller.scene.renderer.context)
         self._photo: object = None  # a new one brings up its tab
         self._said = ""  # and new words scroll into view
         self._context = imgui.create_context()
@@ -60,10 +60,10 @@ class Panel:
         """Also while it is hidden, so that the input does not pile up."""
         self._backend.new_frame()
         imgui.new_frame()
-        workshop, left, (width, height) = self._workshop, self._free_width, self._size
-        if workshop.photo and workshop.training and self._shows_photo:
+        controller, left, (width, height) = self._controller, self._free_width, self._size
+        if controller.photo and controller.training and self._shows_photo:
             middle = left // 2
-            self._easel.draw(workshop, (middle, 0), (left - middle, height))
+            self._cropper.draw(controller, (middle, 0), (left - middle, height))
         if self.visible:
             imgui.set_next_window_pos((left, 0))
             imgui.set_next_window_size((width - left, height))
@@ -91,12 +91,12 @@ class Panel:
 
     @property
     def _shows_photo(self) -> bool:
-        studio = self._workshop.studio
-        return self._workshop.photo is not None and not studio.renderer.compares(studio.state)
+        scene = self._controller.scene
+        return self._controller.photo is not None and not scene.renderer.compares(scene.state)
 
     @property
     def _words(self) -> list[str]:
-        return [*self._workshop.notes, self._workshop.studio.message]
+        return [*self._controller.notes, self._controller.scene.message]
 
     @property
     def _footer_height(self) -> float:
@@ -105,17 +105,17 @@ class Panel:
         heights = (
             imgui.calc_text_size(text, wrap_width=room)[1] + 4 * self._zoom for text in lines
         )
-        return sum(heights) + imgui.get_frame_height_with_spacing() * (0.3 + self._workshop.busy)
+        return sum(heights) + imgui.get_frame_height_with_spacing() * (0.3 + self._controller.busy)
 
     def _choices(self) -> None:
-        studio = self._workshop.studio
-        if name := chosen("texture", studio.subject.label, self._models):
-            self._workshop.open(name)
-        if name := chosen("mesh", studio.mesh_label, SHAPES):
-            studio.show_mesh(name)
+        scene = self._controller.scene
+        if name := chosen("texture", scene.subject.label, self._models):
+            self._controller.open(name)
+        if name := chosen("mesh", scene.mesh_label, SHAPES):
+            scene.show_mesh(name)
 
     def _tabs(self, footer_height: float) -> None:
-        photo, self._photo = self._photo, self._workshop.photo
+        photo, self._photo = self._photo, self._controller.photo
         if not imgui.begin_tab_bar("tabs"):
             return
         for label, fill in TABS.items():
@@ -124,17 +124,17 @@ class Panel:
             if imgui.begin_tab_item(label, flags=flags)[0]:
                 imgui.begin_child(label, (0, -footer_height))
                 imgui.push_item_width(-LABEL_WIDTH * self._zoom)
-                fill(self._workshop)
+                fill(self._controller)
                 if fill is tabs.photo:
-                    self._choice_row.draw(self._workshop)
+                    self._choice_row.draw(self._controller)
                 imgui.end_child()
                 imgui.end_tab_item()
         imgui.end_tab_bar()
 
     def _footer(self) -> None:
-        workshop, job = self._workshop, self._workshop.job
+        controller, job = self._controller, self._controller.job
         imgui.separator()
-        imgui.begin_child("words", (0, -imgui.get_frame_height_with_spacing() * workshop.busy))
+        imgui.begin_child("words", (0, -imgui.get_frame_height_with_spacing() * controller.busy))
         *notes, message = self._words
         for note in notes or [HINT] * (not message):
             paragraph(note)
@@ -144,10 +144,10 @@ class Panel:
             self._said = said
             imgui.set_scroll_here_y(1)
         imgui.end_child()
-        if workshop.busy:
+        if controller.busy:
             size = (-LABEL_WIDTH * self._zoom, 0)
-            imgui.progress_bar((job.fraction or 0) if job else 0, size, workshop.status)
+            imgui.progress_bar((job.fraction or 0) if job else 0, size, controller.status)
             if job:
                 imgui.same_line()
                 if imgui.button("kill" if job.stopping else "stop", (-1, 0)):
-                    workshop.stop()
+                    controller.stop()

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 from slimgui import imgui
 
-from texgen.base.choices import METHODS, STRUCTURES
 from texgen.controls.values import LIVE_CONTROLS, UNCHANGED, Control
+from texgen.options.choices import METHODS, STRUCTURES
 from texgen.targets import TARGETS
 from texgen.viewer.desktop import keys
+from texgen.viewer.desktop.controller import Controller
 from texgen.viewer.desktop.widgets import chosen, command_button, paragraph, typed
-from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.state import CUT_AXES
 
 BAKE_SIZES = ("256", "512", "1024", "2048", "4096")
 
 
-def view(workshop: Workshop) -> None:
-    studio = workshop.studio
-    state, shader, changes = studio.state, studio.renderer.shader, dict[str, Any]()
+def view(controller: Controller) -> None:
+    scene = controller.scene
+    state, shader, changes = scene.state, scene.renderer.shader, dict[str, Any]()
     middle = imgui.get_content_region_avail()[0] / 2
 
     def slider(field: str, low: float = 0, high: float = 1, **options: Any) -> None:
@@ -45,15 +45,15 @@ def view(workshop: Workshop) -> None:
     if shader.program.filters:
         imgui.same_line(middle)
         checkbox("filtered")
-    if studio.renderer.reference:
+    if scene.renderer.reference:
         checkbox("compare")
         imgui.same_line(middle)
         checkbox("difference")
-    studio.state = replace(state, **changes)
-    studio.spinning = imgui.checkbox("spin", studio.spinning)[1]
+    scene.state = replace(state, **changes)
+    scene.spinning = imgui.checkbox("spin", scene.spinning)[1]
     imgui.same_line(middle)
     if imgui.button("reset"):
-        studio.reset()
+        scene.reset()
     imgui.separator_text("Keys")
     for key, effect in (keys.HELP | ({} if state.mix is None else keys.BLEND_HELP)).items():
         imgui.text(key)
@@ -61,54 +61,56 @@ def view(workshop: Workshop) -> None:
         imgui.text_disabled(effect)
 
 
-def photo(workshop: Workshop) -> None:
-    if not (training := workshop.training):
+def photo(controller: Controller) -> None:
+    if not (training := controller.training):
         return paragraph("Drop a photo, or a material's folder or zip, on the window to train it.")
     training.method = chosen("method", training.method, METHODS) or training.method
     imgui.begin_disabled(not training.takes_structure)
     training.structure = chosen("structure", training.structure, STRUCTURES) or training.structure
     imgui.end_disabled()
     training.crop = typed("crop", training.crop, "drag on the photo")
-    clicked, flatten = imgui.checkbox("flatten the light", workshop.framing[1])
+    clicked, flatten = imgui.checkbox("flatten the light", controller.framing[1])
     training.flatten = flatten if clicked else training.flatten
     training.more = typed("options", training.more, "--preset high")
     training.output = typed("model", training.output)
-    is_training = workshop.job is not None and workshop.job.verb == "train"
+    is_training = controller.job is not None and controller.job.verb == "train"
     if command_button("restart" if is_training else "train", lambda: training.words):
-        workshop.train()
+        controller.train()
 
 
-def shape(workshop: Workshop) -> None:
-    studio = workshop.studio
-    if not (studio.renderer.shader.program.shaping or studio.subject.title):
+def shape(controller: Controller) -> None:
+    scene = controller.scene
+    if not (scene.renderer.shader.program.shaping or scene.subject.title):
         return paragraph("This shader takes no controls. Open its model, or export with --glsl.")
-    controls = studio.state.controls
+    controls = scene.state.controls
     for name, control in LIVE_CONTROLS.items():
         if (value := _slider(control, getattr(controls, name))) is not None:
             controls = controls.changed(**{name: value})
     if imgui.button("reset all"):
         controls = UNCHANGED
-    studio.state = replace(studio.state, controls=controls)
-    if studio.model and command_button("save", lambda: workshop.save_words, not workshop.busy):
-        workshop.save()
+    scene.state = replace(scene.state, controls=controls)
+    if scene.model and command_button("save", lambda: controller.save_words, not controller.busy):
+        controller.save()
 
 
-def export(workshop: Workshop) -> None:
-    if not workshop.studio.model:
+def export(controller: Controller) -> None:
+    if not controller.scene.model:
         wait = "Wait for the training, or stop it."
-        return paragraph(wait if workshop.busy else "Exports come from a model. Open or train one.")
-    exporting, baking, free = workshop.exporting, workshop.baking, not workshop.busy
+        return paragraph(
+            wait if controller.busy else "Exports come from a model. Open or train one."
+        )
+    exporting, baking, free = controller.exporting, controller.baking, not controller.busy
     exporting.target = chosen("target", exporting.target, sorted(TARGETS)) or exporting.target
     exporting.output = typed("to", exporting.output)
     exporting.name = typed("name", exporting.name)
-    if command_button("export", lambda: workshop.export_words, free):
-        workshop.run(workshop.export_words)
+    if command_button("export", lambda: controller.export_words, free):
+        controller.run(controller.export_words)
     imgui.separator_text("Maps for the mesh")
     baking.size = chosen("size", baking.size, BAKE_SIZES) or baking.size
     baking.output = typed("to##bake", baking.output)
-    if command_button("bake", lambda: workshop.bake_words, free):
-        workshop.run(workshop.bake_words)
-    workshop.force = imgui.checkbox("replace files that would be spared", workshop.force)[1]
+    if command_button("bake", lambda: controller.bake_words, free):
+        controller.run(controller.bake_words)
+    controller.force = imgui.checkbox("replace files that would be spared", controller.force)[1]
 
 
 def _slider(control: Control, value: Any) -> Any:

@@ -17,9 +17,9 @@ from texgen.base.errors import TexgenError
 from texgen.gl.context import GL_ADVICE
 from texgen.viewer.camera import Camera
 from texgen.viewer.desktop import keys
+from texgen.viewer.desktop.controller import Controller
 from texgen.viewer.desktop.panel import Panel
 from texgen.viewer.desktop.widgets import plain
-from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.drawing.overlay import Overlay
 from texgen.viewer.drawing.pane import Size
 from texgen.viewer.work.photo import names_photo
@@ -57,19 +57,19 @@ def open_window(size: Size) -> Iterator[tuple[Any, moderngl.Context]]:
 
 
 class Window:
-    def __init__(self, handle: Any, workshop: Workshop) -> None:
-        self.handle, self.workshop = handle, workshop
-        studio = self.studio = workshop.studio
-        self._context = studio.renderer.context
+    def __init__(self, handle: Any, controller: Controller) -> None:
+        self.handle, self.controller = handle, controller
+        scene = self.scene = controller.scene
+        self._context = scene.renderer.context
         self._context.gc_mode = "context_gc"  # frees what a reload replaces, on this thread
-        studio.renderer.brick_seconds = BRICK_SECONDS_A_FRAME
+        scene.renderer.brick_seconds = BRICK_SECONDS_A_FRAME
         self._status, self._frames, self._reported = "", list[float](), time.perf_counter()
         self._dropped: list[str] = []
         self._overlay = Overlay(self._context, glfw.get_window_content_scale(handle)[0])
         self._cursor = glfw.get_cursor_pos(handle)
         self._panel = Panel(
             handle,
-            workshop,
+            controller,
             prev_key_callback=self._on_key,
             prev_char_callback=self._on_character,
             prev_cursor_pos_callback=self._on_cursor,
@@ -83,7 +83,7 @@ class Window:
             glfw.wait_events_timeout(STILL_SECONDS)
             return
         width = max(math.ceil(width * self._panel.stage_share - 1e-6), 2)
-        screen, renderer, state = self._context.screen, self.studio.renderer, self.studio.state
+        screen, renderer, state = self._context.screen, self.scene.renderer, self.scene.state
         renderer.draw(screen, (width, height), state)
         self._overlay.draw(screen, (width, height), renderer, state, self._status)
         self._panel.draw()
@@ -96,65 +96,65 @@ class Window:
                 self.step()
         finally:
             glfw.hide_window(self.handle)
-            self.workshop.close()
+            self.controller.close()
             self._panel.close()
 
     def step(self) -> None:
         """One frame, with its input."""
-        studio, drawn = self.studio, self.studio.state
+        scene, drawn = self.scene, self.scene.state
         start, used = time.perf_counter(), time.process_time()
         glfw.poll_events()
         self._open_dropped()
-        self.workshop.advance()
+        self.controller.advance()
         self.draw_frame()
-        drifts = studio.state.controls.drifts
-        is_still = studio.state == drawn and not (studio.spinning or drifts)
+        drifts = scene.state.controls.drifts
+        is_still = scene.state == drawn and not (scene.spinning or drifts)
         self._make_way(is_still)
-        if self.workshop.job:  # a software renderer would take the cores that it needs
+        if self.controller.job:  # a software renderer would take the cores that it needs
             least = min((time.process_time() - used) / BUSY_CORES, STILL_SECONDS)
             time.sleep(max(start + least - time.perf_counter(), 0))
             if is_still and not self._panel.has_mouse:
                 glfw.wait_events_timeout(STILL_SECONDS)
         now = time.perf_counter()
         seconds = min(now - start, 0.1)
-        if studio.spinning:
-            self._move(studio.state.camera.orbited(SPIN_HALF_TURNS_PER_SECOND * seconds, 0))
-        studio.state = replace(studio.state, clock=studio.state.clock + seconds if drifts else 0.0)
-        self._frames.append(studio.renderer.shader_seconds)
+        if scene.spinning:
+            self._move(scene.state.camera.orbited(SPIN_HALF_TURNS_PER_SECOND * seconds, 0))
+        scene.state = replace(scene.state, clock=scene.state.clock + seconds if drifts else 0.0)
+        self._frames.append(scene.renderer.shader_seconds)
         if now - self._reported > STATUS_SECONDS:
             rate = len(self._frames) / (now - self._reported)
             self._report(statistics.median(self._frames), rate)
-            if not self.workshop.busy:
-                studio.reload_if_changed()
+            if not self.controller.busy:
+                scene.reload_if_changed()
             self._free_garbage()
             self._frames, self._reported = [], now
 
     def _open_dropped(self) -> None:
         paths, self._dropped = self._dropped, []
         if sum(map(names_photo, paths)) > 1:
-            self.studio.message = ""
-            return self.studio.say("Drop one photo, or the folder or zip of a material's maps.")
+            self.scene.message = ""
+            return self.scene.say("Drop one photo, or the folder or zip of a material's maps.")
         for path in paths:
-            self.workshop.open(path)
+            self.controller.open(path)
 
     def _make_way(self, is_still: bool) -> None:
         """For the reference. moderngl holds the GIL as it draws, which would starve that thread."""
-        renderer = self.studio.renderer
+        renderer = self.scene.renderer
         if renderer.reference and not renderer.reference.idle:
             rests = is_still and not (renderer.bricks and renderer.bricks.waiting)
             glfw.wait_events_timeout(STILL_SECONDS if rests else renderer.shader_seconds)
 
     def _report(self, seconds: float, rate: float) -> None:
-        studio, state, bricks = self.studio, self.studio.state, self.studio.renderer.bricks
+        scene, state, bricks = self.scene, self.scene.state, self.scene.renderer.bricks
         self._status = f"{seconds * 1000:.1f} ms    {rate:.0f} fps"
         self._status += (
             f"    {len(bricks.cache)} bricks, {bricks.waiting} to make" if bricks else ""
         )
         title = (
-            f"texview    {studio.subject.label} on {studio.mesh_label}    {self._status}    "
+            f"texview    {scene.subject.label} on {scene.mesh_label}    {self._status}    "
             f"seed {state.seed}    scale {state.scale:.2f}"
             + ("" if state.mix is None else f"    mix {state.mix:.2f}")
-            + f"    {self.workshop.status}".rstrip()
+            + f"    {self.controller.status}".rstrip()
         )
         glfw.set_window_title(self.handle, plain(title))
 
@@ -164,7 +164,7 @@ class Window:
             getattr(self._context.objects.popleft(), "release", lambda: None)()
 
     def _move(self, camera: Camera) -> None:
-        self.studio.state = replace(self.studio.state, camera=camera)
+        self.scene.state = replace(self.scene.state, camera=camera)
 
     def _on_drop(self, handle: Any, paths: list[str]) -> None:
         self._dropped += paths
@@ -179,7 +179,7 @@ class Window:
         if (character := chr(code).lower()) == "h":
             self._panel.visible = not self._panel.visible
         else:
-            keys.press(self.studio, character)
+            keys.press(self.scene, character)
 
     def _on_cursor(self, handle: Any, x: float, y: float) -> None:
         side = max(min(glfw.get_window_size(handle)), 1)
@@ -187,11 +187,11 @@ class Window:
         self._cursor = (x, y)
         left, right, middle = (glfw.get_mouse_button(handle, button) for button in range(3))
         if (left or right or middle) and not self._panel.has_mouse:
-            camera = self.studio.state.camera
+            camera = self.scene.state.camera
             pan = not left or glfw.get_key(handle, glfw.KEY_LEFT_SHIFT)
             self._move((camera.panned if pan else camera.orbited)(*drag))
-            self.studio.spinning = False
+            self.scene.spinning = False
 
     def _on_scroll(self, handle: Any, right: float, up: float) -> None:
         if not self._panel.has_mouse:
-            self._move(self.studio.state.camera.zoomed(up))
+            self._move(self.scene.state.camera.zoomed(up))

@@ -20,8 +20,8 @@ from texgen.shading.parsing import library
 from texgen.shading.printer import Printer, printed
 from texgen.shading.program import ShaderProgram
 from texgen.shading.shaderfile import ShaderFile
-from texgen.targets import Request
 from texgen.shading.templates import render
+from texgen.targets import Request
 from texgen.viewer.camera import Matrix
 from texgen.viewer.drawing.reference import Surface
 from texgen.viewer.drawing.solid import Solid
@@ -44,7 +44,11 @@ def deferred_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
         body = _INPUT.sub(lambda m: m[1] + " float texviewFootprint;" * (m[2] == inputs[0]), body)
         body = _FOOTPRINT.sub("texviewFootprint", body)
     else:
-        program, name, inputs = shader.program, shader.name, ["v_position", "v_normal", "v_view_normal"]
+        program, name, inputs = (
+            shader.program,
+            shader.name,
+            ["v_position", "v_normal", "v_view_normal"],
+        )
         if not program.shaping:  # `main` calls the controls, at their defaults
             declared = ShaderProgram(program.entries, {"pbr": []}, program.outputs, program.inputs)
             program = with_controls(declared, Shaping())

@@ -16,7 +16,15 @@ from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
 from texgen.viewer.camera import Camera
 from texgen.viewer.drawing.bricks import VisibleBricks
-from texgen.viewer.drawing.pane import BACKGROUND, Pane, Size, deferred_pass, on_stored_surface, set_controls, set_view
+from texgen.viewer.drawing.pane import (
+    BACKGROUND,
+    Pane,
+    Size,
+    deferred_pass,
+    on_stored_surface,
+    set_controls,
+    set_view,
+)
 from texgen.viewer.drawing.reference import Picture, Reference
 from texgen.viewer.drawing.solid import Solid
 from texgen.viewer.state import ViewState

@@ -1,41 +1,41 @@
 """The commands behind the panel's buttons. It shows the very words that it runs."""
 
-import argparse
 import os
 import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
+from texgen.images.cropping import written
+from texgen.options.flags import as_words, parsed
+from texgen.options.training import TrainOptions
 
 EXPORTS = "exports/"
 
 
 @dataclass
 class Training:
+    """The panel's fields, as they are typed."""
+
     photo: Path
     output: str
     method: str = "auto"
     structure: str = "auto"
     crop: str = ""
     flatten: bool | None = None  # which leaves it to training
-    more: str = ""  # any other options, as they are typed
+    more: str = ""  # any other flags
 
     @classmethod
-    def of(cls, photo: Path, output: PathLike, options: Sequence[str]) -> "Training":
-        """From options of `texgen train`."""
-        parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
-        for name in ("method", "structure", "crop"):
-            parser.add_argument(f"--{name}", default=getattr(cls, name))
-        parser.add_argument("--flatten", action=argparse.BooleanOptionalAction)
-        try:
-            known, others = parser.parse_known_args(options)
-        except argparse.ArgumentError as error:
-            raise TexgenError(f"Cannot read the options for training: {error}.") from None
-        return cls(photo, os.fspath(output), **vars(known), more=joined(others))
+    def of(cls, photo: Path, output: PathLike, words: Sequence[str]) -> "Training":
+        """From flags of `texgen train`."""
+        own = parsed(TrainOptions, words)
+        others = as_words(own, "method", "structure", "crop", "flatten")
+        shown = own.method, own.structure, written(own.crop), own.flatten
+        return cls(photo, os.fspath(output), *shown, joined(list(others)))
 
     @property
     def takes_structure(self) -> bool:
@@ -43,13 +43,22 @@ class Training:
 
     @property
     def words(self) -> list[str]:
-        words = ["train", as_word(self.photo), "-o", as_word(self.output)]
-        words += ["--method", self.method] * (self.method != "auto")
-        if self.takes_structure and self.structure != "auto":
-            words += ["--structure", self.structure]
+        words = [
+            "--method",
+            self.method,
+            "--structure",
+            self.structure if self.takes_structure else "auto",
+        ]
         words += ["--crop", self.crop] * bool(self.crop)
         words += {None: [], True: ["--flatten"], False: ["--no-flatten"]}[self.flatten]
-        return words + split(self.more)
+        flags = _checked(*words, *split(self.more))
+        return ["train", as_word(self.photo), "-o", as_word(self.output), *flags]
+
+
+@lru_cache(1)  # the panel asks in every frame
+def _checked(*words: str) -> list[str]:
+    """Without those at their defaults."""
+    return list(as_words(parsed(TrainOptions, words)))
 
 
 @dataclass

@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from texgen.base.archives import File, is_archive
-from texgen.base.files import PathLike, streamed_digest
+from texgen.base.files import PathLike, blocks, digest_of
 from texgen.base.notices import ignore, notices_to
 from texgen.controls.values import UNCHANGED, Controls
 from texgen.images import Map, as_rgb, eight_bit, names_image, read_image
@@ -40,7 +40,7 @@ class Photo:
             image = Image.fromarray(as_rgb(eight_bit(read_image(file))))
         size = image.size
         image.thumbnail((SHOWN_SIDE, SHOWN_SIDE))
-        return cls(path, size, np.array(image), streamed_digest(file))
+        return cls(path, size, np.array(image), digest_of(blocks(file)))
 
     def box(self, crop: str) -> Box:
         check_crop(parsed := parse_crop(crop or None))
@@ -66,8 +66,7 @@ class Photo:
         earlier = Training(self.path, str(output), asked.get("method", str(record.get("method"))))
         earlier.structure = asked.get("structure", "auto")
         if "crop" in asked or "options" not in record:
-            crop = record.get("crop", "")
-            earlier.crop = written(crop) if isinstance(crop, list) else str(crop)
+            earlier.crop = written(record.get("crop"))
         if "flatten" in asked or "options" not in record:
             earlier.flatten = bool(record.get("flatten"))
         return earlier, bool(record.get("finished"))

@@ -5,6 +5,7 @@ from helpers import GRAVEL
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.scoring import metrics
+from texgen.train.scoring.frechet import FrechetDistance
 
 
 @pytest.fixture
@@ -19,7 +20,7 @@ def generator():
 
 def test_frechet_ranks_another_crop_above_classical_noise(gravel, generator):
     left, right = gravel.chunk(2, dim=2)
-    distance = metrics.FrechetDistance(load_trunk(RESNET50), left)
+    distance = FrechetDistance(load_trunk(RESNET50), left).each
     classical = distance(metrics.classical_noise(left, generator)[None])
     assert abs(distance(left[None])) < 1e-4 * classical
     assert 0 < distance(right[None]) < classical / 2

@@ -5,9 +5,9 @@ import torch
 from texgen.models.planes import Planes
 from texgen.train.analysis.slicing import grain_frame, oblique_frames
 from texgen.train.backbones.resnet import RESNET50, load_trunk
+from texgen.train.scoring.frechet import FrechetDistance, own_crops
 from texgen.train.scoring.hextiling import hex_tiling
 from texgen.train.scoring.metrics import classical_noise
-from texgen.train.scoring.structure import StructureDistance, own_crops
 
 
 def shuffled(photo, generator):
@@ -21,7 +21,7 @@ def shuffled(photo, generator):
 @pytest.mark.parametrize("name", ["veins", "bands"])
 def test_own_crops_come_first_and_shuffling_is_punished(name):
     photo, generator = getattr(drawn, name)(), torch.Generator().manual_seed(0)
-    distance = StructureDistance(load_trunk(RESNET50), photo)
+    distance = FrechetDistance(load_trunk(RESNET50), photo).pooled
     own = distance(own_crops(photo))
     for rival in (shuffled, hex_tiling, classical_noise):
         assert distance(torch.stack([rival(photo, generator) for _ in range(4)])) > 2 * own

@@ -77,7 +77,7 @@ def test_adaptation_leaves_the_critic_and_the_encoder_unchanged(
     space, photo, tmp_path, monkeypatch
 ):
     opened = load_space(space)
-    modules = [module for module in (opened.painter.style, opened.critics) if module]
+    modules = [module for module in (opened.network.style, opened.critics) if module]
     before = [value.clone() for module in modules for value in module.parameters()]
     monkeypatch.setattr("texgen.train.spaces.encoding.load_space", lambda _: opened)
     adapt(space, photo, tmp_path / "a.pt", steps=2)
@@ -168,7 +168,7 @@ def test_a_paper_space_trains_and_adapts(photo, tmp_path, monkeypatch, method):
 
 
 def same_weights(first, second):
-    a, b = (load_space(path).painter.state_dict() for path in (first, second))
+    a, b = (load_space(path).network.state_dict() for path in (first, second))
     return all(value.equal(b[name]) for name, value in a.items())
 
 
@@ -209,8 +209,8 @@ from texgen.train.styled.recipe import PaperRecipe
 def watch(frame, event, _):
     if event == "return" and frame.f_code is PaperRecipe.step.__code__:
         recipe, batch = frame.f_locals["self"], frame.f_locals["batch"]
-        weights = [*recipe.painter.parameters(), *recipe.objective.critics.parameters()]
-        torch.save((batch.real, weights), f"{__file__}.{recipe.team.rank}")
+        weights = [*recipe.network.parameters(), *recipe.objective.critics.parameters()]
+        torch.save((batch.real, weights), f"{__file__}.{recipe.group.rank}")
 
 @atexit.register
 def list_threads():

@@ -3,21 +3,21 @@ import pytest
 import torch
 
 import texgen
-from texgen.base.choices import STRUCTURES, split_structure
+from texgen.options.choices import STRUCTURES, split_structure
+from texgen.options.training import TrainOptions
 from texgen.train import train
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.plan import FastPlan
 from texgen.train.fast.presets import PRESETS
-from texgen.train.fitting.options import Options
 from texgen.train.photos.exemplar import as_image
 from texgen.train.recognition.recogniser import recognise
 from texgen.train.runtime.workers import one_thread_each
-from texgen.train.structures.choosing import blueprint_of, ranked_structures, rivals
+from texgen.train.structures.choosing import ranked_structures, rivals, spec_of
 
 
 def chosen(photo, structure, **options):
     trunk = load_trunk(RESNET18)
-    return blueprint_of(structure, photo, Options.of(**options), PRESETS["default"], trunk)
+    return spec_of(structure, photo, TrainOptions(**options), PRESETS["default"], trunk)
 
 
 def raced(photo):
@@ -49,7 +49,7 @@ def test_close_structures_are_raced_and_mixed(ranked, tried):
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "other"), [("noise", "pebbles"), ("cells", "noise")])
 def test_the_race_corrects_a_wrong_favourite(name, other, monkeypatch):
-    plan, photo = FastPlan(Options.of(method="fast")), getattr(drawn, name)()
+    plan, photo = FastPlan(TrainOptions(method="fast")), getattr(drawn, name)()
     monkeypatch.setattr(plan, "structures", lambda _: {other: 0.55, name: 0.45})
     with one_thread_each():
         assert plan.set_up(photo, None).record == {"structure": name}
@@ -59,7 +59,7 @@ def test_the_race_corrects_a_wrong_favourite(name, other, monkeypatch):
 def test_a_board_that_shows_no_rings_gets_faint_ones():
     flecks = 0.7 + 0.06 * drawn.clouds(0, 3, 14) + 0.04 * drawn.clouds(1, 9, 45)
     plain = chosen(drawn.tinted(flecks, drawn.BROWN), "wood")
-    assert 0 < plain.hold < chosen(drawn.wood(), "wood").hold
+    assert 0 < plain.correlation < chosen(drawn.wood(), "wood").correlation
 
 
 def test_fibres_layers_and_no_direction_are_told_apart():
@@ -124,8 +124,8 @@ def test_every_structure_trains_as_a_surface_and_as_a_material(tmp_path, name):
 
 
 def test_a_trunk_is_cut_where_the_photo_was():
-    blueprint, generator = chosen(drawn.wood(), "wood"), torch.Generator().manual_seed(0)
-    x, _, z = blueprint.pith
-    cuts = [blueprint.cut(1 / 64, 64, generator) for _ in range(30)]
+    spec, generator = chosen(drawn.wood(), "wood"), torch.Generator().manual_seed(0)
+    x, _, z = spec.pith
+    cuts = [spec.cut(1 / 64, 64, generator) for _ in range(30)]
     gaps = torch.stack([torch.hypot(cut[:, 0] - x, cut[:, 2] - z).min() for cut in cuts])
     assert 0.5 < ((gaps + z).abs() < 0.01).float().mean() < 1

@@ -13,8 +13,8 @@ from texgen.samplers.mixer import NoiseSampler
 from texgen.train import train
 from texgen.train.fast.presets import PRESETS
 from texgen.train.photos.exemplar import as_image
+from texgen.train.structures.builder import SpecBuilder, with_knots
 from texgen.train.structures.geometry import Geometry
-from texgen.train.structures.motifs import Motifs, with_knots
 
 
 def brightness(model, points, seed=0):
@@ -104,12 +104,12 @@ def test_a_straight_board_shows_no_arches_on_any_side_of_a_block():
 
 
 def test_a_knot_is_dark_and_the_rings_go_around_it():
-    wood = Motifs(PRESETS["default"], Planes("grain", 0), 3).straight_wood(9, 0.5)
-    blueprint, points = with_knots(wood), torch.tensor(random_points(20_000))
-    geometry = Geometry(blueprint, (512, 512), lambda _: 8, torch.Generator().manual_seed(0))
+    wood = SpecBuilder(PRESETS["default"], Planes("grain", 0), 3).straight_wood(9, 0.5)
+    spec, points = with_knots(wood), torch.tensor(random_points(20_000))
+    geometry = Geometry(spec, (512, 512), lambda _: 8, torch.Generator().manual_seed(0))
     geometry.start(sampler := NoiseSampler(geometry.layout((1,))).requires_grad_(False))
     features = sampler.features(points, 0)
-    core, tone = features[4 * len(blueprint.warps) - 1], blueprint.tones.flatten() @ features
+    core, tone = features[4 * len(spec.warps) - 1], spec.tones.flatten() @ features
     sampler.knot[:, 0] = 0
     moved = (features - sampler.features(points, 0))[-4].abs() > 1e-3
     assert 0.001 < (core > 1).float().mean() < 0.02

@@ -20,9 +20,9 @@ from texgen.train.spaces.space import Space
 from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import DESIGNS, SPACE_DESIGNS
 from texgen.train.styled.layers import Scaled
+from texgen.train.styled.network import StyledNetwork
 from texgen.train.styled.objectives.critic import Critics, critic_loss
 from texgen.train.styled.objectives.gramgan import CriticObjective
-from texgen.train.styled.painter import Painter
 from texgen.train.styled.styles import OwnStyle
 
 # One image with two features at two pixels: its Gram matrix is [[2.5, 5.5], [5.5, 12.5]].
@@ -74,21 +74,21 @@ def test_henzlers_sampler_is_an_mlp_of_the_code_and_the_octaves():
         assert model.sample(point[None])[0] == pytest.approx(wanted.clip(0, 1), abs=1e-4)
 
 
-def untrained_painter(design):
+def untrained_network(design):
     with seeded(0):
-        return Painter(design, 3, OwnStyle.untrained(design, 3), Planes(), None)
+        return StyledNetwork(design, 3, OwnStyle.untrained(design, 3), Planes(), None)
 
 
 def test_henzlers_transforms_are_octaves_of_the_identity_plus_a_change():
     change = torch.linspace(-1, 1, 72).view(8, 3, 3)
-    transforms = untrained_painter(DESIGNS["henzler"]["paper"]).transforms(change)
+    transforms = untrained_network(DESIGNS["henzler"]["paper"]).transforms(change)
     for octave in range(8):
         wanted = (torch.eye(3) + change[octave]) * 2**octave / 64
         assert transforms[octave].allclose(wanted, atol=1e-6)
 
 
 def test_henzlers_single_texture_starts_at_random():
-    style = untrained_painter(DESIGNS["henzler"]["paper"]).style()
+    style = untrained_network(DESIGNS["henzler"]["paper"]).style()
     for values in (style["change"], style["constant"]):
         assert -1 <= values.min() < -0.8 < 0.8 < values.max() <= 1
 
@@ -98,13 +98,13 @@ def test_henzlers_single_texture_starts_at_random():
     [("perlin", False, True), ("perlin-transformed", True, True), ("no-transform", False, False)],
 )
 def test_the_baselines_lack_what_their_names_say(preset, moves, linear):
-    painter = untrained_painter(DESIGNS["henzler"][preset])
-    assert painter.style.change.requires_grad == moves
-    assert (not painter.layout.widths) == linear
-    weights = painter.weights(painter.style())
+    network = untrained_network(DESIGNS["henzler"][preset])
+    assert network.style.change.requires_grad == moves
+    assert (not network.layout.widths) == linear
+    weights = network.weights(network.style())
     assert (weights["transform"].triu(1) != 0).any() == moves
     if linear:  # one weight for each octave and colour
-        assert weights["noise.0"].count_nonzero() == 3 * painter.design.octaves
+        assert weights["noise.0"].count_nonzero() == 3 * network.design.octaves
 
 
 def test_gram_matrices_and_their_losses():
@@ -188,16 +188,16 @@ def test_the_paper_presets_have_the_published_sizes():
             Space.untrained(SPACE_DESIGNS[method]["paper"], 3, Planes())
             for method in ("gramgan", "henzler")
         )
-    assert [tuple(a.shape) for a in gramgan.painter.noise] == [(128, 8)] * 4
-    assert gramgan.painter.layout.widths == (128,) * 5
-    assert gramgan.painter.style.encoder.output.stored.shape[0] == 32
+    assert [tuple(a.shape) for a in gramgan.network.noise] == [(128, 8)] * 4
+    assert gramgan.network.layout.widths == (128,) * 5
+    assert gramgan.network.style.encoder.output.stored.shape[0] == 32
     convs = gramgan.critics.each[0].pyramid.layers
     assert [len(conv.bias) for conv in convs] == [32, 64, 128, 256, 256, 512, 512]
-    assert [tuple(a.shape) for a in henzler.painter.noise] == [(128, 8 * 6)]
-    assert henzler.painter.layout.widths == (128,) * 5
+    assert [tuple(a.shape) for a in henzler.network.noise] == [(128, 8 * 6)]
+    assert henzler.network.layout.widths == (128,) * 5
     table_4 = [864, 32_768, 131_072, 524_288, 1_048_576, 1_048_576, 32_768]
     assert [w.numel() for w in henzler.style.encoder.parameters() if w.ndim > 1] == table_4
-    assert henzler.painter.style.expand.extend.stored.shape == (64, 8)
+    assert henzler.network.style.expand.extend.stored.shape == (64, 8)
 
 
 def test_a_colour_correction_gives_the_mean_and_the_covariance():

@@ -15,12 +15,12 @@ from texgen.models.planes import Planes
 from texgen.train import evaluate, train
 from texgen.train.backbones.features import VGG_USES, Vgg19
 from texgen.train.photos.exemplar import read_exemplar
-from texgen.train.runtime.options import RunOptions
+from texgen.train.runtime.distributed import ALONE
 from texgen.train.styled.batches import Batches
 from texgen.train.styled.designs import DESIGNS
+from texgen.train.styled.network import StyledNetwork
 from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.objectives.gramgan import CriticObjective
-from texgen.train.styled.painter import Painter
 from texgen.train.styled.recipe import PaperRecipe
 from texgen.train.styled.styles import OwnStyle
 
@@ -54,15 +54,15 @@ def test_a_short_run_improves_the_score(cli, photo, tmp_path, method, steps):
 
 
 def test_gramgans_critic_learns_to_tell_the_photo_from_the_slices(photo):
-    """A random critic's features teach the painter much too, so its score would not show this."""
+    """A random critic's features teach the network much too, so its score would not show this."""
     design, exemplar = DESIGNS["gramgan"]["default"], read_exemplar(photo)
     with seeded(0):
-        painter = Painter(design, 3, OwnStyle.untrained(design, 3), Planes(), exemplar)
+        network = StyledNetwork(design, 3, OwnStyle.untrained(design, 3), Planes(), exemplar)
         critics = Critics(design)
     batches = Batches([exemplar], replace(design, rate=0), [Planes()], 3, 0)
-    recipe = PaperRecipe(painter, batches, critics, None, RunOptions().team)
+    recipe = PaperRecipe(network, batches, critics, None, ALONE)
     batch = batches.draw(1000, torch.device("cpu"))
-    fake, objective = painter(batch).detach(), CriticObjective(design, critics, True)
+    fake, objective = network(batch).detach(), CriticObjective(design, critics, True)
 
     def lead():
         real, ours = (objective._seen(batch.palette, x)[0] for x in (batch.real, fake))

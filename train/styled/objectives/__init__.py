@@ -1,1 +1,1 @@
-"""What a painter minimises."""
+"""What a network minimises."""

@@ -9,8 +9,8 @@ from torch.nn import functional
 from texgen.train.analysis.palette import Palette
 from texgen.train.losses.gram import absolute_gram_error
 from texgen.train.runtime.devices import whole_kernels
+from texgen.train.runtime.distributed import ProcessGroup
 from texgen.train.runtime.recipe import State
-from texgen.train.runtime.team import Team
 from texgen.train.styled.batches import Batch
 from texgen.train.styled.designs import Design
 from texgen.train.styled.objectives.critic import Critics
@@ -55,11 +55,13 @@ class CriticObjective(Objective):
 
 
 class AdversarialObjective(CriticObjective):
-    """The critics take one step for each of the painter's."""
+    """The critics take one step for each of the network's."""
 
-    def __init__(self, design: Design, critics: Critics, one_photo: bool, team: Team) -> None:
+    def __init__(
+        self, design: Design, critics: Critics, one_photo: bool, group: ProcessGroup
+    ) -> None:
         super().__init__(design, critics, one_photo)
-        self.shared = team.averaging(critics)
+        self.shared = group.averaging(critics)
         self.optimiser = torch.optim.Adam(critics.parameters(), design.critic_rate, BETAS)
         self.state = State(critics=critics, optimiser=self.optimiser)
 

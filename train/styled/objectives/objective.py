@@ -1,4 +1,4 @@
-"""What a painter minimises."""
+"""What a network minimises."""
 
 from abc import ABC, abstractmethod
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from texgen.models.model import Model
 
 
-class Studio:
+class Scene:
     def __init__(
         self, renderer: Renderer, state: ViewState, mesh: PathLike, subject: Subject
     ) -> None:

@@ -21,7 +21,7 @@ RIDGE_GAIN = 1.5
 PALETTE_POINTS = 16384
 
 
-class Painter(nn.Module):
+class StyledNetwork(nn.Module):
     """`style` is a module from styles.py. With a `photo`, the octaves start along its grain."""
 
     def __init__(

@@ -11,7 +11,7 @@ WEIGHT = 3.0
 BLUR = 8  # samples along the side of a box
 
 
-class Hold(nn.Module):
+class CorrelationLoss(nn.Module):
     """Nothing, until the brightness correlates with the structure's tone by less than it should."""
 
     def __init__(self, tones: Tensor, sharp: float, blurred: float) -> None:

@@ -4,6 +4,8 @@ METHODS = ("auto", "fast", "surface", "henzler", "gramgan", "conv", "conv-small"
 PLAIN = ("noise", "wood", "bands", "veins", "pebbles", "chips", "cells", "scales", "pattern")
 MIXES = ("wood+knots", "wood+burl", "bands+veins", "pebbles+veins", "chips+veins", "cells+veins")
 STRUCTURES = ("auto", *PLAIN, *MIXES)
+GRAINS = ("auto", "none", "x", "y")
+TURNS = (0, 90, 180, 270)
 
 
 def split_structure(name: str) -> tuple[str, str]:

@@ -6,8 +6,8 @@ from slimgui import imgui
 
 from texgen.base.errors import TexgenError
 from texgen.images.cropping import Box, written
+from texgen.viewer.desktop.controller import Controller
 from texgen.viewer.desktop.widgets import FIXED, WARNING, paragraph
-from texgen.viewer.desktop.workshop import Workshop
 from texgen.viewer.drawing.pane import BACKGROUND
 from texgen.viewer.work.photo import Photo
 
@@ -16,16 +16,16 @@ SHADE, OUTLINE = 0xB0000000, 0xFFFFFFFF  # ABGR
 Point = tuple[float, float]
 
 
-class Easel:
+class Cropper:
     def __init__(self, context: moderngl.Context) -> None:
         self._context = context
         self._texture: moderngl.Texture | None = None
         self._shown: object = None
 
-    def draw(self, workshop: Workshop, place: Point, size: Point) -> None:
-        photo, training = workshop.photo, workshop.training
+    def draw(self, controller: Controller, place: Point, size: Point) -> None:
+        photo, training = controller.photo, controller.training
         assert photo and training
-        crop, flatten = workshop.framing
+        crop, flatten = controller.framing
         imgui.set_next_window_pos(place)
         imgui.set_next_window_size(size)
         imgui.push_style_color(imgui.Col.WINDOW_BG, BACKGROUND)

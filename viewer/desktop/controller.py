@@ -17,7 +17,7 @@ from texgen.controls.flags import as_flags
 from texgen.controls.values import FIXED
 from texgen.images.cropping import written
 from texgen.models.library import is_bundled
-from texgen.viewer.desktop.studio import Studio
+from texgen.viewer.desktop.scene import Scene
 from texgen.viewer.subject import Subject
 from texgen.viewer.work.commands import Baking, Exporting, Training, as_word, joined
 from texgen.viewer.work.inspection import Inspection
@@ -33,9 +33,9 @@ Result = TypeVar("Result")
 Task = Generator[None, None, None]
 
 
-class Workshop:
-    def __init__(self, studio: Studio) -> None:
-        self.studio = studio
+class Controller:
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
         self.photo: Photo | None = None
         self.training: Training | None = None
         self.exporting, self.baking = Exporting(), Baking()
@@ -44,7 +44,7 @@ class Workshop:
         self.inspection: Inspection | None = None  # of the photo
         self.notes: list[str] = []  # what the last command said
         self._tasks: deque[Task] = deque()
-        self._thread = ThreadPoolExecutor(1, "workshop")
+        self._thread = ThreadPoolExecutor(1, "controller")
         self._trained: Path | None = None  # the photo's model, which is saved without being asked
         self._closing = False
 
@@ -78,7 +78,7 @@ class Workshop:
 
     @property
     def bake_words(self) -> list[str]:
-        words = self.baking.words(self._model_word, self.studio.mesh, self.studio.state.up)
+        words = self.baking.words(self._model_word, self.scene.mesh, self.scene.state.up)
         return words + self._control_words + ["--force"] * self.force
 
     @property
@@ -92,7 +92,7 @@ class Workshop:
         elif names_photo(path):
             self._instead(self._open_photo(path))
         else:
-            self.studio.show_mesh(path)
+            self.scene.show_mesh(path)
 
     def begin(
         self, photo: Photo, output: PathLike | None, options: Sequence[str], asked: Sequence[str]
@@ -131,7 +131,7 @@ class Workshop:
             self._tasks.popleft()
         except (TexgenError, OSError) as error:
             self._tasks.popleft()
-            self.studio.say(str(error))
+            self.scene.say(str(error))
 
     def close(self) -> None:
         """Lets a run save its model, and an export end."""
@@ -143,7 +143,7 @@ class Workshop:
             self.advance()
             time.sleep(0.01)
         self._thread.shutdown()
-        for file, changes in self.studio.unsaved_edits().items():
+        for file, changes in self.scene.unsaved_edits().items():
             if file.suffix == ".pt" and changes.keys() - FIXED:  # those alone are just a look
                 words = ["texgen", "shape", _word_for(file), "-o", as_word(_saved_as(file))]
                 log.info(f"To keep the changes to {file.name}: {joined(words + as_flags(changes))}")
@@ -162,7 +162,7 @@ class Workshop:
 
     def _show(self, subject: Subject) -> Task:
         yield from self._leave_photo()
-        self.studio.show(subject)
+        self.scene.show(subject)
 
     def _open_photo(self, path: PathLike) -> Task:
         photo = yield from self._aside(lambda: Photo.read(path))
@@ -174,11 +174,11 @@ class Workshop:
         training, is_done = yield from self._aside(lambda: photo.training(output, options))
         yield from self._leave_photo()
         self.photo, self.training = photo, training
-        self.studio.clear(Path(training.output).name)
+        self.scene.clear(Path(training.output).name)
         path = Path(training.output)
         saved = yield from self._aside(lambda: saved_controls(path))
-        self.studio.control(
-            saved.changed(**{x: vars(self.studio.state.all_controls)[x] for x in asked})
+        self.scene.control(
+            saved.changed(**{x: vars(self.scene.state.all_controls)[x] for x in asked})
         )
         if is_done:
             self.notes = [f"{path} is this photo's finished model, so it was opened."]
@@ -215,7 +215,7 @@ class Workshop:
         try:
             yield from self._follow(self.training.words)
         except TexgenError as error:  # it may have saved before it failed
-            self.studio.say(str(error))
+            self.scene.say(str(error))
         if (yield from self._aside(lambda: photo.made(output))):
             yield from self._load(output)
             self._inspect()
@@ -226,7 +226,7 @@ class Workshop:
         yield from self._save_trained()
 
     def _follow(self, words: list[str]) -> Task:
-        self.studio.message, self.notes = "", []
+        self.scene.message, self.notes = "", []
         job = self.job = Job(words)
         due: float | None = None  # when to ask for the next shader
         try:
@@ -234,7 +234,7 @@ class Workshop:
                 self._note(job.news())
                 if due is None and job.has_shader and not job.stopping:
                     start = time.monotonic()
-                    self.studio.show_training(job.watcher.shader, Path(words[3]).name)
+                    self.scene.show_training(job.watcher.shader, Path(words[3]).name)
                     if not self.inspection:
                         self._inspect()
                     yield  # some drivers compile as they first draw
@@ -256,21 +256,21 @@ class Workshop:
         self._trained, subject = model, Subject(None, model)
         if not self._closing:
             loaded = yield from self._aside(lambda: subject.load(compare=True))
-            self.studio.adopt(subject, *loaded, keeps_controls=True)
+            self.scene.adopt(subject, *loaded, keeps_controls=True)
 
     def _save_trained(self) -> Task:
-        model = self.studio.model  # none if the window closed on a run
-        if self._trained and not (model and model.controls == self.studio.state.all_controls):
+        model = self.scene.model  # none if the window closed on a run
+        if self._trained and not (model and model.controls == self.scene.state.all_controls):
             yield from self._write(self._trained, self._trained)
 
     def _save(self) -> Task:
-        assert self.studio.model and self.studio.model.source
+        assert self.scene.model and self.scene.model.source
         path = self._save_path
-        yield from self._write(self.studio.model.source, path)
+        yield from self._write(self.scene.model.source, path)
         self.notes = [f"Wrote {as_word(path)}"]
 
     def _write(self, source: Path, path: Path) -> Task:
-        controls = self.studio.state.all_controls
+        controls = self.scene.state.all_controls
 
         def write() -> "Model":
             from texgen.models.modelfile import load
@@ -279,7 +279,7 @@ class Workshop:
             save(load(source).shaped(controls), path)
             return load(path)
 
-        self.studio.note_saved((yield from self._aside(write)))
+        self.scene.note_saved((yield from self._aside(write)))
 
     def _aside(self, work: Callable[[], Result]) -> Generator[None, None, Result]:
         future = self._thread.submit(work)
@@ -294,20 +294,20 @@ class Workshop:
 
     @property
     def _model_word(self) -> str:
-        model = self.studio.model
+        model = self.scene.model
         assert model and model.source
         return _word_for(model.source)
 
     @property
     def _save_path(self) -> Path:
-        model = self.studio.model
+        model = self.scene.model
         assert model and model.source
         return _saved_as(model.source)
 
     @property
     def _control_words(self) -> list[str]:
-        assert self.studio.model
-        return as_flags(self.studio.state.all_controls.changes(self.studio.model.controls))
+        assert self.scene.model
+        return as_flags(self.scene.state.all_controls.changes(self.scene.model.controls))
 
 
 def _word_for(model: Path) -> str:

@@ -16,7 +16,7 @@ FAR_SHARE = 0.3  # of a trunk's cuts. These lie anywhere, and the rest where the
 
 
 @dataclass(frozen=True)
-class Stock:
+class NoiseBudget:
     """The plain noise that a preset affords. A structure takes some of it, and adds its own."""
 
     warp_periods: tuple[float, ...]  # value octaves that also displace the rest
@@ -25,7 +25,7 @@ class Stock:
 
 
 @dataclass(frozen=True)
-class Start:
+class OctaveSpec:
     """One octave. Its axes are the grain's frame: along the grain, across it, and depth."""
 
     kind: str
@@ -39,15 +39,15 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Blueprint:
+class StructureSpec:
     name: str
     planes: Planes
     dims: int
-    warps: tuple[Start, ...]
-    octaves: tuple[Start, ...]
-    motifs: int = 0  # this many octaves, the last, draw the structure
-    hold: float = 0.0  # the least correlation of the brightness with their tone
-    blurred_hold: float = 0.0  # the same from afar. Broad streaks of noise mottle an end grain
+    warps: tuple[OctaveSpec, ...]
+    octaves: tuple[OctaveSpec, ...]
+    structure_count: int = 0  # this many octaves, the last, draw the structure
+    correlation: float = 0.0  # the least correlation of the brightness with their tone
+    blurred_correlation: float = 0.0  # the same from afar, or streaks would mottle an end grain
     layered: bool = False  # a stretch makes sheets even where every cut is trained
     pith: tuple[float, float, float] | None = None  # a point on it, in units
     lattice: Lattice | None = None

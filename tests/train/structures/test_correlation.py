@@ -1,14 +1,16 @@
 import drawn
 import torch
 
-from texgen.train.losses.hold import Hold
+from texgen.train.losses.correlation import CorrelationLoss
 
 RINGS = torch.tensor(drawn.X / 5 % 1 + 0.05 * drawn.clouds(0, 30, 500)).float().flatten()
 MOTTLE = torch.tensor(0.15 * drawn.clouds(1, 30)).float().flatten()
 
 
 def penalty(brightness, sharp, blurred):
-    return Hold(torch.ones(1), sharp, blurred)(RINGS[None], brightness.view(drawn.SIDE, -1))
+    return CorrelationLoss(torch.ones(1), sharp, blurred)(
+        RINGS[None], brightness.view(drawn.SIDE, -1)
+    )
 
 
 def test_a_picture_of_its_structure_is_left_alone():

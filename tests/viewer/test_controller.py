@@ -54,7 +54,7 @@ def test_from_a_photo_to_an_export_that_passes_verify(photo, tmp_path, cli):
         tmp_path / "exports" / "my é photo.frag",
     )
     assert list(model.controls.changes()) == ["stretch", "saturation"]
-    assert read_shader(shader).controls == model.controls
+    assert read_shader(shader).program.controls == model.controls
     assert cli("texgen", "verify", "my é photo.pt", "--shader", shader)[0] == 0
     exported = shader.read_text()
     shader.unlink()
@@ -159,7 +159,7 @@ def test_seed_scale_and_edits_survive_browsing_and_reach_the_export_and_the_file
         viewer.close()
     saved = texgen.load(tmp_path / "granite.pt").controls
     assert list(saved.changes()) == ["stretch", "seed", "scale"]
-    exported = read_shader(tmp_path / "exports" / "granite.frag").controls
+    exported = read_shader(tmp_path / "exports" / "granite.frag").program.controls
     assert (exported.seed, exported.scale) == (1, pytest.approx(saved.scale, rel=1e-5))
     with opened(tmp_path, "granite.pt", "--no-compare") as viewer:
         viewer.shows(r"seed 1.*scale 1\.19")

@@ -1,0 +1,77 @@
+"""The options of texview."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from texgen.base.checks import check_choice, check_positive, check_range, check_seed
+from texgen.base.errors import TexgenError
+from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
+from texgen.meshes.mesh import UP_AXES
+from texgen.options.baking import Seed, Up
+from texgen.options.flags import Written
+from texgen.viewer.state import CUT_AXES
+from texgen.viewer.work.commands import joined, split
+
+MAX_SIDE = 8192
+
+
+def _read_size(text: str) -> tuple[int, int]:
+    if not (sides := re.fullmatch(r"(\d+)x(\d+)", text)):
+        raise TexgenError(f"Cannot read the size {text!r}. Write it like 1280x720.")
+    return int(sides[1]), int(sides[2])
+
+
+_SIZE = Annotated[str, Option(help="Width and height in pixels.")]
+_TRAIN = Annotated[str, Option(help='Other options of `texgen train`, like "--preset high".')]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ViewOptions:
+    photo: Annotated[Path | None, Option(help="Train this, on the mesh that is given.")] = None
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The photo's model. [default: NAME.pt, here]")
+    ] = None
+    train: Annotated[Sequence[str], Written(_TRAIN, split, joined)] = ()
+    screenshot: Annotated[Path | None, Option(help="Write one frame, with no window.")] = None
+    turntable: Annotated[
+        Path | None, Option(help="Write one turn as a .gif, .webp or .png, with no window.")
+    ] = None
+    frames: Annotated[int, Option(help="In that turn, at 20 a second.")] = 72
+    size: Annotated[tuple[int, int], Written(_SIZE, _read_size, "{0[0]}x{0[1]}".format)] = (
+        1280,
+        720,
+    )
+    seed: Seed = 0
+    scale: Annotated[float, Option(help="Photo widths along the mesh's longest side.")] = 1.0
+    cut: Annotated[float, Option(help="The share of the mesh to cut away, from 0 to 1.")] = 0.0
+    cut_axis: Annotated[str, Option(help="What the cut faces: x, y, z or corner.")] = "z"
+    unlit: Annotated[bool, Option("--unlit", help="Show the colour as it is.")] = False
+    filtered: Annotated[bool, Option("--filter/--no-filter", help="Average each pixel.")] = True
+    roughness: Annotated[float, Option(help="For a texture that has none.")] = 0.7
+    compare: Annotated[bool, Option(help="Show the PyTorch reference on the right.")] = True
+    difference: Annotated[bool, Option("--difference", help="Show the difference there.")] = False
+    mix: Annotated[
+        float | None, Option(help="For a blend: 0 is one texture, 1 the other. [default: its own]")
+    ] = None
+    sweep: Annotated[bool, Option(help="A blend's mix varies along the mesh.")] = True
+    cache: Annotated[float, Option(help="Megabytes for a conv model's bricks.")] = DEFAULT_MEGABYTES
+    up: Up = "y"
+    force: Annotated[bool, Option("--force", help="Let a picture replace any file.")] = False
+
+    def __post_init__(self) -> None:
+        if not 16 <= min(self.size) <= max(self.size) <= MAX_SIDE:
+            width, height = self.size
+            raise TexgenError(f"The size {width}x{height} is out of range. Use 16 to {MAX_SIDE}.")
+        check_seed(self.seed)
+        check_positive("The scale", self.scale)
+        check_range("cut", self.cut, 0, 1)
+        check_choice("cut axis", self.cut_axis, CUT_AXES)
+        check_choice("up axis", self.up, UP_AXES)
+        check_range("roughness", self.roughness, 0, 1)
+        check_range("cache size", self.cache, 1, MAX_MEGABYTES)
+        check_range("mix", self.mix or 0, 0, 1)
