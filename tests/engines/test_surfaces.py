@@ -11,7 +11,7 @@ import test_threejs as three
 import test_tsl as tsl
 from blender import render
 from colours import seen_from_afar
-from helpers import black_and_white_tile, surface_model, worst_names
+from helpers import black_and_white_tile, surface_model, tile_model, worst_names
 from PIL import Image
 from poses import POSES, assert_every_pose
 from scene import (
@@ -55,6 +55,14 @@ def declared(*names):
     return "".join(f"[[vk::binding({index}, 0)]] {kind};\n" for index, kind in enumerate(kinds))
 
 
+def test_a_tile_takes_the_same_path_into_tsl_and_osl(tab, tmp_path):
+    model = tile_model()
+    assert_every_pose(model, [STILL], *tsl.draw(tab, model, tmp_path, [STILL], False)[:2])
+    file, *_ = texgen.export(model, tmp_path / "a.osl", "osl")
+    colours, normals = render(file, "CYCLES", [STILL], ("Base Color", "Normal"))
+    assert_every_pose(model, [STILL], to_srgb(colours * 255), normals, filtered=False)
+
+
 def test_threejs_is_right_on_every_kind_of_object(tab, tmp_path):
     model = surface_model()
     texgen.export(model, tmp_path / "a é.js", "threejs")
@@ -89,8 +97,8 @@ def test_godot_has_the_maps_connected(tab, tmp_path):
     assert godot.draw(tab, written, [(tmp_path / "b.tres", {}, None)], LIGHT).std() > 10
 
 
-def test_the_page_holds_its_maps(tab, tmp_path):
-    model = surface_model(("albedo",))
+@pytest.mark.parametrize("model", [surface_model(("albedo",)), tile_model(["albedo"])])
+def test_the_page_holds_its_maps(tab, tmp_path, model):
     (page,) = texgen.export(model, tmp_path / "a.html", "html")
     tab.page.goto(page.as_uri())
     tab.page.wait_for_function("!document.querySelector('[name=spin]').checked")
@@ -112,20 +120,21 @@ def test_wgsl_by_footprint_and_by_gradients(tmp_path):
         assert_matches(draw(source + main, maps=pictures(written)), filtered_colours(FAR), LEVELS)
 
 
-def test_unity_and_unreal_give_every_output(tmp_path):
-    made, maps = square_material(WALL), ["AlbedoMap", "NormalMap", "RoughnessMap", "HeightMap"]
+@pytest.mark.parametrize("model", [WALL, tile_model()], ids=["surface", "tile"])
+def test_unity_and_unreal_give_every_output(tmp_path, model):
+    made, maps = square_material(model), [f"{x.capitalize()}Map" for x in model.program().maps]
     mixed = to_linear(made.albedo[..., :1] * 255), (made.roughness + made.height) * 127.5
     outputs = "float3 Out, Bump; float Roughness, Height;"
     head = declared(*maps, "AlbedoMapSampler")
 
-    written = texgen.export(WALL, tmp_path / "a.ush", "unreal")
+    written = texgen.export(model, tmp_path / "a.ush", "unreal")
     body = TO_UNREAL + "Out = " + re.search(r"//   Code +return (.*)", written[0].read_text())[1]
     body += "return float3(Out.x, (Roughness + Height) / 2, Bump.z / 2 + 0.5);"
     shader = compile_hlsl(tmp_path, head + '#include "a.ush"', outputs + body)
     expected = np.dstack([*mixed, (made.normal[..., 1] + 1) * 127.5])
     assert_matches(draw(shader, maps=pictures(written)), expected, LEVELS)
 
-    written = texgen.export(WALL, tmp_path / "a.hlsl", "unity")
+    written = texgen.export(model, tmp_path / "a.hlsl", "unity")
     head += "struct UnityTexture2D { Texture2D<float4> tex; SamplerState samplerstate; };\n"
     body = "".join(f"UnityTexture2D {x}_ = {{{x}, AlbedoMapSampler}};" for x in maps)
     body += f"texgen_float(Position, Normal, Scale, Offset, Seed, {'_, '.join(maps)}_, "
@@ -189,13 +198,14 @@ def test_metal(tmp_path):
     assert_matches(floats.reshape(SIDE, SIDE, 3) * 255, STILL.material(model).albedo * 255)
 
 
-def test_materialx(library, tmp_path):
-    shader = materialx.generate(library, WALL, tmp_path)
-    maps = {role: tmp_path / f"a & é.mtlx.{role}.png" for role in WALL.sampler.stack.maps}
+@pytest.mark.parametrize("model", [WALL, tile_model()], ids=["surface", "tile"])
+def test_materialx(library, tmp_path, model):
+    shader = materialx.generate(library, model, tmp_path)
+    maps = {role: tmp_path / f"a & é.mtlx.{role}.png" for role in model.sampler.stack.maps}
     colours, normals = (np.array([*materialx.draw(shader, MOVED, at, maps=maps)]) for at in (1, -3))
-    assert_every_pose(WALL, MOVED, to_srgb(colours * 255), normals)
+    assert_every_pose(model, MOVED, to_srgb(colours * 255), normals)
     for kind in materialx.OTHERS:
-        source = materialx.generate(library, WALL, tmp_path, kind).getSourceCode("pixel")
+        source = materialx.generate(library, model, tmp_path, kind).getSourceCode("pixel")
         assert source.count("stone_texture_node(") == 2
 
 

@@ -33,8 +33,8 @@ TARGET_FOLDERS = [
 ]
 # The others are also the names of entries, and words of the engines themselves.
 KIND_WORDS = MODEL_KINDS.keys() - {"sampler", "surface", "material"}
-KIND_WORDS |= {kind.__name__ for kind in MODEL_KINDS.values()} | {"scatters", "dims", "frozen"}
-# These read a user's file, a driver's log, and names.
+KIND_WORDS |= {kind.__name__ for kind in MODEL_KINDS.values()} | {"scatters", "dims", "Frozen"}
+# These read a user's file, a log or a name.
 MAY_MATCH = {"shading/parsing.py", "gl/context.py", "exporting/exporter.py", "exporting/gallery.py"}
 
 

@@ -70,12 +70,12 @@ def test_a_bare_function_of_a_bundled_model_finds_it(shoot, tmp_path):
 
 def test_a_compile_error_shows_the_line(cli, shader_file):
     lines = shader_file.read_text().splitlines()
-    lines.insert(30, "float broken = nonsense;")
+    lines.insert(1, "float broken = nonsense;")
     shader_file.write_text("\n".join(lines))
     status, _, errors = cli("texview", KNOT, "--shader", shader_file, "--screenshot", "a.png")
     assert status == 2
     assert "undeclared" in errors
-    assert "line 31: float broken = nonsense;" in errors
+    assert "line 2: float broken = nonsense;" in errors
 
 
 @pytest.mark.linux

@@ -34,7 +34,7 @@ def test_the_passes_make_the_models_voxels(context, case):
         *map(tuple, random.integers(-(10**6), 10**6, (1 + case % 5, 3))),
     ]
     seed = int(random.integers(2**31, 2**32))
-    made = BrickMaker(context, shader_file(model).passes).make(bricks, seed)
+    made = BrickMaker(context, shader_file(model).program.passes).make(bricks, seed)
     for brick, texels in zip(bricks, made, strict=True):
         levels = np.frombuffer(texels, np.uint8).reshape(17, 17, 17, 4)[..., :3]
         expected = model.block(np.multiply(brick, 16), (17, 17, 17), seed) * 255
@@ -59,17 +59,17 @@ def test_a_renamed_function_verifies(tmp_path):
 
 def test_a_shader_shows_no_bricks_of_another_seed(context):
     model, points = conv_model(0), random_points(200) / 8
-    shader = shader_file(model).source.replace("uint seed) {", "uint seed) { seed += 0u;")
+    shader = shader_file(model, "glsl").source.replace("uint seed) {", "uint seed) { seed += 0u;")
     probe = ShaderProbe(context, shader_file(model))
     for seed in (1, 2, 1):
         assert np.abs(probe(points, seed) - model.sample(points, seed)).max() < 1 / 255
     lying = shader.replace("seed += 0u;", "seed += 1u;")
-    colours = ShaderProbe(context, replace(shader_file(model), source=lying))(points, 1)
+    colours = ShaderProbe(context, replace(shader_file(model, "glsl"), source=lying, is_read=True))(points, 1)
     assert colours.std(0).max() < 1e-6  # the mean colour, as for any brick that is missing
 
 
 def test_the_cache_makes_only_what_is_touched_and_drops_the_oldest(context):
-    cache = BrickCache(context, shader_file(conv_model(0)).passes, megabytes=1)
+    cache = BrickCache(context, shader_file(conv_model(0)).program.passes, megabytes=1)
     assert 0.8e6 < cache.capacity * 4 * 17**3 <= 1e6
     row = (np.arange(2 * cache.capacity)[:, None] * (0.5, 0, 0) + 0.25).astype("f4")
     assert cache.fill(row[:3]) == (0, 0)

@@ -20,7 +20,7 @@ from texgen.train.structures.sizing import search_for
 from texgen.train.structures.sketches import SketchScorer
 from texgen.train.structures.spec import NoiseBudget, StructureSpec
 
-RIVAL_SHARE = 0.4  # of the likeliest structure's probability
+RIVAL_SHARE = 1 / 3  # of the likeliest structure's probability
 MOST_RIVALS = 3
 PLAIN_SHARE = 0.3  # of what looks like a pattern and has no lattice is as well drawn by noise
 FAINT_RINGS_CORRELATION = 0.4  # for a board that is more like noise than like its sketch
