@@ -1,6 +1,6 @@
 """Scores `--method surface` beside hex-tiling, and looks for repeats in a wide slice.
 
-    python benchmarks/surfaces.py PHOTO_FOLDER [--earlier CHECKOUT]
+    python benchmarks/surfaces.py PHOTO_FOLDER
 
 Models and their slices, four photos wide, go to out/surfaces.
 """
@@ -11,7 +11,6 @@ from statistics import geometric_mean
 
 import torch
 from torch.nn import functional
-from training_time import timed
 
 import texgen
 from texgen.base.notices import ignore, notices_to
@@ -57,15 +56,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("photos", type=Path, help="a folder of NAME.png")
     parser.add_argument("--out", type=Path, default=Path("out/surfaces"))
-    parser.add_argument("--earlier", type=Path, help="a checkout, to time its `train` instead")
     options = parser.parse_args()
     files = sorted(options.photos.glob("*.png"))
-    if options.earlier:
-        earlier = timed(files[0], PYTHONPATH=str(options.earlier.resolve()))[1]
-        own = max(timed(file, options=("--method", "surface"))[1] for file in files)
-        print(f"Earlier {earlier:.0f} s; surface, at worst, {own:.1f} s: {own / earlier:.3f}")
-        return
-
     print("| Photo | surface | Hex-tiling | Repetition | That of a tile |\n" + "|---" * 5 + "|")
     trunk, rows = load_trunk(RESNET50), []
     for file in files:

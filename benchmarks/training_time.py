@@ -1,6 +1,6 @@
-"""The whole `texgen train` command beside an earlier release's, on two cores.
+"""The whole `texgen train` command, on two cores.
 
-    python benchmarks/training_time.py PHOTO... [--earlier CHECKOUT]
+    python benchmarks/training_time.py PHOTO...
 
 It runs as the machine is, and then held to AVX2 without bfloat16, as many laptops are.
 """
@@ -19,10 +19,10 @@ AVX2 = {"ONEDNN_MAX_CPU_ISA": "AVX2", "MKL_ENABLE_INSTRUCTIONS": "AVX2"}
 AVX2["ATEN_CPU_CAPABILITY"] = "avx2"
 
 
-def timed(photo, code=COMMAND, options=(), **variables):
+def timed(photo, code=COMMAND, **variables):
     """The seconds until there is a preview and until the end, and the peak memory in GB."""
     with tempfile.TemporaryDirectory() as folder:
-        words = [sys.executable, "-c", code, "train", photo.resolve(), "-o", "a.pt", *options]
+        words = [sys.executable, "-c", code, "train", photo.resolve(), "-o", "a.pt"]
         start, first, quiet = time.perf_counter(), None, subprocess.DEVNULL
         process = subprocess.Popen(
             words, cwd=folder, env=os.environ | variables, stdout=quiet, stderr=quiet
@@ -39,13 +39,10 @@ def timed(photo, code=COMMAND, options=(), **variables):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("photos", type=Path, nargs="+")
-    parser.add_argument("--earlier", type=Path, help="a checkout, which trains the first photo")
     options = parser.parse_args()
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
 
     rows = {}
-    if options.earlier:
-        rows["Earlier"] = timed(options.photos[0], PYTHONPATH=str(options.earlier.resolve()))
     for photo in options.photos:
         rows[photo.stem] = timed(photo)
         rows[f"{photo.stem}, AVX2"] = timed(photo, WITHOUT_BFLOAT16 + COMMAND, **AVX2)

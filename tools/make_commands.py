@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from collections import Counter
 from pathlib import Path
 from typing import get_args
 
@@ -17,6 +18,7 @@ HEAD = """# Commands
 Every command also takes `--help`. A `MODEL` is a file, or a name from `texgen list`.
 `tools/make_commands.py` writes this page from the command line.
 """
+TABLE = ["| | Default | Meaning |", "|---|---|---|"]
 VALUES = {int: "N", float: "X", Path: "PATH", str: "TEXT"}
 
 
@@ -65,15 +67,22 @@ def row(parameter, command):
     return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
 
 
-def section(name, command):
+def rows(command):
+    """By each one's first flag. The controls have a page of their own."""
     shapes = set(CONTROLS) <= {one.name for one in command.params}
     own = [one for one in command.params if not (shapes and one.name in CONTROLS)]
-    own = sorted((one for one in own if not one.hidden), key=lambda one: not is_argument(one))
-    usage = " ".join([name, *(spelling(one, command) for one in own if is_argument(one))])
-    lines = [f"## {name}", f"`{usage}`", re.sub(r"(?<!\n)\n(?!\n)", " ", command.help)]
-    if rows := [row(one, command) for one in own]:
-        lines.append("\n".join(["| | Default | Meaning |", "|---|---|---|", *rows]))
-    return "\n\n".join(lines + ["It also takes each [control](controls.md)."] * shapes) + "\n"
+    return {row(one, command): one.opts[0] for one in sorted(own, key=is_argument, reverse=True)}
+
+
+def section(name, command, shared):
+    arguments = (spelling(one, command) for one in command.params if is_argument(one))
+    lines = [f"## {name}", f"`{' '.join([name, *arguments])}`", " ".join(command.help.split())]
+    if own := [text for text in rows(command) if text not in shared and "`MODEL`" not in text]:
+        lines.append("\n".join([*TABLE, *own]))
+    more = [f"`{flag}`" for text, flag in rows(command).items() if text in shared]
+    if set(CONTROLS) <= {one.name for one in command.params}:
+        more.append("each [control](controls.md)")
+    return "\n\n".join(lines + [f"It also takes {', '.join(more)}."] * bool(more)) + "\n"
 
 
 def page():
@@ -81,8 +90,10 @@ def page():
         *leaves("texview", get_command(viewer.app)),
         *leaves("texgen", get_command(cli.app)),
     ]
-    links = ", ".join(f"[{x.removeprefix('texgen ')}](#{x.replace(' ', '-')})" for x, _ in commands)
-    return "\n".join([HEAD, links + "\n", *(section(*pair) for pair in commands)])
+    flags = (x for _, command in commands for x, flag in rows(command).items() if "--" in flag)
+    shared = [text for text, count in Counter(flags).items() if count > 1 and "required" not in text]
+    last = "\n".join(["## Flags that several commands take\n", *TABLE, *shared, ""])
+    return "\n".join([HEAD, *(section(*pair, shared) for pair in commands), last])
 
 
 if __name__ == "__main__":
