@@ -6,7 +6,6 @@ It trains the models that --out lacks, scores them, and draws them all in its wi
 """
 
 import argparse
-import time
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -17,7 +16,12 @@ from texgen.base.notices import ignore
 from texgen.train import train
 from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_image
-from texgen.train.scoring.evaluation import STRUCTURE_CUTS, at_model_scale, hex_tilings, structure_cuts
+from texgen.train.scoring.evaluation import (
+    STRUCTURE_CUTS,
+    at_model_scale,
+    hex_tilings,
+    structure_cuts,
+)
 from texgen.train.scoring.frechet import FrechetDistance
 from texgen.train.scoring.metrics import classical_noise
 from texgen.train.scoring.sheets import cut_cube, sheet

@@ -91,7 +91,9 @@ def page():
         *leaves("texgen", get_command(cli.app)),
     ]
     flags = (x for _, command in commands for x, flag in rows(command).items() if "--" in flag)
-    shared = [text for text, count in Counter(flags).items() if count > 1 and "required" not in text]
+    shared = [
+        text for text, count in Counter(flags).items() if count > 1 and "required" not in text
+    ]
     last = "\n".join(["## Flags that several commands take\n", *TABLE, *shared, ""])
     return "\n".join([HEAD, *(section(*pair, shared) for pair in commands), last])
 

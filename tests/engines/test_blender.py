@@ -1,6 +1,7 @@
 """The node group shows another piece of the material, so it is held to statistics."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -42,8 +43,12 @@ def assert_scores_as_other_seeds_do(model, linear, scale=SCALE):
     assert ours < 1.15 * max(theirs), (ours, theirs)
 
 
-@pytest.mark.parametrize("engine", ["EEVEE", "CYCLES"])
-def test_the_material_scores_as_pytorch_and_sticks_to_every_object(bundled, tmp_path, engine):
+@pytest.mark.parametrize(
+    ("name", "engine"),
+    [("granite", "CYCLES"), *product(["redwood", "pebbles_pbr", "brick"], ["EEVEE", "CYCLES"])],
+)
+def test_the_material_scores_as_pytorch_and_sticks_to_every_object(tmp_path, name, engine):
+    bundled = texgen.load(name)
     (script,) = texgen.export(
         replace(bundled, file_name="'\"\\\n🪨.pt"), tmp_path / "a.py", "blender"
     )

@@ -31,7 +31,7 @@ float3 UnityObjectToWorldNormal(float3 n) { return n; }
 """
 BODY = (
     TO_UNITY
-    + """_Scale = Scale; _Offset = float4(Offset, 0); _Seed = Seed; _Amount = 0.0; _Rest = %d.0;
+    + """_Scale = Scale; _Offset = float4(Offset, 0); _Seed = Seed; _Rest = %d.0;
     Corner corner;
     corner.position = Position; corner.restPosition = Position - float3(%s, 0, 0);
     corner.normal = corner.restNormal = Normal;
@@ -102,7 +102,7 @@ def test_it_has_the_passes_that_depth_priming_needs(tmp_path, mode, expected):
     stages = re.search(rf'"{mode}" }}[^}}]*vertex (\w+)\s+#pragma fragment (\w+)', passes)
     (tmp_path / "UnityCG.cginc").write_text(UNITY)
     program, defaults = with_defaults(before, program)
-    body = f"""_Scale = _Seed = _Amount = _Rest = 0; _Offset = float4(0, 0, 0, 0);
+    body = f"""_Scale = _Seed = _Rest = 0; _Offset = float4(0, 0, 0, 0);
         Corner corner = (Corner)0;
         corner.position = float3(0, 0, 0.25); corner.normal = float3(0.6, 0, 0.8);
         return {stages[2]}({stages[1]}(corner)).rgb;"""

@@ -42,7 +42,7 @@ def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
     pixel = 0.66 / min(height, width) * (3 - points[face] @ back) * scale
     options = {
         "normals": np.ones((face.sum(), 3)),
-        "footprint": pixel * np.sqrt(0.5 + 0.5 / slant**2),
+        "footprint": pixel * np.sqrt(0.5 + 0.5 / slant**2) * model.sampler.filters,
     }
     expected = to_linear(model.sample(points[face] * scale, seed, **options) * 255)
     # The sheen changes slowly across the face.

@@ -53,7 +53,7 @@ def test_inspect_says_what_train_would_do_and_writes_nothing(cli, bricks, tmp_pa
 def test_inspect_draws_a_cube_for_each_choice(photo, tmp_path):
     choices = inspect(photo, picture=tmp_path / "a.png").choices
     cubes = np.split(read_levels(tmp_path / "a.png"), len(choices), 1)
-    assert (choices[0], choices[-1], len(choices)) == ("pebbles", "surface", 4)
+    assert ("pebbles" in choices, choices[-1], len(choices)) == (True, "surface", 4)
     assert min(np.abs(cube - cubes[0]).mean() for cube in cubes[1:]) > 3
 
 

@@ -64,7 +64,9 @@ def test_a_shader_shows_no_bricks_of_another_seed(context):
     for seed in (1, 2, 1):
         assert np.abs(probe(points, seed) - model.sample(points, seed)).max() < 1 / 255
     lying = shader.replace("seed += 0u;", "seed += 1u;")
-    colours = ShaderProbe(context, replace(shader_file(model, "glsl"), source=lying, is_read=True))(points, 1)
+    colours = ShaderProbe(context, replace(shader_file(model, "glsl"), source=lying, is_read=True))(
+        points, 1
+    )
     assert colours.std(0).max() < 1e-6  # the mean colour, as for any brick that is missing
 
 

@@ -1,5 +1,6 @@
 """The processes that train together under torchrun. Without it, a group of one."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -71,4 +72,5 @@ def process_group(device_name: str) -> Iterator[ProcessGroup]:
         yield ProcessGroup(device, distributed.get_rank(), distributed.get_world_size())
     finally:
         if is_new:
+            gc.collect()  # a module's wrapper also holds the group, and frees it under the GIL
             distributed.destroy_process_group()

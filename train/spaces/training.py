@@ -95,9 +95,9 @@ def train_space(
                 made[target.preview] = image_bytes(target.preview, picture)
             return made
 
-        recipe = PaperRecipe(space.network, batches, space.critics, weights, group)
-        settings = {"grain": grain, "dims": dims}
-        Job(target, options, design.budget, record, settings, group).run(recipe, files)
+        job = Job(target, options, design.budget, record, {"grain": grain, "dims": dims}, group)
+        # The recipe must not outlive the group: freed later, it can deadlock with gloo's threads.
+        job.run(PaperRecipe(space.network, batches, space.critics, weights, group), files)
 
 
 def _read_all(files: list[Path], framing: Framing, patch: int) -> dict[str, Tensor]:
