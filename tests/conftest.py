@@ -14,6 +14,12 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [x for x in items if not x.get_closest_marker("linux")]
 
 
+@pytest.fixture(autouse=True)
+def settings_folder(monkeypatch, tmp_path_factory):
+    """The window's recent files stay out of the developer's own."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.getbasetemp() / "settings"))
+
+
 @pytest.fixture
 def context():
     with headless_context() as context:

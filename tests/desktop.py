@@ -11,7 +11,7 @@ from Xlib import X
 from Xlib.display import Display
 from Xlib.protocol import event
 
-from texgen.viewer.desktop.panel import PANEL_WIDTH
+from texgen.viewer.desktop.gui.panel import PANEL_WIDTH
 
 WIDTH, HEIGHT = 640, 400
 
@@ -48,6 +48,14 @@ class Desktop:
 
     def click(self, x, y):
         self.xdotool("mousemove", x, y, "sleep", 0.3, "click", 1, "sleep", 0.3)
+
+    def answer(self, button):
+        """The question about unsaved edits."""
+        height, width, _ = self.screen().shape
+        time.sleep(1)
+        self.click(
+            width // 2 + {"Save": -110, "Discard": 0, "Cancel": 110}[button], height // 2 + 33
+        )
 
     def drop(self, *paths):
         """As a file manager does, by the XDND protocol."""
@@ -98,7 +106,7 @@ def differs(first, second):
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 30
     while not (result := condition()):
         assert time.monotonic() < deadline, "the window did not respond"
         time.sleep(0.1)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from texgen.models.model import Material as Material, Model as Model
     from texgen.models.modelfile import load as load
     from texgen.models.saving import save as save
+    from texgen.viewer.session import render as render
 
 
 # Imported on first use, because PyTorch takes seconds to load and `--help` does not need it.
@@ -37,6 +38,7 @@ _HOMES = {
     "export": "exporting.exporter",
     "import_checkpoint": "models.importing",
     "load": "models.modelfile",
+    "render": "viewer.session",
     "save": "models.saving",
     "verify": "exporting.parity",
 }

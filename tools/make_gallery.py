@@ -1,4 +1,4 @@
-"""Renders the manual's pictures of bundled models on meshes, through their exported shaders.
+"""Renders the pictures of the README and of the controls, through the models' exported shaders.
 
 python tools/make_gallery.py PHOTO_FOLDER
 """
@@ -6,24 +6,23 @@ python tools/make_gallery.py PHOTO_FOLDER
 import sys
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 import texgen
-from texgen.exporting.exporter import shader_file
-from texgen.gl.context import headless_context
-from texgen.meshes.shapes import fitted_mesh
 from texgen.train.scoring.sheets import sheet
-from texgen.viewer.camera import Camera
-from texgen.viewer.drawing.renderer import Renderer
-from texgen.viewer.drawing.screenshot import capture
-from texgen.viewer.state import ViewState
 
 DOCS = Path(__file__).parent.parent / "docs"
-SIDE, CUT_SIDE = 230, 330
+SIDE, LARGE_SIDE, SAW_SIDE = 230, 330, 260
 COLUMNS = 7
-OVERSAMPLING = 2
-SCALE, CUT_SCALE = 0.6, 0.8
-CUTS = ("redwood", "marble_veined", "marble_swirl", "pebbles_loose")
+SAW_FRAMES = 14
+SAWN = {"cut": 0.22, "cut_axis": "corner"}
+OBJECTS = {
+    "redwood": ("log", {"roughness": 0.45, "camera": "35,24,1"}),
+    "marble_veined": ("shader_ball", {"roughness": 0.12, "camera": "35,18,1"}),
+    "marble_swirl": ("bowl", {"roughness": 0.15, "camera": "35,32,1", "cut": 0.25}),
+    "pebbles_loose": ("broken_block", {"roughness": 0.4, "camera": "20,22,1", **SAWN}),
+}
 SETTINGS = {
     "redwood": {},
     "turn 0, 0, 90": {"turn": (0, 0, 90)},
@@ -34,30 +33,46 @@ SETTINGS = {
 }
 
 
-def portrait(name, shape, side, scale=SCALE, **controls):
-    mesh, model = fitted_mesh(shape), texgen.load(name).shaped(**controls)
-    state = ViewState(Camera(), scale=scale, controls=model.controls).around(mesh)
-    with headless_context() as context:
-        renderer = Renderer(context, mesh, shader_file(model), None)
-        picture = capture(renderer, (side * OVERSAMPLING,) * 2, state, labels=False)
-    return name, picture.resize((side, side), Image.Resampling.LANCZOS)
+def portrait(model, shape, side=LARGE_SIDE, **options):
+    return texgen.render(model, shape, size=(side, side), **options)
 
 
-def shape_for(name):
-    return "knot" if texgen.load(name).planes.family == "any" else "notched_cube"
+def photos_and_objects(folder):
+    photos = (Image.open(folder / f"{name}.png").convert("RGB") for name in OBJECTS)
+    above = [("photo", x.resize((LARGE_SIDE,) * 2, Image.Resampling.LANCZOS)) for x in photos]
+    below = [(name, portrait(name, shape, **options)) for name, (shape, options) in OBJECTS.items()]
+    sheet([above, below]).save(DOCS / "cut.jpg", quality=90)
+
+
+def saw():
+    frames = []
+    for cut in 0.3 - 0.3 * np.cos(np.linspace(0, np.pi, SAW_FRAMES)):
+        pictures = [
+            portrait(name, shape, SAW_SIDE, **options | {"cut": cut, "cut_axis": "z"})
+            for name, (shape, options) in OBJECTS.items()
+        ]
+        frames.append(Image.fromarray(np.hstack(pictures)))
+    first, *rest = frames + frames[-2:0:-1]
+    first.save(DOCS / "saw.webp", save_all=True, append_images=rest, duration=130, quality=65)
+
+
+def bundled():
+    names = [model.name for model in texgen.bundled_models()]
+    whole = [(x, portrait(x, "shader_ball", SIDE, scale=0.7, roughness=0.5)) for x in names]
+    rows = [whole[start : start + COLUMNS] for start in range(0, len(whole), COLUMNS)]
+    sheet(rows).save(DOCS / "gallery.jpg", quality=90)
+
+
+def controls():
+    shaped = [
+        (label, portrait(texgen.load("redwood").shaped(**changes), "notched_cube", scale=0.8))
+        for label, changes in SETTINGS.items()
+    ]
+    sheet([shaped[:3], shaped[3:]]).save(DOCS / "controls.jpg", quality=90)
 
 
 if __name__ == "__main__":
-    names = [model.name for model in texgen.bundled_models()]
-    whole = [portrait(name, shape_for(name), SIDE) for name in names]
-    photos = [Image.open(Path(sys.argv[1], f"{name}.png")).convert("RGB") for name in CUTS]
-    photos = [("photo", x.resize((CUT_SIDE,) * 2, Image.Resampling.LANCZOS)) for x in photos]
-    cuts = [portrait(name, "notched_cube", CUT_SIDE, CUT_SCALE) for name in CUTS]
-    rows = [whole[start : start + COLUMNS] for start in range(0, len(whole), COLUMNS)]
-    sheet(rows).save(DOCS / "gallery.jpg", quality=90)
-    sheet([photos, cuts]).save(DOCS / "cut.jpg", quality=90)
-    shaped = [
-        (label, portrait("redwood", "notched_cube", CUT_SIDE, CUT_SCALE, **controls)[1])
-        for label, controls in SETTINGS.items()
-    ]
-    sheet([shaped[:3], shaped[3:]]).save(DOCS / "controls.jpg", quality=90)
+    photos_and_objects(Path(sys.argv[1]))
+    saw()
+    bundled()
+    controls()

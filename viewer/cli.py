@@ -6,8 +6,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from texgen.base.terminal import new_app, run
+from texgen.base.terminal import Version, grouped, new_app, run
 from texgen.controls.flags import with_controls
+from texgen.controls.values import LIVE_CONTROLS
+from texgen.lighting.environment import names_environment
 from texgen.meshes.shapes import SHAPES, names_shape
 from texgen.options.flags import with_options
 from texgen.viewer.options import ViewOptions
@@ -19,7 +21,17 @@ app = new_app()
 AS_IN_TRAIN = "For a photo, as in `texgen train`."
 
 
-@app.command()
+GROUPS = {
+    "For a photo": ("photo", "output", "method", "structure", "crop", "flatten", "train"),
+    "The light": ("light_angle", "exposure", "background", "roughness", "metallic", "unlit"),
+    "The view": ("camera", "cut_axis", "up", "seed", "filtered", "mix", "sweep", "cache"),
+    "Beside PyTorch": ("compare", "difference"),
+    "Pictures": ("turntable", "frames", "labels", "force"),
+    "Controls": LIVE_CONTROLS,
+}
+
+
+@app.command(cls=grouped(GROUPS))
 @with_controls
 @with_options
 def texview(
@@ -41,8 +53,11 @@ def texview(
     structure: Annotated[str | None, Option(help=AS_IN_TRAIN)] = None,
     crop: Annotated[str | None, Option(help=AS_IN_TRAIN)] = None,
     flatten: Annotated[bool, Option("--flatten", help=AS_IN_TRAIN)] = False,
+    version: Version = False,
 ) -> None:
     """Train a photo, shape it and export it; or show a texture beside the PyTorch reference."""
+    if mesh and names_environment(mesh):
+        mesh, options = None, replace(options, environment=str(mesh))
     photo = options.photo
     if mesh and not (photo or Subject.named_by(mesh) or names_shape(mesh)) and names_photo(mesh):
         mesh, photo = None, mesh

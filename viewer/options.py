@@ -1,20 +1,25 @@
 """The options of texview."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from texgen.base.checks import check_choice, check_positive, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
-from texgen.meshes.mesh import UP_AXES
+from texgen.images import image_format
+from texgen.lighting.environment import open_environment
+from texgen.lighting.presets import PRESETS
+from texgen.meshes.mesh import UP_AXES, Mesh
 from texgen.options.baking import Seed, Up
 from texgen.options.flags import Written
-from texgen.viewer.state import CUT_AXES
+from texgen.shading.shaderfile import ShaderFile
+from texgen.viewer.camera import Camera
+from texgen.viewer.state import CUT_AXES, ViewState
 from texgen.viewer.work.commands import joined, split
 
 MAX_SIDE = 8192
@@ -52,7 +57,20 @@ class ViewOptions:
     cut_axis: Annotated[str, Option(help="What the cut faces: x, y, z or corner.")] = "z"
     unlit: Annotated[bool, Option("--unlit", help="Show the colour as it is.")] = False
     filtered: Annotated[bool, Option("--filter/--no-filter", help="Average each pixel.")] = True
-    roughness: Annotated[float, Option(help="For a texture that has none.")] = 0.7
+    roughness: Annotated[float, Option(help="A number from 0 to 1, if the model has no map.")] = 0.7
+    metallic: Annotated[float, Option(help="Shows it as a metal, from 0 to 1.")] = 0.0
+    environment: Annotated[
+        str, Option(help=f"The light: {', '.join(PRESETS)}, or a panorama in .hdr or .exr.")
+    ] = "studio"
+    light_angle: Annotated[float, Option(help="Turns the environment, in degrees.")] = 0.0
+    exposure: Annotated[float, Option(help="Brightens the picture, in stops.")] = 0.0
+    background: Annotated[
+        str, Option(help="plain, environment, transparent, or a colour such as white.")
+    ] = "plain"
+    camera: Annotated[
+        str, Option(help="YAW,PITCH,ZOOM in degrees, then X,Y,Z to look at. The window shows it.")
+    ] = str(Camera())
+    labels: Annotated[bool, Option("--labels", help="Name the panes in a screenshot.")] = False
     compare: Annotated[bool, Option(help="Show the PyTorch reference on the right.")] = True
     difference: Annotated[bool, Option("--difference", help="Show the difference there.")] = False
     mix: Annotated[
@@ -75,3 +93,29 @@ class ViewOptions:
         check_range("roughness", self.roughness, 0, 1)
         check_range("cache size", self.cache, 1, MAX_MEGABYTES)
         check_range("mix", self.mix or 0, 0, 1)
+        check_range("metallic", self.metallic, 0, 1)
+        check_range("light angle", self.light_angle, -360, 360)
+        check_range("exposure", self.exposure, -16, 16)
+        try:
+            alpha = ViewState(
+                Camera.read(self.camera), background=self.background
+            ).background_colour[3]
+        except ValueError:
+            raise TexgenError(
+                f"Cannot read the background {self.background!r}. "
+                "Use plain, environment, transparent, or a colour such as white or #406080."
+            ) from None
+        if alpha < 1 and self.screenshot and image_format(self.screenshot) == "JPEG":
+            raise TexgenError("A JPEG cannot be transparent. End the screenshot's name in .png.")
+
+    def state(self, shader: ShaderFile, mesh: Mesh, changes: Mapping[str, Any]) -> ViewState:
+        """`changes` are to the shader's own controls."""
+        if self.mix is not None and shader.mix is None:
+            raise TexgenError("Only a blend takes --mix. Make one with `texgen space blend`.")
+        looks = {name: x for name, x in vars(self).items() if hasattr(ViewState, name)}
+        looks["mix"] = shader.mix if self.mix is None else self.mix
+        shown = shader.program.controls.changed(**changes)
+        shown = shown.changed(seed=(shown.seed + self.seed) % 2**32, scale=shown.scale * self.scale)
+        camera = replace(Camera.read(self.camera), radius=Camera().framing(mesh).radius)
+        state = ViewState(camera, environment=open_environment(self.environment), **looks)
+        return replace(state.with_controls(shown).around(mesh), camera=camera)

@@ -3,9 +3,11 @@
 import os
 import subprocess
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from PIL.Image import Image
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
@@ -15,13 +17,11 @@ from texgen.gl.context import headless_context
 from texgen.images import image_bytes, image_format
 from texgen.meshes.shapes import fitted_mesh
 from texgen.outputs import PICTURE, Output
-from texgen.viewer.camera import Camera
 from texgen.viewer.desktop.controller import Controller
 from texgen.viewer.desktop.scene import Scene
 from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.drawing.screenshot import capture, check_turntable, turntable_bytes
 from texgen.viewer.options import ViewOptions
-from texgen.viewer.state import ViewState
 from texgen.viewer.subject import Subject
 from texgen.viewer.work.job import TEXGEN, environment
 from texgen.viewer.work.photo import Photo
@@ -56,7 +56,7 @@ def view(
     if turntable:
         check_turntable(turntable, size, options.frames)
     pictures = [path for path in (screenshot, turntable) if path]
-    inputs = [mesh, shader, model, photo]
+    inputs = [mesh, shader, model, photo, options.environment]
     for path in pictures:
         Output(path, PICTURE, inputs=inputs, force=force).check()
     if (shader or model) if photo else (output or train):
@@ -81,15 +81,7 @@ def view(
         picture.check()
     if changes.keys() & LIVE_CONTROLS and not (source.program.shaping or opened):
         raise TexgenError(f"{shader} takes no controls. Pass its model, or export it with --glsl.")
-    if options.mix is not None and source.mix is None:
-        raise TexgenError("Only a blend takes --mix. Make one with `texgen space blend`.")
-    looks = {name: x for name, x in vars(options).items() if hasattr(ViewState, name)}
-    looks["mix"] = source.mix if options.mix is None else options.mix
-    shown = source.program.controls.changed(**changes)
-    shown = shown.changed(
-        seed=(shown.seed + options.seed) % 2**32, scale=shown.scale * options.scale
-    )
-    state = ViewState(Camera(), **looks).with_controls(shown).around(fitted)
+    state = options.state(source, fitted, changes)
     with ExitStack() as stack:
         if pictures:
             context = stack.enter_context(headless_context())
@@ -100,7 +92,7 @@ def view(
         renderer = Renderer(context, fitted, source, loaded, options.cache)
         stack.callback(renderer.close)
         if screenshot:
-            encoded = image_bytes(screenshot, capture(renderer, size, state))
+            encoded = image_bytes(screenshot, capture(renderer, size, state, options.labels))
             outputs[screenshot].write({Path(screenshot): encoded})
         if turntable:
             encoded = turntable_bytes(turntable, renderer, size, state, options.frames)
@@ -108,8 +100,30 @@ def view(
         if not pictures:
             controller = Controller(Scene(renderer, state, mesh or DEFAULT_MESH, subject))
             if opened:
-                controller.begin(opened, output, train, [*changes, *shown.changes()])
+                controller.begin(opened, output, train, [*changes, *state.all_controls.changes()])
             Window(handle, controller).run()
+
+
+def render(model: "Model | PathLike", mesh: PathLike = "shader_ball", **keywords: Any) -> Image:
+    """The model on a mesh, lit and converged. It needs OpenGL 3.3, and no display.
+
+    The keywords are the fields of `ViewOptions`, such as `size`, `cut`, `camera` and `environment`.
+    """
+    from texgen.exporting.exporter import shader_file
+    from texgen.models.modelfile import load
+
+    if others := keywords.keys() & {"photo", "output", "train", "screenshot", "turntable"}:
+        raise TexgenError(f"`render` takes no {min(others)}. Use `texgen.viewer.view`.")
+    keywords = {"size": (512, 512), "compare": False, **keywords}
+    options = ViewOptions(**keywords)
+    loaded = load(model) if isinstance(model, str | os.PathLike) else model
+    shader, fitted = shader_file(loaded), fitted_mesh(mesh, options.up)
+    state = options.state(shader, fitted, {})
+    with (
+        headless_context() as context,
+        closing(Renderer(context, fitted, shader, loaded, options.cache)) as renderer,
+    ):
+        return capture(renderer, options.size, state, options.labels)
 
 
 def _photo_files(subject: Subject, model: "Model | None") -> list[str]:

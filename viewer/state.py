@@ -1,13 +1,17 @@
 """What the user can change."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from PIL import ImageColor
+
 from texgen.controls.values import CONTROLS, UNCHANGED, Controls
+from texgen.lighting.environment import BACKGROUND, Environment, open_environment
 from texgen.meshes import Mesh
 from texgen.viewer.camera import Camera
 
 SWEEP_SLOPE = 2.0
+UNLIT_BACKGROUND = "#212429"
 CUT_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1), "corner": (1, 1, 1)}
 
 
@@ -28,6 +32,11 @@ class ViewState:
     unlit: bool = False
     filtered: bool = True
     roughness: float = 0.7  # where the texture has none
+    metallic: float = 0.0
+    environment: Environment = field(default_factory=open_environment)
+    light_angle: float = 0.0  # degrees about y
+    exposure: float = 0.0  # in stops
+    background: str = "plain"  # or environment, transparent or a colour
     compare: bool = True
     difference: bool = False
     mix: float | None = None  # for a blend
@@ -40,6 +49,14 @@ class ViewState:
     def around(self, mesh: Mesh) -> "ViewState":
         sides = mesh.positions.max((0, 1)) - mesh.positions.min((0, 1))
         return replace(self, camera=self.camera.framing(mesh), long_axis=int(sides.argmax()))
+
+    @property
+    def background_colour(self) -> tuple[float, ...]:
+        """sRGB and alpha. A name that is no colour raises `ValueError`."""
+        plain = UNLIT_BACKGROUND if self.unlit else BACKGROUND
+        named = {"plain": plain, "environment": plain, "transparent": "#0000"}
+        levels = ImageColor.getrgb(named.get(self.background, self.background))
+        return tuple(level / 255 for level in (*levels, 255)[:4])
 
     @property
     def all_controls(self) -> Controls:

@@ -20,7 +20,7 @@ from texgen.exporting.exporter import shader_file
 from texgen.gl.context import ShaderTextures, float_texture, fullscreen, set_uniforms
 from texgen.pointwise.bump import POLE
 from texgen.shading.parsing import parse_shader
-from texgen.viewer.drawing.pane import set_controls
+from texgen.viewer.drawing.material import set_controls
 
 COUNT, SEED, WIDTH = 3000, 5, 1 / 300
 # A control that acts only with another is given that one too.

@@ -86,6 +86,11 @@ class Tab:
         return np.frombuffer(b"".join(map(base64.b64decode, pictures)), dtype).astype(float)
 
     def canvas(self):
+        """Once a page's draft has given way to its finished picture."""
+        self.page.evaluate(
+            "new Promise((go) => requestAnimationFrame(() => requestAnimationFrame(go)))"
+        )
+        self.page.locator("canvas[aria-busy=false]").wait_for()
         picture = Image.open(io.BytesIO(self.page.locator("canvas").screenshot()))
         assert not self.errors
         return np.asarray(picture.convert("RGB"), float)

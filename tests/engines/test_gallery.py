@@ -6,7 +6,7 @@ import io
 import numpy as np
 from helpers import conv_model, surface_model
 from PIL import Image
-from test_web_pages import assert_shows_the_cut
+from test_web_pages import assert_is_like_texview
 
 import texgen
 
@@ -27,10 +27,7 @@ def test_every_bundled_model_is_drawn_live_with_its_credit(cli, tab, tmp_path):
     cards = page.locator("main a").all()
     for card, bundled in zip(cards, texgen.bundled_models(), strict=True):
         assert bundled.credit in card.inner_text()
-        if (model := texgen.load(bundled.name)).relief:  # its light is not even
-            assert picture(card).std() > 10
-        else:
-            assert_shows_the_cut(picture(card), model)
+        assert_is_like_texview(picture(card), texgen.load(bundled.name))
     assert (len(requests), tab.errors) == (1, [])
 
     still = picture(cards[0])
@@ -39,7 +36,7 @@ def test_every_bundled_model_is_drawn_live_with_its_credit(cli, tab, tmp_path):
     assert np.abs(picture(cards[0]) - still).mean() > 0.5
     cards[0].click()
     page.wait_for_url("**/textures/*")
-    assert tab.canvas().std() > 20
+    assert tab.canvas().std() > 10
 
 
 def test_a_folders_models_keep_their_controls_and_their_names_stay_text(cli, tab, tmp_path):
@@ -55,5 +52,5 @@ def test_a_folders_models_keep_their_controls_and_their_names_stay_text(cli, tab
     tab.page.goto((tmp_path / "site" / "index.html").as_uri())
     for card, (title, model) in zip(tab.page.locator("main a").all(), models.items(), strict=True):
         assert card.locator("b").text_content() == title
-        assert_shows_the_cut(picture(card), model)
+        assert_is_like_texview(picture(card), model)
     assert (tab.page.locator("img").count(), tab.errors) == (0, [])

@@ -25,7 +25,12 @@ from scene import (
 )
 from test_metal import assert_runs_like_pytorch
 from test_unity_shader import ready_shader
-from test_web_pages import SHADERTOY, assert_shows_the_cut, draw as draw_webgl
+from test_web_pages import (
+    SHADERTOY,
+    assert_is_like_texview,
+    assert_shows_the_cut,
+    draw as draw_webgl,
+)
 from test_wgpu import TO_UNITY, TO_UNREAL, WGSL_MAIN
 from webgpu import compile_hlsl, draw
 
@@ -269,7 +274,7 @@ def test_the_page_has_them_as_sliders(tab, tmp_path):
     page.goto(texgen.export(model, tmp_path / "a.html", "html")[0].as_uri())
     page.add_style_tag(content="canvas { position: fixed; top: 0; height: 300px }")
     page.add_style_tag(content="form { margin-top: auto }")
-    assert_shows_the_cut(tab.canvas(), model)
+    assert_is_like_texview(tab.canvas(), model)
 
     def slide(changes):
         page.locator("summary").click()
@@ -282,7 +287,7 @@ def test_the_page_has_them_as_sliders(tab, tmp_path):
         return tab.canvas()
 
     live = LIVE | {"roughen": 0}
-    assert_shows_the_cut(picture := slide(live), model.shaped(**live))
+    assert_is_like_texview(picture := slide(live), model.shaped(**live))
     for changes in ({"roughen": -0.5}, {"bumps": 3}):
         picture, before = slide(changes), picture
         assert np.abs(picture - before).mean() > 0.1

@@ -28,7 +28,7 @@ from scene import (
 )
 from test_metal import MAIN, compile_metal
 from test_unity_shader import BODY, UNITY, parts, with_defaults
-from test_web_pages import assert_shows_the_cut
+from test_web_pages import assert_is_like_texview
 from test_wgpu import TO_UNITY, TO_UNREAL, WGSL_MAIN
 from webgpu import compile_hlsl, draw
 
@@ -102,7 +102,7 @@ def test_the_page_holds_its_maps(tab, tmp_path, model):
     (page,) = texgen.export(model, tmp_path / "a.html", "html")
     tab.page.goto(page.as_uri())
     tab.page.wait_for_function("!document.querySelector('[name=spin]').checked")
-    assert_shows_the_cut(tab.canvas(), model)
+    assert_is_like_texview(tab.canvas(), model)
 
 
 def test_wgsl_by_footprint_and_by_gradients(tmp_path):

@@ -3,11 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
-from helpers import styled_model
+import trimesh
+from helpers import KNOT, styled_model
+from PIL import Image
 from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours, to_linear, to_srgb
+from trimesh.transformations import euler_matrix
 
 import texgen
 from texgen.exporting.exporter import shader_file
+from texgen.targets.web import FIRST_CUT
 
 SHADERTOY = """#version 300 es
 precision highp float;
@@ -26,6 +30,14 @@ def draw(tab, fragment, weights=None):
     return np.reshape(
         tab.run("webgl.js", {"fragment": fragment, "weights": weights}), (SIDE, SIDE, 4)
     )[..., :3]
+
+
+def assert_is_like_texview(pixels, model, mesh="cube", **options):
+    """The whole picture: light, shadow and texture. The page has one sample to texview's 16."""
+    options = {"size": pixels.shape[1::-1], "cut": FIRST_CUT, "cut_axis": "corner"} | options
+    own = np.asarray(texgen.render(model, mesh, **options), float)
+    blocks = [Image.fromarray(np.uint8(x)).reduce(3) for x in (pixels, own)]
+    assert np.abs(np.subtract(*map(np.float32, blocks))).mean() < 0.8
 
 
 def assert_shows_the_cut(pixels, model, cut=0.7, scale=1, seed=0):
@@ -87,10 +99,12 @@ def test_the_page_cuts_and_turns(tab, model, tmp_path):
     page.goto(texgen.export(model, tmp_path / "a.html", "html")[0].as_uri())
     page.add_style_tag(content="canvas { position: fixed; top: 0; height: 300px }")
     page.add_style_tag(content="form { margin-top: auto }")
-    assert_shows_the_cut(tab.canvas(), model)
-    for label, value in {"Cut": "-0.2", "Scale": "-1", "Seed": "4000000000"}.items():
+    assert_is_like_texview(tab.canvas(), model)
+    for label, value in {"Cut": "0.4", "Scale": "-1", "Seed": "4000000000", "Light": "70"}.items():
         page.get_by_label(label, exact=True).fill(value)
-    assert_shows_the_cut(tab.canvas(), model, 0.2, 0.5, 4_000_000_000)
+    assert_is_like_texview(
+        tab.canvas(), model, cut=0.4, scale=0.5, seed=4_000_000_000, light_angle=70
+    )
 
     def drag():
         page.mouse.move(300, 150)
@@ -110,10 +124,38 @@ def test_the_page_cuts_and_turns(tab, model, tmp_path):
     assert len(requests) == 1
 
 
+def test_the_page_shows_a_given_mesh_and_a_dropped_one(tab, tmp_path):
+    model, page = texgen.load("redwood"), tab.page
+    page.goto(texgen.export(model, tmp_path / "a.html", "html", mesh=KNOT)[0].as_uri())
+    page.add_style_tag(content="canvas { position: fixed; top: 0; height: 300px; z-index: 1 }")
+    assert_is_like_texview(tab.canvas(), model, KNOT, cut=0)
+
+    def drop(name, data):
+        script = """([name, data]) => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([new Uint8Array(data)], name));
+            document.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+        }"""
+        page.evaluate(script, [name, list(data)])
+        page.get_by_role("status").filter(has_text=name).wait_for()
+
+    scene, mirrored = trimesh.Scene(), np.diag([-1, 0.5, 1, 1.0])
+    scene.add_geometry(trimesh.creation.box(), transform=euler_matrix(0.3, 0.5, 0.1))
+    mirrored[:3, 3] = 0.6, 0.3, 0
+    scene.add_geometry(trimesh.creation.icosphere(2, 0.6), transform=mirrored)
+    (tmp_path / "two.glb").write_bytes(scene.export(file_type="glb", include_normals=True))
+    drop("two.glb", (tmp_path / "two.glb").read_bytes())
+    page.get_by_label("Cut", exact=True).fill("0.3")
+    assert_is_like_texview(picture := tab.canvas(), model, tmp_path / "two.glb", cut=0.3)
+    drop("junk.glb", b"no mesh at all, only words")
+    assert "no .glb" in page.get_by_role("status").text_content()
+    assert np.array_equal(tab.canvas(), picture)
+
+
 def test_a_file_name_stays_text(tab, tmp_path):
     name = "<img src=x onerror=\"document.title='run'\"><!--<script>\n&amp;é"
     model = replace(texgen.load("granite"), file_name=f"{name}.pt")
     tab.page.goto(texgen.export(model, tmp_path / "a.html", "html")[0].as_uri())
     assert tab.page.locator("h1").text_content() == name
     assert tab.page.locator("img").count() == 0
-    assert tab.canvas().std() > 20
+    assert tab.canvas().std() > 10

@@ -168,7 +168,7 @@ def test_seed_scale_and_edits_survive_browsing_and_reach_the_export_and_the_file
         before = viewer.mesh()
         viewer.row(4, 150)
         wait_for(lambda: differs(viewer.mesh(), before))
-        assert "texgen shape granite.pt -o granite.pt --contrast" in viewer.close()
+        assert "texgen shape granite.pt -o granite.pt --contrast" in viewer.close("Discard")
 
 
 @pytest.mark.slow

@@ -11,10 +11,10 @@ from desktop import HEIGHT, WIDTH, differs, new_desktop, wait_for
 from helpers import BIN, KNOT, ROOT, blend_model, conv_model, material_model
 
 import texgen
-from texgen.viewer.desktop.panel import PANEL_WIDTH
+from texgen.viewer.desktop.gui.panel import PANEL_WIDTH
 
 PANEL_LEFT = WIDTH - PANEL_WIDTH
-ROWS = {"texture": 18, "mesh": 41, "cut": 87, "seed": 156}
+ROWS = {"texture": 37, "mesh": 60, "cut": 106, "seed": 175}
 pytestmark = pytest.mark.linux
 
 
@@ -28,7 +28,7 @@ def settled(desktop, unlike=None, width=WIDTH):
 
     def look():
         before = panes(desktop, width)[0]
-        time.sleep(0.4)
+        time.sleep(0.7)
         left, right = panes(desktop, width)
         changed = unlike is None or differs(left, unlike)
         still = np.array_equal(left, before) and left.std() > 5
@@ -60,9 +60,11 @@ def stopped_viewer(desktop, *arguments, panel=False):
             process.kill()
 
 
-def quit_cleanly(desktop, process):
+def quit_cleanly(desktop, process, answer=None):
     """Returns what it wrote to standard error."""
     desktop.xdotool("key", "Escape")
+    if answer:
+        desktop.answer(answer)
     errors = process.communicate(timeout=30)[1]
     assert process.returncode == 0, errors
     return errors
@@ -116,7 +118,7 @@ def test_texview_alone_opens_with_a_working_panel(desktop):
     with stopped_viewer(desktop, panel=True) as process:
         picture = home = settled(desktop, width=PANEL_LEFT)
         x = PANEL_LEFT + 30
-        desktop.drag(1, (x, 330))  # over the panel, which must not turn the mesh
+        desktop.drag(1, (x, 385))  # over the panel, which must not turn the mesh
         assert np.array_equal(settled(desktop, width=PANEL_LEFT), home)
         for clicks, title in (
             ([(x, ROWS["texture"]), (x, ROWS["texture"] + 25)], "granite on knot"),
@@ -128,7 +130,7 @@ def test_texview_alone_opens_with_a_working_panel(desktop):
                 desktop.click(*place)
             wait_for(lambda title=title: title in desktop.title())
             picture = settled(desktop, picture, PANEL_LEFT)
-        assert quit_cleanly(desktop, process) == ""
+        assert quit_cleanly(desktop, process, "Discard").endswith("granite.pt --seed 1\n")
 
 
 @pytest.mark.slow

@@ -4,14 +4,16 @@ import inspect
 import io
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any, NoReturn
+from importlib.metadata import version
+from typing import Annotated, Any, NoReturn
 
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from typer.core import TyperCommand
 
 from texgen.base import signals
 from texgen.base.errors import TexgenError
@@ -29,6 +31,35 @@ def new_app(summary: str | None = None) -> typer.Typer:
         no_args_is_help=bool(summary),
         help=summary,
     )
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"texgen {version('neural-texgen')}")
+        raise typer.Exit
+
+
+Version = Annotated[
+    bool,
+    typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version."),
+]
+
+
+def grouped(groups: Mapping[str, Collection[str]]) -> type[TyperCommand]:
+    """A command whose help lists these parameters under titles, after the few that are left."""
+
+    class Grouped(TyperCommand):
+        def format_options(self, ctx: Any, formatter: Any) -> None:
+            sections: dict[str, list] = {title: [] for title in ("Arguments", "Options", *groups)}
+            for one in self.get_params(ctx):
+                plain = f"{one.param_type_name.capitalize()}s"
+                title = next((x for x, names in groups.items() if one.name in names), plain)
+                sections[title] += filter(None, [one.get_help_record(ctx)])
+            for title in filter(sections.get, sections):
+                with formatter.section(title):
+                    formatter.write_dl(sections[title])
+
+    return Grouped
 
 
 def expanded(

@@ -1,19 +1,38 @@
 """The texgen command. Each subcommand imports what it needs, so that --help is instant."""
 
-from texgen.base.terminal import new_app, run
+from texgen.base.terminal import Version, grouped, new_app, run
 from texgen.cli import describing, doctor, outputs, spaces, training
+from texgen.controls.values import CONTROLS, LIVE_CONTROLS
 
 app = new_app(
     "Turn one photo of a material into an infinite 3D texture that ships as a small shader."
 )
 
+TRAINING = {
+    "The photo": ("resolution", "flatten", "grain", "dims"),
+    "A material's other maps": ("normal", "roughness", "height", "maps"),
+    "The run": ("steps", "seed", "device", "weights", "force", "as_json"),
+    "For henzler and gramgan": ("features", "alpha", "beta"),
+    "For conv": ("axes", "axis_photos", "turns", "match_histograms", "search_turns"),
+}
+BAKING = {
+    "The texture": ("offset", "seed", "filtered"),
+    "For a volume": ("depth",),
+    "For a mesh": ("fit", "padding", "unwrap", "uv_set", "udim", "normals", "up"),
+    "Controls": LIVE_CONTROLS,
+}
 
-app.command()(training.train)
+
+@app.callback()
+def common(version: Version = False) -> None:
+    pass
+
+
+app.command(cls=grouped(TRAINING))(training.train)
 app.command()(training.inspect)
-app.command()(outputs.export)
-app.command()(outputs.shape)
-app.command()(outputs.sample)
-app.command()(outputs.bake)
+for command in (outputs.export, outputs.shape, outputs.sample):
+    app.command(cls=grouped({"Controls": CONTROLS}))(command)
+app.command(cls=grouped(BAKING))(outputs.bake)
 app.command()(outputs.gallery)
 app.command()(describing.verify)
 app.command("eval")(describing.evaluate)

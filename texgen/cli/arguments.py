@@ -11,6 +11,10 @@ def output(meaning: str) -> Any:
 
 
 ModelArgument = Annotated[str, Argument(help="A model file, or a name from `texgen list`.")]
+ModelsArgument = Annotated[
+    str, Argument(help="A model file, a name from `texgen list`, or a folder of models.")
+]
+PageMesh = Annotated[Path | None, Option(help="A file or a built-in shape for a page to show.")]
 PhotoArgument = Annotated[Path, Argument(help="An evenly lit, head-on photo of the material.")]
 ModelOutput = Annotated[Path, output("The model file to write.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]

@@ -7,8 +7,10 @@ from typer import Argument, Option
 
 import texgen
 from texgen.base.errors import TexgenError
+from texgen.base.files import names_folder
 from texgen.base.terminal import progress_bar
 from texgen.cli import arguments
+from texgen.cli.folders import write_each
 from texgen.controls.flags import with_controls
 from texgen.options.baking import BakeOptions, Seed
 from texgen.options.flags import with_options
@@ -19,7 +21,7 @@ from texgen.options.training import (
 
 @with_controls
 def export(
-    model: arguments.ModelArgument,
+    model: arguments.ModelsArgument,
     controls: dict[str, Any],
     glsl: Annotated[Path | None, Option(help="Write a complete GLSL 330 shader here.")] = None,
     target: Annotated[
@@ -31,18 +33,30 @@ def export(
     ] = None,
     output: Annotated[str | None, arguments.output("The file, or folder/, for --target.")] = None,
     name: Annotated[str, Option(help="The prefix of every symbol.")] = "texgen",
+    mesh: arguments.PageMesh = None,
+    as_json: arguments.Json = False,
     force: Force = False,
 ) -> None:
-    """Write a model as a shader."""
+    """Write a model as a shader, or each model of a folder."""
     if bool(target) != bool(output) or not (glsl or target):
         raise TexgenError("Say what to write: --glsl out.frag, or --target TARGET -o PATH.")
-    loaded = texgen.load(model).shaped(**controls)
-    for path, kind in ((glsl, "fragment"), (output, target)):
-        if path and kind:
-            main, *others = texgen.export(loaded, path, kind, name=name, force=force)
-            folded = (file if file.parent == main.parent else file.parent for file in others)
-            for written in dict.fromkeys([main, *folded]):
-                print(f"Wrote {written}")
+
+    def work(loaded: "texgen.Model", within: Path | None) -> list[Path]:
+        shaped, files = loaded.shaped(**controls), []
+        for path, kind, shown in (
+            (glsl, "fragment", None if target else mesh),
+            (output, target, mesh),
+        ):
+            if path and kind:
+                if within and Path(path).suffix and not names_folder(path):
+                    raise TexgenError(
+                        f"{path} names one file. For a folder of models, end it in /."
+                    )
+                to = f"{Path(path, within.parent)}/" if within else path
+                files += texgen.export(shaped, to, kind, name=name, mesh=shown, force=force)
+        return files
+
+    write_each(model, work, as_json)
 
 
 @with_controls
@@ -88,7 +102,7 @@ def sample(
 @with_controls
 @with_options
 def bake(
-    model: arguments.ModelArgument,
+    model: arguments.ModelsArgument,
     options: BakeOptions,
     controls: dict[str, Any],
     output: Annotated[
@@ -101,19 +115,24 @@ def bake(
     mesh: Annotated[
         Path | None, Option(help="A file or one of texview's shapes. Unwrapped if need be.")
     ] = None,
+    as_json: arguments.Json = False,
 ) -> None:
-    """Write slices, a 3D atlas, a volume, or a mesh's maps."""
+    """Write slices, a 3D atlas, a volume, or a mesh's maps. Each of many models gets a folder."""
     output = output or ("." if mesh else None)
     if output is None:
         raise TexgenError("Say what to write: -o slices, atlas.png, volume.npy or volume.nrrd.")
-    loaded = texgen.load(model).shaped(**controls)
-    with progress_bar("Baking") as show:
-        chosen = vars(options) | {"on_progress": show}
-        if mesh:
-            written = texgen.bake_mesh(loaded, mesh, output, **chosen)
-        else:
-            written = [texgen.bake_volume(loaded, output, **chosen)]
-    print(f"Wrote {' and '.join(map(str, written))}")
+    is_folder = names_folder(output) or not Path(output).suffix
+    folder, file = (Path(output), "") if is_folder else (Path(output).parent, Path(output).name)
+
+    def work(loaded: "texgen.Model", within: Path | None) -> list[Path]:
+        shaped, to = loaded.shaped(**controls), f"{folder / within}/{file}" if within else output
+        with progress_bar("Baking") as show:
+            chosen = vars(options) | {"on_progress": show}
+            if mesh:
+                return texgen.bake_mesh(shaped, mesh, to, **chosen)
+            return [texgen.bake_volume(shaped, to, **chosen)]
+
+    write_each(model, work, as_json)
 
 
 def gallery(
@@ -121,11 +140,12 @@ def gallery(
     folder: Annotated[
         Path | None, Argument(help="Models, also in its subfolders. [default: the bundled ones]")
     ] = None,
+    mesh: arguments.PageMesh = None,
     force: Force = False,
 ) -> None:
     """Write a static web page of live shaders."""
     from texgen.exporting.gallery import write_gallery
 
     with progress_bar("Exporting") as show:
-        index = write_gallery(folder, output, show, force)
+        index = write_gallery(folder, output, mesh, show, force)
     print(f"Wrote {index}")

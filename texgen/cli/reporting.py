@@ -1,6 +1,7 @@
 """How the subcommands show progress and results."""
 
 import json
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -51,10 +52,13 @@ def wrote_with_preview(output: Path) -> str:
     return f"Wrote {output}" + f" and {model.preview}" * model.has_preview()
 
 
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2, default=os.fspath))
+
+
 def print_table(rows: dict[str, Any], as_json: bool = False) -> None:
     if as_json:
-        print(json.dumps(rows, indent=2))
-        return
+        return print_json(rows)
     print_columns({key.replace("_", " "): value for key, value in rows.items()})
 
 

@@ -1,6 +1,5 @@
 """The subcommands that make one model, or tiles."""
 
-import json
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +13,7 @@ from texgen.base.files import names_folder
 from texgen.base.notices import notify
 from texgen.cli import arguments
 from texgen.cli.reporting import (
+    print_json,
     print_table,
     reported,
     shader_for_watcher,
@@ -40,15 +40,18 @@ def train(
         str, arguments.output("The model file, or a folder/ for a model of each photo.")
     ],
     options: TrainOptions,
+    as_json: arguments.Json = False,
 ) -> None:
     """Learn a texture from a photo. Ctrl-C leaves a usable model; the same command resumes."""
     from texgen import train as training
 
     if _asks_for_library(photo, output):
-        return _train_library(photo, output, options)
+        return _train_library(photo, output, options, as_json)
     path = Path(output, f"{photo.stem}.pt") if names_folder(output) else Path(output)
     with reported("Training", replace(options, on_model=shader_for_watcher())) as keywords:
-        training.train(photo, path, **keywords)
+        model = training.train(photo, path, **keywords)
+    if as_json:
+        return print_json({"model": path} | model.info())
     print(wrote_with_preview(path))
 
 
@@ -82,7 +85,7 @@ def inspect(
     from texgen import train as training
 
     found = training.inspect(photo, crop=parse_crop(crop), picture=output, force=force)
-    print(json.dumps(asdict(found), indent=2) if as_json else found)
+    print_json(asdict(found)) if as_json else print(found)
 
 
 def _asks_for_library(source: Path, output: str) -> bool:
@@ -100,18 +103,21 @@ def _asks_for_library(source: Path, output: str) -> bool:
     return len(entries) != 1 or entries[0].is_photo
 
 
-def _train_library(folder: Path, output: str, options: TrainOptions) -> None:
+def _train_library(folder: Path, output: str, options: TrainOptions, as_json: bool) -> None:
     from texgen.train import train_library
 
     with reported("Training", options) as keywords:
         report = train_library(folder, output, **keywords)
+    say = notify if as_json else print
     for path in report.trained:
-        print(wrote_with_preview(path))
+        say(wrote_with_preview(path))
+    if as_json:
+        print_json({x: list(getattr(report, x)) for x in ("trained", "skipped", "failed")})
     counts = f"Trained {len(report.trained)}, and skipped {len(report.skipped)} finished before."
     if report.failed:
         names = ", ".join(path.stem for path in report.failed)
         raise TexgenError(f"{counts} {len(report.failed)} failed, as said above: {names}.")
-    print(counts)
+    say(counts)
 
 
 def import_checkpoint(

@@ -58,7 +58,9 @@ def _control(default: Any, usual: Range, allowed: Range, meaning: str) -> Any:
 class Controls:
     """The defaults change nothing. Axes are the texture's own, with y up. See docs/controls.md."""
 
-    turn: Triple = _control(ZERO, (-180, 180), (-360, 360), "Degrees about x, then y, then z.")
+    turn: Triple = _control(
+        ZERO, (-180, 180), (-360, 360), "Turns the texture: degrees about x, then y, then z."
+    )
     stretch: float = _control(1.0, (0.2, 5), (LEAST_STRETCH, 100), "Lengthens the grain.")
     shift: Triple = _control(
         ZERO, (-1, 1), (-FAR, FAR), "Moves the cut through the solid, in photo widths."
@@ -73,7 +75,9 @@ class Controls:
     drift: Triple = _control(
         ZERO, (-0.1, 0.1), (-100, 100), "Moves the cut by this many photo widths a second."
     )
-    time: float = _control(0.0, (0, 60), (-(10**6), 10**6), "Seconds of drift.")
+    time: float = _control(
+        0.0, (0, 60), (-(10**6), 10**6), "The moment of the drift to show, in seconds."
+    )
     spread: float = _control(
         0.0, (0, 10), (0, FAR), "How far apart the instances' pieces lie, in photo widths."
     )

@@ -1,6 +1,7 @@
 """Writes a model as a shader: model, program, target, files."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from texgen.base.checks import check_choice
@@ -9,6 +10,8 @@ from texgen.base.files import PathLike, names_folder, readable
 from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.controls.values import UNCHANGED
 from texgen.images import png_bytes
+from texgen.meshes import Mesh
+from texgen.meshes.shapes import fitted_mesh
 from texgen.models.model import Model
 from texgen.outputs import Output, Unnamed, shader_kind
 from texgen.shading.controls import with_controls
@@ -33,19 +36,23 @@ def export(
     target: str = "fragment",
     *,
     name: str = "texgen",
+    mesh: PathLike | None = None,
     force: bool = False,
     on_notice: Listener = notify,
 ) -> list[Path]:
     """Write the shader to a file, or into a folder, and return the files written.
 
     `fragment` is a complete GLSL 330 shader. `name` prefixes every symbol. Any maps, weights or
-    passes that the shader reads go beside it. `force` replaces files that would be spared.
+    passes that the shader reads go beside it. An `html` page shows the `mesh`, a file or a built-in
+    shape. `force` replaces files that would be spared.
     """
     check_choice("target", target, TARGETS)
     suffix = TARGETS[target].suffix
     if names_folder(path):
         path = Unnamed(Path(path, (readable(Path(model.file_name).stem) or name) + suffix))
-    request = request_for(model, target, name, Path(path))
+    if mesh and target != "html":
+        raise TexgenError("Only --target html shows a mesh. For its maps, use `texgen bake`.")
+    request = replace(request_for(model, target, name, Path(path)), meshes=named_mesh(mesh))
     made, (files, notice) = TARGETS[target].emit(request), _data_files(request)
     imported = [file for file in made.imports if file.exists()]
     texts = {request.path: made.source, **made.others, **made.settings}
@@ -53,12 +60,16 @@ def export(
     files |= {file: png_bytes(levels) for file, levels in made.maps.items()}
     files |= {file: text.encode() for file, text in made.imports.items() if file not in imported}
     kind = shader_kind(suffix)
-    output = Output(path, kind, inputs=[model.source], photos=model.photo_files, force=force)
+    output = Output(path, kind, inputs=[model.source, mesh], photos=model.photo_files, force=force)
     output.optional = set(made.settings)
     written = output.write(files, keep=imported)
     if notice:
         log.info(notice)
     return written
+
+
+def named_mesh(mesh: PathLike | None) -> dict[str, Mesh]:
+    return {readable(Path(mesh).name): fitted_mesh(mesh)} if mesh else {}
 
 
 def shader_file(model: Model, target: str = "fragment", name: str = "texgen") -> ShaderFile:

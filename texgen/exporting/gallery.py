@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from texgen.base.errors import TexgenError
 from texgen.base.notices import log
-from texgen.exporting.exporter import request_for
+from texgen.exporting.exporter import named_mesh, request_for
 from texgen.models.library import bundled_models
 from texgen.models.modelfile import load
-from texgen.models.saving import PREVIOUS
+from texgen.models.saving import models_in
 from texgen.outputs import Output, Unnamed, shader_kind
 from texgen.shading.templates import render
-from texgen.targets.web import html, page_parts
+from texgen.targets.web import page_parts, stage_parts
 
 PAGES = "textures"
 
@@ -26,10 +26,15 @@ class Entry(NamedTuple):
 
 
 def write_gallery(
-    folder: Path | None, output: Path, on_progress: Callable[[float], None], force: bool = False
+    folder: Path | None,
+    output: Path,
+    mesh: Path | None,
+    on_progress: Callable[[float], None],
+    force: bool,
 ) -> Path:
     """A model that no page can show is left out, with a notice."""
-    index, entries = output / "index.html", _entries(folder)
+    index, entries, meshes = output / "index.html", _entries(folder), named_mesh(mesh)
+    staged = stage_parts(meshes)
     site = Output(Unnamed(index), shader_kind(".html"), force=force)
     site.check()
     cards, pages = list[dict[str, Any]](), dict[Path, bytes]()
@@ -40,8 +45,9 @@ def write_gallery(
             log.warning(f"Leaving out {entry.title}: {error}")
             continue
         link = _free_name(entry.title, {card["link"] for card in cards})
-        pages[output / link] = html(request).source.encode()
-        drawn = page_parts(request) | {"controls": request.program.controls.live}
+        parts = page_parts(request)
+        pages[output / link] = request.render("targets/html.html", **parts, **staged).encode()
+        drawn = parts | {"controls": request.program.controls.live}
         cards.append(entry._asdict() | {"link": link, "drawn": drawn})
         on_progress(number / len(entries))
     if not cards:
@@ -49,7 +55,7 @@ def write_gallery(
             f"{folder} has no model that a page can show. Make some with `texgen train`."
         )
     title = folder.resolve().name if folder else "The bundled materials"
-    text = render("pages/gallery", title=title, cards=cards)
+    text = render("pages/gallery", title=title, cards=cards, **staged)
     site.write(pages | {index: text.encode(errors="replace")})
     return index
 
@@ -59,10 +65,7 @@ def _entries(folder: Path | None) -> list[Entry]:
         return [Entry(one.name, one.path, one.description, one.credit) for one in bundled_models()]
     if not folder.is_dir():
         raise TexgenError(f"{folder} is no folder. Give one that holds models, or leave it out.")
-    found = {path.relative_to(folder): path for path in sorted(folder.rglob("*.pt"))}
-    visible = (name for name in found if not any(part.startswith(".") for part in name.parts))
-    shown = (name for name in visible if not name.name.endswith(PREVIOUS))
-    return [Entry(name.with_suffix("").as_posix(), found[name]) for name in shown]
+    return [Entry(name.as_posix(), path) for name, path in models_in(folder).items()]
 
 
 def _free_name(title: str, taken: set[str]) -> str:

@@ -87,6 +87,22 @@ def release(*resources: moderngl.Texture | moderngl.Framebuffer | moderngl.Rende
         resource.release()
 
 
+@contextmanager
+def depth_test(context: moderngl.Context, passes_if: str) -> Iterator[None]:
+    context.enable(moderngl.DEPTH_TEST)
+    context.depth_func = passes_if
+    yield
+    context.disable(moderngl.DEPTH_TEST)
+
+
+@contextmanager
+def adding(context: moderngl.Context) -> Iterator[None]:
+    context.enable(moderngl.BLEND)
+    context.blend_func = (moderngl.ONE, moderngl.ONE)
+    yield
+    context.disable(moderngl.BLEND)
+
+
 def fullscreen(context: moderngl.Context, shader: ShaderFile) -> moderngl.VertexArray:
     """One triangle that covers the viewport."""
     triangle = context.vertex_array(compile_program(context, render("gl/fullscreen"), shader), [])

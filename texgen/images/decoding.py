@@ -8,7 +8,7 @@ from texgen.base.archives import File
 from texgen.base.errors import TexgenError, brief
 from texgen.base.files import placeholder_problem, read_bytes, reading
 from texgen.images.decoded import Decoded, Unusable
-from texgen.images.formats import exr, heif, jpeg, pillow, png, tiff
+from texgen.images.formats import exr, heif, jpeg, pillow, png, radiance, tiff
 
 # Pillow does not list these, but they are pictures.
 OTHER_SUFFIXES = (".heic", ".heif", ".hif", ".exr", ".hdr", ".jxl")
@@ -58,6 +58,7 @@ def _own_decoder(start: bytes) -> Callable[[bytes], Decoded] | None:
         jpeg.decode: start.startswith(jpeg.START),
         tiff.decode: start.startswith(tiff.STARTS),
         exr.decode: start.startswith(exr.START),
+        radiance.decode: start.startswith(radiance.STARTS),
         heif.decode_heic: heif.is_heic(start),
         heif.decode_avif: heif.is_avif(start),
     }

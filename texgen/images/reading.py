@@ -3,12 +3,13 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from texgen.base.archives import File, Member, is_archive, members
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, existing_file, listing
-from texgen.images.arrays import Map, split_alpha, top_level
+from texgen.images.arrays import Map, as_rgb, split_alpha, top_level
 from texgen.images.colour import Transform, as_srgb, as_stored
 from texgen.images.decoded import Unusable
 from texgen.images.decoding import OTHER_SUFFIXES, RAW_SUFFIXES, decode
@@ -38,6 +39,19 @@ def read_image(
     if shade.shape[2] == 3 and all(np.array_equal(shade[..., 0], shade[..., c]) for c in (1, 2)):
         shade = shade[..., :1]
     return shade if (alpha == top_level(levels)).all() else np.dstack([shade, alpha])
+
+
+def read_radiance(path: PathLike) -> NDArray[np.float32]:
+    """(H, W, 3) of linear light with sRGB's primaries, from a file that holds floats."""
+    try:
+        decoded = decode(existing_file(path, "environment"))
+        if decoded.values.dtype.kind != "f" or not decoded.encoding:
+            raise Unusable("it has no high dynamic range. Use a real .hdr or .exr.")
+    except Unusable as error:
+        raise TexgenError(f"Cannot read the environment {path}: {error}") from error
+    # Half floats overflow in the sun.
+    light = as_rgb(np.nan_to_num(decoded.values, copy=False, posinf=65504, neginf=0))
+    return (light @ decoded.encoding.to_rec_709.T.astype(np.float32)).clip(0, 1e12)
 
 
 def names_image(path: PathLike) -> bool:

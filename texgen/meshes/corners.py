@@ -63,3 +63,16 @@ def _hashed(rows: Array) -> NDArray[np.uint64]:
             keys ^= keys >> np.uint64(32)
             keys *= _ODD
     return keys
+
+
+def clustered(positions: Array, cells: int) -> Array:
+    """Fewer triangles: the corners in each cell of a grid move to their mean."""
+    points = positions.reshape(-1, 3)
+    low = points.min(0)
+    steps = ((points - low) * ((cells - 1) / (points - low).max())).astype(np.int32)
+    places = steps @ np.array([1, cells, cells**2], np.int32)
+    counts = np.bincount(places).clip(1)[:, None]
+    means = np.column_stack([np.bincount(places, part) for part in points.T]) / counts
+    corners = np.sort(places.reshape(-1, 3), 1)
+    kept = corners[(corners[:, :2] != corners[:, 1:]).all(1)]
+    return means[np.unique(kept, axis=0)] if len(kept) else positions[:1]

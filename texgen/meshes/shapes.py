@@ -6,6 +6,7 @@ from pathlib import Path
 import trimesh
 
 from texgen.base.files import PathLike, asset_path
+from texgen.meshes import objects
 from texgen.meshes.mesh import Mesh
 from texgen.meshes.reading import from_trimesh, read_mesh
 
@@ -16,6 +17,11 @@ SHAPES: dict[str, Callable[[], Mesh]] = {
     "cylinder": lambda: _upright(trimesh.creation.cylinder(0.4, 1, 96)),
     "torus": lambda: _upright(trimesh.creation.torus(1, 0.5, 96, 48)),
     "knot": lambda: read_mesh(asset_path("meshes/knot.obj")),
+    "shader_ball": lambda: from_trimesh(objects.shader_ball()),
+    "log": lambda: from_trimesh(objects.log()),
+    "board": lambda: from_trimesh(objects.board()),
+    "bowl": lambda: from_trimesh(objects.bowl()),
+    "broken_block": lambda: from_trimesh(objects.broken_block()),
 }
 
 

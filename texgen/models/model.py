@@ -18,6 +18,8 @@ from texgen.base.checks import check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.controls.shaping import Shaping
 from texgen.controls.values import UNCHANGED, Controls
+from texgen.images import image_bytes, to_image
+from texgen.models.module import TextureModule
 from texgen.models.planes import Planes
 from texgen.models.shaped import Shaped
 from texgen.pointwise.bump import unit_normals
@@ -29,6 +31,7 @@ from texgen.voxels.network import FARTHEST_VOXEL
 
 MAX_SLICE_SIZE = 16384
 MAX_BLOCK_VOXELS = 2**30
+NOTEBOOK_SIDE = 384
 PHOTO_FILES = "photo_files"  # in a training record: those of its sources, or of further photos
 MEAN_SIDE = 64  # of the grid of points that gives the mean colour
 Floats = NDArray[np.float32]
@@ -148,6 +151,17 @@ class Model:
         if self.controls == UNCHANGED:
             return self.sampler.voxels(*box, seed, self).numpy()
         return Sampler.voxels(self.sampler, *box, seed, self).numpy()  # point by point
+
+    def module(self) -> TextureModule:
+        """A differentiable copy of its network. That module's `model()` leads back."""
+        return TextureModule(self)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a slice."""
+        return image_bytes("slice.png", to_image(self.slice(min(self.texels, NOTEBOOK_SIDE))))
+
+    def __repr__(self) -> str:
+        return f"<texgen.Model {self.file_name or self.digest}>"
 
     def program(self) -> ShaderProgram:
         """Its shader without the controls, in no particular language."""

@@ -165,3 +165,10 @@ def _outlasts(previous: Record | None, standing: Record) -> bool:
         return record["steps"] if is_brief and was_told else math.inf
 
     return previous is not None and length(previous) / 2 >= length(standing) < math.inf
+
+
+def models_in(folder: Path) -> dict[Path, Path]:
+    """Also in its subfolders, by their paths within it, without the suffix."""
+    found = {path.relative_to(folder): path for path in sorted(folder.rglob("*.pt"))}
+    visible = (name for name in found if not any(part.startswith(".") for part in name.parts))
+    return {x.with_suffix(""): found[x] for x in visible if not x.name.endswith(PREVIOUS)}

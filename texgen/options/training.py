@@ -90,7 +90,9 @@ class AdaptOptions(FitOptions):
 @dataclass(frozen=True, kw_only=True)
 class StackOptions(FitOptions):
     normal: Annotated[Path | None, Option(help="A normal map, OpenGL or DirectX.")] = None
-    roughness: Annotated[Path | None, Option(help="A roughness map. FILE:g is its green.")] = None
+    roughness: Annotated[
+        Path | None, Option(help="A roughness map: a file. FILE:g is its green.")
+    ] = None
     height: Annotated[Path | None, Option(help="A height map.")] = None
     maps: Annotated[
         Mapping[str, Path] | None,

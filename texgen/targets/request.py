@@ -11,6 +11,7 @@ from jinja2 import Environment, pass_context
 from texgen.base.files import readable
 from texgen.controls.values import LIVE_CONTROLS
 from texgen.images import Map
+from texgen.meshes import Mesh
 from texgen.shading.controls import CONTROL_TYPES
 from texgen.shading.languages import Language, number
 from texgen.shading.printer import Printer, literal
@@ -60,6 +61,7 @@ class Request:
     program: ShaderProgram
     path: Path
     name: str  # the prefix of every symbol
+    meshes: Mapping[str, Mesh] = field(default_factory=dict)  # for a page to show, by name
 
     def beside(self, ending: str) -> Path:
         return self.path.parent / f"{self.path.name}.{ending}"

@@ -1,14 +1,19 @@
 """The targets for a browser."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from texgen.images import png_base64
+from texgen.lighting.environment import FOR_SHADERS
+from texgen.meshes import Mesh
 from texgen.shading.languages import ESSL, WGSL
 from texgen.shading.printer import Printer
 from texgen.shading.tree import Call, Jump, Name
 from texgen.targets.engines import HELPERS
 from texgen.targets.request import Export, Request
+from texgen.targets.staging import stage
 
+FIRST_CUT = 0.27
 # three.js passes a texture only to a parameter whose type has one of its own names.
 TSL_BACKENDS = {"wgsl": WGSL, "glsl": replace(ESSL, map_type="storageTexture")}
 
@@ -32,23 +37,25 @@ def tsl(request: Request) -> Export:
 
 
 def shadertoy(request: Request) -> Export:
-    return request.export(request.render("targets/shadertoy", library=_showcase(request)))
+    program = request.with_helpers.extended("pages/showcase")
+    library = request.library(ESSL, "showcase", program=program)
+    return request.export(request.render("targets/shadertoy", library=library))
 
 
 def html(request: Request) -> Export:
-    return Export(request.render("targets/html.html", **page_parts(request)), {})
+    parts = page_parts(request) | stage_parts(request.meshes)
+    return Export(request.render("targets/html.html", **parts), {})
 
 
 def page_parts(request: Request) -> dict:
-    """What shaders/pages/painter.j2 draws: a fragment shader, and its maps by their uniforms."""
-    maps = request.program.maps
+    """A material for shaders/pages/stage.j2: a fragment shader, and its maps by their uniforms."""
+    maps, library = request.program.maps, request.library(ESSL, "pixel", "bumped")
     return {
-        "fragment": request.render("pages/fragment", library=_showcase(request)),
+        "fragment": request.render("pages/fragment", library=library, **FOR_SHADERS),
         "pictures": {f"{request.name}_{role}_map": png_base64(maps[role]) for role in maps},
     }
 
 
-def _showcase(request: Request) -> str:
-    return request.library(
-        ESSL, "showcase", program=request.with_helpers.extended("pages/showcase")
-    )
+def stage_parts(meshes: Mapping[str, Mesh]) -> dict:
+    """A user's mesh may be open, so it starts whole."""
+    return {"stage": stage(meshes), "cut": 0 if meshes else FIRST_CUT}

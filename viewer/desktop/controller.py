@@ -7,16 +7,18 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, names_folder
 from texgen.base.notices import log
 from texgen.controls.flags import as_flags
-from texgen.controls.values import FIXED
 from texgen.images.cropping import written
+from texgen.lighting.environment import names_environment
 from texgen.models.library import is_bundled
+from texgen.viewer.desktop import recent
 from texgen.viewer.desktop.scene import Scene
 from texgen.viewer.subject import Subject
 from texgen.viewer.work.commands import Baking, Exporting, Training, as_word, joined
@@ -46,7 +48,9 @@ class Controller:
         self._tasks: deque[Task] = deque()
         self._thread = ThreadPoolExecutor(1, "controller")
         self._trained: Path | None = None  # the photo's model, which is saved without being asked
-        self._closing = False
+        self._closing = self.has_quit = False
+        self._from_flags = scene.unsaved_edits()  # which the same command gives again
+        recent.add(scene.subject.file)
 
     @property
     def busy(self) -> bool:
@@ -83,12 +87,31 @@ class Controller:
 
     @property
     def save_words(self) -> list[str]:
-        return ["shape", self._model_word, "-o", as_word(self._save_path), *self._control_words]
+        return ["shape", self._model_word, "-o", as_word(self.save_path), *self._control_words]
+
+    @property
+    def save_path(self) -> Path:
+        model = self.scene.model
+        assert model and model.source
+        return _saved_as(model.source)
+
+    @property
+    def unsaved(self) -> dict[Path, dict[str, Any]]:
+        """The changes to each model that closing would lose."""
+        trained = self._trained and self._trained.resolve()
+        return {
+            file: changes
+            for file, changes in self.scene.unsaved_edits().items()
+            if file.suffix == ".pt" and file != trained and changes != self._from_flags.get(file)
+        }
 
     def open(self, path: PathLike) -> None:
-        """A photo, a material, a shader, a model or a mesh."""
+        """A photo, a material, a shader, a model, an environment or a mesh."""
+        recent.add(path)
         if subject := Subject.named_by(path):
             self._instead(self._show(subject))
+        elif names_environment(path):
+            self.scene.light(path)
         elif names_photo(path):
             self._instead(self._open_photo(path))
         else:
@@ -98,6 +121,7 @@ class Controller:
         self, photo: Photo, output: PathLike | None, options: Sequence[str], asked: Sequence[str]
     ) -> None:
         """The controls that were `asked` for stay as they are, whatever the model has saved."""
+        recent.add(photo.path)
         self._instead(self._begin(photo, output, options, asked))
 
     def train(self) -> None:
@@ -113,8 +137,15 @@ class Controller:
     def run(self, words: list[str]) -> None:
         self._instead(self._run(words))
 
-    def save(self) -> None:
-        self._instead(self._save())
+    def save(self, path: Path | None = None) -> None:
+        self._instead(self._save(path))
+
+    def quit(self, saves: bool = False) -> None:
+        """If a model cannot be saved, the window stays and says why."""
+        if saves:
+            self._instead(self._save_all_and_quit())
+        else:
+            self.has_quit = True
 
     def stop(self) -> None:
         """Asked a second time, it does not wait for training to save."""
@@ -143,10 +174,9 @@ class Controller:
             self.advance()
             time.sleep(0.01)
         self._thread.shutdown()
-        for file, changes in self.scene.unsaved_edits().items():
-            if file.suffix == ".pt" and changes.keys() - FIXED:  # those alone are just a look
-                words = ["texgen", "shape", _word_for(file), "-o", as_word(_saved_as(file))]
-                log.info(f"To keep the changes to {file.name}: {joined(words + as_flags(changes))}")
+        for file, changes in self.unsaved.items():
+            words = ["texgen", "shape", _word_for(file), "-o", as_word(_saved_as(file))]
+            log.info(f"To keep the changes to {file.name}: {joined(words + as_flags(changes))}")
 
     def _instead(self, task: Task) -> None:
         """After the present task, which is cut short if it trains."""
@@ -263,22 +293,26 @@ class Controller:
         if self._trained and not (model and model.controls == self.scene.state.all_controls):
             yield from self._write(self._trained, self._trained)
 
-    def _save(self) -> Task:
+    def _save(self, path: Path | None) -> Task:
         assert self.scene.model and self.scene.model.source
-        path = self._save_path
+        path = path or self.save_path
         yield from self._write(self.scene.model.source, path)
         self.notes = [f"Wrote {as_word(path)}"]
+        recent.add(path)
+
+    def _save_all_and_quit(self) -> Task:
+        for file, changes in self.unsaved.items():
+            path = _saved_as(file)
+            model = yield from self._aside(partial(_resaved, file, changes, path))
+            self.scene.forget_edits(file)
+            if file == self.scene.subject.file:
+                self.scene.note_saved(model)
+            recent.add(path)
+            log.info(f"Wrote {as_word(path)}")
+        self.has_quit = True
 
     def _write(self, source: Path, path: Path) -> Task:
-        controls = self.scene.state.all_controls
-
-        def write() -> "Model":
-            from texgen.models.modelfile import load
-            from texgen.models.saving import save
-
-            save(load(source).shaped(controls), path)
-            return load(path)
-
+        write = partial(_resaved, source, vars(self.scene.state.all_controls), path)
         self.scene.note_saved((yield from self._aside(write)))
 
     def _aside(self, work: Callable[[], Result]) -> Generator[None, None, Result]:
@@ -299,15 +333,17 @@ class Controller:
         return _word_for(model.source)
 
     @property
-    def _save_path(self) -> Path:
-        model = self.scene.model
-        assert model and model.source
-        return _saved_as(model.source)
-
-    @property
     def _control_words(self) -> list[str]:
         assert self.scene.model
         return as_flags(self.scene.state.all_controls.changes(self.scene.model.controls))
+
+
+def _resaved(source: Path, changes: dict[str, Any], path: Path) -> "Model":
+    from texgen.models.modelfile import load
+    from texgen.models.saving import save
+
+    save(load(source).shaped(**changes), path)
+    return load(path)
 
 
 def _word_for(model: Path) -> str:

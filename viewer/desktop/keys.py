@@ -15,7 +15,9 @@ FIRST_CUT = 0.35
 HELP = {
     "drag": "orbit",
     "right drag": "pan",
+    "Ctrl drag": "turn the light",
     "scroll": "zoom",
+    "V": "variations",
     "[ ]": "seed",
     "- =": "scale",
     "X": "cut",

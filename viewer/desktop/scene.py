@@ -8,9 +8,11 @@ from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.notices import log, notices_to
 from texgen.controls.values import Controls
+from texgen.lighting.environment import open_environment
 from texgen.meshes.shapes import fitted_mesh
 from texgen.shading.parsing import read_shader
 from texgen.shading.shaderfile import ShaderFile
+from texgen.viewer.desktop.history import History
 from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.state import ViewState
 from texgen.viewer.subject import Subject
@@ -26,6 +28,7 @@ class Scene:
         self.renderer, self.subject, self.mesh = renderer, subject, mesh
         self.model = renderer.reference.model if renderer.reference else None
         self.state = self._home = state
+        self.history = History(state)
         self.spinning = True
         self.message = ""  # what the last change had to say
         self._stamp, self._compares = subject.stamp(), state.compare
@@ -39,8 +42,26 @@ class Scene:
         """The view, and not the controls. The seed and the scale go back to where they began."""
         self.state = replace(self._home, controls=self.state.controls)
 
+    def undo(self) -> None:
+        self.state = self.history.stepped(self.state, -1)
+
+    def redo(self) -> None:
+        self.state = self.history.stepped(self.state, 1)
+
     def control(self, controls: Controls) -> None:
+        """Those that another model starts from."""
         self.state, self._home = (x.with_controls(controls) for x in (self.state, self._home))
+        self.history = History(self.state)
+
+    def light(self, path_or_name: PathLike) -> None:
+        self.message = ""
+        try:
+            environment = open_environment(path_or_name)
+        except TexgenError as error:
+            return self.say(str(error))
+        self.state, self._home = (
+            replace(x, environment=environment) for x in (self.state, self._home)
+        )
 
     def set_edits_aside(self) -> None:
         """They come back with their model or shader."""
@@ -87,6 +108,7 @@ class Scene:
         self.subject, self.model, self._stamp = subject, model, subject.stamp()
         if shader.mix != self._home.mix:
             self.state, self._home = (replace(s, mix=shader.mix) for s in (self.state, self._home))
+            self.history = History(self.state)
         if not keeps_controls:
             edits = self._edits.pop(subject.file, {}) if subject.file else {}
             self.control(shader.program.controls)
@@ -113,13 +135,18 @@ class Scene:
     def note_saved(self, model: "Model") -> None:
         """Its file has the controls now, which is no reason to reload it."""
         if not self.subject.shader:
+            self._edits.pop(self.subject.file or Path(), None)
             self.subject = Subject(None, model.source)
         self.model, self._stamp = model, self.subject.stamp()
 
-    def reload_if_changed(self) -> None:
-        if (stamp := self.subject.stamp()) != self._stamp:
+    def forget_edits(self, file: Path) -> None:
+        del self._edits[file]
+
+    def reload_if_changed(self) -> bool:
+        if has_changed := (stamp := self.subject.stamp()) != self._stamp:
             self._stamp = stamp
             self.show(self.subject, reloads=True)
+        return has_changed
 
     def say(self, message: str) -> None:
         self.message = f"{self.message}\n{message}".strip()

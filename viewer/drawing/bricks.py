@@ -11,7 +11,7 @@ from texgen.gl.context import fullscreen, set_uniforms
 from texgen.shading.parsing import library
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
-from texgen.viewer.drawing.pane import POSITIONS_UNIT, Box, Pane
+from texgen.viewer.drawing.pane import SURFACE_UNITS, Pane
 from texgen.viewer.drawing.solid import Solid
 from texgen.viewer.state import ViewState
 
@@ -25,10 +25,10 @@ class VisibleBricks:
         self._shaping = shader.program.shaping or Shaping()
         source = render("viewer/missing", body=library(shader), shader=shader)
         self._missing = fullscreen(context, ShaderFile(source, shader.label))
-        set_uniforms(self._missing.program, texview_positions=POSITIONS_UNIT)
+        set_uniforms(self._missing.program, **SURFACE_UNITS)
         self._query = context.query(samples=True)
 
-    def update(self, pane: Pane, solid: Solid, state: ViewState, box: Box, seconds: float) -> None:
+    def update(self, pane: Pane, solid: Solid, state: ViewState, seconds: float) -> None:
         """After the surface is drawn. Reading it back is slow, so a query asks first."""
         shaping = replace(self._shaping, controls=state.present_controls)
         moving = {"texviewMatrix": shaping.matrix.T, "texviewOffset": shaping.offset}
@@ -36,12 +36,11 @@ class VisibleBricks:
         self.cache.use_seed(shaping.seeded(state.seed))
         self.cache.bind(self._missing.program, self._name)
         with self._query:
-            pane.shade(pane.left, self._missing, state, box)
+            pane.shade(pane.material, self._missing)
         self.waiting = 0
         if not self._query.samples:
             return
-        pane.draw_surface(solid, state, to_read=True)
-        positions = pane.read_surface(state).positions
+        positions = pane.read_surface(solid, state).positions
         points = positions[positions[..., 3] > 0, :3]
         self.waiting, excess = self.cache.fill(shaping.moved(points), seconds)
         if excess and not self._warned:

@@ -1,5 +1,7 @@
 """Lines of text over the picture."""
 
+from typing import Any
+
 import moderngl
 from PIL import Image, ImageDraw, ImageFont
 
@@ -34,8 +36,6 @@ class Overlay:
     def _label(self, target: moderngl.Framebuffer, slot: str, text: str, x: int, y: int) -> None:
         shown, texture = self._labels.get(slot, (None, None))
         if texture is None or shown != text:
-            if texture is not None:
-                texture.release()
             image = Image.new("RGBA", (int(self._font.getlength(text)) + 2, 2 * self._margin))
             ImageDraw.Draw(image).text((0, 0), text, "#e6e6e6", self._font)
             flipped = image.transpose(Image.Transpose.FLIP_TOP_BOTTOM)
@@ -44,5 +44,7 @@ class Overlay:
         target.viewport = (x, y, texture.width, texture.height)
         texture.use(0)
         self.context.enable(moderngl.BLEND)
+        over: Any = (moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ONE, moderngl.ONE)
+        self.context.blend_func = over  # its stub knows no separate alpha
         self._copy.render()
         self.context.disable(moderngl.BLEND)

@@ -38,11 +38,11 @@ class Surface:
         return self.seed, self.scale, self.ramp, self.controls
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Picture:
     surface: Surface
-    pixels: Image  # unlit sRGB, then the depth
-    bends: Image  # what a bump adds to the normal, then the roughness
+    colours: Image  # sRGB, then the roughness
+    bends: Image  # what a bump adds to the normal, then the depth
 
 
 class Reference:
@@ -84,7 +84,7 @@ class Reference:
 
     def _evaluate(self, surface: Surface, stride: int) -> Picture:
         pixels = surface.positions[::stride, ::stride].copy()
-        bends = np.zeros_like(pixels)
+        colours = np.zeros_like(pixels)
         covered = np.argwhere(pixels[..., 3] > 0)
         for start in range(0, len(covered), POINTS_BETWEEN_STOPS):
             if self._closing.is_set():
@@ -96,6 +96,6 @@ class Reference:
             mix = ramp.amount + points @ np.array(ramp.gradient) if ramp else None
             footprint = widths[:, 0] if self.model.sampler.filters else 0
             made = self.model.material(points, normals, surface.seed, mix=mix, footprint=footprint)
-            pixels[rows, columns, :3] = made.albedo
-            bends[rows, columns] = np.column_stack([made.normal - normals, made.roughness])
-        return Picture(surface, pixels, bends)
+            pixels[rows, columns, :3] = made.normal - normals
+            colours[rows, columns] = np.column_stack([made.albedo, made.roughness])
+        return Picture(surface, colours, pixels)

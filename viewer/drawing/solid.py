@@ -5,13 +5,16 @@ from itertools import product
 import moderngl
 import numpy as np
 
-from texgen.gl.context import compile_program, set_uniforms
+from texgen.gl.context import adding, compile_program, set_uniforms
 from texgen.meshes import Array, Mesh
+from texgen.meshes.corners import clustered
 from texgen.shading.printer import printed
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
+from texgen.viewer.camera import Matrix
 from texgen.viewer.state import CUT_AXES, ViewState
 
+MOST_SHADOW_TRIANGLES = 30_000
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
 
 
@@ -20,7 +23,10 @@ class Solid:
         self.context = context
         points = mesh.positions.reshape(-1, 3)
         self.corners = np.array(list(product(*zip(points.min(0), points.max(0), strict=True), [1])))
-        self._radius = float(np.linalg.norm(points, axis=1).max())
+        self.radius = float(np.linalg.norm(points, axis=1).max())
+        is_fine = len(mesh.positions) > MOST_SHADOW_TRIANGLES
+        coarse = clustered(mesh.positions, 96) if is_fine else mesh.positions
+        self.coarse = context.buffer(coarse.astype(np.float32).tobytes())  # for its shadows
         along = {name: points @ _unit(axis) for name, axis in CUT_AXES.items()}
         self._extents = {name: (x.min(), x.max()) for name, x in along.items()}
         vertices = context.buffer(np.dstack([mesh.positions, mesh.normals]).astype(np.float32))
@@ -30,25 +36,33 @@ class Solid:
         self._crossings = self._drawable(vertices, "crossings")
         self._cap = self._drawable(self._cap_vertices, "surface", cap=True)
 
+    def plane(self, state: ViewState) -> tuple[float, ...]:
+        """The cut's normal, and its distance from the origin."""
+        low, high = self._extents[state.cut_axis]
+        return (*_unit(CUT_AXES[state.cut_axis]), high + state.cut * (low - high))
+
     def draw(
-        self, surface: moderngl.Framebuffer, crossings: moderngl.Framebuffer, state: ViewState
+        self,
+        surface: moderngl.Framebuffer,
+        crossings: moderngl.Framebuffer,
+        state: ViewState,
+        matrix: Matrix,
+        footprint: float,
     ) -> None:
         """Into `surface`, with its depth test on. `crossings` is a float picture to count in."""
-        low, high = self._extents[state.cut_axis]
-        normal = _unit(CUT_AXES[state.cut_axis])
-        offset, eye = high + state.cut * (low - high), state.camera.eye
-        matrix = state.camera.view_projection(surface.width / surface.height)
+        plane, eye = self.plane(state), state.camera.eye
+        normal, offset = np.array(plane[:3]), plane[3]
         skin = self._cut_skin if state.cut else self._skin
         for part in (skin, self._crossings, self._cap):
-            set_uniforms(part.program, u_view_projection=matrix, u_plane=(*normal, offset))
-            set_uniforms(part.program, u_scale=state.scale, u_filtered=state.filtered)
+            set_uniforms(part.program, u_view_projection=matrix, u_plane=plane)
+            set_uniforms(part.program, u_scale=state.scale, u_footprint=float(footprint))
 
         surface.use()
         skin.render()
         if state.cut and eye @ normal > offset:  # from behind, the mesh hides its cap
             self._count_crossings(crossings)
             surface.use()
-            outside = np.linalg.norm(eye) > 1.1 * self._radius
+            outside = np.linalg.norm(eye) > 1.1 * self.radius
             set_uniforms(self._cap.program, u_from_outside=bool(outside))
             self._draw_cap(normal, offset)
 
@@ -56,18 +70,15 @@ class Solid:
         """A winding number, so that overlapping parts and inside-out meshes are solid too."""
         crossings.clear()
         crossings.use()
-        self.context.enable(moderngl.BLEND)
-        self.context.blend_func = (moderngl.ONE, moderngl.ONE)
-        self._crossings.render()
-        self.context.blend_func = (moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA)
-        self.context.disable(moderngl.BLEND)
+        with adding(self.context):
+            self._crossings.render()
         counts = crossings.color_attachments[0]
         assert isinstance(counts, moderngl.Texture)
         counts.use(0)
 
     def _draw_cap(self, normal: Array, offset: float) -> None:
         tangents = np.linalg.svd(normal[None])[2][1:]
-        positions = normal * offset + _SQUARE @ tangents * self._radius
+        positions = normal * offset + _SQUARE @ tangents * self.radius
         normals = np.broadcast_to(normal, positions.shape)
         self._cap_vertices.write(np.hstack([positions, normals]).astype(np.float32).tobytes())
         self._cap.render()

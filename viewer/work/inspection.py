@@ -32,6 +32,10 @@ class Inspection:
             env=environment() | {"OMP_NUM_THREADS": "1"},  # the rest are training's
         )
 
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None
+
     def poll(self) -> None:
         if self._process and self._process.poll() is not None:
             if self._process.returncode == 0:

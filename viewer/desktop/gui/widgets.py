@@ -6,6 +6,7 @@ import glfw
 from slimgui import imgui
 
 from texgen.base.errors import TexgenError
+from texgen.viewer.desktop.gui.tips import explain
 from texgen.viewer.work.commands import joined
 
 WARNING = (1.0, 0.62, 0.45, 1.0)
@@ -30,12 +31,28 @@ def chosen(label: str, current: str, names: Iterable[str]) -> str | None:
         for name in names:
             found = name if imgui.selectable(name, name == current)[0] else found
         imgui.end_combo()
+    explain(label)
     return found
 
 
 def typed(label: str, text: str, hint: str = "") -> str:
     changed, edited = imgui.input_text_with_hint(label, hint, plain(text))
+    explain(label)
     return edited if changed else text
+
+
+def checked(label: str, value: bool) -> bool:
+    value = imgui.checkbox(label, value)[1]
+    explain(label)
+    return value
+
+
+def copy_button(label: str, text: str) -> None:
+    """Above the text that it copies."""
+    if imgui.button(label):
+        glfw.set_clipboard_string(glfw.get_current_context(), plain(text))
+    explain(label)
+    paragraph(text)
 
 
 def command_button(label: str, words: Callable[[], list[str]], enabled: bool = True) -> bool:
@@ -50,8 +67,6 @@ def command_button(label: str, words: Callable[[], list[str]], enabled: bool = T
     pressed = imgui.button(label, (imgui.get_content_region_avail()[0] / 2.2, 0))
     imgui.end_disabled()
     imgui.same_line()
-    if imgui.button("copy command"):
-        glfw.set_clipboard_string(glfw.get_current_context(), plain(text))
+    copy_button("copy command", text)
     imgui.pop_id()
-    paragraph(text)
     return pressed

@@ -1,14 +1,14 @@
-"""The photo beside the mesh. A drag across it crops it."""
+"""The photo beside the mesh: at the mesh's scale, or whole, for a drag across it to crop it."""
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 from slimgui import imgui
 
 from texgen.base.errors import TexgenError
 from texgen.images.cropping import Box, written
 from texgen.viewer.desktop.controller import Controller
-from texgen.viewer.desktop.widgets import FIXED, WARNING, paragraph
-from texgen.viewer.drawing.pane import BACKGROUND
+from texgen.viewer.desktop.gui.widgets import FIXED, WARNING, paragraph
 from texgen.viewer.work.photo import Photo
 
 LEAST_DRAG = 6  # in the window's coordinates. Less is a click
@@ -22,22 +22,46 @@ class Cropper:
         self._texture: moderngl.Texture | None = None
         self._shown: object = None
 
-    def draw(self, controller: Controller, place: Point, size: Point) -> None:
-        photo, training = controller.photo, controller.training
-        assert photo and training
+    def draw(self, controller: Controller, place: Point, size: Point, crops: bool) -> None:
+        photo, state = controller.photo, controller.scene.state
+        assert photo
         crop, flatten = controller.framing
         imgui.set_next_window_pos(place)
         imgui.set_next_window_size(size)
-        imgui.push_style_color(imgui.Col.WINDOW_BG, BACKGROUND)
         imgui.begin("photo", flags=FIXED)
-        imgui.pop_style_color()
         try:
             box = photo.box(crop)
-            paragraph(f"{photo.path.name}, {box[2]}x{box[3]}. Drag to crop, double-click to undo.")
+            use = "Drag to crop, double-click to undo." if crops else "At the mesh's scale."
+            paragraph(f"{photo.path.name}, {box[2]}x{box[3]}. {use}")
         except TexgenError as error:
             box = (0, 0, *photo.size)
             paragraph(str(error), WARNING)
         room = np.maximum(imgui.get_content_region_avail(), 2)
+        if crops:
+            self._crop(controller, box, room, flatten)
+        else:
+            width = min(size) / state.camera.span / state.scale  # one unit of the texture
+            extent, start = (
+                np.array([width, width * box[3] / box[2]]),
+                imgui.get_cursor_screen_pos(),
+            )
+            corner, ends = (
+                start + (room - extent) / 2,
+                np.array([box[:2], np.add(box[:2], box[2:])]),
+            )
+            places = (*map(tuple, (corner, corner + extent)), *map(tuple, ends / photo.size))
+            drawn = imgui.get_window_draw_list()
+            drawn.push_clip_rect(start, tuple(start + room))
+            first, last, top_left, bottom_right = places
+            drawn.add_image(
+                self._texture_of(photo, box, flatten), first, last, top_left, bottom_right
+            )
+            drawn.pop_clip_rect()
+        imgui.end()
+
+    def _crop(self, controller: Controller, box: Box, room: NDArray, flatten: bool) -> None:
+        photo, training = controller.photo, controller.training
+        assert photo and training
         scale = (room / photo.size).min()
         extent = np.maximum(np.multiply(photo.size, scale), 1)
         corner = imgui.get_cursor_screen_pos() + (room - extent) / 2
@@ -61,7 +85,6 @@ class Cropper:
             top_left, bottom_right = map(tuple, ends / photo.size)
             drawn.add_image(texture, first, last, top_left, bottom_right)
             drawn.add_rect(first, last, OUTLINE)
-        imgui.end()
 
     def _texture_of(self, photo: Photo, box: Box, flatten: bool) -> int:
         wanted = photo, flatten and box

@@ -8,17 +8,20 @@ from slimgui.integrations.glfw import GlfwRenderer
 
 from texgen.meshes.shapes import SHAPES
 from texgen.models.library import bundled_models
-from texgen.viewer.desktop import tabs
-from texgen.viewer.desktop.choices import ChoiceRow
 from texgen.viewer.desktop.controller import Controller
-from texgen.viewer.desktop.cropper import Cropper
-from texgen.viewer.desktop.widgets import FIXED, WARNING, chosen, paragraph, plain
+from texgen.viewer.desktop.gui import tabs
+from texgen.viewer.desktop.gui.choices import ChoiceRow
+from texgen.viewer.desktop.gui.cropper import Cropper
+from texgen.viewer.desktop.gui.dialogs import UnsavedDialog
+from texgen.viewer.desktop.gui.menu import Menu
+from texgen.viewer.desktop.gui.variations import Variations
+from texgen.viewer.desktop.gui.widgets import FIXED, WARNING, chosen, paragraph, plain
 
 PANEL_WIDTH = 280  # this and the next are multiplied by the desktop's zoom
 LABEL_WIDTH = 82
 FOOTER_SHARE = 0.4  # of the height, at most
 TABS = {"View": tabs.view, "Photo": tabs.photo, "Shape": tabs.shape, "Export": tabs.export}
-HINT = "Drop a photo, material, mesh, model or shader here."
+HINT = "Drop a photo, material, mesh, model, shader or environment here."
 
 
 class Panel:
@@ -29,6 +32,9 @@ class Panel:
         self._models = [model.name for model in bundled_models()]
         self._cropper = Cropper(controller.scene.renderer.context)
         self._choice_row = ChoiceRow(controller.scene.renderer.context)
+        self.variations = Variations(controller.scene)
+        self.menu = Menu(controller, self.variations)
+        self._tab = ""
         self._photo: object = None  # a new one brings up its tab
         self._said = ""  # and new words scroll into view
         self._context = imgui.create_context()
@@ -49,7 +55,23 @@ class Panel:
 
     @property
     def has_keyboard(self) -> bool:
-        return imgui.get_io().want_text_input
+        return imgui.get_io().want_text_input or self.menu.dialog is not None
+
+    @property
+    def is_in_gesture(self) -> bool:
+        return imgui.is_mouse_down(imgui.MouseButton.LEFT) or imgui.get_io().want_text_input
+
+    def escape(self) -> None:
+        if self.variations.is_open:
+            self.variations.toggle()
+        else:
+            self.ask_to_quit()
+
+    def ask_to_quit(self) -> None:
+        if self._controller.unsaved:
+            self.menu.dialog = UnsavedDialog(self._controller)
+        else:
+            self._controller.quit()
 
     @property
     def stage_share(self) -> float:
@@ -61,19 +83,25 @@ class Panel:
         self._backend.new_frame()
         imgui.new_frame()
         controller, left, (width, height) = self._controller, self._free_width, self._size
-        if controller.photo and controller.training and self._shows_photo:
-            middle = left // 2
-            self._cropper.draw(controller, (middle, 0), (left - middle, height))
+        if self.variations.is_open:
+            self.variations.draw((left, height))
+        elif controller.photo and controller.training and self._shows_photo:
+            middle, crops = left // 2, self.visible and self._tab == "Photo"
+            self._cropper.draw(controller, (middle, 0), (left - middle, height), crops)
         if self.visible:
             imgui.set_next_window_pos((left, 0))
             imgui.set_next_window_size((width - left, height))
-            imgui.begin("texview", flags=FIXED)
+            imgui.begin("texview", flags=FIXED | imgui.WindowFlags.MENU_BAR)
+            self.menu.draw()
             imgui.push_item_width(-LABEL_WIDTH * self._zoom)
             self._choices()
             self._tabs(min(self._footer_height, FOOTER_SHARE * height))
             self._footer()
             imgui.end()
+        if self.menu.dialog and not self.menu.dialog.draw():
+            self.menu.dialog = None
         imgui.render()
+        controller.scene.renderer.context.screen.use()  # a variation may have been drawn
         self._backend.render(imgui.get_draw_data())
 
     def close(self) -> None:
@@ -122,6 +150,7 @@ class Panel:
             comes_up = fill is tabs.photo and self._photo not in (None, photo)
             flags = imgui.TabItemFlags.SET_SELECTED if comes_up else imgui.TabItemFlags.NONE
             if imgui.begin_tab_item(label, flags=flags)[0]:
+                self._tab = label
                 imgui.begin_child(label, (0, -footer_height))
                 imgui.push_item_width(-LABEL_WIDTH * self._zoom)
                 fill(self._controller)

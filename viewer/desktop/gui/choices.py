@@ -5,7 +5,7 @@ from slimgui import imgui
 
 from texgen.images import Map
 from texgen.viewer.desktop.controller import Controller
-from texgen.viewer.desktop.widgets import paragraph
+from texgen.viewer.desktop.gui.widgets import paragraph
 
 
 class ChoiceRow:

@@ -1,20 +1,32 @@
 """The panel's four tabs, in the order of the work."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from slimgui import imgui
 
 from texgen.controls.values import LIVE_CONTROLS, UNCHANGED, Control
+from texgen.lighting.presets import PRESETS
 from texgen.options.choices import METHODS, STRUCTURES
 from texgen.targets import TARGETS
 from texgen.viewer.desktop import keys
 from texgen.viewer.desktop.controller import Controller
-from texgen.viewer.desktop.widgets import chosen, command_button, paragraph, typed
+from texgen.viewer.desktop.gui.tips import explain
+from texgen.viewer.desktop.gui.widgets import (
+    checked,
+    chosen,
+    command_button,
+    copy_button,
+    paragraph,
+    typed,
+)
 from texgen.viewer.state import CUT_AXES
+from texgen.viewer.work.commands import joined
 
 BAKE_SIZES = ("256", "512", "1024", "2048", "4096")
+BACKDROPS = ("plain", "environment", "white", "black")
 
 
 def view(controller: Controller) -> None:
@@ -23,21 +35,25 @@ def view(controller: Controller) -> None:
     middle = imgui.get_content_region_avail()[0] / 2
 
     def slider(field: str, low: float = 0, high: float = 1, **options: Any) -> None:
+        label = field.replace("_", " ")
         moved, value = imgui.slider_float(
-            field, getattr(state, field), low, high, "%.2f", **options
+            label, getattr(state, field), low, high, "%.2f", **options
         )
+        explain(label)
         changes.update({field: min(max(value, low), high)} if moved else {})
 
     def checkbox(field: str) -> None:
-        changes[field] = imgui.checkbox(field, getattr(state, field))[1]
+        changes[field] = checked(field, getattr(state, field))
 
     slider("cut")
     changes["cut_axis"] = chosen("cut axis", state.cut_axis, CUT_AXES) or state.cut_axis
     slider("scale", 0.05, 50, flags=imgui.SliderFlags.LOGARITHMIC)
     # ImGui's int is signed.
     changes["seed"] = imgui.input_int("seed", (state.seed + 2**31) % 2**32 - 2**31)[1] % 2**32
-    if not ("roughness" in shader.program.outputs or shader.program.shaping):
+    explain("seed")
+    if "roughness" not in shader.program.outputs:
         slider("roughness")
+    slider("metallic")
     if state.mix is not None:
         slider("mix")
         checkbox("sweep")
@@ -49,11 +65,23 @@ def view(controller: Controller) -> None:
         checkbox("compare")
         imgui.same_line(middle)
         checkbox("difference")
+    imgui.separator_text("Light")
+    light = chosen("light", Path(state.environment.name).name, PRESETS)
+    slider("light_angle", -180, 180)
+    slider("exposure", -4, 4)
+    changes["background"] = chosen("backdrop", state.background, BACKDROPS) or state.background
     scene.state = replace(state, **changes)
-    scene.spinning = imgui.checkbox("spin", scene.spinning)[1]
-    imgui.same_line(middle)
+    if light:
+        scene.light(light)
+    imgui.separator_text("Camera")
+    scene.spinning = checked("spin", scene.spinning)
+    imgui.same_line()
     if imgui.button("reset"):
         scene.reset()
+    explain("reset")
+    imgui.same_line()
+    angle = ["--light-angle", f"{state.light_angle:g}"] * bool(state.light_angle)
+    copy_button("copy view", joined(["--camera", str(state.camera), *angle]))
     imgui.separator_text("Keys")
     for key, effect in (keys.HELP | ({} if state.mix is None else keys.BLEND_HELP)).items():
         imgui.text(key)
@@ -70,6 +98,7 @@ def photo(controller: Controller) -> None:
     imgui.end_disabled()
     training.crop = typed("crop", training.crop, "drag on the photo")
     clicked, flatten = imgui.checkbox("flatten the light", controller.framing[1])
+    explain("flatten the light")
     training.flatten = flatten if clicked else training.flatten
     training.more = typed("options", training.more, "--preset high")
     training.output = typed("model", training.output)

@@ -1,0 +1,1 @@
+"""All that Dear ImGui draws."""
