@@ -23,7 +23,8 @@ MESA = ["libegl1", "libgl1", "libgl1-mesa-dri", "libglx-mesa0"]
 FOR_TESTS = ["xvfb", "xdotool", "xclip", "git", "assimp-testmodels", "libgs-common"]
 HAS_GL = "from texgen.gl.context import headless_context as c; c().__enter__()"
 HAS_DISPLAY = "import glfw, sys; sys.exit(not glfw.init())"
-SAMPLE, MODEL, PICTURE = (Path("out", name) for name in ("sample.png", "model.pt", "demo.png"))
+SAMPLE = ROOT / "assets" / "exemplars" / "pebbles.jpg"
+MODEL, PICTURE = Path("out", "model.pt"), Path("out", "demo.png")
 
 
 def run(*words: object, **options: object) -> None:
@@ -84,12 +85,9 @@ def formats() -> list:
 
 
 def demo(*words: str) -> None:
-    """Without a photo, a slice of a bundled model stands in for one."""
     windowed, words = "--no-window" not in words, tuple(x for x in words if x != "--no-window")
     has_photo = bool(words) and not words[0].startswith("-")
     photo, options = (words[0], words[1:]) if has_photo else (SAMPLE, words)
-    if not (has_photo or SAMPLE.exists()):
-        run(BIN / "texgen", "sample", "marble_veined", "-o", SAMPLE)
     # Naming the method makes it train, even if an earlier demo left a finished model.
     train = subprocess.list2cmdline(["--method", "auto", "--force", *options])
     unseen = (
@@ -97,7 +95,7 @@ def demo(*words: str) -> None:
         if windowed and succeeds(BIN / "python", "-c", HAS_DISPLAY)
         else ["--screenshot", PICTURE]
     )
-    run(BIN / "texview", photo, "-o", MODEL, "--train", train, *unseen)
+    run(BIN / "texview", "broken_block", "--photo", photo, "-o", MODEL, "--train", train, *unseen)
     if MODEL.exists():
         run(BIN / "texgen", "export", MODEL, "--glsl", MODEL.with_name("out.frag"))
     if unseen:

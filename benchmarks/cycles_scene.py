@@ -1,4 +1,4 @@
-"""Runs in Blender's Python. It path-traces the jobs that cycles.py wrote into a folder."""
+"""Runs in Blender's Python. It path-traces the jobs that against_cycles.py wrote into a folder."""
 
 import json
 import runpy

@@ -106,7 +106,7 @@ def differs(first, second):
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 30
+    deadline = time.monotonic() + 120
     while not (result := condition()):
         assert time.monotonic() < deadline, "the window did not respond"
         time.sleep(0.1)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,6 +68,7 @@ class Camera:
         """The units across a pane's shorter side, at the target's distance."""
         return 2 * self.distance * math.tan(_HALF_VIEW)
 
+    @cached_property  # each pass of a frame asks for it
     def view(self) -> Matrix:
         return matrix44.create_look_at(self.eye, np.array(self.target), [0, 1, 0])
 
@@ -74,15 +76,18 @@ class Camera:
         """The field of view spans the shorter side, so the mesh fits a pane of any shape."""
         vertical = 2 * math.degrees(math.atan(math.tan(_HALF_VIEW) / min(aspect, 1)))
         near, far = self.distance / 50, self.distance + 2 * self.radius + math.hypot(*self.target)
-        return self.view() @ matrix44.create_perspective_projection(vertical, aspect, near, far)
+        return self.view @ matrix44.create_perspective_projection(vertical, aspect, near, far)
 
     def orbited(self, right: float, down: float) -> "Camera":
         """Drags are in units of the pane's shorter side."""
         pitch = min(max(self.pitch + down * math.pi, -1.55), 1.55)
-        return replace(self, yaw=self.yaw - right * math.pi, pitch=pitch)
+        # In hundredths of a degree, so that the flag gives this very view.
+        angles = (round(math.degrees(x), 2) for x in (self.yaw - right * math.pi, pitch))
+        yaw, pitch = map(math.radians, angles)
+        return replace(self, yaw=yaw, pitch=pitch)
 
     def panned(self, right: float, down: float) -> "Camera":
-        shift = self.view()[:3, :2] @ [-right * self.span, down * self.span]
+        shift = self.view[:3, :2] @ [-right * self.span, down * self.span]
         return replace(self, target=tuple(shift + self.target))
 
     def zoomed(self, notches: float) -> "Camera":

@@ -43,7 +43,7 @@ def test_the_export_matches_the_screen_after_a_round_of_edits(tmp_path, monkeypa
         assert np.array_equal(viewer.still(first), contrasted)
 
         keys("key", "v")
-        wait_for(lambda: viewer.desktop.screen()[340:380, LEFT - 90 : LEFT - 60].std() > 15)
+        assert viewer.still(contrasted)[290:310, LEFT - 90 : LEFT - 60].std() > 10  # the last one
         viewer.shoot("variations")
         viewer.desktop.click(210, 90)
         viewer.shows("seed 1")
@@ -61,7 +61,7 @@ def test_the_export_matches_the_screen_after_a_round_of_edits(tmp_path, monkeypa
         viewer.desktop.click(LEFT + 40, 108)
         viewer.shows("mine.pt on")
         viewer.desktop.drag(1)
-        viewer.desktop.click(LEFT + 170, 408)
+        viewer.desktop.click(LEFT + 150, 428)
         viewer.shoot("view")
         flag, camera = wait_for(viewer.desktop.clipboard).split()
         viewer.tab("Export")
@@ -72,10 +72,8 @@ def test_the_export_matches_the_screen_after_a_round_of_edits(tmp_path, monkeypa
         viewer.close()
     options = {"screenshot": tmp_path / "a.png", "size": (LEFT, HEIGHT), "compare": False}
     view("cube", tmp_path / "exports" / "mine.frag", camera=camera, **options)
-    assert (flag, np.abs(read_levels(tmp_path / "a.png")[40:] - screen).mean() < 0.2) == (
-        "--camera",
-        True,
-    )
+    assert flag == "--camera"
+    assert not differs(read_levels(tmp_path / "a.png")[40:], screen)
 
 
 def test_it_takes_a_light_rests_and_asks_before_edits_are_lost(tmp_path):

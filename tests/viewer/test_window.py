@@ -118,7 +118,7 @@ def test_texview_alone_opens_with_a_working_panel(desktop):
     with stopped_viewer(desktop, panel=True) as process:
         picture = home = settled(desktop, width=PANEL_LEFT)
         x = PANEL_LEFT + 30
-        desktop.drag(1, (x, 385))  # over the panel, which must not turn the mesh
+        desktop.drag(1, (x, 375))  # over the panel, which must not turn the mesh
         assert np.array_equal(settled(desktop, width=PANEL_LEFT), home)
         for clicks, title in (
             ([(x, ROWS["texture"]), (x, ROWS["texture"] + 25)], "granite on knot"),

@@ -22,7 +22,7 @@ class Pacing:
         self._moved = 0.0
 
     def refine(self, renderer: Renderer, size: Size, state: ViewState, spares_cores: bool) -> None:
-        start, view = time.perf_counter(), (size, state, renderer.revision)
+        start, view = time.perf_counter(), (size, state, renderer, renderer.revision)
         has_moved, self._view = view != self._view, view
         is_moving = has_moved or spares_cores or start - self._moved < REST_SECONDS
         is_draft = is_moving and statistics.median(self._costs) > SLOW_SECONDS

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import typer
 
+from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.models.library import is_bundled
+from texgen.outputs.disk import transaction
 
 COUNT = 8
 
@@ -20,11 +22,11 @@ def paths() -> list[Path]:
 
 
 def add(path: PathLike | None) -> None:
-    with suppress(OSError):
+    with suppress(OSError, TexgenError):
         if path and (path := Path(path).resolve()).exists() and not is_bundled(path):
-            newest = list(dict.fromkeys([path, *paths()]))[:COUNT]
-            _file().parent.mkdir(parents=True, exist_ok=True)
-            _file().write_text(json.dumps(list(map(str, newest))), "ascii")
+            newest = list(map(str, dict.fromkeys([path, *paths()])))[:COUNT]
+            with transaction(_file()) as change:
+                change.commit([(_file(), change.stage(_file(), json.dumps(newest).encode()))])
 
 
 def _file() -> Path:

@@ -53,7 +53,7 @@ def material_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
 
 
 def set_view(program: moderngl.Program, state: ViewState) -> None:
-    view, eye = state.camera.view(), (*state.camera.eye * state.scale, 1.0)
+    view, eye = state.camera.view, (*state.camera.eye * state.scale, 1.0)
     set_uniforms(program, texview_view=view, u_normal_matrix=view[:3, :3], u_eye=eye)
     set_uniforms(program, u_seed=state.seed, u_scale=state.scale)
     set_uniforms(program, u_unlit=state.unlit, u_roughness=state.roughness)

@@ -13,7 +13,7 @@ from texgen.options.choices import METHODS, STRUCTURES
 from texgen.targets import TARGETS
 from texgen.viewer.desktop import keys
 from texgen.viewer.desktop.controller import Controller
-from texgen.viewer.desktop.gui.tips import explain
+from texgen.viewer.desktop.gui.tips import explain, tooltip
 from texgen.viewer.desktop.gui.widgets import (
     checked,
     chosen,
@@ -148,7 +148,7 @@ def _slider(control: Control, value: Any) -> Any:
     flags = imgui.SliderFlags.LOGARITHMIC if control.name == "stretch" else imgui.SliderFlags.NONE
     slider: Any = imgui.slider_float3 if control.is_triple else imgui.slider_float
     moved, value = slider(control.name, value, *control.usual, f"%.{digits}f", flags)
-    imgui.set_item_tooltip(f"{control.meaning}\nCtrl-click to type, right-click to reset.")
+    tooltip(f"{control.meaning}\nCtrl-click to type, right-click to reset.")
     if imgui.is_item_clicked(imgui.MouseButton.RIGHT):
         return control.default
     if not moved:

@@ -39,5 +39,15 @@ TIPS = {
 
 
 def explain(label: str) -> None:
-    """The widget that was just drawn."""
-    imgui.set_item_tooltip(TIPS[label.partition("##")[0]])
+    tooltip(TIPS[label.partition("##")[0]])
+
+
+def tooltip(text: str) -> None:
+    """For the widget that was just drawn. It stays over the panel, so as not to hide the mesh."""
+    if imgui.is_item_hovered(imgui.HoveredFlags.FOR_TOOLTIP):
+        below = imgui.get_item_rect_max()[1] + imgui.get_style().item_spacing[1]
+        imgui.set_next_window_pos((imgui.get_window_pos()[0], below))
+        imgui.set_next_window_size((imgui.get_window_width(), 0))
+        imgui.begin_tooltip()
+        imgui.text_wrapped(text)
+        imgui.end_tooltip()

@@ -1,6 +1,6 @@
 """texview's light against Blender's Cycles, with one environment and one tone map.
 
-python benchmarks/cycles.py SHEET.png [--objects]
+python benchmarks/against_cycles.py SHEET.png [--objects]
 
 It needs the Blender of `make test-engines`. Spheres are scored, over the pixels that they cover.
 With --objects it draws the README's objects instead, to be judged by eye.
@@ -49,7 +49,7 @@ def job_for(folder, number, model, shape, side, options):
     (folder / f"{number}.hdr").write_bytes(rgbe_encode(np.float32(turned), header=True))
     camera = Camera.read(options["camera"])
     camera = Camera(camera.framing(mesh).radius, camera.yaw, camera.pitch, camera.zoom)
-    pose = np.linalg.inv(camera.view())
+    pose = np.linalg.inv(camera.view)
     pose[:, :3] = pose[:, :3] @ Z_UP.T
     loaded = model and texgen.load(model).shaped(scale=options.get("scale", 1))
     return options | {
