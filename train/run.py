@@ -9,6 +9,7 @@ from texgen.base.archives import on_disk
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.notices import Listener, log, notify, relays_notices
+from texgen.controls.values import Controls
 from texgen.maps.finding import is_collection, map_files
 from texgen.maps.sources import Sources, report_sources
 from texgen.models.model import PHOTO_FILES, Model
@@ -107,7 +108,7 @@ def run_options(
     if unused := [name for name in sources if name not in plan.maps]:
         log.info(f"--method {options.method} leaves out these maps: {', '.join(unused)}.")
     with one_thread_each() if plan.shares_work else nullcontext():
-        setup = plan.set_up(exemplar, material)
+        setup = replace(plan.set_up(exemplar, material), controls=Controls(width=options.width))
         job = Job(target, options, plan.budget, record, {})
         return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
 

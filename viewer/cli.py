@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from texgen.base.terminal import Version, grouped, new_app, run
-from texgen.controls.flags import with_controls
-from texgen.controls.values import LIVE_CONTROLS
+from texgen.controls.flags import FLAGS, with_controls
+from texgen.controls.values import FIXED
 from texgen.lighting.environment import names_environment
 from texgen.meshes.shapes import SHAPES, names_shape
 from texgen.options.flags import with_options
@@ -27,7 +27,7 @@ GROUPS = {
     "The view": ("camera", "cut_axis", "up", "seed", "filtered", "mix", "sweep", "cache"),
     "Beside PyTorch": ("compare", "difference"),
     "Pictures": ("turntable", "frames", "labels", "force"),
-    "Controls": LIVE_CONTROLS,
+    "Controls": [name for name in FLAGS if name not in FIXED],
 }
 
 

@@ -10,6 +10,7 @@ from typer import Option
 
 from texgen.base.checks import check_choice, check_positive, check_range, check_seed
 from texgen.base.errors import TexgenError
+from texgen.controls.shaping import Shaping
 from texgen.gl.brickcache import DEFAULT_MEGABYTES, MAX_MEGABYTES
 from texgen.images import image_format
 from texgen.lighting.environment import open_environment
@@ -57,7 +58,9 @@ class ViewOptions:
     cut_axis: Annotated[str, Option(help="What the cut faces: x, y, z or corner.")] = "z"
     unlit: Annotated[bool, Option("--unlit", help="Show the colour as it is.")] = False
     filtered: Annotated[bool, Option("--filter/--no-filter", help="Average each pixel.")] = True
-    roughness: Annotated[float, Option(help="A number from 0 to 1, if the model has no map.")] = 0.7
+    roughness: Annotated[
+        float | None, Option(help="A number from 0 to 1, in place of the model's own.")
+    ] = None
     metallic: Annotated[float, Option(help="Shows it as a metal, from 0 to 1.")] = 0.0
     environment: Annotated[
         str, Option(help=f"The light: {', '.join(PRESETS)}, or a panorama in .hdr or .exr.")
@@ -90,7 +93,7 @@ class ViewOptions:
         check_range("cut", self.cut, 0, 1)
         check_choice("cut axis", self.cut_axis, CUT_AXES)
         check_choice("up axis", self.up, UP_AXES)
-        check_range("roughness", self.roughness, 0, 1)
+        check_range("roughness", self.roughness or 0, 0, 1)
         check_range("cache size", self.cache, 1, MAX_MEGABYTES)
         check_range("mix", self.mix or 0, 0, 1)
         check_range("metallic", self.metallic, 0, 1)
@@ -114,7 +117,7 @@ class ViewOptions:
             raise TexgenError("Only a blend takes --mix. Make one with `texgen space blend`.")
         looks = {name: x for name, x in vars(self).items() if hasattr(ViewState, name)}
         looks["mix"] = shader.mix if self.mix is None else self.mix
-        shown = shader.program.controls.changed(**changes)
+        shown = (shader.program.shaping or Shaping()).changed(**changes)
         shown = shown.changed(seed=(shown.seed + self.seed) % 2**32, scale=shown.scale * self.scale)
         camera = replace(Camera.read(self.camera), radius=Camera().framing(mesh).radius)
         state = ViewState(camera, environment=open_environment(self.environment), **looks)

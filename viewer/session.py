@@ -56,13 +56,13 @@ def view(
     if turntable:
         check_turntable(turntable, size, options.frames)
     pictures = [path for path in (screenshot, turntable) if path]
-    inputs = [mesh, shader, model, photo, options.environment]
+    changes = dict(controls or {})
+    inputs = [mesh, shader, model, photo, options.environment, changes.get("colours_from")]
     for path in pictures:
         Output(path, PICTURE, inputs=inputs, force=force).check()
     if (shader or model) if photo else (output or train):
         raise TexgenError("Training takes a photo, and no shader or model. See --photo.")
-    changes = dict(controls or {})
-    UNCHANGED.changed(**changes)
+    UNCHANGED.changed(**{name: x for name, x in changes.items() if name != "colours_from"})
     fitted, opened = (
         fitted_mesh(mesh or DEFAULT_MESH, options.up),
         Photo.read(photo) if photo else None,
@@ -82,6 +82,8 @@ def view(
     if changes.keys() & LIVE_CONTROLS and not (source.program.shaping or opened):
         raise TexgenError(f"{shader} takes no controls. Pass its model, or export it with --glsl.")
     state = options.state(source, fitted, changes)
+    if shader and state.controls.finish != source.program.controls.finish:
+        raise TexgenError(f"{shader} has its finish compiled in. Pass its model instead.")
     with ExitStack() as stack:
         if pictures:
             context = stack.enter_context(headless_context())

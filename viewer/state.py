@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from PIL import ImageColor
 
-from texgen.controls.values import CONTROLS, UNCHANGED, Controls
+from texgen.controls.values import CONTROLS, FIXED, UNCHANGED, Controls
 from texgen.lighting.environment import BACKGROUND, Environment, open_environment
 from texgen.meshes import Mesh
 from texgen.viewer.camera import Camera
 
 SWEEP_SLOPE = 2.0
+PLAIN_ROUGHNESS = 0.7
 UNLIT_BACKGROUND = "#212429"
 CUT_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1), "corner": (1, 1, 1)}
 
@@ -31,7 +32,7 @@ class ViewState:
     cut_axis: str = "z"
     unlit: bool = False
     filtered: bool = True
-    roughness: float = 0.7  # where the texture has none
+    roughness: float | None = None  # in place of the texture's
     metallic: float = 0.0
     environment: Environment = field(default_factory=open_environment)
     light_angle: float = 0.0  # degrees about y
@@ -42,13 +43,25 @@ class ViewState:
     mix: float | None = None  # for a blend
     sweep: bool = True  # whether the mix moves a border across the mesh, or holds everywhere
     long_axis: int = 0  # the mesh's
+    metres: float = 1.0  # along it
     up: str = "y"  # in the files of meshes
     controls: Controls = UNCHANGED  # but for the seed and the scale, which are above
     clock: float = 0.0  # seconds of drift, on top of the controls' own
 
     def around(self, mesh: Mesh) -> "ViewState":
         sides = mesh.positions.max((0, 1)) - mesh.positions.min((0, 1))
-        return replace(self, camera=self.camera.framing(mesh), long_axis=int(sides.argmax()))
+        camera, axis = self.camera.framing(mesh), int(sides.argmax())
+        return replace(self, camera=camera, long_axis=axis, metres=mesh.unit)
+
+    @property
+    def photo_widths(self) -> float:
+        """Along the mesh. If the photo's width is known, the scale multiplies its true size."""
+        return self.scale * (self.metres / width if (width := self.controls.metres) else 1)
+
+    @property
+    def plain_roughness(self) -> float:
+        """Of a texture that has none."""
+        return PLAIN_ROUGHNESS if self.roughness is None else self.roughness
 
     @property
     def background_colour(self) -> tuple[float, ...]:
@@ -64,20 +77,21 @@ class ViewState:
         return self.controls.changed(seed=self.seed, scale=float(f"{self.scale:.6g}"))
 
     def with_controls(self, controls: Controls) -> "ViewState":
-        live = UNCHANGED.changed(**controls.live)
-        return replace(self, controls=live, seed=controls.seed, scale=controls.scale)
+        others = controls.changed(seed=UNCHANGED.seed, scale=UNCHANGED.scale)
+        return replace(self, controls=others, seed=controls.seed, scale=controls.scale)
 
     def on_top_of(self, compiled: Controls) -> "ViewState":
-        """The same view, for a shader that adds a seed and multiplies by a scale of its own."""
-        controls = replace(self.controls, seed=compiled.seed, scale=compiled.scale)
-        seed, scale = (self.seed - compiled.seed) % 2**32, self.scale / compiled.scale
+        """The same view, for a shader that has a seed, a scale and a finish of its own."""
+        own = {name: getattr(compiled, name) for name in (*FIXED, "finish")}
+        controls = self.controls.changed(**own, width=UNCHANGED.width)
+        seed, scale = (self.seed - compiled.seed) % 2**32, self.photo_widths / compiled.scale
         return replace(self, controls=controls, seed=seed, scale=scale)
 
     @property
     def visible_surface(self) -> object:
-        """All that PyTorch's picture depends on: the light does not."""
+        """All that PyTorch's picture depends on: the environment does not."""
         texture = self.seed, self.scale, self.ramp, self.filtered, self.present_controls
-        return self.camera, self.cut, self.cut_axis, texture
+        return self.camera, self.cut, self.cut_axis, self.unlit, texture
 
     @property
     def present_controls(self) -> Controls:

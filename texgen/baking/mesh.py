@@ -11,7 +11,7 @@ from texgen.baking.placement import Placement
 from texgen.baking.raster import PATCH, Raster
 from texgen.baking.rewriting import BakedScene
 from texgen.baking.scene import open_scene
-from texgen.baking.texels import Surface, TexelBaker
+from texgen.baking.texels import Surface, TexelBaker, map_names
 from texgen.baking.unwrapping import unwrapped
 from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
@@ -20,6 +20,7 @@ from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.controls.shaping import BUMP_RELIEF
 from texgen.gl.context import headless_context
 from texgen.images import png_bytes
+from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.meshes.mesh import UP_AXES, Array
 from texgen.meshes.reading import naming_damage
 from texgen.meshes.references import referenced_files
@@ -29,6 +30,7 @@ from texgen.outputs import MESH, PICTURE, Output, Unnamed
 
 USUAL_SIZE, MAX_SIZE = 1024, 8192
 MAX_PADDING = 64
+PLAIN_LEVEL = round(255 * PLAIN_SURFACE["roughness"])
 MAX_UV_SET = 255
 FARTHEST_POINT = 10_000  # in photo widths: there a float resolves half a texel
 COARSEST_TEXEL = 1 / 64  # in photo widths: a wider one averages most of a material away
@@ -41,15 +43,17 @@ def bake_mesh(
 ) -> list[Path]:
     """Write `path` as a .png of the colour and as a .glb, and return those two.
 
-    A material's other maps go beside them, as NAME_normal.png, NAME_roughness.png and
-    NAME_height.png. With UDIM tiles each name ends as in NAME.1001.png, and the first is returned.
+    A material's other maps go beside them, as NAME_normal.png, NAME_roughness.png and so
+    on. With UDIM tiles each name ends as in NAME.1001.png, and the first is returned.
     The keywords are the fields of `BakeOptions`.
     """
     options = BakeOptions(**keywords)
     if options.depth is not None:
         raise TexgenError("A mesh has no --depth. Leave out one of --mesh and --depth.")
     size = USUAL_SIZE if options.size is None else options.size
-    scale, fit, unwrap = 1 if options.scale is None else options.scale, options.fit, options.unwrap
+    scale, unwrap = 1 if options.scale is None else options.scale, options.unwrap
+    fit = not model.controls.metres if options.fit is None else options.fit
+    scale = scale if fit else scale / (model.controls.metres or 1)
     check_range("size", size, 1, MAX_SIZE)
     check_range("padding", options.padding, 0, MAX_PADDING)
     check_range("UV set", options.uv_set or 0, 0, MAX_UV_SET)
@@ -85,9 +89,13 @@ def bake_mesh(
         paths = _map_paths(scene_path, np.unique(tiles).tolist(), model)
         output.check(*(file for names in paths.values() for file in names.values()))
 
-        bumps = "normal" in model.surface_maps
+        bumps = "normal" in (names := map_names(model))
         with naming_damage(scene.path):
-            own = [part.tangents() for part in scene.parts] if bumps else None
+            own = (
+                [part.tangents() for part in scene.parts]
+                if bumps or "anisotropy" in names
+                else None
+            )
             baked = BakedScene(scene, tiles, own)
         surface = Surface(
             positions, seen.normals, scene.uvs, scene.seen_tangents(own) if own else None
@@ -95,20 +103,24 @@ def bake_mesh(
         baker = TexelBaker(placement, surface, size, options.padding, options.filtered)
         files: dict[Path, bytes] = {}
         done, total = count(1), len(paths) * len(range(0, size, PATCH)) ** 2
-        for tile, names in paths.items():
+        for tile, places in paths.items():
             faces = np.flatnonzero(tiles == tile)
             patches = raster.patches(surface.uvs[faces], size)
             maps = baker.maps(faces, patches, lambda: options.on_progress(next(done) / total))
-            baked.add_maps(tile, pngs := {name: png_bytes(levels) for name, levels in maps.items()})
+            pngs = {name: png_bytes(levels) for name, levels in maps.items()}
+            if "metalness" in maps:  # glTF has it in the blue of the roughness
+                rough = maps.get("roughness", np.full_like(maps["metalness"], PLAIN_LEVEL))
+                both = {"roughness": png_bytes(np.dstack([rough, rough, maps["metalness"]]))}
+            baked.add_maps(tile, pngs | both if "metalness" in maps else pngs, model.shaping.finish)
             if bumps and options.normals == "directx":
                 pngs["normal"] = png_bytes(maps["normal"] ^ np.array([0, 255, 0], np.uint8))
-            files |= {names[name]: png for name, png in pngs.items()}
+            files |= {places[name]: png for name, png in pngs.items()}
 
     output.write(files | {scene_path: baked.encoded()})
     first, *others = files
     if others:
         log.info(f"Also wrote {', '.join(map(str, others))}")
-    from_brightness = "height" not in model.sampler.surface_maps
+    from_brightness = not (model.traits.heights or "height" in model.sampler.surface_maps)
     if relief := BUMP_RELIEF * abs(model.controls.bumps) if from_brightness else model.relief:
         log.info(f"The height from black to white is {relief * side / widths:.4g} mesh units.")
     return [first, scene_path]
@@ -137,7 +149,7 @@ def _output(place: PathLike, mesh: Path, model: Model, force: bool) -> Output:
     return Output(
         path.with_suffix(".glb"),
         PICTURE if is_picture else MESH,
-        inputs=[mesh, model.source],
+        inputs=[mesh, *model.files],
         photos=model.photo_files,
         force=force,
         named=path.with_suffix(path.suffix.lower()) if is_named else Unnamed(path),
@@ -145,7 +157,7 @@ def _output(place: PathLike, mesh: Path, model: Model, force: bool) -> Output:
 
 
 def _map_paths(glb: Path, tiles: list[int], model: Model) -> dict[int, dict[str, Path]]:
-    endings = {"albedo": "", **{name: f"_{name}" for name in model.surface_maps}}
+    endings = {name: f"_{name}" for name in map_names(model)} | {"albedo": ""}
     return {
         tile: {
             name: glb.with_name(f"{glb.stem}{ending}{f'.{tile}' * bool(tile)}.png")

@@ -10,6 +10,7 @@ import numpy as np
 from texgen.baking.glb import INDICES, VERTICES, Glb
 from texgen.baking.scene import Part, Scene
 from texgen.base.notices import log
+from texgen.controls.finishes import ANISOTROPY, COAT_ROUGHNESS, Finish
 from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.meshes.corners import welded
 from texgen.meshes.formats.accessors import Json
@@ -49,11 +50,11 @@ class BakedScene:
             self._stand_up()
         root["asset"] = root["asset"] | {"version": "2.0", "generator": "texgen"}
 
-    def add_maps(self, tile: int, pngs: Mapping[str, bytes]) -> None:
-        """glTF has no place for a height."""
+    def add_maps(self, tile: int, pngs: Mapping[str, bytes], finish: Finish) -> None:
+        """glTF has no place for a height. Any metalness is in the roughness's blue as well."""
         glb, textures = self._glb, {}
         glb.root["samplers"] = [SMOOTH if self._repeats else SMOOTH | CLAMPED]
-        for name in (name for name in pngs if name != "height"):
+        for name in (name for name in pngs if name not in ("height", "metalness")):
             image = {"name": f"{name}.{tile}" if tile else name, "mimeType": "image/png"}
             source = glb.append("images", image | {"bufferView": glb.view(pngs[name])})
             textures[name] = glb.append("textures", {"source": source, "sampler": 0})
@@ -65,8 +66,12 @@ class BakedScene:
                 values["baseColorTexture"] = uses["albedo"]
                 if "roughness" in uses:
                     values |= {"metallicRoughnessTexture": uses["roughness"], "roughnessFactor": 1}
-                if "normal" in uses:
-                    material["normalTexture"] = uses["normal"]
+                values["metallicFactor"] = int("metalness" in pngs)
+                for name, key in (("normal", "normalTexture"), ("ao", "occlusionTexture")):
+                    material |= {key: uses[name]} if name in uses else {}
+                if extensions := _finish_extensions(finish, uses):
+                    material["extensions"] = extensions
+                    glb.root["extensionsUsed"] = sorted({*glb.root["extensionsUsed"], *extensions})
 
     def encoded(self) -> bytes:
         return self._glb.encoded()
@@ -207,6 +212,17 @@ class BakedScene:
 def _has_target(channel: Json) -> bool:
     pointer = channel["target"].get("extensions", {}).get(POINTER, {}).get("pointer", "")
     return not pointer.startswith(("/materials/", "/meshes/"))
+
+
+def _finish_extensions(finish: Finish, uses: Json) -> Json:
+    made: Json = {}
+    if finish.coat:
+        coat = {"clearcoatFactor": finish.coat, "clearcoatRoughnessFactor": COAT_ROUGHNESS}
+        made["KHR_materials_clearcoat"] = coat
+    if finish.sheen:
+        strength = {"anisotropyStrength": round(finish.sheen * ANISOTROPY, 4)}
+        made["KHR_materials_anisotropy"] = strength | {"anisotropyTexture": uses["anisotropy"]}
+    return made
 
 
 def _drop_extensions(value: object) -> None:

@@ -14,16 +14,16 @@ from texgen.images import Map, top_level
 from texgen.meshes.mesh import Array, Indices
 from texgen.meshes.normals import dot, unit
 from texgen.meshes.tangents import uv_axes
+from texgen.models.model import Model
 from texgen.pointwise.averaging import mean_value
+from texgen.samplers.kind import COLUMNS
 
-# For each map: its columns in a `Material`, and its depth.
-FORMS = {
-    "albedo": (slice(0, 3), np.uint8),
-    "roughness": (slice(3, 4), np.uint8),
-    "height": (slice(4, 5), np.uint16),
-    "normal": (slice(5, 8), np.uint8),
-}
+PLACES = COLUMNS | {"anisotropy": slice(10, 13)}  # of each map, among a texel's values
 MOST_SAMPLES = 4  # along a texel's side, for a model that has no filter
+
+
+def map_names(model: Model) -> tuple[str, ...]:
+    return "albedo", *model.surface_maps, *["anisotropy"] * bool(model.shaping.finish.sheen)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Surface:
     positions: Array
     normals: Array
     uvs: Array
-    tangents: Array | None  # only bumps need them
+    tangents: Array | None  # only bumps and fibres need them
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class TexelBaker:
     ) -> dict[str, Map]:
         """Top row first. The patches count their faces within `faces`."""
         maps: dict[str, Map] = {}
-        for name in ("albedo", *self.placement.model.surface_maps):
-            columns, kind = FORMS[name]
+        for name in map_names(self.placement.model):
+            columns, kind = PLACES[name], np.uint16 if name == "height" else np.uint8
             maps[name] = np.zeros((self.size, self.size, columns.stop - columns.start), kind)
         covered = np.zeros((self.size, self.size), bool)
         for patch in patches:
@@ -58,7 +58,7 @@ class TexelBaker:
             if len(patch.faces):
                 values = self._values(faces[patch.faces], patch.weights).clip(0, 1)
                 for name, levels in maps.items():
-                    own = values[:, FORMS[name][0]] * top_level(levels)
+                    own = values[:, PLACES[name]] * top_level(levels)
                     levels[patch.place][patch.covered] = own.round()
             on_patch()
         _pad(maps, covered, self.padding)
@@ -74,9 +74,11 @@ class TexelBaker:
         positions, normals = mixed(surface.positions), mixed(surface.normals)
         steps = np.stack(uv_axes(surface.positions[faces], surface.uvs[faces])[:2], 1)
         made = self._averaged(positions, normals, steps / self.size * self.filtered)
-        if surface.tangents is not None:
-            made[:, 5:] = _in_frame(made[:, 5:], normals, mixed(surface.tangents)) / 2 + 0.5
-        return made
+        if surface.tangents is None:
+            return made
+        tangents, bent = mixed(surface.tangents), PLACES["normal"]
+        made[:, bent] = _in_frame(made[:, bent], normals, tangents) / 2 + 0.5
+        return np.hstack([made, _across(self.placement.model.shaping.fibre, normals, tangents)])
 
     def _averaged(self, positions: Array, normals: Array, steps: Array) -> NDArray:
         """`steps` are a texel's two sides."""
@@ -86,7 +88,7 @@ class TexelBaker:
         if model.sampler.filters:
             return self._sampled(positions, normals, np.sqrt(np.square(lengths).mean(1)))
         counts = np.ceil(lengths.max(1) * texels - 0.01).clip(1, MOST_SAMPLES).astype(int)
-        made = np.empty((len(positions), 8 if model.surface_maps else 3))
+        made = np.empty((len(positions), 10 if model.surface_maps else 3))
         for count in np.unique(counts):
             ticks, rows = (np.arange(count) + 0.5) / count - 0.5, counts == count
             spread = positions[rows, None] + np.array([*product(ticks, ticks)]) @ steps[rows]
@@ -98,7 +100,9 @@ class TexelBaker:
         model, seed = self.placement.model, self.placement.seed
         points, footprint = self.placement.points(positions), np.minimum(footprint, 1e6)
         if model.surface_maps:
-            return np.column_stack(model.material(points, normals, seed, footprint=footprint))
+            return np.column_stack(
+                [*model.outputs(points, normals, seed, footprint=footprint).values()]
+            )
         return model.sample(points, seed, normals=normals, footprint=footprint)
 
 
@@ -109,6 +113,16 @@ def _in_frame(bent: Array, normals: Array, tangents: Array) -> Array:
     duals = np.cross(across, normals), np.cross(normals, along), np.cross(along, across)
     local = unit(np.column_stack([dot(dual, bent) for dual in duals]) * tangents[:, 3:])
     return np.where(local[:, 2:] > 0, local, (0, 0, 1))
+
+
+def _across(fibre: Array, normals: Array, tangents: Array) -> Array:
+    """As KHR_materials_anisotropy: the way in which a highlight stretches, and how much."""
+    across, along = np.cross(unit(normals), fibre), tangents[:, :3]
+    x, y = dot(across, along), dot(across, np.cross(unit(normals), along)) * tangents[:, 3]
+    # A direction is as good as its opposite. The one nearer an axis keeps filtered texels apart.
+    sign, strength = np.where(np.abs(x) > np.abs(y), np.sign(x), np.sign(y)), np.hypot(x, y)
+    way = np.column_stack([x, y]) * (sign / np.maximum(strength, 1e-6))[:, None]
+    return np.column_stack([way / 2 + 0.5, strength])
 
 
 def _pad(maps: dict[str, Map], covered: NDArray[np.bool_], texels: int) -> None:

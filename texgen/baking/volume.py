@@ -59,7 +59,7 @@ def bake_volume(
     placement, force = Placement(model, scale, options.offset, options.seed), options.force
     block = _Block(placement, size, depth, options.on_progress)
     suffix = "" if folder else path.suffix.lower()
-    output_at = partial(Output, inputs=[model.source], photos=model.photo_files, force=force)
+    output_at = partial(Output, inputs=model.files, photos=model.photo_files, force=force)
     match suffix:
         case "":
             digits = max(4, len(str(depth - 1)))

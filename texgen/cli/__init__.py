@@ -2,7 +2,8 @@
 
 from texgen.base.terminal import Version, grouped, new_app, run
 from texgen.cli import describing, doctor, outputs, spaces, training
-from texgen.controls.values import CONTROLS, LIVE_CONTROLS
+from texgen.controls.flags import FLAGS
+from texgen.controls.values import FIXED
 
 app = new_app(
     "Turn one photo of a material into an infinite 3D texture that ships as a small shader."
@@ -19,7 +20,7 @@ BAKING = {
     "The texture": ("offset", "seed", "filtered"),
     "For a volume": ("depth",),
     "For a mesh": ("fit", "padding", "unwrap", "uv_set", "udim", "normals", "up"),
-    "Controls": LIVE_CONTROLS,
+    "Controls": [name for name in FLAGS if name not in FIXED],
 }
 
 
@@ -31,7 +32,7 @@ def common(version: Version = False) -> None:
 app.command(cls=grouped(TRAINING))(training.train)
 app.command()(training.inspect)
 for command in (outputs.export, outputs.shape, outputs.sample):
-    app.command(cls=grouped({"Controls": CONTROLS}))(command)
+    app.command(cls=grouped({"Controls": FLAGS}))(command)
 app.command(cls=grouped(BAKING))(outputs.bake)
 app.command()(outputs.gallery)
 app.command()(describing.verify)

@@ -91,9 +91,7 @@ def sample(
 
     image_format(output)
     loaded = texgen.load(model).shaped(**controls)
-    picture = Output(
-        output, PICTURE, inputs=[loaded.source], photos=loaded.photo_files, force=force
-    )
+    picture = Output(output, PICTURE, inputs=loaded.files, photos=loaded.photo_files, force=force)
     picture.check()
     picture.write({output: image_bytes(output, to_image(loaded.slice(size, seed)))})
     print(f"Wrote {output}")

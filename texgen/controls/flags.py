@@ -2,12 +2,15 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Context, Option
 
 from texgen.base.terminal import expanded
 from texgen.controls.values import CONTROLS, Control, Triple
+
+FLAGS = (*CONTROLS, "colours_from")
 
 
 def with_controls(command: Callable[..., None]) -> Callable[..., None]:
@@ -25,6 +28,8 @@ def with_controls(command: Callable[..., None]) -> Callable[..., None]:
         return changes | {name: CONTROLS[name].default for name in typed}
 
     options = {name: _option(x) for name, x in CONTROLS.items() if name not in own}
+    photo = Option(metavar="PHOTO", help="Replaces the main colours by those of this photo.")
+    options["colours_from"] = _keyword("colours_from", Annotated[Path | None, photo])
     context = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=Context)
     return expanded(command, "controls", options | {"context": context}, given)
 
@@ -33,13 +38,17 @@ def as_flags(changes: Mapping[str, Any]) -> list[str]:
     words = []
     for name, value in changes.items():
         numbers = value if CONTROLS[name].is_triple else [value]
-        words += [f"--{name}", *(repr(number).removesuffix(".0") for number in numbers)]
+        words += [f"--{name}", *(str(number).removesuffix(".0") for number in numbers)]
     return words
 
 
 def _option(control: Control) -> inspect.Parameter:
     kind: Any = Triple if control.is_triple else type(control.default)
     parts = ("R G B" if control.name == "tint" else "X Y Z") if control.is_triple else None
-    annotation = Annotated[kind | None, Option(help=control.meaning, metavar=parts)]
+    option = Option(help=control.meaning, metavar=parts)
+    return _keyword(control.name, Annotated[kind | None, option])
+
+
+def _keyword(name: str, annotation: Any) -> inspect.Parameter:
     by_keyword = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(control.name, by_keyword, default=None, annotation=annotation)
+    return inspect.Parameter(name, by_keyword, default=None, annotation=annotation)

@@ -2,13 +2,18 @@
 
 import json
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from texgen.controls.values import UNCHANGED, Controls, Triple
+from texgen.base.errors import TexgenError
+from texgen.base.files import PathLike, digest_of
+from texgen.controls.finishes import Finish
+from texgen.controls.swatches import MOST, photo_colours, read_colour, read_replacements
+from texgen.controls.values import LIVE_CONTROLS, UNCHANGED, Control, Controls, Triple
 
 LUMA = (0.2126, 0.7152, 0.0722)
 BUMP_RELIEF = 0.005  # photo widths from black to white, at `bumps` 1
@@ -16,6 +21,11 @@ BUMP_RELIEF = 0.005  # photo widths from black to white, at `bumps` 1
 # that every product is exact in 32 bits.
 PIECES = 4096
 PIECE_STEPS = (3355, 2749, 2251)
+# Under a translucent surface: the samples, the photo widths between them, and their blur for each.
+DEPTH_LAYERS, DEPTH_STEP, DEPTH_BLUR = 2, 0.008, 0.6
+REFRACTIVE_INDEX = 1.5
+OPEN_HEIGHT = 0.65  # above which nothing is occluded
+NO_FINISH = Finish()
 Array = NDArray[np.float64]
 
 
@@ -24,17 +34,69 @@ class Shaping:
     controls: Controls = UNCHANGED
     grain_degrees: float = 0.0  # in the xy plane
     mean: Triple = (0.5, 0.5, 0.5)  # the colour that contrast leaves in place
+    finish: Finish = NO_FINISH  # what that control does to this texture
+    swatches: tuple[Triple, ...] = ()  # its main colours
 
     @classmethod
     def read(cls, text: str) -> "Shaping":
         found = json.loads(text)
         red, green, blue = map(float, found.pop("mean"))
         grain = float(found.pop("grain_degrees"))
-        return cls(UNCHANGED.changed(**found), grain, (red, green, blue))
+        finish = Finish(*map(float, found.pop("finished", ())))
+        swatches = tuple(map(read_colour, found.pop("swatches", ())[:MOST]))
+        return cls(UNCHANGED.changed(**found), grain, (red, green, blue), finish, swatches)
 
     def __str__(self) -> str:
         own: dict[str, Any] = {"grain_degrees": self.grain_degrees, "mean": self.mean}
+        own |= {"finished": self.finish, "swatches": self.swatches}
         return json.dumps(self.controls.changes() | own)
+
+    @property
+    def is_plain(self) -> bool:
+        return self.controls == UNCHANGED and self.finish == NO_FINISH
+
+    @property
+    def compiled_key(self) -> str:
+        """Tells apart the shaders that one texture can give."""
+        return digest_of([repr((self.finish, self.controls.seed, self.controls.scale)).encode()])
+
+    def added_outputs(self, outputs: Collection[str]) -> list[str]:
+        """Those that its finish gives a texture that has these."""
+        occludes = self.finish.occlusion and "height" in outputs
+        wanted = {"roughness": self.finish.evenness, "ao": occludes}
+        return [name for name, is_wanted in wanted.items() if is_wanted and name not in outputs]
+
+    @property
+    def colours(self) -> list[Triple]:
+        """What each swatch becomes."""
+        replaced = read_replacements(self.controls.recolour)
+        return [replaced.get(number, own) for number, own in enumerate(self.swatches, 1)]
+
+    @property
+    def parameters(self) -> dict[str, Control]:
+        """All that a shader takes live: the controls that are numbers, and then the colours."""
+        numbered = ((f"colour{n}", own, n) for n, own in enumerate(self.swatches, 1))
+        colours = (Control(x, own, f"Main colour {n}, in sRGB.") for x, own, n in numbered)
+        return LIVE_CONTROLS | {control.name: control for control in colours}
+
+    @property
+    def live(self) -> dict[str, Any]:
+        """The value of each parameter."""
+        values = (*self.controls.live.values(), *self.colours)
+        return dict(zip(self.parameters, values, strict=True))
+
+    @property
+    def types(self) -> dict[str, str]:
+        return {name: control.type for name, control in self.parameters.items()}
+
+    def changed(self, /, colours_from: PathLike | None = None, **changes: Any) -> Controls:
+        """Its controls with these changes. A `recolour` goes on top of a photo's colours."""
+        replaced, count = read_replacements(changes.get("recolour", {})), len(self.swatches)
+        if (replaced or colours_from) and max(replaced, default=1) > count:
+            raise TexgenError(f"This texture has {count} main colours. `texgen info` lists them.")
+        if colours_from:
+            changes["recolour"] = dict(enumerate(photo_colours(colours_from, count), 1)) | replaced
+        return self.controls.changed(**changes)
 
     @property
     def grain(self) -> Array:
@@ -58,6 +120,18 @@ class Shaping:
         own = self.controls
         place = (own.piece * np.array(PIECE_STEPS, np.int64) / PIECES + 0.5) % 1 - 0.5
         return np.add(own.shift, np.multiply(own.drift, own.time)) + own.spread * place
+
+    @property
+    def fibre(self) -> Array:
+        """The grain's direction on the object."""
+        along = np.linalg.solve(self.matrix, self.grain)
+        return along / np.linalg.norm(along)
+
+    @property
+    def lit_finish(self) -> Triple:
+        """As shaders/light/material.j2 takes it: the coat, the sheen and the mean brightness."""
+        mean = float(np.dot(self.mean, LUMA)) ** (1 + self.finish.darkening)
+        return self.finish.coat, self.finish.sheen, max(mean, 0.05)
 
     def moved(self, points: NDArray) -> NDArray[np.float32]:
         return (points @ self.matrix.T + self.offset).astype(np.float32)

@@ -1,5 +1,7 @@
 """The controls. The panel, the flags and every wrapper's parameters are made from these fields."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
@@ -7,13 +9,15 @@ import numpy as np
 
 from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
+from texgen.controls.finishes import FINISHES
+from texgen.controls.swatches import Triple as Triple, written_replacements
 
-Triple = tuple[float, float, float]
 Range = tuple[float, float]
 ZERO, ONE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
 FAR = 1000  # in photo widths: past it a float cannot resolve the finest octave
 LEAST_STRETCH = 0.01
-VERSION = 9  # the first model format that holds them all
+METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+WIDTHS = (1e-4, 1e4)  # in metres
 # Every shader takes a seed and a scale of its own already, so these two are compiled in.
 FIXED = ("seed", "scale")
 
@@ -22,8 +26,10 @@ class Control(NamedTuple):
     name: str
     default: Any
     meaning: str
-    usual: Range  # what a slider spans
-    allowed: Range
+    usual: Range = (0, 1)  # what a slider spans
+    allowed: Range = (0, 1)
+    version: int = 8  # the first model format that holds it
+    read: Callable[[Any], str] | None = None  # for one that is text: its usual form
 
     @property
     def is_triple(self) -> bool:
@@ -36,6 +42,8 @@ class Control(NamedTuple):
 
     def checked(self, value: Any) -> Any:
         """As the type of its default."""
+        if self.read:
+            return self.read(value)
         try:
             numbers = np.asarray(value)
         except ValueError:
@@ -50,8 +58,31 @@ class Control(NamedTuple):
         return tuple(map(float, numbers)) if self.is_triple else type(self.default)(numbers)
 
 
-def _control(default: Any, usual: Range, allowed: Range, meaning: str) -> Any:
-    return field(default=default, metadata={"meaning": meaning, "usual": usual, "allowed": allowed})
+def _control(default: Any, usual: Range, allowed: Range, meaning: str, version: int = 8) -> Any:
+    details = {"meaning": meaning, "usual": usual, "allowed": allowed, "version": version}
+    return field(default=default, metadata=details)
+
+
+def _text(default: str, read: Callable[[Any], str], meaning: str) -> Any:
+    return field(default=default, metadata={"meaning": meaning, "read": read, "version": 10})
+
+
+def _finish(name: Any) -> str:
+    check_choice("finish", name, ("auto", *FINISHES))
+    return str(name)
+
+
+def _metres(width: Any) -> float | None:
+    if width == "none":
+        return None
+    if not (parts := re.fullmatch(rf"\s*(\d*\.?\d+)\s*({'|'.join(METRES)})\s*", str(width))):
+        raise TexgenError(f"Cannot read the width {width!r}. Write it like 30cm, 2m or 12in.")
+    check_range("width in metres", metres := float(parts[1]) * METRES[parts[2]], *WIDTHS)
+    return metres
+
+
+def _width(width: Any) -> str:
+    return "".join(width.split()) if _metres(width) else "none"
 
 
 @dataclass(frozen=True)
@@ -82,8 +113,13 @@ class Controls:
         0.0, (0, 10), (0, FAR), "How far apart the instances' pieces lie, in photo widths."
     )
     piece: int = _control(0, (0, 100), (0, 2**22), "The instance's number, for the spread.")
-    seed: int = _control(0, (0, 100), (0, 2**32 - 1), "Picks another piece of the material.")
-    scale: float = _control(1.0, (0.05, 50), (1e-6, 10**6), "Photo widths in one unit.")
+    seed: int = _control(0, (0, 100), (0, 2**32 - 1), "Picks another piece of the material.", 9)
+    scale: float = _control(1.0, (0.05, 50), (1e-6, 10**6), "Photo widths in one unit.", 9)
+    finish: str = _text("auto", _finish, f"{', '.join(FINISHES)}, or auto for the photo's own.")
+    recolour: str = _text(
+        "none", written_replacements, "Replaces main colours by number, like 1=green,3=#ffd700."
+    )
+    width: str = _text("none", _width, "How wide the photo is, like 30cm, for true size.")
 
     def __post_init__(self) -> None:
         for name, control in CONTROLS.items():
@@ -96,8 +132,12 @@ class Controls:
     @property
     def version(self) -> int:
         """The first model format that holds these values."""
-        changes = self.changes()
-        return VERSION if changes.keys() & FIXED else 8 if changes else 1
+        return max((CONTROLS[name].version for name in self.changes()), default=1)
+
+    @property
+    def metres(self) -> float | None:
+        """The photo's width, if it is known."""
+        return _metres(self.width)
 
     @property
     def live(self) -> dict[str, Any]:
@@ -116,5 +156,6 @@ class Controls:
 
 
 CONTROLS = {one.name: Control(one.name, one.default, **one.metadata) for one in fields(Controls)}
-LIVE_CONTROLS = {name: control for name, control in CONTROLS.items() if name not in FIXED}
+LIVE_CONTROLS = {name: x for name, x in CONTROLS.items() if not (name in FIXED or x.read)}
+VERSION = max(control.version for control in CONTROLS.values())
 UNCHANGED = Controls()

@@ -8,7 +8,6 @@ from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, names_folder, readable
 from texgen.base.notices import Listener, log, notify, relays_notices
-from texgen.controls.values import UNCHANGED
 from texgen.images import png_bytes
 from texgen.meshes import Mesh
 from texgen.meshes.shapes import fitted_mesh
@@ -60,7 +59,7 @@ def export(
     files |= {file: png_bytes(levels) for file, levels in made.maps.items()}
     files |= {file: text.encode() for file, text in made.imports.items() if file not in imported}
     kind = shader_kind(suffix)
-    output = Output(path, kind, inputs=[model.source, mesh], photos=model.photo_files, force=force)
+    output = Output(path, kind, inputs=[*model.files, mesh], photos=model.photo_files, force=force)
     output.optional = set(made.settings)
     written = output.write(files, keep=imported)
     if notice:
@@ -85,7 +84,7 @@ def request_for(model: Model, target: str, name: str, path: Path) -> Request:
         if getattr(program, textures) and textures not in TARGETS[target].holds:
             able = (x for x, one in TARGETS.items() if one.is_bare and textures in one.holds)
             raise TexgenError(refusal.format(target=target, able=", ".join(able)))
-    if not TARGETS[target].is_bare or model.controls != UNCHANGED:
+    if not TARGETS[target].is_bare or not model.shaping.is_plain:
         program = with_controls(program, model.shaping)
     return Request(program, path, name)
 

@@ -47,7 +47,7 @@ def write_gallery(
         link = _free_name(entry.title, {card["link"] for card in cards})
         parts = page_parts(request)
         pages[output / link] = request.render("targets/html.html", **parts, **staged).encode()
-        drawn = parts | {"controls": request.program.controls.live}
+        drawn = parts | {"controls": request.shaping.live}
         cards.append(entry._asdict() | {"link": link, "drawn": drawn})
         on_progress(number / len(entries))
     if not cards:

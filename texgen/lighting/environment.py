@@ -9,6 +9,7 @@ from PIL import Image
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
+from texgen.controls.finishes import COAT_ROUGHNESS
 from texgen.images.decoding import stated_size
 from texgen.images.reading import read_radiance
 from texgen.lighting import panorama, prefiltering
@@ -25,6 +26,7 @@ SHADOW_RADII, GROUND_RADII = 1.02, 2.4  # how far the maps and the ground reach,
 BACKGROUND = "#73767c"
 SUFFIXES = (".hdr", ".exr")
 FOR_SHADERS = {
+    "coat_roughness": COAT_ROUGHNESS,
     "groups": GROUPS,
     "group_size": GROUP_SIZE,
     "shadow_side": SHADOW_SIDE,

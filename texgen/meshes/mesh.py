@@ -32,11 +32,12 @@ class Mesh:
     positions: Array
     normals: Array
     uvs: Array | None = None
+    unit: float = 1.0  # its own, in those of its file
 
     def fitted(self) -> "Mesh":
         """Centred on the origin, with a longest side of 1."""
         centre, side = self.bounds
-        return replace(self, positions=(self.positions - centre) / side)
+        return replace(self, positions=(self.positions - centre) / side, unit=self.unit * side)
 
     def upright(self, up: str) -> "Mesh":
         return replace(self, positions=y_up(self.positions, up), normals=y_up(self.normals, up))

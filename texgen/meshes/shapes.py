@@ -1,6 +1,7 @@
 """Meshes that need no file."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import trimesh
@@ -33,7 +34,7 @@ def names_shape(path_or_name: PathLike) -> bool:
 def fitted_mesh(path_or_name: PathLike, up: str = "y") -> Mesh:
     """`up` is a file's upward axis."""
     if names_shape(path_or_name):
-        return SHAPES[str(path_or_name)]().fitted()
+        return replace(SHAPES[str(path_or_name)]().fitted(), unit=1.0)
     return read_mesh(path_or_name).upright(up).fitted()
 
 

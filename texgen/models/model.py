@@ -14,9 +14,12 @@ import torch
 from numpy.typing import ArrayLike, NDArray
 from torch import Tensor
 
+from texgen.appearance.detail import Detailed
+from texgen.appearance.traits import Traits
 from texgen.base.checks import check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.controls.shaping import Shaping
+from texgen.controls.swatches import hexadecimal, main_colours
 from texgen.controls.values import UNCHANGED, Controls
 from texgen.images import image_bytes, to_image
 from texgen.models.module import TextureModule
@@ -24,7 +27,7 @@ from texgen.models.planes import Planes
 from texgen.models.shaped import Shaped
 from texgen.pointwise.bump import unit_normals
 from texgen.pointwise.filtering import Filter, plain_filter
-from texgen.samplers.kind import CHUNK, SURFACE_MAPS, Sampler
+from texgen.samplers.kind import CHUNK, COLUMNS, PLAIN_EXTRAS, SURFACE_MAPS, Evaluator, Sampler
 from texgen.samplers.samples import Samples, as_rows, in_chunks
 from texgen.shading.program import ShaderProgram
 from texgen.voxels.network import FARTHEST_VOXEL
@@ -64,13 +67,20 @@ class Model:
     fitted_filter: Filter | None = None
     source: Path | None = field(default=None, compare=False)  # which no output may replace
     controls: Controls = UNCHANGED
+    traits: Traits = field(default_factory=Traits)
+    colour_photo: Path | None = field(default=None, compare=False)  # nor may one replace this
 
     def shaped(self, controls: Controls | None = None, /, **changes: Any) -> "Model":
         """A copy with these controls, or with some of its own changed.
 
         It samples, bakes, exports and saves with them: `model.shaped(stretch=2, contrast=1.2)`.
+        `colours_from` names a photo whose main colours replace its own.
         """
-        return replace(self, controls=(controls or self.controls).changed(**changes))
+        model = replace(self, controls=controls or self.controls)
+        if changes.keys() & {"recolour", "colours_from"}:
+            photo = changes.get("colours_from") or self.colour_photo
+            return replace(model, controls=model.shaping.changed(**changes), colour_photo=photo)
+        return replace(model, controls=model.controls.changed(**changes))
 
     @overload
     def sample(self, points: Tensor, seed: int = 0, **keywords: Unpack[_Keywords]) -> Tensor: ...
@@ -96,7 +106,8 @@ class Model:
         """
         colours = torch.empty(len(as_rows(points, "points")), 3, dtype=torch.float32)
         for part, samples in self._chunks(points, normals, mix, footprint):
-            colours[part] = self._evaluator.values(samples, check_seed(seed), self)[:, :3]
+            evaluator = self._unshaped if self.controls == UNCHANGED else self._shaped
+            colours[part] = evaluator.values(samples, check_seed(seed), self)[:, :3]
         return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
 
     def material(
@@ -112,13 +123,35 @@ class Model:
 
         A model that lacks a part gives a roughness of 0.7, a height of 0.5 or the plain normal.
         """
-        made = np.empty((len(as_rows(normals, "normals")), 8), np.float32)
+        made = self.outputs(points, normals, seed, mix=mix, footprint=footprint)
+        return Material(*(made[name] for name in Material._fields))
+
+    def outputs(
+        self,
+        points: ArrayLike,
+        normals: ArrayLike,
+        seed: int = 0,
+        *,
+        mix: ArrayLike | None = None,
+        footprint: ArrayLike = 0.0,
+        eye: ArrayLike | None = None,
+    ) -> dict[str, Floats]:
+        """The parts of `material` by name, and `metalness` and `ao`.
+
+        Given the place of the `eye`, a translucent stone's albedo shows what lies under it.
+        """
+        made, whole = np.empty((len(as_rows(normals, "normals")), 10), np.float32), self._whole
+        is_plain = self.controls == UNCHANGED and self.traits == Traits()
+        evaluator = self._unshaped if is_plain else whole._shaped
         for part, samples in self._chunks(points, normals, mix, footprint):
             assert samples.normals is not None
-            unit = unit_normals(samples.normals)
-            samples = replace(samples, normals=unit)
-            made[part] = self._evaluator.material(samples, unit, check_seed(seed), self).numpy()
-        return Material(made[:, :3], made[:, 3], made[:, 4], made[:, 5:])
+            samples = replace(samples, normals=(unit := unit_normals(samples.normals)))
+            rows = evaluator.material(samples, unit, check_seed(seed), whole)
+            if eye is not None and self.shaping.finish.depth:
+                eyes = torch.tensor(np.asarray(eye, np.float32)) - samples.points
+                rows[:, :3] = self._shaped.deep(rows[:, :3], samples, eyes, seed, self)
+            made[part] = rows.numpy()
+        return {n: made[:, x if x.stop - x.start > 1 else x.start] for n, x in COLUMNS.items()}
 
     def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> Floats:
         """The normal of `material`."""
@@ -165,7 +198,8 @@ class Model:
 
     def program(self) -> ShaderProgram:
         """Its shader without the controls, in no particular language."""
-        made = self.sampler.program(self)
+        made = self._whole.sampler.program(self._whole)
+        made = self.traits.detail.added_to(made, self.texels) if self.traits.detail else made
         return replace(made, cost=self.sampler.cost, model_name=self.file_name, digest=self.digest)
 
     def info(self) -> dict[str, Any]:
@@ -183,9 +217,21 @@ class Model:
             **({} if self.mix is None else {"mix": self.mix}),
             **({} if self.relief is None else {"relief": self.relief}),
             **({"filter": fitted} if self.sampler.freezes else {}),
+            "colours": ",".join(f"{n}={x}" for n, x in enumerate(self.colours, 1)),
+            "finish": self.traits.finish,
             **changes,
             **{key: value for key, value in self.training.items() if key != PHOTO_FILES},
         }
+
+    @property
+    def colours(self) -> list[str]:
+        """Its main colours as #rrggbb, the darkest first. `recolour` numbers them from 1."""
+        return list(map(hexadecimal, self.shaping.swatches))
+
+    @property
+    def files(self) -> list[Path | None]:
+        """Those that it was read from, which no output may replace."""
+        return [self.source, self.colour_photo]
 
     @property
     def photo_files(self) -> list[str]:
@@ -203,7 +249,8 @@ class Model:
     @property
     def relief(self) -> float | None:
         """The units between a material's heights 0 and 1. Other models have none."""
-        return self.sampler.relief
+        own = self.traits.heights.relief if self.traits.heights else self.sampler.relief
+        return own and own * self.traits.finished(self.controls.finish).relief
 
     @property
     def mix(self) -> float | None:
@@ -226,20 +273,39 @@ class Model:
         step = 1 / self.texels if self.sampler.has_voxels else 2.03 / MEAN_SIDE
         ticks = torch.arange(MEAN_SIDE) * step
         points = torch.cartesian_prod(ticks, ticks, torch.zeros(1))
-        mean = self.sampler.values(Samples(points), 0, self)[:, :3].double().mean(0)
-        red, green, blue = (round(part, 4) for part in mean.tolist())
-        return Shaping(self.controls, self.planes.grain_degrees, (red, green, blue))
+        colours = self.sampler.values(Samples(points), 0, self)[:, :3].double().numpy()
+        red, green, blue = (round(part, 4) for part in colours.mean(0).tolist())
+        finish = self.traits.finished(self.controls.finish)
+        swatches = self.traits.swatches or main_colours(colours)
+        mean = red, green, blue
+        return Shaping(self.controls, self.planes.grain_degrees, mean, finish, swatches)
 
     @property
     def surface_maps(self) -> tuple[str, ...]:
         """The parts of its `material`, other than the colour, that are not plain."""
-        bumps, roughen = self.controls.bumps, self.controls.roughen
-        changed = {"normal": bumps, "height": bumps, "roughness": roughen}
-        return tuple(x for x in SURFACE_MAPS if changed[x] or x in self.sampler.surface_maps)
+        own, bumps = self._whole.sampler.surface_maps, self.controls.bumps
+        found = {*own, *self.shaping.added_outputs(own)}
+        found -= set() if self.shaping.finish.relief else {"normal", "height"}
+        changed = {"normal": bumps, "height": bumps, "roughness": self.controls.roughen}
+        return tuple(x for x in (*SURFACE_MAPS, *PLAIN_EXTRAS) if x in found or changed.get(x))
+
+    @cached_property
+    def _whole(self) -> "Model":
+        """With any estimated height as a part of its network."""
+        if not (heights := self.traits.heights):
+            return self
+        heights = heights if self.relief else heights.flattened()
+        sampler, filter_ = heights.attached(self.sampler), heights.filter_from(self.filter)
+        traits = replace(self.traits, heights=None, swatches=self.shaping.swatches)
+        return replace(self, sampler=sampler, fitted_filter=filter_, traits=traits)
 
     @property
-    def _evaluator(self) -> Sampler | Shaped:
-        return self.sampler if self.controls == UNCHANGED else Shaped(self.sampler, self.shaping)
+    def _unshaped(self) -> Evaluator:
+        return Detailed(self.sampler, self.traits.detail) if self.traits.detail else self.sampler
+
+    @property
+    def _shaped(self) -> Shaped:
+        return Shaped(self._unshaped, self.sampler, self.shaping)
 
     def _chunks(self, *arrays: Any) -> Iterator[tuple[builtins.slice, Samples]]:
         for part, samples in in_chunks(self.sampler.chunk, *arrays):

@@ -3,11 +3,12 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from texgen import octaves
+from texgen.appearance.traits import Traits
 from texgen.base.errors import DAMAGE, Diverged, TexgenError, brief
 from texgen.base.files import PathLike
 from texgen.base.tensorfile import check_finite, is_finite, read_tensors, tensor_bytes
@@ -28,12 +29,17 @@ MIGRATION_POINTS = 4096
 
 def model_bytes(model: Model) -> bytes:
     fitted = {"filter": dict(model.fitted_filter.weights)} if model.fitted_filter else {}
-    parts = model.sampler, model.planes, model.fitted_filter, model.controls
+    traits = model.traits
+    if model.controls.recolour != "none":
+        traits = replace(traits, swatches=model.shaping.swatches)
+    parts = model.sampler, model.planes, model.fitted_filter, model.controls, traits
     version = max(x.version for x in parts if x)
     content = {"format": FORMAT, "version": version} | model.sampler.content()
     content["planes"] = {key: value for key, value in asdict(model.planes).items() if value != ()}
     if changes := model.controls.changes():
         content["controls"] = changes
+    if own := traits.content():
+        content["traits"] = own
     return content_bytes(content | {"texels": model.texels, "training": model.training} | fitted)
 
 
@@ -57,8 +63,9 @@ def load(path_or_name: PathLike) -> Model:
             if content["version"] < Filter.version:  # it was fitted to means of sRGB values
                 fitted = with_true_mean(sampler.freeze(), fitted, texels, MIGRATION_POINTS)
         model = Model(sampler, planes, texels, record, path.name, fitted, path.absolute())
+        model = replace(model, traits=Traits.read(content.get("traits", {}), sampler))
         try:
-            return model.shaped(**content.get("controls", {}))
+            return model.shaped(controls.UNCHANGED.changed(**content.get("controls", {})))
         except TexgenError as error:
             raise ValueError("its controls are invalid") from error
 

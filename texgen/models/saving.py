@@ -68,8 +68,9 @@ class ModelOutput(Output):
             super().check(self.previous)
 
     def files_of(self, model: Model, preview: Image | None = None) -> dict[Path, bytes]:
-        """A model without controls of its own gets those of the one that it replaces."""
-        model = model if model.controls != UNCHANGED else model.shaped(saved_controls(self.path))
+        """A model that has no controls but a width gets those of the one that it replaces."""
+        if (own := model.controls.changes()).keys() <= {"width"}:
+            model = model.shaped(saved_controls(self.path), **own)
         picture = {self.preview: image_bytes(self.preview, preview)} if preview else {}
         return {self.path: model_bytes(model)} | picture
 

@@ -6,9 +6,11 @@ import torch
 from torch import Tensor
 from torch.nn.functional import normalize
 
+from texgen.controls import shaping as constants
 from texgen.controls.shaping import BUMP_RELIEF, LUMA, Shaping
+from texgen.controls.swatches import recoloured
 from texgen.pointwise import bump, footprint
-from texgen.samplers.kind import ModelContext, Sampler
+from texgen.samplers.kind import Evaluator, ModelContext, Sampler
 from texgen.samplers.samples import Samples
 
 LEAST_REACH = 1e-4  # over less, floats would show in a slope
@@ -16,8 +18,9 @@ LEAST_REACH = 1e-4  # over less, floats would show in a slope
 
 @dataclass(frozen=True)
 class Shaped:
-    """Its `values` and `material` stand in for the sampler's."""
+    """Its `values` and `material` stand in for those of `inner`, which evaluates the sampler."""
 
+    inner: Evaluator
     sampler: Sampler
     shaping: Shaping
 
@@ -28,18 +31,38 @@ class Shaped:
         controls, moved = self.shaping.controls, self._moved(samples)
         assert moved.normals is not None
         unit = normalize(moved.normals)
-        made = self.sampler.material(
+        made = self.inner.material(
             replace(moved, normals=unit), unit, self.shaping.seeded(seed), model
         )
-        albedo, roughness, height, bent = made.split([3, 1, 1, 3], 1)
-        bent = normalize(bent @ torch.tensor(self.shaping.matrix).float())
+        albedo, roughness, height, bent, metalness, ao = made.split([3, 1, 1, 3, 1, 1], 1)
+        bent, finish = bent @ torch.tensor(self.shaping.matrix).float(), self.shaping.finish
+        bent = normalize((normals * (normals * bent).sum(1, True)).lerp(bent, finish.relief))
+        if "ao" in self.shaping.added_outputs(self.sampler.surface_maps):
+            ao = 1 - (1 - height / constants.OPEN_HEIGHT).relu() * finish.occlusion
         if controls.bumps:
             brightness = albedo @ torch.tensor(LUMA)[:, None]
             bent = normalize(bent - self._slopes(samples, normals, brightness, seed, model))
             if "height" not in self.sampler.surface_maps:
                 height = brightness if controls.bumps > 0 else 1 - brightness
+        roughness = roughness + (finish.roughness - roughness) * finish.evenness
         roughness = (roughness + controls.roughen).clamp(0, 1)
-        return torch.cat([self._graded(albedo), roughness, height, bent], 1)
+        return torch.cat([self._graded(albedo), roughness, height, bent, metalness, ao], 1)
+
+    def deep(
+        self, albedo: Tensor, samples: Samples, eyes: Tensor, seed: int, model: ModelContext
+    ) -> Tensor:
+        """With what shows from under the surface, along the refracted ray."""
+        assert samples.normals is not None
+        normals, eyes, under = samples.normals, normalize(eyes), torch.zeros_like(albedo)
+        along = (normals * (normals * eyes).sum(1, True) - eyes) / constants.REFRACTIVE_INDEX
+        rays = along - normals * (1 - along.square().sum(1, True)).sqrt()
+        widths = torch.zeros(len(rays)) if samples.footprints is None else samples.footprints
+        for layer in range(1, constants.DEPTH_LAYERS + 1):
+            way = layer * constants.DEPTH_STEP / self.shaping.controls.scale
+            blurred = widths.clamp(min=way * constants.DEPTH_BLUR)
+            below = replace(samples, points=samples.points + rays * way, footprints=blurred)
+            under += self.values(below, seed, model) / constants.DEPTH_LAYERS
+        return albedo.lerp(under, self.shaping.finish.depth)
 
     def _slopes(
         self, samples: Samples, normals: Tensor, brightness: Tensor, seed: int, model: ModelContext
@@ -58,7 +81,7 @@ class Shaped:
         return bump.slopes(brightness_at, brightness, normals, reach[:, None], relief)
 
     def _plain(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
-        return self.sampler.values(self._moved(samples), self.shaping.seeded(seed), model)[:, :3]
+        return self.inner.values(self._moved(samples), self.shaping.seeded(seed), model)[:, :3]
 
     def _moved(self, samples: Samples) -> Samples:
         matrix, normals = torch.tensor(self.shaping.matrix), samples.normals
@@ -74,5 +97,8 @@ class Shaped:
         )
 
     def _graded(self, colours: Tensor) -> Tensor:
-        matrix, shift = (torch.tensor(part).float() for part in self.shaping.grading)
-        return (colours @ matrix.T + shift).clamp(0, 1)
+        shaping = self.shaping
+        if (wanted := shaping.colours) != list(shaping.swatches):
+            colours = torch.tensor(recoloured(colours.numpy(), shaping.swatches, wanted)).float()
+        matrix, shift = (torch.tensor(part).float() for part in shaping.grading)
+        return (colours @ matrix.T + shift).clamp(0, 1) ** (1 + shaping.finish.darkening)

@@ -33,8 +33,13 @@ class BakeOptions:
     ] = (0, 0, 0)
     seed: Seed = 0
     fit: Annotated[
-        bool, Option(help="--no-fit keeps the mesh's own units, as the engine shaders do.")
-    ] = True
+        bool | None,
+        Option(
+            "--fit/--no-fit",
+            help="--no-fit keeps the mesh's own units, as the engine shaders do. "
+            "[default: --no-fit if the model has a --width]",
+        ),
+    ] = None
     padding: Annotated[int, Option(help="Texels by which UV islands are extended.")] = 8
     unwrap: Annotated[bool, Option("--unwrap", help="Replace the mesh's UVs.")] = False
     uv_set: Annotated[

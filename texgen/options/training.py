@@ -10,6 +10,8 @@ from typer import Option
 from texgen.base.checks import check_choice, check_positive, check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.base.notices import ignore
+from texgen.controls.finishes import FINISHES
+from texgen.controls.values import CONTROLS, Controls
 from texgen.images.cropping import Crop, check_crop, parse_crop, written
 from texgen.options.choices import GRAINS, METHODS, STRUCTURES, TURNS
 from texgen.options.flags import Written, by_key
@@ -171,6 +173,10 @@ class TrainOptions(StackOptions, MethodOptions):
     ] = None  # type: ignore[assignment]
     structure: Annotated[str, Option(help=f"For fast: {', '.join(STRUCTURES)}.")] = "auto"
     grain: Grain = "auto"
+    finish: Annotated[
+        str, Option(help=f"What the photo shows: {', '.join(FINISHES)}. auto goes by the material.")
+    ] = "auto"
+    width: Annotated[str, Option(help=CONTROLS["width"].meaning)] = "none"
     axes: Annotated[
         str | None, Option(help="For conv: the axes that slices face, like xz. [default: by grain]")
     ] = None
@@ -200,6 +206,9 @@ class TrainOptions(StackOptions, MethodOptions):
             raise TexgenError("Wood needs a grain. Leave out --grain none, or use x or y.")
         if self.structure == "pattern" and self.grain != "auto":
             raise TexgenError("A pattern follows its own rows. Leave out --grain.")
+        Controls(finish=self.finish, width=self.width)
+        if self.finish != "auto" and self.method in ("henzler", "gramgan", "conv"):
+            raise TexgenError(f"--method {self.method} learns colour alone. Leave out --finish.")
         self._check_views()
 
     def _check_views(self) -> None:
@@ -241,5 +250,15 @@ class TrainOptions(StackOptions, MethodOptions):
 
 _RECORDED = (
     *("weights", "features", "alpha", "beta", "axes", "axis_photos", "turns", "match_histograms"),
-    *("search_turns", "resolution", "grain", "dims", "structure", "crop", "flatten"),
+    *(
+        "search_turns",
+        "resolution",
+        "grain",
+        "dims",
+        "structure",
+        "crop",
+        "flatten",
+        "finish",
+        "width",
+    ),
 )

@@ -45,7 +45,7 @@ class Frozen:
     def nudges(self) -> bool:
         """Whether its bumps come from `Octave.nudged`. Else they take whole evaluations."""
         warps = {octave.kind for octave in self.octaves if octave.displaces}
-        return self.relief is not None and self.dims == 3 and warps == {"cloud"}
+        return bool(self.relief) and self.dims == 3 and warps == {"cloud"}
 
     @property
     def cost(self) -> str:

@@ -21,6 +21,10 @@ from texgen.shading.program import ShaderProgram
 # Points evaluated at once: few enough to stay in the processor's cache.
 CHUNK = 16384
 SURFACE_MAPS = ("normal", *PLAIN_SURFACE)
+PLAIN_EXTRAS = {"metalness": 0.0, "ao": 1.0}  # in place of the maps that no network learns
+# Where each output lies in the rows that `material` gives.
+COLUMNS = {"albedo": slice(0, 3), "roughness": slice(3, 4), "height": slice(4, 5)}
+COLUMNS |= {"normal": slice(5, 8), "metalness": slice(8, 9), "ao": slice(9, 10)}
 Content = dict[str, Any]  # of a model file
 
 
@@ -32,6 +36,21 @@ class ModelContext(Protocol):
     @property
     def filter(self) -> Filter: ...
     def sample(self, points: Tensor, seed: int) -> Tensor: ...
+
+
+class Evaluator(Protocol):
+    """A sampler, or something around one."""
+
+    def values(self, samples: Samples, seed: int, model: ModelContext) -> Tensor: ...
+    def material(
+        self, samples: Samples, normals: Tensor, seed: int, model: ModelContext
+    ) -> Tensor: ...
+
+
+def with_plain_extras(values: Tensor, normals: Tensor) -> Tensor:
+    """The rows of `material`, from sRGB, roughness and height."""
+    extras = torch.tensor([*PLAIN_EXTRAS.values()]).expand(len(normals), -1)
+    return torch.cat([values, normals, extras], 1)
 
 
 class NoiseSource(NamedTuple):
@@ -104,9 +123,9 @@ class Sampler(ABC):
         return triplanar.project(plane, samples.points, samples.normals, outputs)
 
     def material(self, samples: Samples, normals: Tensor, seed: int, model: ModelContext) -> Tensor:
-        """(N, 8): sRGB, roughness, height and the normal. `normals` are the samples' own."""
+        """A row of `COLUMNS` for each point. `normals` are the samples' own."""
         plain = torch.tensor([*PLAIN_SURFACE.values()]).expand(len(normals), -1)
-        return torch.cat([self.values(samples, seed, model), plain, normals], 1)
+        return with_plain_extras(torch.cat([self.values(samples, seed, model), plain], 1), normals)
 
     def voxels(self, origin: list[int], shape: list[int], seed: int, model: ModelContext) -> Tensor:
         """sRGB (z, y, x, 3) of a box of texels, from an origin and a shape in that order."""

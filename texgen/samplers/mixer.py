@@ -15,7 +15,7 @@ from texgen.noise.octave import CHANNELS, Octave, Own, four_channels
 from texgen.octaves import KINDS
 from texgen.pointwise import bump, footprint
 from texgen.pointwise.frozen import Frozen, Layer
-from texgen.samplers.kind import Content, ModelContext, NoiseSource
+from texgen.samplers.kind import Content, ModelContext, NoiseSource, with_plain_extras
 from texgen.samplers.points import PointSampler
 from texgen.samplers.samples import Samples
 
@@ -123,9 +123,11 @@ class NoiseSampler(nn.Module, PointSampler):
                 return model.filter(frozen, reading).T[:, 4:].clamp(0, 1)
             return self.values(replace(samples, points=samples.points + steps), seed, model)[:, 4:]
 
-        slopes = bump.slopes(height_at, values[:, 4:], normals, reach, self.relief)
+        if self.relief:
+            slopes = bump.slopes(height_at, values[:, 4:], normals, reach, self.relief)
+            normals = nn.functional.normalize(normals - slopes)
         values[:, 3] = model.filter.widened(values[:, 3], widths.clamp(max=footprint.WIDEST))
-        return torch.cat([values, nn.functional.normalize(normals - slopes)], 1)
+        return with_plain_extras(values, normals)
 
     def freeze(self) -> Frozen:
         layout, weights, count = self.layout, self._arrays(), self.layout.warp_count

@@ -14,11 +14,11 @@ from texgen.noise import hashing
 from texgen.pointwise import bump, hexagons, histograms, triplanar
 from texgen.pointwise.hexagons import Courses, Shifts
 from texgen.pointwise.histograms import Curves
-from texgen.samplers.kind import SURFACE_MAPS, Content, ModelContext, Sampler
+from texgen.samplers.kind import PLAIN_EXTRAS, SURFACE_MAPS, Content, ModelContext, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.program import OUTPUTS, ShaderProgram
 
-NUMBERS = PLAIN_SURFACE | {"metalness": 0.0, "ao": 1.0}  # in place of a missing map
+NUMBERS = PLAIN_SURFACE | PLAIN_EXTRAS  # in place of a missing map
 CHANNELS = {"albedo": 3, "normal": 3} | dict.fromkeys(NUMBERS, 1)
 BLENDED = 3 + len(NUMBERS)  # the channels that have curves
 STEEPEST = 0.25  # the least z of a normal
@@ -92,7 +92,7 @@ class SurfaceSampler(Sampler):
 
     @property
     def surface_maps(self) -> tuple[str, ...]:
-        return tuple(name for name in SURFACE_MAPS if name in self.stack.maps)
+        return tuple(name for name in (*SURFACE_MAPS, *PLAIN_EXTRAS) if name in self.stack.maps)
 
     @property
     def cost(self) -> str:
@@ -108,7 +108,7 @@ class SurfaceSampler(Sampler):
     def material(self, samples: Samples, normals: Tensor, seed: int, model: ModelContext) -> Tensor:
         values, lean = self._evaluated(samples, seed)
         lean -= normals * (lean * normals).sum(1, keepdim=True)
-        return torch.cat([values[:, :5], functional.normalize(normals + lean)], 1)
+        return torch.cat([values[:, :5], functional.normalize(normals + lean), values[:, 5:]], 1)
 
     def program(self, model: ModelContext) -> ShaderProgram:
         maps, is_whole = self.stack.maps, len(self.stack.maps) > 1

@@ -13,7 +13,7 @@ from texgen.images import as_rgb, top_level
 from texgen.maps.mipmaps import brightening
 from texgen.maps.stacks import PLAIN_SURFACE, Stack
 from texgen.pointwise import triplanar
-from texgen.samplers.kind import SURFACE_MAPS, Content, ModelContext, Sampler
+from texgen.samplers.kind import COLUMNS, PLAIN_EXTRAS, SURFACE_MAPS, Content, ModelContext, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading.program import OUTPUTS, ShaderProgram
 
@@ -60,7 +60,7 @@ class TileSampler(Sampler):
 
     @property
     def surface_maps(self) -> tuple[str, ...]:
-        return tuple(name for name in SURFACE_MAPS if name in self.stack.maps)
+        return tuple(name for name in (*SURFACE_MAPS, *PLAIN_EXTRAS) if name in self.stack.maps)
 
     @property
     def green(self) -> int:
@@ -108,11 +108,10 @@ class TileSampler(Sampler):
 
     def material(self, samples: Samples, normals: Tensor, seed: int, model: ModelContext) -> Tensor:
         made, points = super().material(samples, normals, seed, model), samples.points
-        for column, name in enumerate(PLAIN_SURFACE, 3):
-            if name in self.stack.maps:
-                made[:, column] = self._projected(name, seed, points, normals)[:, 0]
+        for name in self.stack.maps.keys() & {*PLAIN_SURFACE, *PLAIN_EXTRAS}:
+            made[:, COLUMNS[name]] = self._projected(name, seed, points, normals)[:, :1]
         if "normal" in self.stack.maps:
-            made[:, 5:] = self._bumped(points, normals, seed)
+            made[:, COLUMNS["normal"]] = self._bumped(points, normals, seed)
         return made
 
     def _projected(self, name: str, seed: int, points: Tensor, normals: Tensor) -> Tensor:

@@ -2,36 +2,26 @@
 
 from dataclasses import replace
 
-from texgen.controls import shaping as constants
+from texgen.controls import shaping as constants, swatches
 from texgen.controls.shaping import Shaping
-from texgen.controls.values import LEAST_STRETCH, LIVE_CONTROLS, UNCHANGED
-from texgen.shading.program import ShaderProgram
-from texgen.shading.tree import Call, renamed
-
-CONTROL_TYPES = {name: control.type for name, control in LIVE_CONTROLS.items()}
+from texgen.controls.values import LEAST_STRETCH
+from texgen.shading.program import OUTPUTS, ShaderProgram
 
 
 def with_controls(program: ShaderProgram, shaping: Shaping) -> ShaderProgram:
     """If any is set, each entry applies them around a copy whose name ends in `_plain`."""
-    entries, plain = program.entries, "_plain" if shaping.controls != UNCHANGED else ""
-
-    def rename(name: str) -> str:
-        return name + plain if name in entries else name
-
-    functions = {
-        rename(name): one._replace(
-            name=rename(name),
-            body=renamed(one.body, rename, Call),
-            is_public=one.is_public and rename(name) == name,
-        )
-        for name, one in program.functions.items()
-    }
-    return replace(program, functions=functions, shaping=shaping).extended(
+    plain = "" if shaping.is_plain else "_plain"
+    inner = program.with_hidden(program.entries, plain) if plain else program
+    outputs = {*program.outputs, *shaping.added_outputs(program.outputs)}
+    inner = replace(inner, shaping=shaping, outputs=tuple(x for x in OUTPUTS if x in outputs))
+    return inner.extended(
         "controls/functions",
         original=program,
         plain=plain,
         shaping=shaping,
-        types=CONTROL_TYPES,
+        finish=shaping.finish,
+        types=shaping.types,
         constants=constants,
+        swatches=swatches,
         least_stretch=LEAST_STRETCH,
     )

@@ -48,13 +48,15 @@ def parse_shader(source: str, label: str) -> ShaderFile:
     outputs = {role for role in OUTPUTS if _quoted(source, role)}
     if "material" in entries:
         outputs |= {"roughness"} if outputs else {"normal", "roughness", "height"}
+    if shaping := _shaping(find(r"^// controls: (.*)"), label):
+        outputs |= {*shaping.added_outputs(outputs)}
     mix = float(find(r"^// mix: (\d+\.\d+(?:e-\d+)?)") or 0.5)
     program = ShaderProgram(
         entries,
         {"pbr": []},
         tuple(role for role in OUTPUTS if role in {"albedo", *outputs}),
         {"amount": mix} if find(r"^vec3 (\w+)_blend\(vec3 p, uint seed, float amount") else {},
-        shaping=_shaping(find(r"^// controls: (.*)"), label),
+        shaping=shaping,
         model_name=_quoted(source, "model"),
         digest=find(r"^// digest: (\w+)"),
     )

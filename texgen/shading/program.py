@@ -9,7 +9,7 @@ from texgen.controls.values import UNCHANGED, Controls
 from texgen.images import Map
 from texgen.shading.builder import Builder, build
 from texgen.shading.manifest import Passes
-from texgen.shading.tree import Declare, Function
+from texgen.shading.tree import Call, Declare, Function, renamed
 
 # What a texture can give at a point, and the type of each.
 OUTPUTS = {"albedo": "vec3", "normal": "vec3", "roughness": "float", "height": "float"}
@@ -65,6 +65,22 @@ class ShaderProgram:
         own = {"program": self, "inputs": inputs, "ENTRIES": ENTRIES, "OUTPUTS": OUTPUTS}
         build(template, builder, context | own)
         return replace(self, functions=builder.functions, structs=builder.structs)
+
+    def with_hidden(self, names: Collection[str], ending: str) -> "ShaderProgram":
+        """These functions become private, under longer names, so that others can wrap them."""
+
+        def rename(name: str) -> str:
+            return name + ending if name in names else name
+
+        functions = {
+            rename(name): one._replace(
+                name=rename(name),
+                body=renamed(one.body, rename, Call),
+                is_public=one.is_public and name not in names,
+            )
+            for name, one in self.functions.items()
+        }
+        return replace(self, functions=functions)
 
     def needed(self, roots: Iterable[str] = ()) -> list[Function]:
         """These functions or else the public ones, each after all that it calls."""

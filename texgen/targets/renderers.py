@@ -6,7 +6,6 @@ from texgen.controls.values import LEAST_STRETCH
 from texgen.images import png_base64
 from texgen.scalars.nodes import node_graph
 from texgen.scalars.osl import osl_functions
-from texgen.shading.controls import CONTROL_TYPES
 from texgen.shading.languages import GLSL, MSL, Language
 from texgen.targets.request import Export, Request
 
@@ -36,7 +35,7 @@ def blender(request: Request) -> Export:
     """Where a normal follows from a height, Blender's own Bump node makes it."""
     program = request.with_helpers
     bends = "normal" in program.outputs and program.relief is None
-    more = {"types": CONTROL_TYPES, "least_stretch": LEAST_STRETCH, "bends": bends}
+    more = {"types": request.shaping.types, "least_stretch": LEAST_STRETCH, "bends": bends}
     source = request.render(
         "targets/blender.py",
         graph=node_graph(program.extended("scalars/blender_node", **more), "node"),

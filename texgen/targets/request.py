@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, pass_context
 
 from texgen.base.files import readable
-from texgen.controls.values import LIVE_CONTROLS
+from texgen.controls import finishes
+from texgen.controls.shaping import Shaping
+from texgen.controls.swatches import hexadecimal
 from texgen.images import Map
 from texgen.meshes import Mesh
-from texgen.shading.controls import CONTROL_TYPES
 from texgen.shading.languages import Language, number
 from texgen.shading.printer import Printer, literal
 from texgen.shading.program import INPUTS, ShaderProgram
@@ -63,6 +64,10 @@ class Request:
     name: str  # the prefix of every symbol
     meshes: Mapping[str, Mesh] = field(default_factory=dict)  # for a page to show, by name
 
+    @property
+    def shaping(self) -> Shaping:
+        return self.program.shaping or Shaping()
+
     def beside(self, ending: str) -> Path:
         return self.path.parent / f"{self.path.name}.{ending}"
 
@@ -73,7 +78,7 @@ class Request:
     @cached_property
     def with_helpers(self) -> ShaderProgram:
         """Of a program that has the controls."""
-        helped = self.program.extended("wrapping/helpers", types=CONTROL_TYPES)
+        helped = self.program.extended("wrapping/helpers", types=self.shaping.types)
         return helped.extended("wrapping/lighting")
 
     def library(
@@ -88,7 +93,8 @@ class Request:
         return f"{header}\n{printer.source([*(one.name for one in public), *helpers])}"
 
     def render(self, template: str, **more: Any) -> str:
-        program, values = self.program, self.program.controls.live
+        program, shaping = self.program, self.shaping
+        values, finish = shaping.live, shaping.finish
         context = {
             "name": self.name,
             "path": self.path,
@@ -100,8 +106,12 @@ class Request:
                 Parameter(x, value, INPUTS[x], (0, 1)) for x, value in program.inputs.items()
             ],
             "controls": [
-                Parameter(x, values[x], c.meaning, c.usual) for x, c in LIVE_CONTROLS.items()
+                Parameter(x, values[x], c.meaning, c.usual) for x, c in shaping.parameters.items()
             ],
+            "scale": number(1 / (program.controls.metres or 1)),  # photo widths in a metre
+            "finish": finish,
+            "coat_roughness": finishes.COAT_ROUGHNESS,
+            "anisotropy": round(finish.sheen * finishes.ANISOTROPY, 4),
         }
         return _environment().get_template(f"{template}.j2").render(context | more)
 
@@ -128,5 +138,5 @@ def _each(context: Any, items: Any, form: str, vector: str = "", by: str = "", *
 @cache
 def _environment() -> Environment:
     environment = new_environment()
-    environment.filters |= quoting.FILTERS | {"each": _each}
+    environment.filters |= quoting.FILTERS | {"each": _each, "hexadecimal": hexadecimal}
     return environment

@@ -1,6 +1,7 @@
 """Fits a small network to a large one. It reads the same noise, so it draws the same pattern."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import torch
@@ -21,6 +22,7 @@ from texgen.samplers.kind import Sampler
 from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.palette import Palette, colour_correction
 from texgen.train.analysis.slicing import SPREAD, random_frames
+from texgen.train.appearance.traitfit import inherited_traits
 from texgen.train.fast.presets import PRESETS
 from texgen.train.fast.pruning import prune, shorten
 from texgen.train.fast.trainable import randomise_network
@@ -114,7 +116,8 @@ def distill(
         return sheet([[(caption, to_image(one.slice(REPORT_SIDE, 1))) for caption, one in pair]])
 
     job = Job(target, options, Budget(STEPS), record, {})
-    setup = Setup(recipe, recipe.sampler, model.planes, controls=controls)
+    traits = partial(inherited_traits, model)
+    setup = Setup(recipe, recipe.sampler, model.planes, controls=controls, traits=traits)
     return _losses(model, fit_model(job, setup, model.texels, preview).shaped(UNCHANGED))
 
 

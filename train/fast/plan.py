@@ -1,18 +1,21 @@
 """Sets up a run of `fast` or `conv-small`."""
 
+from functools import partial
+
 from torch import Tensor
 
 from texgen.base.checks import check_choice
 from texgen.base.notices import log
 from texgen.options.choices import split_structure
 from texgen.train.analysis.planes import find_planes
+from texgen.train.appearance.priors import prior_for
+from texgen.train.appearance.traitfit import fitted_traits
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import BY_METHOD
 from texgen.train.fast.racing import RACE_STEPS, winner
 from texgen.train.fast.recipe import FastRecipe
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.materials import LEARNED_MAPS, MaterialExemplar
-from texgen.train.recognition.recogniser import recognise
 from texgen.train.runtime.progress import Budget
 from texgen.train.structures.builder import SpecBuilder
 from texgen.train.structures.choosing import ranked_structures, rivals, spec_of
@@ -50,14 +53,16 @@ class FastPlan(Plan):
             log.info(f"Structure: {name} ({source}).{cuts}")
         main, extra = split_structure(name)
         record = {"structure": main} | ({"mixed_with": extra} if extra else {})
-        return Setup(recipes[name], recipes[name].sampler, spec.planes, record)
+        prior = prior_for(self.recognised(exemplar), self.options.finish, bool(material))
+        traits = partial(fitted_traits, prior, self.original)
+        return Setup(recipes[name], recipes[name].sampler, spec.planes, record, traits=traits)
 
     def structures(self, exemplar: Tensor) -> dict[str, float]:
         """Those to try, with their probabilities."""
         options = self.options
         if options.method != "fast" or options.structure != "auto":
             return {options.structure.replace("auto", "noise"): 1.0}
-        ranked = ranked_structures(self.seen or recognise(exemplar[:3]), exemplar, options.grain)
+        ranked = ranked_structures(self.recognised(exemplar), exemplar, options.grain)
         budget = self.budget.unless_given(options)
         if (budget.steps or 0) >= LEAST_RACED_STEPS or budget.seconds >= LEAST_RACED_SECONDS:
             return rivals(ranked)

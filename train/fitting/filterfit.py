@@ -12,6 +12,7 @@ from texgen.pointwise.filtering import Filter, is_positive, plain_filter, shapes
 from texgen.pointwise.footprint import Reading, read
 from texgen.samplers.samples import Samples
 from texgen.train.analysis.slicing import SPREAD, random_frames
+from texgen.train.appearance.scatter import lost_slope
 from texgen.train.fitting.columns import Columns
 from texgen.train.runtime.soap import Soap
 from texgen.train.runtime.workers import side_by_side
@@ -30,8 +31,6 @@ TINT_UNIT = 0.05
 # Each is four units' weights for one input: the rest are zeroed, and so stay out of the shader.
 KEPT_COLUMNS = 16
 THINNING_ENDS = 0.7  # as a share of the steps
-SLOPE_POINTS = 4096
-STEEPEST = 1.0  # a slope counts as no more: a stone's edge reflects little towards the eye
 
 
 def with_fitted_filter(model: Model) -> Model:
@@ -74,7 +73,7 @@ def fit_filter(model: Model, steps: int = STEPS) -> Filter:
     fitted = with_true_mean(frozen, fitted, texels, MEAN_POINTS_A_BATCH * len(batches))
     if frozen.relief is None:
         return fitted
-    lost = _lost_slope(replace(model, fitted_filter=fitted))
+    lost = lost_slope(replace(model, fitted_filter=fitted), FOOTPRINTS)
     return Filter({**fitted.weights, "lost_slope": lost})
 
 
@@ -94,22 +93,6 @@ def _batch(model: Model, number: int) -> tuple[Reading, Tensor]:
 
 def _short(name: str, weight: Tensor) -> Tensor:
     return weight.round(decimals=2) if name.startswith(("shift", "softness", "borders")) else weight
-
-
-def _lost_slope(model: Model) -> Tensor:
-    """The weights of the filter's steps that best make up for the bumps' fading."""
-    points = (torch.rand(SLOPE_POINTS, 3, generator=Generator().manual_seed(0)) * 2 - 1) * SPREAD
-    normals = torch.eye(3)[2].expand_as(points)
-    footprints = torch.tensor([0, *FOOTPRINTS]) / model.texels
-    made = [model.material(points, normals, footprint=x) for x in footprints]
-    bumps = [(one.normal[:, 2] ** -2 - 1).clip(max=STEEPEST**2).mean() for one in made]
-    # An uneven roughness loses some too, as it is averaged.
-    squared_slopes = torch.tensor(bumps) + torch.tensor([(x.roughness**4).mean() for x in made])
-    lost, steps = (squared_slopes[0] - squared_slopes).relu(), model.filter.steps(footprints)
-    weights = torch.ones(len(steps))
-    for _ in range(200):  # least squares, without a negative weight
-        weights *= (steps @ lost) / (steps @ (weights @ steps) + 1e-12)
-    return weights.round(decimals=4)
 
 
 def _changed(name: str, start: Tensor | None, change: Tensor) -> Tensor:

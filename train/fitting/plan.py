@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from PIL.Image import Image
 from torch import Tensor
 
+from texgen.appearance.traits import Traits
 from texgen.controls.values import UNCHANGED, Controls
 from texgen.maps.sources import Sources
 from texgen.models.model import Model
@@ -17,11 +18,13 @@ from texgen.models.planes import Planes
 from texgen.options.training import TrainOptions
 from texgen.outputs import Files
 from texgen.samplers.kind import Sampler
+from texgen.train.appearance.detailfit import Original
 from texgen.train.fitting.filterfit import with_fitted_filter
-from texgen.train.photos.exemplar import read_exemplar
+from texgen.train.photos.exemplar import read_photo, reduced
 from texgen.train.photos.framing import WHOLE, Framing
 from texgen.train.photos.materials import MaterialExemplar, read_material
 from texgen.train.recognition.materials import Recognition
+from texgen.train.recognition.recogniser import recognise
 from texgen.train.runtime.loop import Job
 from texgen.train.runtime.progress import Budget, Progress
 from texgen.train.runtime.recipe import Recipe
@@ -37,6 +40,7 @@ class Setup:
     record: dict[str, Any] = field(default_factory=dict)  # the method's own part
     texels: int | None = None  # in one unit, if not the exemplar's width
     controls: Controls = UNCHANGED
+    traits: Callable[[Model], Traits] = lambda _: Traits()  # of a model that is to be saved
 
 
 @dataclass
@@ -48,6 +52,7 @@ class Plan(ABC):
     budget: Budget = field(init=False)
     patch: int = 0  # the least side of a photo, if the method has its own
     seen: Recognition | None = None  # in the photo, if that chose the method
+    original: Original = field(init=False)  # which `read` keeps
 
     maps: ClassVar[tuple[str, ...]] = ("albedo",)  # those that it uses
     shares_work: ClassVar[bool] = False  # between threads by itself, so PyTorch must not
@@ -57,9 +62,17 @@ class Plan(ABC):
 
     def read(self, sources: Sources) -> tuple[Tensor, MaterialExemplar | None]:
         if len(sources) == 1:
-            return read_exemplar(sources["albedo"].file, self.framing, self.patch), None
+            photo = read_photo(sources["albedo"].file, self.framing, self.patch)
+            exemplar = reduced(photo, self.framing.resolution, self.patch)
+            self.original = Original.of(photo, exemplar.shape[2])
+            return exemplar, None
         material = read_material(sources, self.framing)
+        self.original = Original(material.maps[:3], 1.0)
         return material.maps, material
+
+    def recognised(self, exemplar: Tensor) -> Recognition:
+        self.seen = self.seen or recognise(exemplar[:3])
+        return self.seen
 
     @abstractmethod
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup: ...
@@ -74,6 +87,7 @@ def fit_model(job: Job, setup: Setup, texels: int, preview: Callable[[Model], Im
 
     def files(record: dict[str, Any], with_preview: bool) -> Files:
         model = with_fitted_filter(as_model(record))
+        model = replace(model, traits=setup.traits(model))
         picture = preview(model) if with_preview else None
         return job.output.files_of(model.shaped(setup.controls), picture)
 

@@ -63,8 +63,8 @@ def preview(model: Model, exemplar: Tensor) -> Image.Image:
     """The exemplar, two slices and a cut cube. A material shows each of its maps."""
     generator = Generator().manual_seed(0)
     shape = (min(exemplar.shape[1], 512), min(exemplar.shape[2], 512))
-    if model.relief is not None:
-        return _material_preview(model, exemplar[:, : shape[0], : shape[1]], model.relief)
+    if (relief := model.sampler.relief) is not None:
+        return _material_preview(model, exemplar[:, : shape[0], : shape[1]], relief)
     first = torch.tensor(model.planes.frames[0]).float()
     second = random_frames(model.planes, model.dims, 2, generator)[1]
     pictures = (

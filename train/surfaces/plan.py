@@ -1,5 +1,6 @@
 """Sets up a run of `surface`, from a material's maps or from a tile model."""
 
+from functools import partial
 from pathlib import Path
 
 import torch
@@ -16,6 +17,9 @@ from texgen.samplers.scattered import CHANNELS
 from texgen.samplers.tiled import TileSampler
 from texgen.train.analysis.planes import GRAINS
 from texgen.train.analysis.spectrum import find_grain
+from texgen.train.appearance.detailfit import Original
+from texgen.train.appearance.priors import prior_for
+from texgen.train.appearance.traitfit import fitted_traits
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.exemplar import read_maps, reduced, reduced_size, resized
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, MIN_SIDE
@@ -43,19 +47,23 @@ class SurfacePlan(Plan):
             if len(sources) > 1 or framing.record or framing.resolution != DEFAULT_RESOLUTION:
                 raise TexgenError(f"{file} is a finished tile. It takes no maps and no framing.")
             self.stack, self.texels = _tile_in(Path(str(file)))
+            self.original = Original.of(self.stack.maps["albedo"], self.stack.size[1])
             return resized(self.stack.maps["albedo"], self.stack.size[::-1]), None
         stack = read_maps(sources, MIN_SIDE, framing, to_reduce=True)
         exemplar = reduced(stack.maps["albedo"], framing.resolution)
         _, height, self.texels = exemplar.shape
+        self.original = Original.of(stack.maps["albedo"], self.texels)
         self.stack = stack.with_values(stack.at_size((height, self.texels)).split(stack.channels))
         return exemplar, None
 
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
         tile = self.stack if self.is_tile else joined(self.stack)
-        sampler = scattered(tile, self.texels, self.options.grain)
+        prior = prior_for(self.recognised(exemplar), self.options.finish, len(tile.maps) > 1)
+        sampler = scattered(tile, self.texels, self.options.grain, prior)
         grain = GRAINS[self.options.grain] or find_grain(exemplar)
         planes = Planes(grain_degrees=grain.grain_degrees)  # which a stretch follows
-        return Setup(NoLearning(), lambda _: sampler, planes, texels=self.texels)
+        traits = partial(fitted_traits, prior, self.original)
+        return Setup(NoLearning(), lambda _: sampler, planes, texels=self.texels, traits=traits)
 
 
 def is_tile(file: File) -> bool:

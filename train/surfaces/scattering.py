@@ -14,6 +14,8 @@ from texgen.samplers.scattered import CHANNELS, SurfaceLayout, SurfaceSampler
 from texgen.train.analysis.periods import first_joint, likeness, whole_periods
 from texgen.train.analysis.planes import GRAINS
 from texgen.train.analysis.spectrum import find_grain, grain_stretch
+from texgen.train.appearance.priors import Prior
+from texgen.train.appearance.relief import with_estimated_maps
 from texgen.train.photos.exemplar import as_image, reduced_size
 from texgen.train.photos.framing import DEFAULT_RESOLUTION
 from texgen.train.photos.materials import ASSUMED_SLOPE
@@ -24,12 +26,15 @@ LONGEST = 3.0  # a piece's length along the grain, over its width
 GRAIN_PERIOD = 12  # texels
 
 
-def scattered(tile: Stack, texels: int, grain: str = "auto") -> SurfaceSampler:
-    """`texels` are in one unit."""
+def scattered(
+    tile: Stack, texels: int, grain: str = "auto", prior: Prior | None = None
+) -> SurfaceSampler:
+    """`texels` are in one unit. With a `prior`, a colour map that is alone gets others."""
     tile, (height, width) = _in_form(tile), tile.size
     size = reduced_size((width, height), DEFAULT_RESOLUTION, 1)[::-1]
     seen = tile.at_size(size)
     features, cells = balanced(seen, tile.channels), texels / (SPACING * math.sqrt(height * width))
+    tile = with_estimated_maps(tile, prior) if prior and len(tile.maps) == 1 else tile
     if not (shifts := whole_periods(features)):
         planes = GRAINS[grain] or find_grain(seen[:3])
         stretch = min(max(grain_stretch(seen[:3], planes, GRAIN_PERIOD), 1), LONGEST)

@@ -6,7 +6,8 @@ from texgen.viewer.state import ViewState
 
 
 def _moved_like(state: ViewState, other: ViewState) -> ViewState:
-    return replace(state, camera=other.camera, clock=other.clock, long_axis=other.long_axis)
+    moved = replace(state, camera=other.camera, clock=other.clock)
+    return replace(moved, long_axis=other.long_axis, metres=other.metres)
 
 
 class History:

@@ -13,7 +13,7 @@ from texgen.shading.templates import render
 from texgen.viewer.drawing.solid import Solid
 from texgen.viewer.state import ViewState
 
-FIRST_UNIT = 2
+FIRST_UNIT = 3
 
 
 def _source(template: str) -> str:

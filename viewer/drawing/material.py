@@ -6,7 +6,6 @@ from pathlib import Path
 import moderngl
 
 from texgen.controls.shaping import Shaping
-from texgen.controls.values import Controls
 from texgen.gl.context import fullscreen, set_uniforms
 from texgen.shading.controls import with_controls
 from texgen.shading.parsing import library
@@ -21,7 +20,10 @@ from texgen.viewer.state import ViewState
 _INPUT = re.compile(r"\bin\s+(vec3\s+(v_position|v_normal|v_view_normal)\s*;)")
 # Here the neighbouring pixel may lie on another surface, so the footprint is stored too.
 _FOOTPRINT = re.compile(r"\b\w+_footprint\(\s*v_position\s*\)")
-_SHADE = re.compile(r"\bvoid\s+\w+_shade\(vec3 srgb, float roughness, vec3 bend\)\s*\{")
+_SHADE = re.compile(
+    r"\bvoid\s+\w+_shade\(vec3 srgb, float roughness, vec3 bend(, vec2 more)?\)\s*\{"
+)
+_STORED = "vec3 texviewBend; vec2 texviewMore = vec2(0.0, 1.0);"
 
 
 def lights_itself(shader: ShaderFile) -> bool:
@@ -37,8 +39,9 @@ def material_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.Ver
         body = _INPUT.sub(lambda m: m[1] + " float texviewFootprint;" * (m[2] == inputs[0]), body)
         body = _FOOTPRINT.sub("texviewFootprint", body)
         if not lights_itself(shader):
-            store = f" {shader.output} = vec4(srgb, roughness); texviewBend = bend; return;"
-            body = _SHADE.sub(lambda m: f"vec3 texviewBend; {m[0]}{store}", body)
+            store = f" {shader.output} = vec4(srgb, roughness); texviewBend = bend;"
+            more = " texviewMore = more;"
+            body = _SHADE.sub(lambda m: f"{_STORED} {m[0]}{store}{more * bool(m[1])} return;", body)
     else:
         program, name = shader.program, shader.name
         if not program.shaping:  # `main` calls the controls, at their defaults
@@ -56,10 +59,10 @@ def set_view(program: moderngl.Program, state: ViewState) -> None:
     view, eye = state.camera.view, (*state.camera.eye * state.scale, 1.0)
     set_uniforms(program, texview_view=view, u_normal_matrix=view[:3, :3], u_eye=eye)
     set_uniforms(program, u_seed=state.seed, u_scale=state.scale)
-    set_uniforms(program, u_unlit=state.unlit, u_roughness=state.roughness)
+    set_uniforms(program, u_unlit=state.unlit, u_roughness=state.plain_roughness)
     if ramp := state.ramp:
         set_uniforms(program, u_amount=ramp.amount, u_gradient=ramp.gradient)
 
 
-def set_controls(program: moderngl.Program, controls: Controls) -> None:
-    set_uniforms(program, **{f"u_{name}": value for name, value in controls.live.items()})
+def set_controls(program: moderngl.Program, shaping: Shaping) -> None:
+    set_uniforms(program, **{f"u_{name}": value for name, value in shaping.live.items()})

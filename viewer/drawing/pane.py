@@ -44,15 +44,17 @@ class Pane:
 
     def __init__(self, context: moderngl.Context, size: Size) -> None:
         self.context, self.size = context, size
-        textures = [context.texture(size, 4, dtype=x) for x in ("f4", "f2", "f2", "nu2", "f4")]
+        textures = [
+            context.texture(size, 4, dtype=x) for x in ("f4", "f2", "f2", "nu2", "f4", "f1")
+        ]
         for texture in textures:
             texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
-        self._positions, self._normals, counts, self.colours, self.bends = textures
+        self._positions, self._normals, counts, *self.maps = textures  # as `Picture` has them
         self._crossings = context.framebuffer(counts)
         self._depth = context.depth_renderbuffer(size)
         self._surface = context.framebuffer([self._positions, self._normals], self._depth)
         self._depths = context.framebuffer(depth_attachment=self._depth)
-        self.material = context.framebuffer([self.colours, self.bends], self._depth)
+        self.material = context.framebuffer(self.maps, self._depth)
         self.material.depth_mask = False
         self.left = Accumulation(context, self._depth)
         self._box: Box = (0, 0, *size)
@@ -100,7 +102,8 @@ class Pane:
         positions = np.frombuffer(self._positions.read(), np.float32).reshape(height, width, 4)
         normals = np.frombuffer(self._normals.read(), np.float16).reshape(height, width, 4)
         look = state.seed, state.scale, state.ramp, state.present_controls
-        return Surface(positions, normals, self.view_projection(state), *look)
+        eye = None if state.unlit else state.camera.eye * state.scale
+        return Surface(positions, normals, self.view_projection(state), eye, *look)
 
     def _box_around(self, clip: Matrix) -> Box:
         """The pixels that a box with these corners can cover. Passes skip the rest."""

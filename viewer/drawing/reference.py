@@ -27,6 +27,7 @@ class Surface:
     positions: Image  # texture-space position, then the depth: 0 where there is no mesh
     normals: NDArray[np.float16]  # then the footprint
     view_projection: Matrix
+    eye: Matrix | None  # in texture space, if it is lit
     seed: int
     scale: float
     ramp: Ramp | None
@@ -43,6 +44,7 @@ class Picture:
     surface: Surface
     colours: Image  # sRGB, then the roughness
     bends: Image  # what a bump adds to the normal, then the depth
+    more: Image  # the metalness and the occlusion
 
 
 class Reference:
@@ -84,7 +86,7 @@ class Reference:
 
     def _evaluate(self, surface: Surface, stride: int) -> Picture:
         pixels = surface.positions[::stride, ::stride].copy()
-        colours = np.zeros_like(pixels)
+        colours, more = np.zeros((2, *pixels.shape), np.float32)
         covered = np.argwhere(pixels[..., 3] > 0)
         for start in range(0, len(covered), POINTS_BETWEEN_STOPS):
             if self._closing.is_set():
@@ -95,7 +97,10 @@ class Reference:
             ramp = surface.ramp if self.model.mix is not None else None
             mix = ramp.amount + points @ np.array(ramp.gradient) if ramp else None
             footprint = widths[:, 0] if self.model.sampler.filters else 0
-            made = self.model.material(points, normals, surface.seed, mix=mix, footprint=footprint)
-            pixels[rows, columns, :3] = made.normal - normals
-            colours[rows, columns] = np.column_stack([made.albedo, made.roughness])
-        return Picture(surface, colours, pixels)
+            made = self.model.outputs(
+                points, normals, surface.seed, mix=mix, footprint=footprint, eye=surface.eye
+            )
+            pixels[rows, columns, :3] = made["normal"] - normals
+            colours[rows, columns] = np.column_stack([made["albedo"], made["roughness"]])
+            more[rows, columns, :2] = np.column_stack([made["metalness"], made["ao"]])
+        return Picture(surface, colours, pixels, more)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import moderngl
 import numpy as np
 
-from texgen.controls.values import UNCHANGED
+from texgen.controls.shaping import Shaping
+from texgen.controls.values import Controls
 from texgen.gl.brickcache import DEFAULT_MEGABYTES
 from texgen.gl.context import ShaderTextures, float_texture, fullscreen, set_uniforms
 from texgen.lighting.environment import FOR_SHADERS, GROUPS
@@ -78,7 +79,7 @@ class Renderer:
         textures, material = ShaderTextures(context, shader), material_pass(context, shader)
         set_view(material.program, ViewState(Camera(), mix=shader.mix))
         if shader.program.shaping:
-            set_controls(material.program, shader.program.controls)
+            set_controls(material.program, shader.program.shaping)
         if shader.program.passes:
             bricks = VisibleBricks(context, shader, self._cache_megabytes)
         self.close()
@@ -86,7 +87,7 @@ class Renderer:
         self._textures, self._material = textures, material
         self._lights_itself = lights_itself(shader)
         self.reference = Reference(model) if model else None
-        self._shown, self._maps = None, [float_texture(context, (1, 1), bytes(16))] * 2
+        self._shown, self._maps = None, [float_texture(context, (1, 1), bytes(16))] * 3
         self.revision += 1
 
     def close(self) -> None:
@@ -106,10 +107,15 @@ class Renderer:
 
         A draft has one sample, at half the resolution.
         """
+        self._follow_finish(state)
         reference, program = self.reference if state.compare else None, self.shader.program
         pane = self._pane_of(size, 2 if reference else 1, is_draft)
         state = state if program.filters else replace(state, filtered=False)
-        state = state if program.shaping else replace(state, controls=UNCHANGED)
+        state = (
+            state
+            if program.shaping
+            else replace(state, controls=Controls(width=state.controls.width))
+        )
         state = state.on_top_of(program.controls)
         wanted = pane.size, state.visible_surface, self.revision
         if reference and wanted != self._requested and reference.idle:
@@ -149,6 +155,26 @@ class Renderer:
                 target.viewport = (left, 0, width, size[1])
                 (self._difference if state.difference else self._copy).render()
 
+    @property
+    def can_change_finish(self) -> bool:
+        return self.reference is not None and not self.shader.is_read
+
+    def _follow_finish(self, state: ViewState) -> None:
+        """A finish is compiled in, so another takes another export."""
+        finish = state.controls.finish
+        if (
+            self.reference
+            and self.can_change_finish
+            and finish != self.shader.program.controls.finish
+        ):
+            from texgen.exporting.exporter import shader_file
+
+            model = self.reference.model.shaped(self.shader.program.controls, finish=finish)
+            self.set_shader(shader_file(model), model)
+
+    def _shaping(self, state: ViewState) -> Shaping:
+        return replace(self.shader.program.shaping or Shaping(), controls=state.present_controls)
+
     def _add_sample(self, pictures: list[Accumulation], state: ViewState, jitters: bool) -> None:
         pane, index = self._pane, pictures[0].count
         # PyTorch is too slow to run for each sample, and so are the largest shaders. Then the
@@ -165,12 +191,10 @@ class Renderer:
             if not once:
                 self._draw_material(state)
             matrix = pane.view_projection(state) if once else None
-            self._shade(pane.left, [pane.colours, pane.bends], matrix, state, -1.0)
+            self._shade(pane.left, pane.maps, matrix, state)
         if pictures[-1] is not pane.left:
-            plain = min(max(state.roughness + state.controls.roughen, 0), 1)
-            roughness = -1.0 if "roughness" in self.shader.program.outputs else plain
             matrix = self._shown.surface.view_projection if self._shown else np.eye(4)
-            self._shade(pane.right, self._maps, matrix, state, roughness)
+            self._shade(pane.right, self._maps, matrix, state)
 
     def _draw_material(self, state: ViewState) -> None:
         program = self._material.program
@@ -182,7 +206,7 @@ class Renderer:
         self._textures.bind(program)
         set_view(program, state)
         if self.shader.program.shaping:
-            set_controls(program, state.present_controls)
+            set_controls(program, self._shaping(state))
         self._pane.shade(self._pane.material, self._material)
         self.context.finish()
         self.shader_seconds = time.perf_counter() - start
@@ -193,16 +217,21 @@ class Renderer:
         maps: list[moderngl.Texture],
         made_for: Matrix | None,
         state: ViewState,
-        roughness: float,
     ) -> None:
         triangle = self._lit if made_for is None else self._projected
         program, is_finished = triangle.program, self._lights_itself and picture is self._pane.left
         self._light.bind(program, state)
         for unit, texture in enumerate(maps):
             texture.use(unit)
-        set_uniforms(program, **SURFACE_UNITS, u_bends=1, u_pass=picture.count)
+        set_uniforms(program, **SURFACE_UNITS, u_bends=1, u_more=2, u_pass=picture.count)
         set_uniforms(program, u_material_view_projection=made_for, u_eye=state.camera.eye)
+        shaping, roughness = self._shaping(state), -1.0
+        if state.roughness is not None:
+            roughness = min(max(state.roughness + state.controls.roughen, 0), 1)
         set_uniforms(program, u_scale=state.scale, u_roughness=roughness)
+        set_uniforms(program, lightFinish=shaping.lit_finish)
+        if shaping.finish.sheen:
+            set_uniforms(program, lightFibre=shaping.fibre)
         set_uniforms(program, u_metallic=state.metallic, u_unlit=state.unlit or is_finished)
         self._pane.add_sample(picture, triangle)
 
@@ -232,5 +261,5 @@ class Renderer:
             self._shown = picture
             self._maps = [
                 float_texture(self.context, image.shape[1::-1], image.tobytes())
-                for image in (picture.colours, picture.bends)
+                for image in (picture.colours, picture.bends, picture.more)
             ]

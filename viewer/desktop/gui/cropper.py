@@ -40,7 +40,7 @@ class Cropper:
         if crops:
             self._crop(controller, box, room, flatten)
         else:
-            width = min(size) / state.camera.span / state.scale  # one unit of the texture
+            width = min(size) / state.camera.span / state.photo_widths  # one unit of the texture
             extent, start = (
                 np.array([width, width * box[3] / box[2]]),
                 imgui.get_cursor_screen_pos(),

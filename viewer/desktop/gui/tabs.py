@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 from slimgui import imgui
 
-from texgen.controls.values import LIVE_CONTROLS, UNCHANGED, Control
+from texgen.controls.finishes import FINISHES
+from texgen.controls.shaping import Shaping
+from texgen.controls.swatches import read_replacements
+from texgen.controls.values import LIVE_CONTROLS, UNCHANGED, WIDTHS, Control, Controls
 from texgen.lighting.presets import PRESETS
 from texgen.options.choices import METHODS, STRUCTURES
 from texgen.targets import TARGETS
@@ -36,9 +39,8 @@ def view(controller: Controller) -> None:
 
     def slider(field: str, low: float = 0, high: float = 1, **options: Any) -> None:
         label = field.replace("_", " ")
-        moved, value = imgui.slider_float(
-            label, getattr(state, field), low, high, "%.2f", **options
-        )
+        now = state.plain_roughness if field == "roughness" else getattr(state, field)
+        moved, value = imgui.slider_float(label, now, low, high, "%.2f", **options)
         explain(label)
         changes.update({field: min(max(value, low), high)} if moved else {})
 
@@ -51,7 +53,7 @@ def view(controller: Controller) -> None:
     # ImGui's int is signed.
     changes["seed"] = imgui.input_int("seed", (state.seed + 2**31) % 2**32 - 2**31)[1] % 2**32
     explain("seed")
-    if "roughness" not in shader.program.outputs:
+    if "roughness" not in shader.program.outputs or state.roughness is not None:
         slider("roughness")
     slider("metallic")
     if state.mix is not None:
@@ -115,6 +117,12 @@ def shape(controller: Controller) -> None:
     for name, control in LIVE_CONTROLS.items():
         if (value := _slider(control, getattr(controls, name))) is not None:
             controls = controls.changed(**{name: value})
+    if shaping := scene.renderer.shader.program.shaping:
+        controls = _with_colours(replace(shaping, controls=controls))
+    if scene.renderer.can_change_finish:
+        finish = chosen("finish", controls.finish, ("auto", *FINISHES))
+        controls = controls.changed(finish=finish or controls.finish)
+    controls = _with_width(controls)
     if imgui.button("reset all"):
         controls = UNCHANGED
     scene.state = replace(scene.state, controls=controls)
@@ -140,6 +148,31 @@ def export(controller: Controller) -> None:
     if command_button("bake", lambda: controller.bake_words, free):
         controller.run(controller.bake_words)
     controller.force = imgui.checkbox("replace files that would be spared", controller.force)[1]
+
+
+def _with_colours(shaping: Shaping) -> Controls:
+    """A row of swatches. A click edits one, and a right click brings its own colour back."""
+    replaced = read_replacements(shaping.controls.recolour)
+    flags = imgui.ColorEditFlags.NO_INPUTS | imgui.ColorEditFlags.NO_OPTIONS
+    for number, colour in enumerate(shaping.colours, 1):
+        moved, value = imgui.color_edit3(
+            f"##{number}", colour, flags | imgui.ColorEditFlags.NO_TOOLTIP
+        )
+        tooltip(f"Main colour {number}. Click to replace it, right-click to reset.")
+        replaced |= {number: value} if moved else {}
+        if imgui.is_item_clicked(imgui.MouseButton.RIGHT):
+            replaced.pop(number, None)
+        imgui.same_line()
+    imgui.text("colours" * bool(shaping.swatches))
+    return shaping.controls.changed(recolour=replaced)
+
+
+def _with_width(controls: Controls) -> Controls:
+    moved, value = imgui.input_float("width, cm", 100 * (controls.metres or 0), format="%g")
+    tooltip("How wide the photo is, for true size. 0 if that is not known.")
+    is_known = WIDTHS[0] <= value / 100 <= WIDTHS[1]
+    text = np.format_float_positional(value, 4, trim="-") + "cm" if is_known else "none"
+    return controls.changed(width=text) if moved else controls
 
 
 def _slider(control: Control, value: Any) -> Any:

@@ -34,6 +34,7 @@ TIPS = {
     "to": "A file, or a folder that ends in a slash.",
     "name": "The prefix of every symbol in the shader.",
     "size": "The texels along a side of each map.",
+    "finish": "How the surface was worked or coated. auto is what the photo shows.",
     "copy command": "Copies the command below, which does the same.",
 }
 
