@@ -13,7 +13,6 @@ import rdna
 from shader_cost import BUILDS, FILTERED, MATERIAL, SHOWN, SIDE, prepare, time_in_turns
 
 import texgen
-from texgen.controls.values import CONTROLS
 from texgen.exporting.exporter import shader_file
 from texgen.gl.context import headless_context
 
@@ -26,37 +25,44 @@ SHAPED = SHOWN % (
     "vec3 n = texgen_lifted(m, normal, dFdx(p), dFdy(p), vec2(dFdx(m.lift), dFdy(m.lift)));"
     "return m.albedo * m.roughness + n * m.height;"
 )
-LIVE = f"texgen_controls_of({', '.join(f'u_{name}' for name in CONTROLS)})"
-UNIFORMS = "".join(
-    f"uniform {one.type} u_{name} = {one.type}({str(EVERY[name]).strip('()')});\n"
-    for name, one in CONTROLS.items()
-)
-FIELDS = "".join(f"{one.type} u_{name};" for name, one in CONTROLS.items())
-BLOCK = f"layout(std430, binding = 0) readonly buffer Live {{ {FIELDS} }};\n"  # for Vulkan
+
+
+def declared(model, for_vulkan=False):
+    shaping = model.shaped(**EVERY).shaping
+    if for_vulkan:
+        fields = "".join(f"{type_} u_{name};" for name, type_ in shaping.types.items())
+        return f"layout(std430, binding = 0) readonly buffer Live {{ {fields} }};\n"
+    return "".join(
+        f"uniform {type_} u_{name} = {type_}({str(shaping.live[name]).strip('()')});\n"
+        for name, type_ in shaping.types.items()
+    )
 
 
 def sources(model, uniforms):
     """Without controls, with them as uniforms, and with them as constants."""
     plain = shader_file(model, "glsl").source + (FILTERED if model.relief is None else MATERIAL)
     shaped = shader_file(model.shaped(**EVERY), "glsl").source
-    return [plain, shaped + uniforms + SHAPED % LIVE, shaped + SHAPED % "texgen_defaults()"]
+    live = f"texgen_controls_of({', '.join(f'u_{name}' for name in model.shaping.types)})"
+    return [plain, shaped + uniforms + SHAPED % live, shaped + SHAPED % "texgen_defaults()"]
 
 
 def only_reading(model):
     """Without controls, but it reads their uniforms."""
-    total = " + ".join(f"vec3(u_{name})" for name in CONTROLS)
+    total = " + ".join(f"vec3(u_{name})" for name in model.shaping.types)
     plain = sources(model, "")[0].replace("vec3 shown(", "vec3 plain(")
-    return plain + UNIFORMS + SHOWN % f"return plain(p, normal, seed, footprint) + {total};"
+    return plain + declared(model) + SHOWN % f"return plain(p, normal, seed, footprint) + {total};"
 
 
 def costs(context, model):
-    texts = [*sources(model, UNIFORMS), only_reading(model)]
+    texts = [*sources(model, declared(model)), only_reading(model)]
     builds = [
         time_in_turns({i: prepare(context, text)[0] for i, text in enumerate(texts)}, 9)
         for _ in range(BUILDS)
     ]
     seconds = [min(times[i] for rounds in builds for times in rounds) for i in range(len(texts))]
-    cycles = [rdna.counts(text).inverse_throughput for text in sources(model, BLOCK)]
+    cycles = [
+        rdna.counts(text).inverse_throughput for text in sources(model, declared(model, True))
+    ]
     return [figure / figures[0] for figures in (seconds, cycles) for figure in figures[1:]]
 
 

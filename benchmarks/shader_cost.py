@@ -37,13 +37,18 @@ MATERIAL = SHOWN % (
     "texgen_pbr m = texgen_material(p, normal, seed, footprint);"
     "return m.albedo * m.roughness + m.normal * m.height;"
 )
-# A tilted plane, so that no coordinate is constant.
+CLOSE_UP = MATERIAL.replace("seed, footprint);", "seed, footprint / 16.0);")
+DEEP = SHOWN % (
+    "texgen_pbr m = texgen_material(p, normal, seed, footprint);"
+    "return texgen_deep(m.albedo, p, normal, vec3(1.0) - p, seed, footprint, texgen_defaults());"
+)
+# A tilted plane, so that no coordinate is constant. Its pixels are about a texel wide.
 MAIN = """
 in vec2 v_uv;
 uniform uint seed;
 out vec4 color;
 void main() { vec3 p = vec3(v_uv, 0.3 * v_uv.x + 0.2 * v_uv.y);
-    color = vec4(shown(p, cross(dFdx(p), dFdy(p)), seed, length(dFdx(p))), 1.0); }
+    color = vec4(shown(p, cross(dFdx(p), dFdy(p)), seed, 1.5 * length(dFdx(p))), 1.0); }
 """
 
 
@@ -116,7 +121,12 @@ def main(models):
     for label, model in models.items():
         sources[label] = texts[label] + FILTERED
         if model.relief is not None:
-            sources[f"{label}, with bumps and roughness"] = texts[label] + MATERIAL
+            sources[f"{label}, whole"] = texts[label] + MATERIAL
+        if model.shaping.finish.depth:
+            sources[f"{label}, with depth"] = (
+                shader_file(model.shaped(time=1), "glsl").source + DEEP
+            )
+            sources[f"{label}, at 16 times"] = texts[label] + CLOSE_UP
     with headless_context() as context:
         print(context.info["GL_RENDERER"])
         context.simple_framebuffer((SIDE, SIDE)).use()
@@ -142,9 +152,9 @@ def main(models):
         rows[label] = cost, counts.inverse_throughput / baseline.inverse_throughput
         cells = " | ".join([*(f"{ratio:.2f}" for ratio in rows[label]), *map(str, counts[:3])])
         print(f"| {label} | {cells} | {f'{size:.1f}' if size else ''} |")
-    colours = [rows[label] for label, model in models.items() if model.relief is None]
+    colours = [rows[label] for label in models]
     means = " | ".join(f"{statistics.geometric_mean(x):.2f}" for x in zip(*colours, strict=True))
-    print(f"| Geometric mean of the colour models | {means} | | | | |")
+    print(f"| Geometric mean of colour alone | {means} | | | | |")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import torch
 from PIL import Image
 
 import texgen
+from texgen.appearance.traits import Traits
 from texgen.maps.stacks import Stack
 from texgen.models.model import Model
 from texgen.octaves import KINDS
@@ -213,3 +214,8 @@ def surface_model(maps=("albedo", "normal", "roughness", "height"), texels=40, *
     layout = SurfaceLayout(texels, (3.0, -1.5, 0.2, 3.4), (80, 48, 0), 0.0)
     sampler = SurfaceSampler.of(tile_model(maps).sampler.stack, replace(layout, **changes))
     return Model(sampler, texels=texels, file_name="surface.pt")
+
+
+def colour_alone(name):
+    """A bundled model, without its relief, finish and detail."""
+    return replace(texgen.load(name), traits=Traits())

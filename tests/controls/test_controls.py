@@ -7,6 +7,7 @@ import pytest
 import torch
 from helpers import (
     EVERY_CONTROL,
+    colour_alone,
     conv_model,
     every_kind,
     material_model,
@@ -27,7 +28,7 @@ UP = [[0, 0, 1]] * len(POINTS)
 @pytest.fixture(scope="module")
 def wood():
     """Its grain runs along y."""
-    return texgen.load("redwood")
+    return colour_alone("redwood")
 
 
 def test_the_tests_use_every_control():

@@ -19,7 +19,11 @@ from texgen.train import encode
 RELEASED = ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
 RELEASED += ["v2-conv", "v2-conv-small", "v3-tile", "v4-material", "v4-filtered"]
 RELEASED += ["v5-sampler", "v5-material", "v6-sampler", "v6-material", "v7-surface", "v8-shaped"]
-RELEASED += ["v9-shaped", "v9-sampler"]
+RELEASED += ["v9-shaped", "v9-sampler", "v10-traits"]
+
+
+def version(name):
+    return int(name[1:].partition("-")[0])
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -30,11 +34,11 @@ def test_released_files_give_the_same_texture(name):
     assert model.digest == saved["digest"]
 
 
-@pytest.mark.parametrize("name", [name for name in RELEASED if name >= "v4"])
+@pytest.mark.parametrize("name", [name for name in RELEASED if version(name) >= 4])
 def test_released_filters_give_what_they_gave_but_for_the_light_that_they_lost(name):
     model, saved = texgen.load(FIXTURES / f"{name}.pt"), np.load(FIXTURES / f"{name}.npz")
     places = saved["points"], saved["normals"], int(saved["seed"])
-    if name < "v9" and model.fitted_filter:
+    if version(name) < 9 and model.fitted_filter:
         tint = torch.load(FIXTURES / f"{name}.pt", weights_only=True)["filter"]["tint"]
         model = replace(model, fitted_filter=Filter({**model.fitted_filter.weights, "tint": tint}))
     made = np.column_stack(model.material(*places, footprint=saved["footprints"]))

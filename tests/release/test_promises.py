@@ -29,6 +29,14 @@ def release(request):
         "--flatten": (", default False", " | None, default None"),
     }.items():
         flags[flag] = flags[flag].replace(old, new)
+    if "roughness=0.7" in (keywords := recorded["functions"]["texgen.viewer.view"]):
+        keywords[keywords.index("roughness=0.7")] = "roughness=None"
+    for command, flag, kind in (
+        ("texview", "--roughness", "float"),
+        ("texgen bake", "--fit", "bool"),
+    ):
+        if flag in recorded["commands"][command]:
+            recorded["commands"][command][flag] = f"{kind} | None, default None"
     return recorded
 
 

@@ -35,7 +35,8 @@ class Traits:
     @classmethod
     def read(cls, content: dict[str, Any], sampler: Sampler) -> Self:
         """Any error counts as damage to the file."""
-        own = content | {"swatches": tuple(map(read_colour, content.get("swatches", ())))}
+        own = dict(content)
+        own["swatches"] = tuple(map(read_colour, own.get("swatches", ())))
         if "heights" in own:
             own["heights"] = HeightLayer(**own["heights"])
             own["heights"].attached(sampler)

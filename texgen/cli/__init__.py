@@ -10,7 +10,7 @@ app = new_app(
 )
 
 TRAINING = {
-    "The photo": ("resolution", "flatten", "grain", "dims"),
+    "The photo": ("resolution", "flatten", "grain", "dims", "finish", "width"),
     "A material's other maps": ("normal", "roughness", "height", "maps"),
     "The run": ("steps", "seed", "device", "weights", "force", "as_json"),
     "For henzler and gramgan": ("features", "alpha", "beta"),

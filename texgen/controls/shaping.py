@@ -128,10 +128,9 @@ class Shaping:
         return along / np.linalg.norm(along)
 
     @property
-    def lit_finish(self) -> Triple:
-        """As shaders/light/material.j2 takes it: the coat, the sheen and the mean brightness."""
-        mean = float(np.dot(self.mean, LUMA)) ** (1 + self.finish.darkening)
-        return self.finish.coat, self.finish.sheen, max(mean, 0.05)
+    def brightness(self) -> float:
+        """The mean, under its finish."""
+        return round(max(float(np.dot(self.mean, LUMA)), 0.05) ** (1 + self.finish.darkening), 4)
 
     def moved(self, points: NDArray) -> NDArray[np.float32]:
         return (points @ self.matrix.T + self.offset).astype(np.float32)

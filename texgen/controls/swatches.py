@@ -56,10 +56,10 @@ def main_colours(srgb: ArrayLike, count: int | None = None) -> tuple[Triple, ...
     centres = points.mean(0, keepdims=True)
     while True:
         for _ in range(12):
-            squared = np.square(points[:, None] - centres).sum(2)
-            owned = squared.argmin(1) == np.arange(len(centres))[:, None]
+            squared = np.square(centres).sum(1)[:, None] - 2 * centres @ points.T
+            owned = squared.argmin(0) == np.arange(len(centres))[:, None]
             centres = (owned @ points + 1e-9 * centres) / (owned.sum(1, keepdims=True) + 1e-9)
-        errors = squared.min(1)
+        errors = squared.min(0) + np.square(points).sum(1)
         is_close = not count and len(centres) >= FEWEST and errors.mean() < CLOSE_ENOUGH**2
         if is_close or len(centres) == (count or MOST):
             found = from_oklab(centres[centres[:, 0].argsort()] / EMPHASIS)

@@ -8,12 +8,13 @@ from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, names_folder, readable
 from texgen.base.notices import Listener, log, notify, relays_notices
+from texgen.controls.values import UNCHANGED
 from texgen.images import png_bytes
 from texgen.meshes import Mesh
 from texgen.meshes.shapes import fitted_mesh
 from texgen.models.model import Model
 from texgen.outputs import Output, Unnamed, shader_kind
-from texgen.shading.controls import with_controls
+from texgen.shading.controls import with_controls, with_finish
 from texgen.shading.shaderfile import ShaderFile
 from texgen.targets import TARGETS, Request
 
@@ -84,9 +85,9 @@ def request_for(model: Model, target: str, name: str, path: Path) -> Request:
         if getattr(program, textures) and textures not in TARGETS[target].holds:
             able = (x for x, one in TARGETS.items() if one.is_bare and textures in one.holds)
             raise TexgenError(refusal.format(target=target, able=", ".join(able)))
-    if not TARGETS[target].is_bare or not model.shaping.is_plain:
-        program = with_controls(program, model.shaping)
-    return Request(program, path, name)
+    if TARGETS[target].is_bare and model.controls == UNCHANGED:
+        return Request(with_finish(program, model.traits.finished("auto")), path, name)
+    return Request(with_controls(program, model.shaping), path, name)
 
 
 def _data_files(request: Request) -> tuple[dict[Path, bytes], str]:

@@ -3,9 +3,19 @@
 from dataclasses import replace
 
 from texgen.controls import shaping as constants, swatches
+from texgen.controls.finishes import Finish
 from texgen.controls.shaping import Shaping
 from texgen.controls.values import LEAST_STRETCH
 from texgen.shading.program import OUTPUTS, ShaderProgram
+
+
+def with_finish(program: ShaderProgram, finish: Finish) -> ShaderProgram:
+    """For the photo's own finish, which changes no colour. It is far shorter than the controls."""
+    if not (finish.evenness or finish.relief != 1):
+        return program
+    whole = [entry for entry in program.entries.values() if entry.type == "pbr"]
+    hidden = program.with_hidden([entry.name for entry in whole], "_raw")
+    return hidden.extended("controls/finish", finish=finish, finished=whole)
 
 
 def with_controls(program: ShaderProgram, shaping: Shaping) -> ShaderProgram:
@@ -18,6 +28,7 @@ def with_controls(program: ShaderProgram, shaping: Shaping) -> ShaderProgram:
         "controls/functions",
         original=program,
         plain=plain,
+        finished=[],
         shaping=shaping,
         finish=shaping.finish,
         types=shaping.types,

@@ -108,7 +108,7 @@ class Request:
             "controls": [
                 Parameter(x, values[x], c.meaning, c.usual) for x, c in shaping.parameters.items()
             ],
-            "scale": number(1 / (program.controls.metres or 1)),  # photo widths in a metre
+            "scale": f"{1 / (program.controls.metres or 1):.6g}",  # photo widths in a metre
             "finish": finish,
             "coat_roughness": finishes.COAT_ROUGHNESS,
             "anisotropy": round(finish.sheen * finishes.ANISOTROPY, 4),

@@ -24,7 +24,7 @@ from texgen.train.appearance.scatter import lost_slope
 SIDE, MARGIN = 160, 8  # of the slice, whose borders are left out since it does not tile
 # A bump takes two more heights, so a height reads as few octaves as will do.
 MOST_OCTAVES = 2
-GOOD_ENOUGH = 0.6  # of the slopes' variance that the whole network explains
+GOOD_ENOUGH = 0.3  # of the slopes' variance that the whole network explains
 RIDGE = 1e-3
 WIDTHS = (2.0, 6.0, 20.0, 120.0)  # of the pixels for which roughness makes up, in texels
 

@@ -33,7 +33,7 @@ PRIORS = {
     "masonry": Prior("raw", 0.24, 0.62, 1.0, 0.25, True, crystals=0.5, occlusion=0.5),
     "planks": _WOOD._replace(edges=0.7, steepness=0.2),
     "fabric": Prior("raw", 0.22, 0.65, 0.4, 1.0, occlusion=0.4),
-    "bark": Prior("raw", 0.25, 0.68, crystals=0.5, occlusion=0.5),
+    "bark": Prior("raw", 0.16, 0.66, crystals=0.5, occlusion=0.5),
     "plants": Prior("raw", 0.3, 0.6, occlusion=0.5),
     "leather": Prior("raw", 0.2, 0.5, 0.7, 0.7, occlusion=0.3),
     "paint": Prior("raw", 0.05, 0.5),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import moderngl
 import numpy as np
 
+from texgen.controls.finishes import Finish
 from texgen.controls.shaping import Shaping
 from texgen.controls.values import Controls
 from texgen.gl.brickcache import DEFAULT_MEGABYTES
@@ -54,9 +55,7 @@ class Renderer:
         self.brick_seconds = math.inf  # that one frame may spend on making bricks
         self.revision = 0  # counts the changes of mesh and shader
         self._cache_megabytes = cache_megabytes
-        self._lit, self._projected = (
-            fullscreen(context, builtin_shader("lit", projected=x)) for x in (False, True)
-        )
+        self._lit: dict[object, moderngl.VertexArray] = {}
         self._resolve, self._copy, self._difference = (
             fullscreen(context, builtin_shader(x)) for x in ("resolve", "copy", "difference")
         )
@@ -218,22 +217,30 @@ class Renderer:
         made_for: Matrix | None,
         state: ViewState,
     ) -> None:
-        triangle = self._lit if made_for is None else self._projected
+        shaping, roughness = self._shaping(state), -1.0
+        triangle = self._lighting(shaping, made_for is not None)
         program, is_finished = triangle.program, self._lights_itself and picture is self._pane.left
         self._light.bind(program, state)
         for unit, texture in enumerate(maps):
             texture.use(unit)
         set_uniforms(program, **SURFACE_UNITS, u_bends=1, u_more=2, u_pass=picture.count)
         set_uniforms(program, u_material_view_projection=made_for, u_eye=state.camera.eye)
-        shaping, roughness = self._shaping(state), -1.0
         if state.roughness is not None:
             roughness = min(max(state.roughness + state.controls.roughen, 0), 1)
         set_uniforms(program, u_scale=state.scale, u_roughness=roughness)
-        set_uniforms(program, lightFinish=shaping.lit_finish)
         if shaping.finish.sheen:
             set_uniforms(program, lightFibre=shaping.fibre)
         set_uniforms(program, u_metallic=state.metallic, u_unlit=state.unlit or is_finished)
         self._pane.add_sample(picture, triangle)
+
+    def _lighting(self, shaping: Shaping, projected: bool) -> moderngl.VertexArray:
+        """A program for each finish, since a software renderer pays for branches not taken."""
+        finish = Finish(coat=shaping.finish.coat, sheen=shaping.finish.sheen)
+        brightness = shaping.brightness if finish.sheen else None
+        if (key := (finish, brightness, projected)) not in self._lit:
+            more = {"finish": finish, "brightness": brightness, "projected": projected}
+            self._lit[key] = fullscreen(self.context, builtin_shader("lit", **more))
+        return self._lit[key]
 
     def _resolved(self, picture: Accumulation, state: ViewState) -> moderngl.Texture:
         if not picture.is_resolved:
