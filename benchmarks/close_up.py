@@ -37,44 +37,35 @@ def without_detail(model):
     return replace(model, traits=replace(model.traits, detail=None))
 
 
-def ratios(path, folder):
-    """From the reduced photo alone, and from the whole one at the same resolution."""
+def ratio(path, folder):
     photo, small = read_exemplar(path), folder / "small.png"
     as_image(photo).reduce(4).save(small)
     options = {"method": "fast", "crop": 1, "flatten": False, "force": True, "on_notice": ignore}
     model = train(small, folder / "a.pt", steps=STEPS, **options)
-    taught = train(path, folder / "b.pt", steps=1, resolution=model.texels, **options).traits.detail
     distance = FrechetDistance(load_trunk(RESNET50, None), photo)
-    before, *after = (
+    before, after = (
         distance.pooled(torch.tensor(drawn(one, photo.shape[2], 4)).permute(2, 0, 1)[None])
-        for one in (
-            replace(model, traits=replace(model.traits, detail=x))
-            for x in (None, model.traits.detail, taught)
-        )
+        for one in (without_detail(model), model)
     )
-    return [x / before for x in after]
+    return after / before
 
 
 def main(strip, *photos):
     rows = [[], []]
     for name in ("granite", "red_oak", "marble_veined"):
-        near = drawn(model := texgen.load(name), SIDE, TIMES)
-        rows[0].append((f"{name}, without", to_image(drawn(without_detail(model), SIDE, TIMES))))
+        model = texgen.load(name)
+        blobs, near = (drawn(x, SIDE, TIMES) for x in (without_detail(model), model))
+        rows[0].append((f"{name}, without", to_image(blobs)))
         rows[1].append(("with detail", to_image(near)))
-        for texels in (1, 4):
+        for texels in (1, 4, 10):
             side, pixels = SIDE // TIMES // texels, TIMES * texels
-            reduced = near.reshape(side, pixels, side, pixels, 3).mean((1, 3))
-            gap = np.abs(reduced - drawn(model, side, 1 / texels)).mean() * 255
-            print(f"{name}, reduced to {texels} texels a pixel: {gap:.1f}/255 from the far view")
+            gap = np.abs((near - blobs).reshape(side, pixels, side, pixels, 3).mean((1, 3))).mean()
+            print(f"{name}, reduced to {texels} texels a pixel: it moves by {gap * 255:.1f}/255")
     sheet(rows).save(strip, quality=88)
     with tempfile.TemporaryDirectory() as folder:
-        found = [ratios(Path(path), Path(folder)) for path in photos]
-    for path, pair in zip(photos, found, strict=True):
-        print(Path(path).stem, *(f"{x:.2f}" for x in pair))
-    print(
-        "Geometric means:",
-        *(f"{statistics.geometric_mean(x):.2f}" for x in zip(*found, strict=True)),
-    )
+        found = {Path(path).stem: round(ratio(Path(path), Path(folder)), 2) for path in photos}
+    if found:
+        print(found, f"Geometric mean: {statistics.geometric_mean(found.values()):.2f}")
 
 
 if __name__ == "__main__":

@@ -26,8 +26,8 @@ def close_up(model, side=256):
 def test_it_is_sharper_and_averages_to_the_same(name):
     fine, blobs = close_up(texgen.load(name)), close_up(colour_alone(name))
     assert np.diff(fine, axis=1).std() > 2 * np.diff(blobs, axis=1).std()
-    four_texels = (fine - blobs).reshape(4, 4 * TIMES, 4, 4 * TIMES, 3).mean((1, 3))
-    assert np.abs(four_texels).mean() < 2 / 255
+    eight_texels = (fine - blobs).reshape(2, 8 * TIMES, 2, 8 * TIMES, 3).mean((1, 3))
+    assert np.abs(eight_texels).mean() < 2 / 255
 
 
 def test_it_fades_in_from_nothing_at_one_texel():

@@ -105,7 +105,7 @@ def test_a_swatch_becomes_its_new_colour_and_the_others_and_the_detail_stay():
     before, swatches = marble.sample(POINTS), np.array([*map(read_colour, marble.colours)])
     after = marble.shaped(recolour={5: "gold"}).sample(POINTS)
     gaps = np.linalg.norm(to_oklab(before)[:, None] - to_oklab(swatches), axis=2)
-    assert np.abs(after[gaps[:, 4] < 0.02].mean(0) - read_colour("gold")).max() < 0.06
+    assert np.abs(to_oklab(after[gaps[:, 4] < 0.02]) - to_oklab(read_colour("gold"))).max() < 0.025
     assert np.abs(after - before)[gaps[:, 1] < 0.02].max() < 2 / 255
     green = marble.shaped(recolour=GREEN_AND_GOLD).sample(POINTS)
     assert np.corrcoef(to_oklab(green)[:, 0], to_oklab(before)[:, 0])[0, 1] > 0.98
@@ -114,7 +114,7 @@ def test_a_swatch_becomes_its_new_colour_and_the_others_and_the_detail_stay():
 def test_colours_come_from_a_photo_that_is_never_replaced(cli, tmp_path):
     photo = Image.open(ROOT / "assets" / "exemplars" / "pebbles.jpg").convert("L")
     Image.merge("RGB", [photo, photo.point(lambda x: x // 3), photo]).save(tmp_path / "other.png")
-    words = ["texgen", "sample", "red_oak", "--size", 64, "--colours-from", "other.png", "-o"]
+    words = ["texgen", "sample", "red_oak", "--size", 384, "--colours-from", "other.png", "-o"]
     assert cli(*words, "a.png")[0] == 0
     means = [read_levels(tmp_path / x).mean((0, 1)) for x in ("a.png", "other.png")]
     assert np.abs(means[0] - means[1]).max() < 12
@@ -190,7 +190,8 @@ def test_a_bake_has_the_coat_the_fibres_and_the_occlusion(tmp_path):
     material = glb_material(texgen.bake_mesh(wood, "cube", tmp_path / "a.png", size=32)[1])
     assert material["extensions"]["KHR_materials_clearcoat"]["clearcoatFactor"] == 1
     assert "anisotropyTexture" in material["extensions"]["KHR_materials_anisotropy"]
-    assert "occlusionTexture" in material
+    heap = texgen.bake_mesh(texgen.load("pebbles"), "cube", tmp_path / "b.png", size=32)[1]
+    assert "occlusionTexture" in glb_material(heap)
     strength = read_levels(tmp_path / "a_anisotropy.png")[..., 2]
     assert (strength.min(), strength.max()) == (0, 255)  # none on the end grain
 

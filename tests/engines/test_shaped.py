@@ -9,7 +9,7 @@ import test_materialx as materialx
 import test_threejs as three
 import test_tsl as tsl
 from blender import render
-from helpers import EVERY_CONTROL, random_model, surface_model, tile_model
+from helpers import EVERY_CONTROL, colour_alone, random_model, surface_model, tile_model
 from poses import POSES, assert_every_pose
 from scene import (
     LIGHT,
@@ -52,7 +52,9 @@ BUMPY = BUMPY.shaped(bumps=100)
 
 @pytest.fixture(params=["redwood", "pebbles_pbr"])
 def plain(request):
-    return texgen.load(request.param)
+    """Recoloured. test_finished.py has the parts that depend on the view."""
+    own = colour_alone(request.param) if request.param == "redwood" else texgen.load(request.param)
+    return own.shaped(recolour="2=#406030")
 
 
 def assert_bumps(normals, expected):
@@ -142,8 +144,8 @@ def test_godot_shapes_a_tile_and_makes_bumps_and_drifts(tab, tmp_path):
     assert np.abs(early - late).mean() > 2
 
 
-def hlsl_inputs(controls):
-    values = texgen.Controls(**controls).live.items()
+def hlsl_inputs(model):
+    values = model.shaping.live.items()
     return "".join(
         f"float3 {name.title()} = float3{x};" if np.ndim(x) else f"float {name.title()} = {x};"
         for name, x in values
@@ -154,8 +156,8 @@ def test_unity_and_unreal(plain, tmp_path):
     made, saved = (square_material(plain.shaped(**changes)) for changes in (LIVE, SAVED))
     mixed = np.dstack([to_linear(made.albedo[..., :1] * 255), made.roughness * 255])
     expected = np.dstack([mixed, (made.normal[..., 1] + 1) * 127.5])
-    inputs = hlsl_inputs(LIVE) + "float3 Out, Bump; float Roughness, Height;"
-    names = ", ".join(name.title() for name in EVERY_CONTROL)
+    inputs = hlsl_inputs(plain.shaped(**LIVE)) + "float3 Out, Bump; float Roughness, Height;"
+    names = ", ".join(name.title() for name in plain.shaping.live)
 
     body = f"texgen_node_float(Position, Normal, Scale, Offset, Seed, {names}, Out, Roughness, "
     body += "Bump, Height); return float3(Out.x, 1 - Roughness, Bump.y / 2 + 0.5);"

@@ -1,7 +1,7 @@
 """Detail finer than a texel, which fades in as a pixel shrinks. Mirrored in shaders/texture/detail.
 
-Octaves of gradient noise move the point and vary the brightness. Such noise has no coarse part, so
-it averages away. The point is then drawn to the middle of its crystal, which keeps edges sharp.
+Octaves of gradient noise move the point and vary the brightness. Such noise has little that is
+coarse, so it averages away. The point is then drawn to its crystal's middle, for sharp edges.
 """
 
 import math
@@ -20,9 +20,9 @@ from texgen.samplers.samples import Samples
 from texgen.shading.program import ShaderProgram
 
 OCTAVES = 5  # a float resolves no more
-CELL = 0.7  # of the first octave, in texels
+CELL = 1.1  # of the first octave, in texels
 LACUNARITY = 2.3
-WARP, WARP_DECAY = 0.75, 0.6  # in texels
+WARP, WARP_DECAY = 0.9, 0.6  # in texels
 GAIN_DECAY = 0.85  # beyond the octaves that have a gain of their own
 NOISE_SPREAD = 0.19  # the standard deviation of an octave
 CRYSTAL_CELL = 0.8  # in texels

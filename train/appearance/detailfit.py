@@ -15,7 +15,8 @@ from texgen.train.photos.exemplar import resized
 STUDIED_SIDE = 768
 FIRST_BLUR = 0.45  # in texels: it takes away what the first octave is to add
 CONTINUED = 0.7  # the first octave's gain, over that of the band above it
-GAINS, LONGEST = (0.002, 0.06), 10.0
+MEDIAN_TO_SPREAD = 1.7
+GAINS, LONGEST = (0.002, 0.045), 10.0
 
 
 class Original(NamedTuple):
@@ -39,17 +40,21 @@ def fitted_detail(original: Original, planes: Planes, prior: Prior) -> Detail:
         blur = FIRST_BLUR * original.per_texel / LACUNARITY**index
         return band(brightness, blur / LACUNARITY, blur)[4:-4, 4:-4] / response
 
-    # A difference of two blurs passes only about half of an octave's amplitude.
     finest = octave(-1)
-    gains = [2 * float(finest.std()) * CONTINUED / GAIN_DECAY]
+    gains = [_spread(finest) * CONTINUED / GAIN_DECAY]
     for index in range(3):
         is_there = original.per_texel >= 1.5 * LACUNARITY**index
         finest = octave(index) if is_there else finest
-        gains.append(2 * float(finest.std()) if is_there else gains[-1] * GAIN_DECAY)
+        gains.append(_spread(finest) if is_there else gains[-1] * GAIN_DECAY)
     first, second, third = (round(min(max(x, GAINS[0]), GAINS[1]), 4) for x in gains[1:])
     stretch = _stretch(finest, planes) if planes.directed or planes.grain_degrees else 1.0
     stretch = max(stretch, LONGEST / 2) if prior.has_fibres and planes.grained else stretch
     return Detail((first, second, third), stretch, planes.grain_degrees, prior.crystals)
+
+
+def _spread(octave: Tensor) -> float:
+    """By the median, since edges and veins get their detail from the warp and not from a gain."""
+    return MEDIAN_TO_SPREAD * float(octave.abs().median())
 
 
 def _stretch(image: Tensor, planes: Planes) -> float:

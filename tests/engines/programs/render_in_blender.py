@@ -96,7 +96,8 @@ def draw(job):
     tree = things[0].data.materials[0].node_tree
     for node in [node for node in tree.nodes if node.type in ("GROUP", "SCRIPT")]:
         for label, value in job["inputs"].items():
-            node.inputs[label].default_value = value
+            if value is not None:
+                node.inputs[label].default_value = value
         if any(thing.pass_index for thing in things):
             seeds = tree.nodes.new("ShaderNodeObjectInfo").outputs["Object Index"]
             tree.links.new(seeds, node.inputs["Seed"])
@@ -106,7 +107,10 @@ def draw(job):
         for socket, surface in surfaces:  # emit what it receives, and nothing negative
             shifted = tree.nodes.new("ShaderNodeVectorMath")
             shifted.inputs[1].default_value = [label == "Normal"] * 3
-            tree.links.new(surface.inputs[label].links[0].from_socket, shifted.inputs[0])
+            if (shown := surface.inputs[label]).links:
+                tree.links.new(shown.links[0].from_socket, shifted.inputs[0])
+            else:
+                shifted.inputs[0].default_value = [shown.default_value] * 3
             tree.links.new(shifted.outputs[0], socket)
         scene.render.filepath = f"{job['file']}.{label}.exr"
         bpy.ops.render.render(write_still=True)
