@@ -216,6 +216,6 @@ def surface_model(maps=("albedo", "normal", "roughness", "height"), texels=40, *
     return Model(sampler, texels=texels, file_name="surface.pt")
 
 
-def colour_alone(name):
-    """A bundled model, without its relief, finish and detail."""
+def as_trained(name):
+    """A bundled model, without the relief, finish and detail that were estimated for it."""
     return replace(texgen.load(name), traits=Traits())

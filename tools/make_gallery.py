@@ -15,21 +15,21 @@ from texgen.train.scoring.sheets import sheet
 DOCS = Path(__file__).parent.parent / "docs"
 SIDE, LARGE_SIDE, SAW_SIDE = 230, 330, 260
 COLUMNS = 7
-SAW_FRAMES = 14
+SAW_FRAMES = 10
 SAWN = {"cut": 0.22, "cut_axis": "corner"}
 OBJECTS = {
-    "redwood": ("log", {"roughness": 0.45, "camera": "35,24,1"}),
-    "marble_veined": ("shader_ball", {"roughness": 0.12, "camera": "35,18,1"}),
-    "marble_swirl": ("bowl", {"roughness": 0.15, "camera": "35,32,1", "cut": 0.25}),
-    "pebbles_loose": ("broken_block", {"roughness": 0.4, "camera": "20,22,1", **SAWN}),
+    "redwood": ("log", {"camera": "35,24,0.95"}),
+    "marble_veined": ("shader_ball", {"camera": "35,18,0.95"}),
+    "marble_swirl": ("bowl", {"camera": "35,32,0.95", "cut": 0.25}),
+    "pebbles_loose": ("broken_block", {"camera": "20,22,0.95", **SAWN}),
 }
 SETTINGS = {
     "redwood": {},
     "turn 0, 0, 90": {"turn": (0, 0, 90)},
     "stretch 0.3": {"stretch": 0.3},
-    "shift 0, 0, 0.3": {"shift": (0, 0, 0.3)},
+    "finish varnished": {"finish": "varnished"},
     "contrast 2, saturation 0.3": {"contrast": 2, "saturation": 0.3},
-    "bumps 3, roughen -0.4": {"bumps": 3, "roughen": -0.4},
+    "recolour 1=#303a40,3=#d8c8a0": {"recolour": "1=#303a40,3=#d8c8a0"},
 }
 
 
@@ -53,12 +53,12 @@ def saw():
         ]
         frames.append(Image.fromarray(np.hstack(pictures)))
     first, *rest = frames + frames[-2:0:-1]
-    first.save(DOCS / "saw.webp", save_all=True, append_images=rest, duration=130, quality=65)
+    first.save(DOCS / "saw.webp", save_all=True, append_images=rest, duration=170, quality=65)
 
 
 def bundled():
     names = [model.name for model in texgen.bundled_models()]
-    whole = [(x, portrait(x, "shader_ball", SIDE, scale=0.7, roughness=0.5)) for x in names]
+    whole = [(x, portrait(x, "shader_ball", SIDE, scale=0.7)) for x in names]
     rows = [whole[start : start + COLUMNS] for start in range(0, len(whole), COLUMNS)]
     sheet(rows).save(DOCS / "gallery.jpg", quality=90)
 

@@ -13,7 +13,7 @@ from PIL import Image
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "tests"))
-SHAPING = "--turn 0 0 90 --stretch 1.5 --shift 0 0 0.2 --tint 0.8 0.7 0.6 --roughen -0.3 --bumps 1"
+SHAPING = "--turn 0 0 90 --stretch 1.5 --shift 0 0 0.2 --tint 0.8 0.7 0.6 --finish varnished"
 OPENING = ("notched_cube", "--photo", "plank.png")
 
 

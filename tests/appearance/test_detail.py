@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
-from helpers import colour_alone, random_points, surface_model
+from helpers import as_trained, random_points, surface_model
 
 import texgen
 from texgen.models.planes import Planes
@@ -16,7 +16,7 @@ from texgen.train.appearance.relief import blurred
 TIMES = 16
 
 
-def close_up(model, side=256):
+def close_up(model, side=512):
     y, x = (np.indices((side, side)).reshape(2, -1) + 0.5) / (TIMES * model.texels)
     points = np.column_stack([x, y, 0 * x])
     return model.sample(points, footprint=1 / (TIMES * model.texels)).reshape(side, side, 3)
@@ -24,14 +24,14 @@ def close_up(model, side=256):
 
 @pytest.mark.parametrize("name", ["granite", "red_oak", "marble_veined"])
 def test_it_is_sharper_and_averages_to_the_same(name):
-    fine, blobs = close_up(texgen.load(name)), close_up(colour_alone(name))
+    fine, blobs = close_up(texgen.load(name)), close_up(as_trained(name))
     assert np.diff(fine, axis=1).std() > 2 * np.diff(blobs, axis=1).std()
-    eight_texels = (fine - blobs).reshape(2, 8 * TIMES, 2, 8 * TIMES, 3).mean((1, 3))
+    eight_texels = (fine - blobs).reshape(4, 8 * TIMES, 4, 8 * TIMES, 3).mean((1, 3))
     assert np.abs(eight_texels).mean() < 2 / 255
 
 
 def test_it_fades_in_from_nothing_at_one_texel():
-    model, plain, points = texgen.load("granite"), colour_alone("granite"), random_points(2000)
+    model, plain, points = texgen.load("granite"), as_trained("granite"), random_points(2000)
     gaps = [
         np.abs(model.sample(points, footprint=x) - plain.sample(points, footprint=x)).mean() * 255
         for x in np.array([4, 1, 0.97, 0.5]) / model.texels

@@ -6,7 +6,7 @@ import struct
 import numpy as np
 import pytest
 import torch
-from helpers import ROOT, colour_alone, random_points, read_levels, surface_model
+from helpers import ROOT, as_trained, random_points, read_levels, surface_model
 from PIL import Image
 
 import texgen
@@ -30,7 +30,7 @@ def glb_material(path):
 
 @pytest.mark.parametrize("name", ["red_oak", "marble_veined", "pebbles_loose", "brick"])
 def test_the_photos_own_finish_leaves_the_colour_as_it_was_trained(name):
-    model, plain = texgen.load(name), colour_alone(name)
+    model, plain = texgen.load(name), as_trained(name)
     assert np.array_equal(model.sample(POINTS), plain.sample(POINTS))
     assert np.abs(model.material(POINTS, UP).albedo - plain.sample(POINTS)).max() < 1e-4
 
@@ -123,12 +123,12 @@ def test_colours_come_from_a_photo_that_is_never_replaced(cli, tmp_path):
 
 def test_they_are_saved_with_the_swatches_that_they_name(cli, tmp_path):
     flags = ["--recolour", "2=green", "--finish", "wet", "--width", "30 cm"]
-    texgen.save(colour_alone("granite"), tmp_path / "a.pt")
+    texgen.save(as_trained("granite"), tmp_path / "a.pt")
     assert cli("texgen", "shape", "a.pt", "-o", "b.pt", *flags)[0] == 0
     content = torch.load(tmp_path / "b.pt", weights_only=True)
     assert content["controls"] == {"finish": "wet", "recolour": "2=#008000", "width": "30cm"}
     assert (content["version"], len(content["traits"]["swatches"])) == (10, 3)
-    assert texgen.load(tmp_path / "b.pt").colours == colour_alone("granite").colours
+    assert texgen.load(tmp_path / "b.pt").colours == as_trained("granite").colours
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,7 @@ def test_a_file_with_bad_traits_is_damaged(tmp_path, damage):
 def test_a_width_gives_true_size_in_the_window_and_in_a_bake(tmp_path):
     cube = (ROOT / "assets" / "meshes" / "notched_cube.obj").read_text()
     (mesh := tmp_path / "a.obj").write_text(cube)
-    plain, sized = colour_alone("granite"), colour_alone("granite").shaped(width="25cm")
+    plain, sized = as_trained("granite"), as_trained("granite").shaped(width="25cm")
     side = texgen.meshes.read_mesh(mesh).bounds[1]
     pictures = [
         np.asarray(texgen.render(model, mesh, size=(64, 64), unlit=True, scale=scale), int)

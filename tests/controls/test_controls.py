@@ -7,7 +7,7 @@ import pytest
 import torch
 from helpers import (
     EVERY_CONTROL,
-    colour_alone,
+    as_trained,
     conv_model,
     every_kind,
     material_model,
@@ -28,7 +28,7 @@ UP = [[0, 0, 1]] * len(POINTS)
 @pytest.fixture(scope="module")
 def wood():
     """Its grain runs along y."""
-    return colour_alone("redwood")
+    return as_trained("redwood")
 
 
 def test_the_tests_use_every_control():

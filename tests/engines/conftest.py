@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import (
+    as_trained,
     blend_model,
     every_kind,
     material_model,
@@ -27,7 +28,7 @@ HERE = Path(__file__).parent
 @pytest.fixture(params=["gravel", "granite_brown", "every octave", "triplanar", "henzler"])
 def model(request):
     if request.param in ("gravel", "granite_brown"):
-        return texgen.load(request.param)
+        return as_trained(request.param)
     if request.param == "henzler":
         return styled_model(0, "henzler")
     return with_random_filter(every_kind(2 if request.param == "triplanar" else 3))
@@ -35,7 +36,7 @@ def model(request):
 
 @pytest.fixture(params=["pebbles_pbr", "triplanar"])
 def material(request):
-    return material_model(2) if request.param == "triplanar" else texgen.load(request.param)
+    return material_model(2) if request.param == "triplanar" else as_trained(request.param)
 
 
 @pytest.fixture(params=["granite", "redwood", "pebbles_pbr", "brick"])
@@ -49,7 +50,7 @@ def surface(request):
     """For the kinds of object. The colour is triplanar, so that it shows a wrong normal too."""
     if request.param == "tile":
         return tile_model()
-    return texgen.load("brick" if request.param == "colour" else "pebbles_pbr")
+    return as_trained("brick" if request.param == "colour" else "pebbles_pbr")
 
 
 @pytest.fixture(params=[2, 3], ids=["triplanar", "solid"])

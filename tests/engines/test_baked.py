@@ -13,7 +13,7 @@ import pytest
 import trimesh
 from colours import packaged
 from gltfs import SQUARE_UVS, Scene, rigged, square
-from helpers import KNOT, material_model, tile_model, write_two_islands
+from helpers import KNOT, as_trained, material_model, tile_model, write_two_islands
 from PIL import Image
 
 import texgen
@@ -64,7 +64,7 @@ def test_baked_files_pass_the_validator(tmp_path, options):
         *(packaged(f"/usr/share/assimp/models/{n}") for n in ASSIMP),
     ]
     meshes = [mesh for mesh in meshes if "Engine" not in mesh.name or not options]  # slow
-    models = [material_model(3), texgen.load("granite"), tile_model()]
+    models = [material_model(3), as_trained("granite"), tile_model()]
     jobs = [(models[0], mesh, options) for mesh in meshes]
     jobs += [(model, meshes[1], options | {"udim": True}) for model in models]
     paths = [
@@ -103,7 +103,7 @@ def write_mesh(folder, name):
 
 def baked_and_live(tab, folder, name, scale):
     """Mean errors over the mesh: three in levels, and the normal's in degrees."""
-    model = texgen.load("pebbles_pbr")
+    model = as_trained("pebbles_pbr")
     texgen.export(model, folder / "a.js", "threejs")
     _, glb = texgen.bake_mesh(model, write_mesh(folder, name), folder / "b", scale=scale)
     centre, span = read_mesh(glb).bounds

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import torch
 from blender import BLENDER_POSES, render
-from helpers import every_kind, random_model
+from helpers import as_trained, every_kind, random_model
 from poses import Z_UP
 from scene import SIDE, assert_matches, to_srgb
 
@@ -48,7 +48,7 @@ def assert_scores_as_other_seeds_do(model, linear, scale=SCALE):
     [("granite", "CYCLES"), *product(["redwood", "pebbles_pbr", "brick"], ["EEVEE", "CYCLES"])],
 )
 def test_the_material_scores_as_pytorch_and_sticks_to_every_object(tmp_path, name, engine):
-    bundled = texgen.load(name)
+    bundled = (texgen.load if (name, engine) == ("redwood", "CYCLES") else as_trained)(name)
     (script,) = texgen.export(
         replace(bundled, file_name="'\"\\\n🪨.pt"), tmp_path / "a.py", "blender"
     )

@@ -64,14 +64,15 @@ def test_godot_gets_a_close_up_depth_a_coat_and_the_fibres(tab, tmp_path):
     finish += (
         f"BINORMAL = normalize(cross(NORMAL, vec3({across}))); TANGENT = cross(BINORMAL, NORMAL);"
     )
-    written.append(tmp_path / "coated.gdshader")
-    written[0].write_text(godot.LIT_REFERENCE.replace(".r;\n}", f".r;\n{finish}\n}}"))
     for number, model in enumerate((MAGNIFIED, marble, VARNISHED)):
+        more = finish if model is VARNISHED else "AO = texture(roughness, UV).g;"
+        reference = tmp_path / f"lit{number}.gdshader"
+        reference.write_text(godot.LIT_REFERENCE.replace(".r;\n}", f".r;\n{more}\n}}"))
         files = texgen.export(model, tmp_path / f"{number}.gdshader", "godot", name="stone")
         made = outputs(model, eye=(0, 0, 1e6))
+        made["roughness"] = np.dstack([made["roughness"], made["ao"], made["ao"]])
         pictures = godot.lit_references(texgen.Material(*map(made.get, texgen.Material._fields)))
-        reference = written[0] if model is VARNISHED else "lit.gdshader"
-        written += files
+        written += [reference, *files]
         draws += [(files[0], {}, None), (reference, pictures, None)]
     for pair in np.split(godot.draw(tab, written, draws, LIGHT), 3):
         assert_matches(*pair, levels=2)

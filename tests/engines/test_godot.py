@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from helpers import material_model, tile_model
+from helpers import as_trained, material_model, tile_model
 from poses import POSES, Pose
 from scene import (
     AMOUNT,
@@ -82,7 +82,7 @@ def test_it_is_right_on_every_kind_of_object(tab, surface, tmp_path):
 
 
 def test_custom_attributes_are_the_rest_pose_only_if_it_is_told_so(tab, tmp_path):
-    model, pose = texgen.load("granite"), Pose("skinned")
+    model, pose = as_trained("granite"), Pose("skinned")
     written = texgen.export(model, tmp_path / "a.gdshader", "godot", name="stone")
     spare = POSES[0].job() | {"custom": [[9, 9, 9]] * 4}
     own = pose.job() | {"custom": pose.job()["rest"], "rest_in_custom": True}
@@ -94,7 +94,7 @@ def test_custom_attributes_are_the_rest_pose_only_if_it_is_told_so(tab, tmp_path
 
 
 def test_a_name_may_have_accents_as_macos_stores_them(tab, tmp_path):
-    model = texgen.load("granite")
+    model = as_trained("granite")
     written = texgen.export(model, tmp_path / "gre\u0300s.gdshader", "godot", name="stone")
     assert_lit_alike(tab, model, written[0].with_suffix(".tres"), written)
 

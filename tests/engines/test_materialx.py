@@ -33,7 +33,7 @@ shader caller(float Scale = 1, vector Offset = 0, int Seed = 0,
     float height;
     stone_texture_node(vector(p[0], p[2], -p[1]), vector(n[0], n[2], -n[1]), Scale,
         vector(Offset[0], Offset[2], -Offset[1]), Seed, P, N,
-        vector(0), 1, vector(0), vector(1), 1, 1, 0, 0, vector(0), 0, 0, 0,
+        vector(0), 1, vector(0), vector(1), 1, 1, 0, 0, vector(0), 0, 0, 0, %s,
         Color, Roughness, height, Bump);
 }"""
 
@@ -124,7 +124,8 @@ def test_usd_finds_the_node_in_the_library(tmp_path):
 def test_its_osl_runs_in_cycles(tmp_path):
     model = material_model(3)
     texgen.export(model, tmp_path / "a & é.mtlx", "materialx", name="stone")
-    (tmp_path / "caller.osl").write_text(CALLER)
+    colours = ", ".join(f"vector{x}" for x in model.shaping.colours)
+    (tmp_path / "caller.osl").write_text(CALLER % colours)
     colours, normals = render(tmp_path / "caller.osl", "CYCLES", MOVED, ("Base Color", "Normal"))
     assert_every_pose(model, MOVED, to_srgb(colours * 255), normals, filtered=False)
 

@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 from direct.showbase.ShowBase import ShowBase
-from helpers import ROOT, code_blocks
+from helpers import ROOT, as_trained, code_blocks
 from panda3d import core
 from panda3d.core import CardMaker, Geom, OrthographicLens, Shader, loadPrcFileData
 from poses import POSES, Z_UP
 from scene import OFFSET, SCALE, SEED, SIDE, assert_matches, square_colours
 
-import texgen
 from texgen.exporting.exporter import shader_file
 
 # As in docs/engines.md.
@@ -49,7 +48,7 @@ def test_glsl_matches_pytorch(base, model):
 
 
 def test_a_solid_sticks_to_every_kind_of_object(base):
-    model = texgen.load("redwood")
+    model = as_trained("redwood")
     pinned = VERTEX.replace("out vec3", "in vec4 rest_position; out vec3")
     pinned = pinned.replace("p3d_Vertex.", "rest_position.")
     for pose in POSES:

@@ -9,7 +9,7 @@ import test_materialx as materialx
 import test_threejs as three
 import test_tsl as tsl
 from blender import render
-from helpers import EVERY_CONTROL, colour_alone, random_model, surface_model, tile_model
+from helpers import EVERY_CONTROL, as_trained, random_model, surface_model, tile_model
 from poses import POSES, assert_every_pose
 from scene import (
     LIGHT,
@@ -53,7 +53,7 @@ BUMPY = BUMPY.shaped(bumps=100)
 @pytest.fixture(params=["redwood", "pebbles_pbr"])
 def plain(request):
     """Recoloured. test_finished.py has the parts that depend on the view."""
-    own = colour_alone(request.param) if request.param == "redwood" else texgen.load(request.param)
+    own = as_trained(request.param)
     return own.shaped(recolour="2=#406030")
 
 
@@ -79,7 +79,7 @@ def test_threejs(tab, plain, tmp_path):
 
 @pytest.mark.parametrize("target", ["threejs", "tsl"])
 def test_each_instance_of_threejs_takes_its_own_piece(tab, tmp_path, target):
-    model = texgen.load("redwood").shaped(spread=2, piece=10)
+    model = as_trained("redwood").shaped(spread=2, piece=10)
     poses = [pose for pose in POSES if pose.kind in ("instanced", "batched")]
     jobs = [pose.job() | {"before": 3} for pose in poses]
     texgen.export(model, tmp_path / "a.js", target)
@@ -92,7 +92,7 @@ def test_each_instance_of_threejs_takes_its_own_piece(tab, tmp_path, target):
 
 
 def test_threejs_drifts_by_its_clock_and_makes_bumps(tab, tmp_path):
-    texgen.export(texgen.load("granite").shaped(drift=(0, 0, 5)), tmp_path / "a.js", "threejs")
+    texgen.export(as_trained("granite").shaped(drift=(0, 0, 5)), tmp_path / "a.js", "threejs")
     first, second = three.draw(tab, ["/a.js"], ["/a.js"])
     assert np.abs(first - second).mean() > 2
     texgen.export(BUMPY, tmp_path / "b.js", "threejs")
@@ -134,7 +134,7 @@ def test_godot_shapes_a_tile_and_makes_bumps_and_drifts(tab, tmp_path):
     godot.assert_lit_alike(tab, tile, tmp_path / "a.tres", written)
 
     written = texgen.export(BUMPY, tmp_path / "b.gdshader", "godot", name="stone")
-    drifting = texgen.load("granite").shaped(drift=(0, 0, 5))
+    drifting = as_trained("granite").shaped(drift=(0, 0, 5))
     written += texgen.export(drifting, tmp_path / "c.gdshader", "godot", name="stone")
     made = [square_material(x) for x in (BUMPY, BUMPY.shaped(bumps=0))]
     draws = [("lit.gdshader", godot.lit_references(one), None) for one in made]
@@ -174,14 +174,14 @@ def test_unity_and_unreal(plain, tmp_path):
 
 
 def test_unitys_ready_shader(tmp_path):
-    ours, expected = ready_shader(texgen.load("redwood").shaped(**EVERY_CONTROL), tmp_path)
+    ours, expected = ready_shader(as_trained("redwood").shaped(**EVERY_CONTROL), tmp_path)
     # The two pictures lie opposite ways up, so bumps take other neighbours.
     assert np.abs(ours - expected).mean() < expected.std((0, 1)).mean() / 4
-    assert_matches(*ready_shader(texgen.load("pebbles_pbr").shaped(**LIVE), tmp_path))
+    assert_matches(*ready_shader(as_trained("pebbles_pbr").shaped(**LIVE), tmp_path))
 
 
 def test_the_bare_languages(tmp_path):
-    model = texgen.load("pebbles_pbr").shaped(**LIVE)
+    model = as_trained("pebbles_pbr").shaped(**LIVE)
     assert_runs_like_pytorch(model, tmp_path)
     place = f"p * {SCALE} + vec3f{OFFSET}, vec3f(0, 0, 1), {SEED}u, {SCALE / SIDE}"
     body = f"var c = stone_defaults(); c.stretch = 3; let m = stone_shaped({place}, c);"
@@ -192,7 +192,7 @@ def test_the_bare_languages(tmp_path):
 
 
 def test_a_saved_seed_and_scale_reach_every_language(tmp_path):
-    model = texgen.load("pebbles_pbr").shaped(seed=2**32 - 5, scale=0.5)
+    model = as_trained("pebbles_pbr").shaped(seed=2**32 - 5, scale=0.5)
     assert_runs_like_pytorch(model, tmp_path)
     source = shader_file(model, "wgsl", "stone").source
     assert_matches(draw(source + WGSL_MAIN), square_colours(model))
@@ -256,7 +256,7 @@ def test_blenders_bumps_follow_its_own_brightness(tmp_path, engine):
 
 
 def test_blenders_objects_differ_within_cycles_stack(tmp_path):
-    model = texgen.load("marble_veined").shaped(**EVERY_CONTROL)
+    model = as_trained("marble_veined").shaped(**EVERY_CONTROL)
     (script,) = texgen.export(model, tmp_path / "a.py", "blender")
     first, second = render(script, "CYCLES", [STILL, STILL])[0]
     assert min(first.std(), second.std()) > 0.01
@@ -266,13 +266,13 @@ def test_blenders_objects_differ_within_cycles_stack(tmp_path):
 
 
 def test_shadertoy(tab):
-    model = texgen.load("redwood").shaped(**LIVE | {"roughen": 0})
+    model = as_trained("redwood").shaped(**LIVE | {"roughen": 0})
     source = SHADERTOY.format(side=SIDE, source=shader_file(model, "shadertoy").source)
     assert_shows_the_cut(draw_webgl(tab, source), model)
 
 
 def test_the_page_has_them_as_sliders(tab, tmp_path):
-    model, page = texgen.load("redwood").shaped(turn=(0, 0, 90), shift=(0, 0, 2)), tab.page
+    model, page = as_trained("redwood").shaped(turn=(0, 0, 90), shift=(0, 0, 2)), tab.page
     page.goto(texgen.export(model, tmp_path / "a.html", "html")[0].as_uri())
     page.add_style_tag(content="canvas { position: fixed; top: 0; height: 300px }")
     page.add_style_tag(content="form { margin-top: auto }")

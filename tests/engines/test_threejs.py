@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
-from helpers import tile_model, write_two_islands
+from helpers import as_trained, tile_model, write_two_islands
 from poses import POSES, assert_every_pose
 from scene import (
     AMOUNT,
@@ -67,7 +67,7 @@ def test_it_is_right_on_every_kind_of_object(tab, surface, tmp_path):
 
 
 def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):
-    terrazzo, rust = texgen.load("terrazzo"), texgen.load("rust")
+    terrazzo, rust = as_trained("terrazzo"), as_trained("rust")
     texgen.export(terrazzo, tmp_path / "a.js", "threejs")
     texgen.export(rust, tmp_path / "b.js", "threejs")
     texgen.export(rust, tmp_path / "c.js", "threejs", name="rust")
@@ -79,7 +79,7 @@ def test_two_textures_share_a_scene_and_a_material(tab, tmp_path):
 
 
 def test_a_baked_glb_shows_the_texture(tab, tmp_path):
-    model, mesh = texgen.load("granite"), write_two_islands(tmp_path / "a.obj")
+    model, mesh = as_trained("granite"), write_two_islands(tmp_path / "a.obj")
     texgen.bake_mesh(model, mesh, tmp_path / "a.glb", size=1024, scale=0.05)
     expected = square_colours(model, 0.05, (0, 0, 0.025), 0)
     assert np.abs(draw(tab, "/a.glb")[0] - expected).mean() < expected.std((0, 1)).mean() / 10

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import every_kind, material_model, with_random_filter
+from helpers import as_trained, every_kind, material_model, with_random_filter
 from poses import POSES, assert_every_pose
 from scene import AMOUNT, OFFSET, SCALE, SEED, SIDE, assert_matches, to_srgb
 
@@ -41,5 +41,5 @@ def test_a_blend_takes_its_amount(tab, blend, tmp_path):
 
 @pytest.mark.parametrize("name", ["brick", "pebbles_pbr"])
 def test_it_is_right_on_every_kind_of_object(tab, tmp_path, name):
-    model = texgen.load(name)
+    model = as_trained(name)
     assert_every_pose(model, POSES, *draw(tab, model, tmp_path, POSES)[:2])

@@ -1,4 +1,5 @@
 import numpy as np
+from helpers import as_trained
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOImage import vtkNrrdReader
 
@@ -6,7 +7,7 @@ import texgen
 
 
 def test_paraviews_reader_puts_each_voxel_in_its_place(tmp_path):
-    model = texgen.load("granite")
+    model = as_trained("granite")
     texgen.bake_volume(model, tmp_path / "a.nrrd", size=8, depth=5, scale=2, offset=(1, -2, 0.5))
     reader = vtkNrrdReader()
     reader.SetFileName(str(tmp_path / "a.nrrd"))

@@ -33,9 +33,10 @@ def draw(tab, fragment, weights=None):
 
 
 def assert_is_like_texview(pixels, model, mesh="cube", **options):
-    """The whole picture: light, shadow and texture. The page has one sample to texview's 16."""
-    options = {"size": pixels.shape[1::-1], "cut": FIRST_CUT, "cut_axis": "corner"} | options
-    own = np.asarray(texgen.render(model, mesh, **options), float)
+    """Light, shadow and texture. Comparing, texview too has one sample of it."""
+    height, width, _ = pixels.shape
+    options = {"size": (2 * width, height), "cut": FIRST_CUT, "cut_axis": "corner"} | options
+    own = np.asarray(texgen.render(model, mesh, compare=True, **options), float)[:, :width]
     blocks = [Image.fromarray(np.uint8(x)).reduce(3) for x in (pixels, own)]
     assert np.abs(np.subtract(*map(np.float32, blocks))).mean() < 0.8
 

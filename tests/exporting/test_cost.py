@@ -1,7 +1,7 @@
 """What the bundled shaders cost, by counts that do not depend on the machine's speed."""
 
 import pytest
-from helpers import colour_alone
+from helpers import as_trained
 
 import texgen
 from texgen.exporting.exporter import shader_file
@@ -11,7 +11,7 @@ FAST = [one.name for one in texgen.bundled_models() if "--method" not in one.com
 
 @pytest.mark.parametrize("name", [name for name in FAST if not name.endswith("_pbr")])
 def test_a_colour_export_is_at_most_14_kb(name):
-    assert len(shader_file(colour_alone(name), "glsl").source) <= 14_000
+    assert len(shader_file(as_trained(name), "glsl").source) <= 14_000
 
 
 @pytest.mark.parametrize("name", ["granite", "redwood", "pebbles_loose"])
@@ -20,6 +20,6 @@ def test_a_whole_material_is_at_most_twice_that(name):
 
 
 def test_the_warps_move_the_point_once_and_unseen_octaves_are_skipped():
-    source = shader_file(colour_alone("redwood"), "glsl").source
+    source = shader_file(as_trained("redwood"), "glsl").source
     assert source.count("o0.x") == 1 < source.count(" * bent")
     assert source.count("> 0.0) {") > 2

@@ -8,8 +8,8 @@ import pytest
 import yaml
 from helpers import (
     ROOT,
+    as_trained,
     blend_model,
-    colour_alone,
     conv_model,
     every_kind,
     material_model,
@@ -148,7 +148,7 @@ def test_literals_read_back_exactly():
 
 def test_bundled_shaders_are_small():
     sizes = [
-        len(exporter.shader_file(colour_alone(model.name)).source)
+        len(exporter.shader_file(as_trained(model.name)).source)
         for model in texgen.bundled_models()
     ]
     assert max(sizes) <= 64_000

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import torch
-from helpers import colour_alone, interrupt_at, material_model, random_points
+from helpers import as_trained, interrupt_at, material_model, random_points
 from materials import wall, write_wall
 from PIL import Image
 
@@ -115,7 +115,7 @@ def test_materials_verify_and_a_wrong_relief_does_not(tmp_path, dims):
 
 
 def test_a_model_of_colour_alone_is_a_plain_material():
-    made = colour_alone("granite").material(random_points(5), [[0, 3, 0]] * 5)
+    made = as_trained("granite").material(random_points(5), [[0, 3, 0]] * 5)
     assert np.allclose(np.column_stack(made[1:]), [0.7, 0.5, 0, 1, 0], atol=1e-6)
 
 
