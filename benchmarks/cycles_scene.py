@@ -19,7 +19,7 @@ def material_of(job):
     tree = material.node_tree
     surface = next(node for node in tree.nodes if node.type == "BSDF_PRINCIPLED")
     surface.inputs["Base Color"].default_value = (*job["colour"], 1)
-    for name in ("Roughness", "Metallic"):
+    for name in (x for x in ("Roughness", "Metallic") if x.lower() in job):
         for link in surface.inputs[name].links:
             tree.links.remove(link)
         surface.inputs[name].default_value = job[name.lower()]

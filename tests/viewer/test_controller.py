@@ -132,9 +132,11 @@ def test_a_bundled_model_is_saved_as_a_copy_and_drifts(tmp_path):
         before = viewer.mesh()
         wait_for(lambda: differs(viewer.mesh(), before))
         viewer.row(13)
+        viewer.row(12)  # the list of finishes opens upwards, and its last lies here
+        viewer.row(16)
         viewer.shows("lava.pt on")
         viewer.close()
-    assert list(texgen.load(tmp_path / "lava.pt").controls.changes()) == ["drift"]
+    assert list(texgen.load(tmp_path / "lava.pt").controls.changes()) == ["drift", "finish"]
     assert texgen.load("lava").controls == texgen.Controls()
 
 
@@ -154,7 +156,7 @@ def test_seed_scale_and_edits_survive_browsing_and_reach_the_export_and_the_file
         wait_for((tmp_path / "exports" / "granite.frag").exists)
         viewer.rests()
         viewer.tab("Shape")
-        viewer.row(13)
+        viewer.row(16)
         wait_for(lambda: texgen.load(tmp_path / "granite.pt").controls.changes())
         viewer.close()
     saved = texgen.load(tmp_path / "granite.pt").controls

@@ -61,7 +61,7 @@ def test_the_export_matches_the_screen_after_a_round_of_edits(tmp_path, monkeypa
         viewer.desktop.click(LEFT + 40, 108)
         viewer.shows("mine.pt on")
         viewer.desktop.drag(1)
-        viewer.desktop.click(LEFT + 150, 428)
+        viewer.desktop.click(LEFT + 150, 405)
         viewer.shoot("view")
         flag, camera = wait_for(viewer.desktop.clipboard).split()
         viewer.tab("Export")

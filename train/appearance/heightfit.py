@@ -30,7 +30,8 @@ WIDTHS = (2.0, 6.0, 20.0, 120.0)  # of the pixels for which roughness makes up, 
 
 
 @torch.no_grad()
-def fitted_heights(model: Model, prior: Prior) -> HeightLayer:
+def fitted_heights(model: Model, prior: Prior) -> HeightLayer | None:
+    """A run that has diverged gets none."""
     sampler = model.sampler
     assert isinstance(sampler, NoiseSampler)
     ticks = torch.arange(SIDE) / model.texels
@@ -40,6 +41,8 @@ def fitted_heights(model: Model, prior: Prior) -> HeightLayer:
     for hidden in sampler.layers:
         units = hidden(units)
     inputs = torch.cat([features, units]).view(-1, SIDE, SIDE)
+    if not inputs.square().sum().isfinite():
+        return None
     guess = estimated(sampler.colour(features).clamp(0, 1).view(3, SIDE, SIDE), prior)
     wanted, kinds = _inner_slopes(guess.height[None])[0] * guess.relief, sampler.layout.kinds
     given = _inner_slopes(inputs)

@@ -1,7 +1,5 @@
 """Sets up a run of `fast` or `conv-small`."""
 
-from functools import partial
-
 from torch import Tensor
 
 from texgen.base.checks import check_choice
@@ -9,7 +7,6 @@ from texgen.base.notices import log
 from texgen.options.choices import split_structure
 from texgen.train.analysis.planes import find_planes
 from texgen.train.appearance.priors import prior_for
-from texgen.train.appearance.traitfit import fitted_traits
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import BY_METHOD
 from texgen.train.fast.racing import RACE_STEPS, winner
@@ -54,7 +51,7 @@ class FastPlan(Plan):
         main, extra = split_structure(name)
         record = {"structure": main} | ({"mixed_with": extra} if extra else {})
         prior = prior_for(self.recognised(exemplar), self.options.finish, bool(material))
-        traits = partial(fitted_traits, prior, self.original)
+        traits = self.traits(exemplar, prior)
         return Setup(recipes[name], recipes[name].sampler, spec.planes, record, traits=traits)
 
     def structures(self, exemplar: Tensor) -> dict[str, float]:

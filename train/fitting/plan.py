@@ -4,6 +4,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, ClassVar
 
 from PIL.Image import Image
@@ -19,6 +20,8 @@ from texgen.options.training import TrainOptions
 from texgen.outputs import Files
 from texgen.samplers.kind import Sampler
 from texgen.train.appearance.detailfit import Original
+from texgen.train.appearance.priors import Prior
+from texgen.train.appearance.traitfit import fitted_traits
 from texgen.train.fitting.filterfit import with_fitted_filter
 from texgen.train.photos.exemplar import read_photo, reduced
 from texgen.train.photos.framing import WHOLE, Framing
@@ -52,7 +55,7 @@ class Plan(ABC):
     budget: Budget = field(init=False)
     patch: int = 0  # the least side of a photo, if the method has its own
     seen: Recognition | None = None  # in the photo, if that chose the method
-    original: Original = field(init=False)  # which `read` keeps
+    original: Original | None = None  # if `read` reduced a photo
 
     maps: ClassVar[tuple[str, ...]] = ("albedo",)  # those that it uses
     shares_work: ClassVar[bool] = False  # between threads by itself, so PyTorch must not
@@ -67,8 +70,10 @@ class Plan(ABC):
             self.original = Original.of(photo, exemplar.shape[2])
             return exemplar, None
         material = read_material(sources, self.framing)
-        self.original = Original(material.maps[:3], 1.0)
         return material.maps, material
+
+    def traits(self, exemplar: Tensor, prior: Prior) -> Callable[[Model], Traits]:
+        return partial(fitted_traits, prior, self.original or Original(exemplar[:3], 1.0))
 
     def recognised(self, exemplar: Tensor) -> Recognition:
         self.seen = self.seen or recognise(exemplar[:3])

@@ -1,6 +1,5 @@
 """Sets up a run of `surface`, from a material's maps or from a tile model."""
 
-from functools import partial
 from pathlib import Path
 
 import torch
@@ -19,7 +18,6 @@ from texgen.train.analysis.planes import GRAINS
 from texgen.train.analysis.spectrum import find_grain
 from texgen.train.appearance.detailfit import Original
 from texgen.train.appearance.priors import prior_for
-from texgen.train.appearance.traitfit import fitted_traits
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.exemplar import read_maps, reduced, reduced_size, resized
 from texgen.train.photos.framing import DEFAULT_RESOLUTION, MIN_SIDE
@@ -47,7 +45,6 @@ class SurfacePlan(Plan):
             if len(sources) > 1 or framing.record or framing.resolution != DEFAULT_RESOLUTION:
                 raise TexgenError(f"{file} is a finished tile. It takes no maps and no framing.")
             self.stack, self.texels = _tile_in(Path(str(file)))
-            self.original = Original.of(self.stack.maps["albedo"], self.stack.size[1])
             return resized(self.stack.maps["albedo"], self.stack.size[::-1]), None
         stack = read_maps(sources, MIN_SIDE, framing, to_reduce=True)
         exemplar = reduced(stack.maps["albedo"], framing.resolution)
@@ -62,7 +59,7 @@ class SurfacePlan(Plan):
         sampler = scattered(tile, self.texels, self.options.grain, prior)
         grain = GRAINS[self.options.grain] or find_grain(exemplar)
         planes = Planes(grain_degrees=grain.grain_degrees)  # which a stretch follows
-        traits = partial(fitted_traits, prior, self.original)
+        traits = self.traits(exemplar, prior)
         return Setup(NoLearning(), lambda _: sampler, planes, texels=self.texels, traits=traits)
 
 

@@ -61,7 +61,7 @@ def test_training_learns_the_maps_together(cli, tmp_path):
     maps = lumps()
     del maps["height"]
     write_wall(tmp_path / "stack", maps | {"ao": maps["roughness"]})
-    status, _, errors = cli("texgen", "train", "stack", "-o", "a.pt", "--steps", 50)
+    status, _, errors = cli("texgen", "train", "stack", "-o", "a.pt", "--steps", 80)
     assert status == 0
     assert "Leaving out ao.png" in errors
     assert Image.open(tmp_path / "a.preview.png").width > 4 * 160
