@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import blend_model, material_model, worst_names
+from helpers import as_trained, blend_model, material_model, worst_names
 from poses import SHIFT, Pose
 from scene import (
     AMOUNT,
@@ -64,7 +64,7 @@ def test_the_unreal_node_takes_centimetres_with_z_up(model, tmp_path):
 
 def test_the_unreal_node_has_full_precision_on_mobile(tmp_path):
     """Whole numbers stand in for halves. The engine declares the node after its includes."""
-    model = texgen.load("granite")
+    model = as_trained("granite")
     texgen.export(model, tmp_path / "stone.ush", "unreal")
     source = "".join(f"#define MaterialFloat{width} int{width}\n" for width in ("", 2, 3, 4))
     source += '#include "stone.ush"'
@@ -158,7 +158,7 @@ def test_unity_and_unreal_carry_bumps_from_the_rest_pose(tmp_path, kind):
     ("target", "stage"), [("unity", "SHADER_STAGE_RAY_TRACING"), ("unreal", "RAYHITGROUPSHADER")]
 )
 def test_a_ray_tracing_stage_takes_no_derivatives(tmp_path, target, stage):
-    model = texgen.load("granite")
+    model = as_trained("granite")
     (tmp_path / "a.txt").write_text(shader_file(model, target).source)
     source = f'#define {stage} 1\n#define ddx missing\n#define ddy missing\n#include "a.txt"'
     body = {

@@ -41,9 +41,10 @@ def fitted_heights(model: Model, prior: Prior) -> HeightLayer | None:
     for hidden in sampler.layers:
         units = hidden(units)
     inputs = torch.cat([features, units]).view(-1, SIDE, SIDE)
-    if not inputs.square().sum().isfinite():
+    colours = sampler.colour(features)
+    if not (inputs.square().sum() + colours.sum()).isfinite():
         return None
-    guess = estimated(sampler.colour(features).clamp(0, 1).view(3, SIDE, SIDE), prior)
+    guess = estimated(colours.clamp(0, 1).view(3, SIDE, SIDE), prior)
     wanted, kinds = _inner_slopes(guess.height[None])[0] * guess.relief, sampler.layout.kinds
     given = _inner_slopes(inputs)
     if "pile" in kinds:  # its first channel says how far within a stone the point lies
