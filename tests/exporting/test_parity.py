@@ -21,7 +21,16 @@ def test_random_models_match_their_shaders(context, case):
     assert (np.abs(probe(points, seed, normals) - expected).max(1) <= 1 / 255).mean() >= 0.999
 
 
-@pytest.mark.parametrize("name", [model.name for model in texgen.bundled_models()])
+ONE_OF_EACH = ("granite", "redwood", "marble_veined", "pebbles_pbr", "granite_brown", "brick")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(x.name, marks=[] if x.name in ONE_OF_EACH else pytest.mark.slow)
+        for x in texgen.bundled_models()
+    ],
+)
 def test_bundled_models_verify(name):
     assert texgen.verify(texgen.load(name)).passed
 

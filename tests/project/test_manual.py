@@ -69,7 +69,7 @@ def test_the_command_reference_is_up_to_date():
 
 def test_the_controls_page_has_each_with_its_default():
     page = (ROOT / "docs" / "controls.md").read_text("utf-8")
-    listed = dict(re.findall(r"^\| `(\w+)` \| ([\w ]+) \|", page, re.MULTILINE))
+    listed = dict(re.findall(r"^\| `(\w+)` \| ([\d ]+|auto|none) \|", page, re.MULTILINE))
     defaults = vars(texgen.Controls()).items()
     assert listed == {name: " ".join(as_flags({name: value})[1:]) for name, value in defaults}
 

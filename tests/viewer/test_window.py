@@ -159,6 +159,7 @@ def test_a_saved_shader_reloads_and_a_broken_one_changes_nothing(desktop, shader
     assert "u_seed" in errors
 
 
+@pytest.mark.slow
 def test_meshes_models_and_shaders_can_be_dropped(desktop, shader_file, tmp_path):
     model, junk = tmp_path / "my é material.pt", tmp_path / "junk%s.obj"
     texgen.save(material_model(3), model)

@@ -16,6 +16,7 @@ from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import PRESETS
 
 
+@pytest.mark.slow
 def test_training_learns_the_photo(cli, photo, tmp_path):
     start = train(photo, tmp_path / "start.pt", steps=1, structure="noise")  # not from a sketch
     untrained = evaluate(start, photo, slices=2)
