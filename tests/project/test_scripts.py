@@ -15,7 +15,8 @@ def test_what_a_script_imports_from_texgen_exists(script):
     for node in ast.walk(ast.parse(script.read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("texgen"):
             for alias in node.names:
-                assert hasattr(import_module(node.module), alias.name), (node.module, alias.name)
+                module = __import__(node.module, fromlist=[alias.name])  # it may be a submodule
+                assert hasattr(module, alias.name), (node.module, alias.name)
 
 
 def test_henzlers_diversity_and_success(monkeypatch):
