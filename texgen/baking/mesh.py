@@ -108,10 +108,11 @@ def bake_mesh(
             patches = raster.patches(surface.uvs[faces], size)
             maps = baker.maps(faces, patches, lambda: options.on_progress(next(done) / total))
             pngs = {name: png_bytes(levels) for name, levels in maps.items()}
+            embedded = dict(pngs)
             if "metalness" in maps:  # glTF has it in the blue of the roughness
                 rough = maps.get("roughness", np.full_like(maps["metalness"], PLAIN_LEVEL))
-                both = {"roughness": png_bytes(np.dstack([rough, rough, maps["metalness"]]))}
-            baked.add_maps(tile, pngs | both if "metalness" in maps else pngs, model.shaping.finish)
+                embedded["roughness"] = png_bytes(np.dstack([rough, rough, maps["metalness"]]))
+            baked.add_maps(tile, embedded, model.shaping.finish)
             if bumps and options.normals == "directx":
                 pngs["normal"] = png_bytes(maps["normal"] ^ np.array([0, 255, 0], np.uint8))
             files |= {places[name]: png for name, png in pngs.items()}

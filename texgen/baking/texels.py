@@ -78,7 +78,9 @@ class TexelBaker:
             return made
         tangents, bent = mixed(surface.tangents), PLACES["normal"]
         made[:, bent] = _in_frame(made[:, bent], normals, tangents) / 2 + 0.5
-        return np.hstack([made, _across(self.placement.model.shaping.fibre, normals, tangents)])
+        if not (shaping := self.placement.model.shaping).finish.sheen:
+            return made
+        return np.hstack([made, _across(shaping.fibre, normals, tangents)])
 
     def _averaged(self, positions: Array, normals: Array, steps: Array) -> NDArray:
         """`steps` are a texel's two sides."""

@@ -14,6 +14,7 @@ from PIL import ImageColor
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.images import as_rgb, read_image, top_level
+from texgen.images.encodings import from_linear, to_linear
 
 Array = NDArray[np.float64]
 Triple = tuple[float, float, float]
@@ -40,14 +41,11 @@ STUDIED_PIXELS = 8192
 
 
 def to_oklab(srgb: ArrayLike) -> Array:
-    x = np.asarray(srgb, float)
-    linear = np.where(x < 0.04045, x / 12.92, ((np.abs(x) + 0.055) / 1.055) ** 2.4)
-    return np.cbrt(linear @ TO_CONES.T) @ TO_LAB.T
+    return np.cbrt(to_linear(np.asarray(srgb, float)) @ TO_CONES.T) @ TO_LAB.T
 
 
 def from_oklab(lab: Array) -> Array:
-    x = ((lab @ FROM_LAB.T) ** 3 @ FROM_CONES.T).clip(0, 1)
-    return np.where(x < 0.0031308, x * 12.92, 1.055 * x ** (1 / 2.4) - 0.055)
+    return from_linear((lab @ FROM_LAB.T) ** 3 @ FROM_CONES.T)
 
 
 def main_colours(srgb: ArrayLike, count: int | None = None) -> tuple[Triple, ...]:

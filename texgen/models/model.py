@@ -105,8 +105,8 @@ class Model:
         only with a footprint.
         """
         colours = torch.empty(len(as_rows(points, "points")), 3, dtype=torch.float32)
+        evaluator = self._unshaped if self.controls == UNCHANGED else self._shaped
         for part, samples in self._chunks(points, normals, mix, footprint):
-            evaluator = self._unshaped if self.controls == UNCHANGED else self._shaped
             colours[part] = evaluator.values(samples, check_seed(seed), self)[:, :3]
         return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
 

@@ -26,9 +26,9 @@ def fitted_traits(prior: Prior, original: Original, model: Model) -> Traits:
 
 def inherited_traits(teacher: Model, student: Model) -> Traits:
     """A height belongs to one network, so the student gets its own, as steep and as rough."""
+    if not teacher.traits.heights:
+        return teacher.traits
     traits = replace(teacher.traits, swatches=teacher.shaping.swatches)
-    if not traits.heights:
-        return traits if teacher.controls.recolour != "none" else teacher.traits
     points = np.random.default_rng(0).uniform(-4, 4, (4096, 3))
     raw = teacher.shaped(finish="raw").material(points, 0 * points + (0, 0, 1))
     steepness = float(np.sqrt((raw.normal[:, 2] ** -2 - 1).clip(0, 1).mean()))
