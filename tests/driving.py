@@ -15,7 +15,7 @@ from texgen.viewer.desktop.gui.panel import PANEL_WIDTH
 
 WIDTH, HEIGHT = 840, 560
 LEFT = WIDTH - PANEL_WIDTH
-TABS = {"View": 26, "Photo": 70, "Shape": 118, "Export": 170}
+TABS = {"View": 26, "Photo": 70, "Shape": 118, "Layers": 170, "Export": 226}
 MENU = 19  # its height
 BAKE_BUTTON, CUBES = 277 + MENU, 310 + MENU
 STOP = (WIDTH - 45, HEIGHT - 18)

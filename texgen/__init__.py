@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from texgen.exporting.parity import Parity as Parity, verify as verify
     from texgen.models.blending import blend as blend, blend_strip as blend_strip
     from texgen.models.importing import import_checkpoint as import_checkpoint
+    from texgen.models.layering import layer as layer
     from texgen.models.library import bundled_models as bundled_models
     from texgen.models.model import Material as Material, Model as Model
     from texgen.models.modelfile import load as load
@@ -37,6 +38,7 @@ _HOMES = {
     "bundled_models": "models.library",
     "export": "exporting.exporter",
     "import_checkpoint": "models.importing",
+    "layer": "models.layering",
     "load": "models.modelfile",
     "render": "viewer.session",
     "save": "models.saving",

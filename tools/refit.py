@@ -29,7 +29,7 @@ def traits_of(bundled, model, folders):
 
 if __name__ == "__main__":
     _, part, *folders = sys.argv
-    for bundled in texgen.bundled_models():
+    for bundled in (x for x in texgen.bundled_models() if not x.is_layered):
         plain = replace(model := texgen.load(bundled.path), traits=Traits())
         if part == "filters":
             model = replace(model, fitted_filter=fit_filter(plain))

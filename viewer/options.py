@@ -114,7 +114,10 @@ class ViewOptions:
     def state(self, shader: ShaderFile, mesh: Mesh, changes: Mapping[str, Any]) -> ViewState:
         """`changes` are to the shader's own controls."""
         if self.mix is not None and shader.mix is None:
-            raise TexgenError("Only a blend takes --mix. Make one with `texgen space blend`.")
+            raise TexgenError(
+                "Only a blend takes --mix, or a layer by `input`. "
+                "Make one with `texgen space blend`."
+            )
         looks = {name: x for name, x in vars(self).items() if hasattr(ViewState, name)}
         looks["mix"] = shader.mix if self.mix is None else self.mix
         shown = (shader.program.shaping or Shaping()).changed(**changes)

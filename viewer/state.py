@@ -1,7 +1,8 @@
 """What the user can change."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from PIL import ImageColor
 
@@ -9,6 +10,9 @@ from texgen.controls.values import CONTROLS, FIXED, UNCHANGED, Controls
 from texgen.lighting.environment import BACKGROUND, Environment, open_environment
 from texgen.meshes import Mesh
 from texgen.viewer.camera import Camera
+
+if TYPE_CHECKING:
+    from texgen.models.model import Model
 
 SWEEP_SLOPE = 2.0
 PLAIN_ROUGHNESS = 0.7
@@ -21,6 +25,15 @@ class Ramp(NamedTuple):
 
     amount: float
     gradient: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class LayerEdit:
+    """A model whose layers were changed in the window. It has a file of its own."""
+
+    model: "Model"
+    file: Path
+    original: "Path | str"  # which stays as it is
 
 
 @dataclass(frozen=True)
@@ -44,6 +57,9 @@ class ViewState:
     sweep: bool = True  # whether the mix moves a border across the mesh, or holds everywhere
     long_axis: int = 0  # the mesh's
     metres: float = 1.0  # along it
+    centre: tuple[float, ...] = (0.0, 0.0, 0.0)  # of the mesh, in its file
+    layer_edit: LayerEdit | None = None
+    shown_mask: int | None = None  # the layer that is shown in white
     up: str = "y"  # in the files of meshes
     controls: Controls = UNCHANGED  # but for the seed and the scale, which are above
     clock: float = 0.0  # seconds of drift, on top of the controls' own
@@ -51,12 +67,17 @@ class ViewState:
     def around(self, mesh: Mesh) -> "ViewState":
         sides = mesh.positions.max((0, 1)) - mesh.positions.min((0, 1))
         camera, axis = self.camera.framing(mesh), int(sides.argmax())
-        return replace(self, camera=camera, long_axis=axis, metres=mesh.unit)
+        return replace(self, camera=camera, long_axis=axis, metres=mesh.unit, centre=mesh.centre)
 
     @property
     def photo_widths(self) -> float:
         """Along the mesh. If the photo's width is known, the scale multiplies its true size."""
         return self.scale * (self.metres / width if (width := self.controls.metres) else 1)
+
+    @property
+    def zoom(self) -> float:
+        """Photo widths in one unit of the mesh's file."""
+        return self.scale / self.metres
 
     @property
     def plain_roughness(self) -> float:

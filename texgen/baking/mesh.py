@@ -17,11 +17,12 @@ from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, names_folder
 from texgen.base.notices import Listener, log, notify, relays_notices
+from texgen.controls.masks import CHANNELS
 from texgen.controls.shaping import BUMP_RELIEF
 from texgen.gl.context import headless_context
 from texgen.images import png_bytes
 from texgen.maps.stacks import PLAIN_SURFACE
-from texgen.meshes.mesh import UP_AXES, Array
+from texgen.meshes.mesh import UP_AXES, Array, unpainted
 from texgen.meshes.reading import naming_damage
 from texgen.meshes.references import referenced_files
 from texgen.models.model import Model
@@ -65,6 +66,10 @@ def bake_mesh(
     scene_path = output.path
     scene = open_scene(Path(mesh), options.uv_set, options.up, unwrap)
     seen, (centre, side) = scene.seen(), scene.bounds if fit else (0, 1)
+    if seen.colours is None and {*model.sampler.geometry} & {*CHANNELS}:
+        raise unpainted(mesh)
+    if "zoom" in model.sampler.geometry:  # an outer shape lies where the file has it
+        centre = 0
     positions = (seen.positions - centre) / side
     widths = scale * model.controls.scale  # of the photo, in one unit
     if not fit:
@@ -97,9 +102,8 @@ def bake_mesh(
                 else None
             )
             baked = BakedScene(scene, tiles, own)
-        surface = Surface(
-            positions, seen.normals, scene.uvs, scene.seen_tangents(own) if own else None
-        )
+        tangents = scene.seen_tangents(own) if own else None
+        surface = Surface(positions, seen.normals, scene.uvs, tangents, seen, side)
         baker = TexelBaker(placement, surface, size, options.padding, options.filtered)
         files: dict[Path, bytes] = {}
         done, total = count(1), len(paths) * len(range(0, size, PATCH)) ** 2

@@ -14,7 +14,7 @@ from texgen.meshes.formats import gltf
 from texgen.meshes.formats.accessors import Document
 from texgen.meshes.mesh import Indices, picked, y_up
 from texgen.meshes.normals import completed_normals, dot, unit
-from texgen.meshes.reading import GLTF_SUFFIXES, naming_damage
+from texgen.meshes.reading import GLTF_SUFFIXES, joined_colours, naming_damage
 from texgen.meshes.shapes import fitted_mesh, names_shape
 from texgen.meshes.tangents import make_tangents
 
@@ -66,7 +66,8 @@ class Scene:
         """With y up."""
         positions = np.concatenate([part.seen.positions for part in self.parts])
         normals = np.concatenate([part.seen.normals for part in self.parts])
-        return Mesh(positions, normals).upright(self.up)
+        colours = joined_colours([part.seen for part in self.parts])
+        return Mesh(positions, normals, colours=colours).upright(self.up)
 
     def seen_tangents(self, own: list[Array]) -> Array:
         made = np.concatenate([*map(Part.seen_tangents, self.parts, own)])
@@ -110,7 +111,7 @@ def _plain(mesh: Mesh) -> tuple[Document, Part]:
     node = {"translation": shift.tolist()} if shift.any() else {}
     document = Document.of_vertices(mesh.positions.reshape(-1, 3)[firsts] - shift, node)
     normals = _never_zero(mesh.normals)
-    seen, uvs = Mesh(mesh.positions, normals), _usable(mesh.uvs, vertices)
+    seen, uvs = Mesh(mesh.positions, normals, colours=mesh.colours), _usable(mesh.uvs, vertices)
     return document, Part(0, 0, vertices, mesh.positions, normals, uvs, uvs, 0, seen, np.eye(3))
 
 
@@ -132,9 +133,11 @@ def _part(document: Document, drawn: gltf.Drawn, uv_set: int | None) -> Part | N
     if matrix.ndim > 2:
         linear, inverse = at_corners(linear), at_corners(inverse)
     moved = normals + at_corners(gltf.morphs(document, drawn, "NORMAL"))
+    colours = gltf.vertex_colours(document, drawn.primitive)
     seen = Mesh(
         at_corners(gltf.placed_positions(document, drawn, matrix)),
         _never_zero(unit(np.einsum("...ji,...j", inverse, moved))),
+        colours=None if colours is None else np.nan_to_num(at_corners(colours)),
     )
     use = gltf.texture_use(document, drawn.primitive, uv_set)
     stored = gltf.stored_uvs(document, drawn.primitive, use["texCoord"])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 import torch
@@ -10,11 +11,12 @@ from numpy.typing import NDArray
 
 from texgen.baking.placement import Placement
 from texgen.baking.raster import Patch
+from texgen.controls.masks import CHANNELS
 from texgen.images import Map, top_level
-from texgen.meshes.mesh import Array, Indices
+from texgen.meshes.mesh import Array, Indices, Mesh
 from texgen.meshes.normals import dot, unit
 from texgen.meshes.tangents import uv_axes
-from texgen.models.model import Model
+from texgen.models.model import Geometry, Model
 from texgen.pointwise.averaging import mean_value
 from texgen.samplers.kind import COLUMNS
 
@@ -34,6 +36,8 @@ class Surface:
     normals: Array
     uvs: Array
     tangents: Array | None  # only bumps and fibres need them
+    seen: Mesh  # in the units of its file, for masks
+    unit: float  # of `positions`, in those
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,13 @@ class TexelBaker:
         surface = self.surface
         positions, normals = mixed(surface.positions), mixed(surface.normals)
         steps = np.stack(uv_axes(surface.positions[faces], surface.uvs[faces])[:2], 1)
-        made = self._averaged(positions, normals, steps / self.size * self.filtered)
+        geometry: dict[str, Any] = {}
+        if needed := self.placement.model.sampler.geometry:
+            geometry["zoom"] = self.placement.scale / surface.unit
+            geometry["altitude"] = mixed(surface.seen.positions)[:, 1]
+        if surface.seen.colours is not None and {*needed} & {*CHANNELS}:
+            geometry |= zip(CHANNELS, mixed(surface.seen.colours).T, strict=True)
+        made = self._averaged(positions, normals, steps / self.size * self.filtered, geometry)
         if surface.tangents is None:
             return made
         tangents, bent = mixed(surface.tangents), PLACES["normal"]
@@ -82,29 +92,32 @@ class TexelBaker:
             return made
         return np.hstack([made, _across(shaping.fibre, normals, tangents)])
 
-    def _averaged(self, positions: Array, normals: Array, steps: Array) -> NDArray:
+    def _averaged(
+        self, positions: Array, normals: Array, steps: Array, geometry: Geometry
+    ) -> NDArray:
         """`steps` are a texel's two sides."""
         model = self.placement.model
         lengths = np.linalg.norm(steps, axis=2) * self.placement.scale
         texels = model.texels * model.controls.scale
         if model.sampler.filters:
-            return self._sampled(positions, normals, np.sqrt(np.square(lengths).mean(1)))
+            return self._sampled(positions, normals, np.sqrt(np.square(lengths).mean(1)), geometry)
         counts = np.ceil(lengths.max(1) * texels - 0.01).clip(1, MOST_SAMPLES).astype(int)
         made = np.empty((len(positions), 10 if model.surface_maps else 3))
         for count in np.unique(counts):
             ticks, rows = (np.arange(count) + 0.5) / count - 0.5, counts == count
             spread = positions[rows, None] + np.array([*product(ticks, ticks)]) @ steps[rows]
-            samples = self._sampled(spread, normals[rows].repeat(count**2, 0), 0.0)
+            samples = self._sampled(spread, normals[rows].repeat(count**2, 0), 0.0, {})
             made[rows] = mean_value(torch.from_numpy(samples).unflatten(0, (-1, count**2)), 2, 1)
         return made
 
-    def _sampled(self, positions: Array, normals: Array, footprint: Array | float) -> NDArray:
+    def _sampled(
+        self, positions: Array, normals: Array, footprint: Array | float, geometry: Geometry
+    ) -> NDArray:
         model, seed = self.placement.model, self.placement.seed
         points, footprint = self.placement.points(positions), np.minimum(footprint, 1e6)
         if model.surface_maps:
-            return np.column_stack(
-                [*model.outputs(points, normals, seed, footprint=footprint).values()]
-            )
+            made = model.outputs(points, normals, seed, footprint=footprint, geometry=geometry)
+            return np.column_stack([*made.values()])
         return model.sample(points, seed, normals=normals, footprint=footprint)
 
 

@@ -1,7 +1,7 @@
 """The texgen command. Each subcommand imports what it needs, so that --help is instant."""
 
 from texgen.base.terminal import Version, grouped, new_app, run
-from texgen.cli import describing, doctor, outputs, spaces, training
+from texgen.cli import describing, doctor, layering, outputs, spaces, training
 from texgen.controls.flags import FLAGS
 from texgen.controls.values import FIXED
 
@@ -34,6 +34,7 @@ app.command()(training.inspect)
 for command in (outputs.export, outputs.shape, outputs.sample):
     app.command(cls=grouped({"Controls": FLAGS}))(command)
 app.command(cls=grouped(BAKING))(outputs.bake)
+app.command()(layering.layer)
 app.command()(outputs.gallery)
 app.command()(describing.verify)
 app.command("eval")(describing.evaluate)

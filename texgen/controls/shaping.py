@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, digest_of
 from texgen.controls.finishes import Finish
+from texgen.controls.masks import MOST_LAYERS
 from texgen.controls.swatches import MOST, photo_colours, read_colour, read_replacements
-from texgen.controls.values import LIVE_CONTROLS, UNCHANGED, Control, Controls, Triple
+from texgen.controls.values import BLENDING, LIVE_CONTROLS, UNCHANGED, Control, Controls, Triple
 
 LUMA = (0.2126, 0.7152, 0.0722)
 BUMP_RELIEF = 0.005  # photo widths from black to white, at `bumps` 1
+LEAST_REACH = 1e-4  # of their slopes: over less, floats would show
 # Pieces follow Roberts's R3 sequence, which fills a cube evenly. Its steps are whole 4096ths, so
 # that every product is exact in 32 bits.
 PIECES = 4096
@@ -36,6 +38,7 @@ class Shaping:
     mean: Triple = (0.5, 0.5, 0.5)  # the colour that contrast leaves in place
     finish: Finish = NO_FINISH  # what that control does to this texture
     swatches: tuple[Triple, ...] = ()  # its main colours
+    layers: tuple[tuple[float, float], ...] = ()  # the own coverage and softness of the upper ones
 
     @classmethod
     def read(cls, text: str) -> "Shaping":
@@ -44,11 +47,13 @@ class Shaping:
         grain = float(found.pop("grain_degrees"))
         finish = Finish(*map(float, found.pop("finished", ())))
         swatches = tuple(map(read_colour, found.pop("swatches", ())[:MOST]))
-        return cls(UNCHANGED.changed(**found), grain, (red, green, blue), finish, swatches)
+        layers = tuple((float(a), float(b)) for a, b in found.pop("layers", ())[: MOST_LAYERS - 1])
+        return cls(UNCHANGED.changed(**found), grain, (red, green, blue), finish, swatches, layers)
 
     def __str__(self) -> str:
         own: dict[str, Any] = {"grain_degrees": self.grain_degrees, "mean": self.mean}
         own |= {"finished": self.finish, "swatches": self.swatches}
+        own |= {"layers": self.layers} if self.layers else {}
         return json.dumps(self.controls.changes() | own)
 
     @property
@@ -73,16 +78,32 @@ class Shaping:
         return [replaced.get(number, own) for number, own in enumerate(self.swatches, 1)]
 
     @property
+    def blending(self) -> dict[str, list[float]]:
+        """The coverage and the softness of each upper layer."""
+        found = {}
+        for place, name in enumerate(BLENDING):
+            text, own = getattr(self.controls, name), [layer[place] for layer in self.layers]
+            given = own if text == "auto" else [*map(float, text.split(","))] * MOST_LAYERS
+            found[name] = given[: len(own)]
+        return found
+
+    @property
     def parameters(self) -> dict[str, Control]:
-        """All that a shader takes live: the controls that are numbers, and then the colours."""
+        """All that a shader takes live: the controls that are numbers, the colours, the layers."""
         numbered = ((f"colour{n}", own, n) for n, own in enumerate(self.swatches, 1))
-        colours = (Control(x, own, f"Main colour {n}, in sRGB.") for x, own, n in numbered)
-        return LIVE_CONTROLS | {control.name: control for control in colours}
+        more = [Control(x, own, f"Main colour {n}, in sRGB.") for x, own, n in numbered]
+        for place, name in enumerate(BLENDING):
+            layers = enumerate(self.layers, 2)
+            more += [
+                Control(f"{name}{n}", x[place], f"The {name} of layer {n}.") for n, x in layers
+            ]
+        return LIVE_CONTROLS | {control.name: control for control in more}
 
     @property
     def live(self) -> dict[str, Any]:
         """The value of each parameter."""
-        values = (*self.controls.live.values(), *self.colours)
+        coverages, softnesses = self.blending.values()
+        values = (*self.controls.live.values(), *self.colours, *coverages, *softnesses)
         return dict(zip(self.parameters, values, strict=True))
 
     @property
@@ -96,7 +117,14 @@ class Shaping:
             raise TexgenError(f"This texture has {count} main colours. `texgen info` lists them.")
         if colours_from:
             changes["recolour"] = dict(enumerate(photo_colours(colours_from, count), 1)) | replaced
-        return self.controls.changed(**changes)
+        changed = self.controls.changed(**changes)
+        for name in changes.keys() & {*BLENDING}:
+            text, layers = getattr(changed, name), len(self.layers)
+            if text != "auto" and not layers:
+                raise TexgenError(f"Only layers have a {name}. Make some with `texgen layer`.")
+            if text.count(",") not in (0, layers - 1):
+                raise TexgenError(f"Give one {name}, or one for each of the {layers} upper layers.")
+        return changed
 
     @property
     def grain(self) -> Array:

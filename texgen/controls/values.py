@@ -10,6 +10,7 @@ import numpy as np
 from texgen.base.checks import check_choice, check_range
 from texgen.base.errors import TexgenError
 from texgen.controls.finishes import FINISHES
+from texgen.controls.masks import MOST_LAYERS
 from texgen.controls.swatches import Triple as Triple, written_replacements
 
 Range = tuple[float, float]
@@ -20,6 +21,7 @@ METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 WIDTHS = (1e-4, 1e4)  # in metres
 # Every shader takes a seed and a scale of its own already, so these two are compiled in.
 FIXED = ("seed", "scale")
+BLENDING = ("coverage", "softness")  # of each upper layer
 
 
 class Control(NamedTuple):
@@ -63,8 +65,24 @@ def _control(default: Any, usual: Range, allowed: Range, meaning: str, version: 
     return field(default=default, metadata=details)
 
 
-def _text(default: str, read: Callable[[Any], str], meaning: str) -> Any:
-    return field(default=default, metadata={"meaning": meaning, "read": read, "version": 10})
+def _text(default: str, read: Callable[[Any], str], meaning: str, version: int = 10) -> Any:
+    return field(default=default, metadata={"meaning": meaning, "read": read, "version": version})
+
+
+def _shares(given: Any) -> str:
+    """One for all the upper layers, or one for each."""
+    if isinstance(given, str) and given == "auto":
+        return given
+    try:
+        shares = np.array(given.split(",") if isinstance(given, str) else given, float).ravel()
+        if not (0 < len(shares) < MOST_LAYERS and ((shares >= 0) & (shares <= 1)).all()):
+            raise ValueError
+    except (TypeError, ValueError):
+        raise TexgenError(
+            f"Cannot read {given!r} as a coverage or a softness. "
+            "Give a number from 0 to 1, or one for each upper layer, like 0.5,0.2."
+        ) from None
+    return ",".join(f"{share:g}" for share in shares)
 
 
 def _finish(name: Any) -> str:
@@ -120,10 +138,17 @@ class Controls:
         "none", written_replacements, "Replaces main colours by number, like 1=green,3=#ffd700."
     )
     width: str = _text("none", _width, "How wide the photo is, like 30cm, for true size.")
+    coverage: str = _text("auto", _shares, "How much each upper layer covers, like 0.5,0.2.", 11)
+    softness: str = _text("auto", _shares, "How far each upper layer's edge fades.", 11)
 
     def __post_init__(self) -> None:
         for name, control in CONTROLS.items():
             object.__setattr__(self, name, control.checked(getattr(self, name)))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it leaves each point and each layer's colour as they are."""
+        return self.changes().keys() <= {*BLENDING}
 
     @property
     def drifts(self) -> bool:

@@ -11,7 +11,7 @@ from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.controls.values import UNCHANGED
 from texgen.images import png_bytes
 from texgen.meshes import Mesh
-from texgen.meshes.shapes import fitted_mesh
+from texgen.meshes.shapes import fitted_mesh, names_shape
 from texgen.models.model import Model
 from texgen.outputs import Output, Unnamed, shader_kind
 from texgen.shading.controls import with_controls, with_finish
@@ -53,6 +53,8 @@ def export(
     if mesh and target != "html":
         raise TexgenError("Only --target html shows a mesh. For its maps, use `texgen bake`.")
     request = replace(request_for(model, target, name, Path(path)), meshes=named_mesh(mesh))
+    if mesh and request.program.paints and not names_shape(mesh):
+        raise TexgenError("A page does not carry vertex colours. Leave out --mesh, or bake it.")
     made, (files, notice) = TARGETS[target].emit(request), _data_files(request)
     imported = [file for file in made.imports if file.exists()]
     texts = {request.path: made.source, **made.others, **made.settings}
@@ -85,7 +87,7 @@ def request_for(model: Model, target: str, name: str, path: Path) -> Request:
         if getattr(program, textures) and textures not in TARGETS[target].holds:
             able = (x for x, one in TARGETS.items() if one.is_bare and textures in one.holds)
             raise TexgenError(refusal.format(target=target, able=", ".join(able)))
-    if TARGETS[target].is_bare and model.controls == UNCHANGED:
+    if TARGETS[target].is_bare and model.controls == UNCHANGED and not model.sampler.blending:
         return Request(with_finish(program, model.traits.finished("auto")), path, name)
     return Request(with_controls(program, model.shaping), path, name)
 

@@ -67,7 +67,17 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
             varies = index % 2 and model.mix is not None
             mix = generator.uniform(-0.1, 1.1, len(points)).astype("f4") if varies else None
             options: dict[str, Any] = {"mix": mix, "footprint": 0 if widths is None else widths}
-            if normals is not None and widths is not None and "material" in file.program.functions:
+            if normals is not None and file.program.is_layered:
+                given = {x: _random(x, generator, len(points)) for x in file.program.geometry}
+                made = model.material(points, normals, seed, geometry=given, **options)
+                expected = np.column_stack([made.albedo, made.roughness, made.normal, made.height])
+                given |= {} if mix is None else {"amount": mix}
+                error = (
+                    probe.look(points, seed, normals, widths, given) - expected
+                ) * MATERIAL_SCALES
+            elif (
+                normals is not None and widths is not None and "material" in file.program.functions
+            ):
                 made = model.material(points, normals, seed, **options)
                 expected = np.column_stack([made.albedo, made.roughness, made.normal, made.height])
                 # A normal's parts span twice the range of the others.
@@ -80,6 +90,12 @@ def verify(model: Model, shader: PathLike | None = None) -> Parity:
     error = np.nan_to_num(np.concatenate(errors), nan=255, posinf=255)
     share = float((error <= 1).mean())
     return Parity(len(error), share, float(error.mean()), float(error.max()), renderer)
+
+
+def _random(geometry: str, generator: np.random.Generator, count: int) -> Rows:
+    """Zooms span shapes from a centimetre to hundreds of units."""
+    values = generator.uniform(-1, 1, count).astype("f4")
+    return 100**values if geometry == "zoom" else values
 
 
 def _clustered(points: Rows, texels: int) -> Rows:

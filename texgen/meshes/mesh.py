@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from texgen.base.errors import TexgenError
+
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 MAX_TRIANGLES = 10_000_000
@@ -23,6 +25,7 @@ class Polygons:
     positions: Array
     normals: Array | None = None
     uvs: Array | None = None
+    colours: Array | None = None  # RGBA from 0 to 1, as they are stored
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,14 @@ class Mesh:
     normals: Array
     uvs: Array | None = None
     unit: float = 1.0  # its own, in those of its file
+    centre: tuple[float, ...] = (0.0, 0.0, 0.0)  # its origin there
+    colours: Array | None = None
 
     def fitted(self) -> "Mesh":
         """Centred on the origin, with a longest side of 1."""
         centre, side = self.bounds
-        return replace(self, positions=(self.positions - centre) / side, unit=self.unit * side)
+        fitted = replace(self, positions=(self.positions - centre) / side, unit=self.unit * side)
+        return replace(fitted, centre=tuple((self.centre + centre * self.unit).tolist()))
 
     def upright(self, up: str) -> "Mesh":
         return replace(self, positions=y_up(self.positions, up), normals=y_up(self.normals, up))
@@ -52,6 +58,17 @@ class Mesh:
 def y_up(vectors: Array, up: str) -> Array:
     """From a space whose axis `up` points upwards, as Blender's exporters turn it."""
     return vectors if up == "y" else vectors.take([0, 2, 1], -1) * (1, 1, -1)
+
+
+def with_alpha(colours: Array) -> Array:
+    return np.pad(colours, [(0, 0), (0, 4 - colours.shape[1])], constant_values=1)
+
+
+def unpainted(name: object) -> TexgenError:
+    return TexgenError(
+        f"{name} has no vertex colours, and a layer's mask reads them. "
+        "Export it with its colours as glTF, PLY or OBJ, or use another mask."
+    )
 
 
 def check_triangles(count: int) -> None:

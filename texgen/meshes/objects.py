@@ -55,6 +55,14 @@ def broken_block() -> Trimesh:
     return Trimesh(points - far * beyond[:, None], block.faces)
 
 
+def boulder() -> Trimesh:
+    """A ball, cut by planes whose edges have worn round."""
+    ball, random = trimesh.creation.icosphere(4), np.random.default_rng(5)
+    planes = trimesh.util.unitize(random.normal(size=(60, 3))) / random.uniform(0.8, 1, (60, 1))
+    radii = ((ball.vertices @ planes.T).clip(0) ** 30).sum(1) ** (-1 / 30)
+    return Trimesh(ball.vertices * radii[:, None] * (1, 0.75, 0.85), ball.faces)
+
+
 def _arc(radius: float, start: float, end: float, count: int) -> Array:
     angles = np.radians(np.linspace(start, end, count))
     return radius * np.column_stack([np.cos(angles).round(9), np.sin(angles)])

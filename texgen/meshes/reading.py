@@ -7,6 +7,7 @@ concave faces, negative indices, sparse arrays and files that are cut short, amo
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -92,7 +93,17 @@ def _joined(parts: list[Polygons]) -> Mesh:
     positions = np.concatenate([mesh.positions for mesh in meshes])
     normals = np.concatenate([mesh.normals for mesh in meshes])
     uvs = [mesh.uvs for mesh in meshes if mesh.uvs is not None]
-    return Mesh(positions, normals, np.concatenate(uvs) if len(uvs) == len(meshes) else None)
+    joined = Mesh(positions, normals, np.concatenate(uvs) if len(uvs) == len(meshes) else None)
+    return replace(joined, colours=joined_colours(meshes))
+
+
+def joined_colours(meshes: list[Mesh]) -> Array | None:
+    """A part that has none is white, as glTF has it."""
+    if all(mesh.colours is None for mesh in meshes):
+        return None
+    return np.concatenate(
+        [np.ones((len(x.positions), 3, 4)) if x.colours is None else x.colours for x in meshes]
+    )
 
 
 def _has_area(positions: Array) -> bool:
@@ -107,5 +118,7 @@ def _triangles(part: Polygons) -> Mesh:
         return values.reshape(len(part.counts), 3, -1) if corners is None else values[corners]
 
     positions = arranged(part.positions)
-    normals, uvs = (None if x is None else arranged(x) for x in (part.normals, part.uvs))
-    return Mesh(positions, completed_normals(positions, normals), uvs)
+    others = part.normals, part.uvs, part.colours
+    normals, uvs, colours = (None if x is None else arranged(x) for x in others)
+    colours = None if colours is None else np.nan_to_num(colours).clip(0, 1)
+    return Mesh(positions, completed_normals(positions, normals), uvs, colours=colours)

@@ -1,9 +1,9 @@
 """Meshes that need no file."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import trimesh
 
 from texgen.base.files import PathLike, asset_path
@@ -22,6 +22,7 @@ SHAPES: dict[str, Callable[[], Mesh]] = {
     "log": lambda: from_trimesh(objects.log()),
     "board": lambda: from_trimesh(objects.board()),
     "bowl": lambda: from_trimesh(objects.bowl()),
+    "boulder": lambda: from_trimesh(objects.boulder()),
     "broken_block": lambda: from_trimesh(objects.broken_block()),
 }
 
@@ -32,9 +33,11 @@ def names_shape(path_or_name: PathLike) -> bool:
 
 
 def fitted_mesh(path_or_name: PathLike, up: str = "y") -> Mesh:
-    """`up` is a file's upward axis."""
+    """`up` is a file's upward axis. A shape's vertex colours rise along x, y and z."""
     if names_shape(path_or_name):
-        return replace(SHAPES[str(path_or_name)]().fitted(), unit=1.0)
+        mesh = SHAPES[str(path_or_name)]().fitted()
+        colours = 0.5 + np.dstack([mesh.positions, -mesh.positions[..., 0]])
+        return Mesh(mesh.positions, mesh.normals, mesh.uvs, colours=colours)
     return read_mesh(path_or_name).upright(up).fitted()
 
 

@@ -13,7 +13,11 @@ class BundledModel:
     name: str
     description: str
     credit: str
-    command: str  # the one that trained it
+    command: str  # the one that made it
+
+    @property
+    def is_layered(self) -> bool:
+        return "texgen layer" in self.command
 
     @property
     def path(self) -> Path:

@@ -3,7 +3,7 @@
 import builtins
 import math
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -20,7 +20,7 @@ from texgen.base.checks import check_range, check_seed
 from texgen.base.errors import TexgenError
 from texgen.controls.shaping import Shaping
 from texgen.controls.swatches import hexadecimal, main_colours
-from texgen.controls.values import UNCHANGED, Controls
+from texgen.controls.values import BLENDING, UNCHANGED, Controls
 from texgen.images import image_bytes, to_image
 from texgen.models.module import TextureModule
 from texgen.models.planes import Planes
@@ -35,15 +35,17 @@ from texgen.voxels.network import FARTHEST_VOXEL
 MAX_SLICE_SIZE = 16384
 MAX_BLOCK_VOXELS = 2**30
 NOTEBOOK_SIDE = 384
+NO_MIX = "Only a blend takes a mix, or a layer by `input`. Make one with `texgen space blend`."
 PHOTO_FILES = "photo_files"  # in a training record: those of its sources, or of further photos
-MEAN_SIDE = 64  # of the grid of points that gives the mean colour
 Floats = NDArray[np.float32]
+Geometry = Mapping[str, ArrayLike]
 
 
 class _Keywords(TypedDict, total=False):
     normals: ArrayLike | None
     mix: ArrayLike | None
     footprint: ArrayLike
+    geometry: Geometry | None
 
 
 class Material(NamedTuple):
@@ -77,7 +79,7 @@ class Model:
         `colours_from` names a photo whose main colours replace its own.
         """
         model = replace(self, controls=controls or self.controls)
-        if changes.keys() & {"recolour", "colours_from"}:
+        if changes.keys() & {"recolour", "colours_from", *BLENDING}:
             photo = changes.get("colours_from") or self.colour_photo
             return replace(model, controls=model.shaping.changed(**changes), colour_photo=photo)
         return replace(model, controls=model.controls.changed(**changes))
@@ -96,18 +98,19 @@ class Model:
         normals: Any = None,
         mix: Any = None,
         footprint: Any = 0.0,
+        geometry: Geometry | None = None,
     ) -> Any:
         """sRGB in [0, 1] at (N, 3) points: a tensor for a tensor, or else a NumPy array.
 
         With a `footprint`, the width of a pixel in the points' units, it approximates the mean over
         that pixel. A blend takes a `mix` from 0 to 1. Each is one number, or one for each point.
         A 2D model is projected along `normals`, or along z without them. To a solid they matter
-        only with a footprint.
+        only with a footprint. Layers take a `mix` for the mask `input`, and in `geometry` what
+        their other masks read: `upward`, `altitude`, `zoom`, and `red` to `alpha`.
         """
         colours = torch.empty(len(as_rows(points, "points")), 3, dtype=torch.float32)
-        evaluator = self._unshaped if self.controls == UNCHANGED else self._shaped
-        for part, samples in self._chunks(points, normals, mix, footprint):
-            colours[part] = evaluator.values(samples, check_seed(seed), self)[:, :3]
+        for part, samples in self._chunks(points, normals, mix, footprint, geometry or {}):
+            colours[part] = self.colours_at(samples, check_seed(seed))
         return colours.to(points.device) if isinstance(points, Tensor) else colours.numpy()
 
     def material(
@@ -118,12 +121,13 @@ class Model:
         *,
         mix: ArrayLike | None = None,
         footprint: ArrayLike = 0.0,
+        geometry: Geometry | None = None,
     ) -> Material:
         """All that lights a surface with these (N, 3) points and normals. Options are as above.
 
         A model that lacks a part gives a roughness of 0.7, a height of 0.5 or the plain normal.
         """
-        made = self.outputs(points, normals, seed, mix=mix, footprint=footprint)
+        made = self.outputs(points, normals, seed, mix=mix, footprint=footprint, geometry=geometry)
         return Material(*(made[name] for name in Material._fields))
 
     def outputs(
@@ -134,24 +138,35 @@ class Model:
         *,
         mix: ArrayLike | None = None,
         footprint: ArrayLike = 0.0,
+        geometry: Geometry | None = None,
         eye: ArrayLike | None = None,
     ) -> dict[str, Floats]:
         """The parts of `material` by name, and `metalness` and `ao`.
 
         Given the place of the `eye`, a translucent stone's albedo shows what lies under it.
         """
-        made, whole = np.empty((len(as_rows(normals, "normals")), 10), np.float32), self._whole
-        is_plain = self.controls == UNCHANGED and self.traits == Traits()
-        evaluator = self._unshaped if is_plain else whole._shaped
-        for part, samples in self._chunks(points, normals, mix, footprint):
+        made = np.empty((len(as_rows(normals, "normals")), 10), np.float32)
+        for part, samples in self._chunks(points, normals, mix, footprint, geometry or {}):
             assert samples.normals is not None
-            samples = replace(samples, normals=(unit := unit_normals(samples.normals)))
-            rows = evaluator.material(samples, unit, check_seed(seed), whole)
+            samples = replace(samples, normals=unit_normals(samples.normals))
+            rows = self.rows_at(samples, check_seed(seed))
             if eye is not None and self.shaping.finish.depth:
                 eyes = torch.tensor(np.asarray(eye, np.float32)) - samples.points
                 rows[:, :3] = self._shaped.deep(rows[:, :3], samples, eyes, seed, self)
             made[part] = rows.numpy()
         return {n: made[:, x if x.stop - x.start > 1 else x.start] for n, x in COLUMNS.items()}
+
+    def colours_at(self, samples: Samples, seed: int) -> Tensor:
+        """`sample`, of one checked chunk."""
+        evaluator = self._unshaped if self.controls.is_plain else self._shaped
+        return evaluator.values(samples, seed, self)[:, :3]
+
+    def rows_at(self, samples: Samples, seed: int) -> Tensor:
+        """`outputs` in `COLUMNS`, of one checked chunk with unit normals."""
+        assert samples.normals is not None
+        is_plain = self.controls.is_plain and self.traits == Traits()
+        evaluator = self._unshaped if is_plain else self._whole._shaped
+        return evaluator.material(samples, samples.normals, seed, self._whole)
 
     def bumped(self, points: ArrayLike, normals: ArrayLike, seed: int = 0) -> Floats:
         """The normal of `material`."""
@@ -181,7 +196,7 @@ class Model:
         A voxel is a texel of the exemplar. Boxes agree wherever they overlap.
         """
         box, seed = _box(origin, size), check_seed(seed)
-        if self.controls == UNCHANGED:
+        if self.controls.is_plain:
             return self.sampler.voxels(*box, seed, self).numpy()
         return Sampler.voxels(self.sampler, *box, seed, self).numpy()  # point by point
 
@@ -254,7 +269,7 @@ class Model:
 
     @property
     def mix(self) -> float | None:
-        """A blend's own mix. Other models have none."""
+        """A blend's own mix, or the usual value of the mask `input`. Other models have none."""
         return self.sampler.mix
 
     @property
@@ -270,15 +285,12 @@ class Model:
     @cached_property
     def shaping(self) -> Shaping:
         """Its controls, with what they need to know of the texture."""
-        step = 1 / self.texels if self.sampler.has_voxels else 2.03 / MEAN_SIDE
-        ticks = torch.arange(MEAN_SIDE) * step
-        points = torch.cartesian_prod(ticks, ticks, torch.zeros(1))
-        colours = self.sampler.values(Samples(points), 0, self)[:, :3].double().numpy()
+        colours = self.sampler.typical_colours(self).double().numpy()
         red, green, blue = (round(part, 4) for part in colours.mean(0).tolist())
         finish = self.traits.finished(self.controls.finish)
         swatches = self.traits.swatches or main_colours(colours)
-        mean = red, green, blue
-        return Shaping(self.controls, self.planes.grain_degrees, mean, finish, swatches)
+        mean, layers = (red, green, blue), self.sampler.blending
+        return Shaping(self.controls, self.planes.grain_degrees, mean, finish, swatches, layers)
 
     @property
     def surface_maps(self) -> tuple[str, ...]:
@@ -310,12 +322,12 @@ class Model:
     def _chunks(self, *arrays: Any) -> Iterator[tuple[builtins.slice, Samples]]:
         for part, samples in in_chunks(self.sampler.chunk, *arrays):
             if samples.mixes is not None and self.mix is None:
-                raise TexgenError("Only a blend takes a mix. Make one with `texgen space blend`.")
+                raise TexgenError(NO_MIX)
             if samples.footprints is not None and not self.sampler.filters:
                 raise TexgenError(
                     "A conv model or a tile takes no footprint. Leave it out, and average samples."
                 )
-            yield part, samples
+            yield part, samples.within(self.sampler.geometry, 1 / (self.controls.metres or 1))
 
 
 def _box(origin: Sequence[int], size: Sequence[int]) -> tuple[list[int], list[int]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from texgen import octaves
 from texgen.appearance.traits import Traits
@@ -13,6 +13,8 @@ from texgen.base.errors import DAMAGE, Diverged, TexgenError, brief
 from texgen.base.files import PathLike
 from texgen.base.tensorfile import check_finite, is_finite, read_tensors, tensor_bytes
 from texgen.controls import values as controls
+from texgen.controls.masks import MOST_LAYERS
+from texgen.layers.layered import LayeredSampler
 from texgen.models.library import find_model
 from texgen.models.model import Model
 from texgen.models.planes import Planes
@@ -22,25 +24,33 @@ from texgen.samplers import MODEL_KINDS
 FORMAT = "texgen"
 # The newest that it reads.
 VERSION = max(controls.VERSION, Filter.version, *(kind.version for kind in octaves.KINDS.values()))
+KINDS = MODEL_KINDS | dict.fromkeys(LayeredSampler.names, LayeredSampler)
 SPACE_KIND = "space"
 MAX_TEXELS = 2**20
 MIGRATION_POINTS = 4096
 
 
 def model_bytes(model: Model) -> bytes:
+    return content_bytes(_content(model))
+
+
+def _content(model: Model) -> dict[str, Any]:
     fitted = {"filter": dict(model.fitted_filter.weights)} if model.fitted_filter else {}
     traits = model.traits
     if model.controls.recolour != "none":
         traits = replace(traits, swatches=model.shaping.swatches)
     parts = model.sampler, model.planes, model.fitted_filter, model.controls, traits
     version = max(x.version for x in parts if x)
-    content = {"format": FORMAT, "version": version} | model.sampler.content()
+    content: dict[str, Any] = {"format": FORMAT, "version": version} | model.sampler.content()
     content["planes"] = {key: value for key, value in asdict(model.planes).items() if value != ()}
     if changes := model.controls.changes():
         content["controls"] = changes
     if own := traits.content():
         content["traits"] = own
-    return content_bytes(content | {"texels": model.texels, "training": model.training} | fitted)
+    if isinstance(model.sampler, LayeredSampler):
+        content["parts"] = [_content(cast(Model, one.model)) for one in model.sampler.layers]
+        content["version"] = max(version, *(part["version"] for part in content["parts"]))
+    return content | {"texels": model.texels, "training": model.training} | fitted
 
 
 def load(path_or_name: PathLike) -> Model:
@@ -52,22 +62,31 @@ def load(path_or_name: PathLike) -> Model:
                 f"{path_or_name} is a texture space, not one texture. "
                 f"Make a model with `texgen space encode {path_or_name} photo.png -o model.pt`."
             )
-        sampler, planes = MODEL_KINDS[content["kind"]].read(content), Planes(**content["planes"])
-        if content["texels"] not in range(1, MAX_TEXELS + 1):
-            raise ValueError("its layout is invalid")
-        check_finite(sampler.state_dict())
-        fitted, record, texels = None, training_record(content), int(content["texels"])
-        if "filter" in content and sampler.freezes:
-            check_finite(content["filter"])
-            fitted = Filter.of(sampler.freeze(), content["filter"])
-            if content["version"] < Filter.version:  # it was fitted to means of sRGB values
-                fitted = with_true_mean(sampler.freeze(), fitted, texels, MIGRATION_POINTS)
-        model = Model(sampler, planes, texels, record, path.name, fitted, path.absolute())
-        model = replace(model, traits=Traits.read(content.get("traits", {}), sampler))
-        try:
-            return model.shaped(controls.UNCHANGED.changed(**content.get("controls", {})))
-        except TexgenError as error:
-            raise ValueError("its controls are invalid") from error
+        return replace(_model(content, MOST_LAYERS), file_name=path.name, source=path.absolute())
+
+
+def _model(content: dict[str, Any], room: int) -> Model:
+    """`room` is the most layers that it may have."""
+    if "parts" in content:
+        if not 1 < (count := len(content["parts"])) <= room:
+            raise ValueError("its layers are invalid")
+        content = content | {"parts": [_model(x, room - count + 1) for x in content["parts"]]}
+    sampler, planes = KINDS[content["kind"]].read(content), Planes(**content["planes"])
+    if content["texels"] not in range(1, MAX_TEXELS + 1):
+        raise ValueError("its layout is invalid")
+    check_finite(sampler.state_dict())
+    fitted, record, texels = None, training_record(content), int(content["texels"])
+    if "filter" in content and sampler.freezes:
+        check_finite(content["filter"])
+        fitted = Filter.of(sampler.freeze(), content["filter"])
+        if content["version"] < Filter.version:  # it was fitted to means of sRGB values
+            fitted = with_true_mean(sampler.freeze(), fitted, texels, MIGRATION_POINTS)
+    traits = Traits.read(content.get("traits", {}), sampler)
+    model = Model(sampler, planes, texels, record, fitted_filter=fitted, traits=traits)
+    try:
+        return model.shaped(controls.UNCHANGED.changed(**content.get("controls", {})))
+    except TexgenError as error:
+        raise ValueError("its controls are invalid") from error
 
 
 def is_space(path_or_name: PathLike) -> bool:
@@ -84,7 +103,7 @@ def opened(path: Path) -> Iterator[dict[str, Any]]:
     try:
         if not (isinstance(content["version"], int) and isinstance(content["kind"], str)):
             raise ValueError("its version is invalid")
-        if content["version"] > VERSION or content["kind"] not in (*MODEL_KINDS, SPACE_KIND):
+        if content["version"] > VERSION or content["kind"] not in (*KINDS, SPACE_KIND):
             raise TexgenError(
                 f"{path} needs a newer texgen (format version {content['version']}, "
                 f"kind {content['kind']!r}). Upgrade texgen."

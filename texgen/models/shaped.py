@@ -7,13 +7,11 @@ from torch import Tensor
 from torch.nn.functional import normalize
 
 from texgen.controls import shaping as constants
-from texgen.controls.shaping import BUMP_RELIEF, LUMA, Shaping
+from texgen.controls.shaping import BUMP_RELIEF, LEAST_REACH, LUMA, Shaping
 from texgen.controls.swatches import recoloured
 from texgen.pointwise import bump, footprint
 from texgen.samplers.kind import Evaluator, ModelContext, Sampler
 from texgen.samplers.samples import Samples
-
-LEAST_REACH = 1e-4  # over less, floats would show in a slope
 
 
 @dataclass(frozen=True)
@@ -56,10 +54,9 @@ class Shaped:
         normals, eyes, under = samples.normals, normalize(eyes), torch.zeros_like(albedo)
         along = (normals * (normals * eyes).sum(1, True) - eyes) / constants.REFRACTIVE_INDEX
         rays = along - normals * (1 - along.square().sum(1, True)).sqrt()
-        widths = torch.zeros(len(rays)) if samples.footprints is None else samples.footprints
         for layer in range(1, constants.DEPTH_LAYERS + 1):
             way = layer * constants.DEPTH_STEP / self.shaping.controls.scale
-            blurred = widths.clamp(min=way * constants.DEPTH_BLUR)
+            blurred = samples.widths.clamp(min=way * constants.DEPTH_BLUR)
             below = replace(samples, points=samples.points + rays * way, footprints=blurred)
             under += self.values(below, seed, model) / constants.DEPTH_LAYERS
         return albedo.lerp(under, self.shaping.finish.depth)
@@ -68,8 +65,7 @@ class Shaped:
         self, samples: Samples, normals: Tensor, brightness: Tensor, seed: int, model: ModelContext
     ) -> Tensor:
         """Over the footprint, as a shader takes them between pixels; without one, over a texel."""
-        widths = torch.zeros(len(normals)) if samples.footprints is None else samples.footprints
-        scale = self.shaping.controls.scale
+        widths, scale = samples.widths, self.shaping.controls.scale
         reach = (widths * scale).clamp(LEAST_REACH, footprint.WIDEST)
         reach = reach.where(widths > 0, 1 / model.texels) / scale
 
@@ -94,6 +90,7 @@ class Shaped:
             None if normals is None else normals @ matrix.inverse().float(),
             samples.mixes,
             None if widths is None else widths * self.shaping.widening,
+            samples.geometry,
         )
 
     def _graded(self, colours: Tensor) -> Tensor:

@@ -34,6 +34,10 @@ class ConvSampler(ConvNetwork, Sampler):
     def cost(self) -> str:
         return f"{self.layout.scales} scales and {self.multiply_adds} multiply-adds for each voxel"
 
+    @property
+    def unlayerable(self) -> str:
+        return "A conv model needs passes of its own. Train its photo with --method conv-small."
+
     def direct(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         return self.interpolate(samples.points * model.texels, seed)
 

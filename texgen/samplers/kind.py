@@ -2,7 +2,7 @@
 
 import json
 from abc import ABC, abstractmethod
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from torch import Tensor
 
 from texgen.base.errors import TexgenError
 from texgen.base.files import digest_of
+from texgen.controls.shaping import Shaping
 from texgen.maps.stacks import PLAIN_SURFACE
 from texgen.pointwise import triplanar
 from texgen.pointwise.filtering import Filter
@@ -20,6 +21,7 @@ from texgen.shading.program import ShaderProgram
 
 # Points evaluated at once: few enough to stay in the processor's cache.
 CHUNK = 16384
+MEAN_SIDE = 64  # of the grid of points that gives the mean colour
 SURFACE_MAPS = ("normal", *PLAIN_SURFACE)
 PLAIN_EXTRAS = {"metalness": 0.0, "ao": 1.0}  # in place of the maps that no network learns
 # Where each output lies in the rows that `material` gives.
@@ -35,6 +37,8 @@ class ModelContext(Protocol):
     def texels(self) -> int: ...
     @property
     def filter(self) -> Filter: ...
+    @property
+    def shaping(self) -> Shaping: ...
     def sample(self, points: Tensor, seed: int) -> Tensor: ...
 
 
@@ -97,6 +101,32 @@ class Sampler(ABC):
         """The parts of its `material`, other than the colour, that are not plain."""
         return () if self.relief is None else SURFACE_MAPS
 
+    @property
+    def unlayerable(self) -> str | None:
+        """Why it cannot be a layer, and the way forward."""
+        return None
+
+    @property
+    def count(self) -> int:
+        """Of its layers."""
+        return 1
+
+    @property
+    def blending(self) -> tuple[tuple[float, float], ...]:
+        """The coverage and the softness of each upper layer."""
+        return ()
+
+    @property
+    def geometry(self) -> tuple[str, ...]:
+        """What its masks need of `GEOMETRY`."""
+        return ()
+
+    def typical_colours(self, model: ModelContext) -> Tensor:
+        step = 1 / model.texels if self.has_voxels else 2.03 / MEAN_SIDE
+        ticks = torch.arange(MEAN_SIDE) * step
+        points = torch.cartesian_prod(ticks, ticks, torch.zeros(1))
+        return self.values(Samples(points), 0, model)[:, :3]
+
     def content(self) -> Content:
         """Its own part of a model file."""
         kind = self.names[0] if self.relief is None else self.names[1]
@@ -114,8 +144,9 @@ class Sampler(ABC):
             return self.direct(samples, seed, model)
 
         def plane(points: Tensor, rows: Tensor | slice) -> Tensor:
-            others = (x if x is None else x[rows] for x in (samples.mixes, samples.footprints))
-            return self.direct(Samples(points, None, *others), seed, model)
+            return self.direct(
+                replace(samples.taken(rows), points=points, normals=None), seed, model
+            )
 
         if samples.normals is None:
             return plane(samples.points[:, :2], slice(None))

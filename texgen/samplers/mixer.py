@@ -114,7 +114,7 @@ class NoiseSampler(nn.Module, PointSampler):
         if self.relief is None:
             return super().material(samples, normals, seed, model)
         values, frozen = self.values(samples, seed, model), self.freeze()
-        widths = torch.zeros(len(normals)) if samples.footprints is None else samples.footprints
+        widths = samples.widths
         reach = widths.clamp(1 / model.texels, footprint.WIDEST)[:, None]
 
         def height_at(steps: Tensor) -> Tensor:

@@ -38,6 +38,11 @@ class PointSampler(Sampler):
     def cost(self) -> str:
         return self.freeze().cost
 
+    @property
+    def unlayerable(self) -> str | None:
+        is_large = weight_texture(self.freeze())
+        return "Its network is too large. Run `texgen distill` on it." if is_large else None
+
     def direct(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         if samples.footprints is None:
             return self.unfiltered(samples, seed).clamp(0, 1)

@@ -1,14 +1,17 @@
 """Users' arrays of points and what goes with them: checked, and cut into chunks."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor
 
+from texgen.base.checks import check_choice
 from texgen.base.errors import TexgenError
+from texgen.controls.masks import GEOMETRY
+from texgen.pointwise.bump import unit_normals
 
 
 @dataclass(frozen=True)
@@ -19,10 +22,37 @@ class Samples:
     normals: Tensor | None = None
     mixes: Tensor | None = None
     footprints: Tensor | None = None
+    geometry: Mapping[str, Tensor] = field(default_factory=dict)  # which no control moves
+
+    @property
+    def widths(self) -> Tensor:
+        return torch.zeros(len(self.points)) if self.footprints is None else self.footprints
+
+    def taken(self, rows: Tensor | slice) -> "Samples":
+        others = (x if x is None else x[rows] for x in (self.normals, self.mixes, self.footprints))
+        normals, mixes, footprints = others
+        geometry = {name: values[rows] for name, values in self.geometry.items()}
+        return Samples(self.points[rows], normals, mixes, footprints, geometry)
+
+    def within(self, needed: Collection[str], zoom: float) -> "Samples":
+        """With the geometry that it lacks, as on an upright object without vertex colours.
+
+        It gains `place`: the point and its footprint, in the mesh's units.
+        """
+        if not needed:
+            return self
+        zeros, zooms = (
+            torch.zeros(len(self.points)),
+            self.geometry.get("zoom", torch.tensor([zoom])),
+        )
+        place = torch.column_stack([self.points, self.widths]) / zooms[:, None]
+        upward = zeros if self.normals is None else unit_normals(self.normals)[:, 1]
+        usual = dict.fromkeys(needed, zeros) | {"upward": upward, "altitude": place[:, 1]}
+        return replace(self, geometry=usual | {**self.geometry, "place": place})
 
 
 def in_chunks(
-    size: int, points: Any, normals: Any, mix: Any, footprint: Any
+    size: int, points: Any, normals: Any, mix: Any, footprint: Any, geometry: Mapping[str, Any]
 ) -> Iterator[tuple[slice, Samples]]:
     """The large arrays are converted a chunk at a time, so that memory stays bounded."""
     rows = as_rows(points, "points")
@@ -34,11 +64,18 @@ def in_chunks(
     if (widths < 0).any():
         raise TexgenError("A footprint is negative. Use the pixel's width, in the points' units.")
     footprints = widths if widths.any() else None
+    for name in geometry:
+        check_choice("geometry", name, GEOMETRY)
+    given = {name: _for_each(x, len(rows), name, f"{name} values") for name, x in geometry.items()}
+    if "zoom" in given and (given["zoom"] <= 0).any():
+        raise TexgenError("A zoom is not positive. Use the photo widths in one unit of the mesh.")
     for start in range(0, len(rows), size):
         part = slice(start, start + size)
         at = _finite(rows[part], "points")
         facing = None if normal_rows is None else _finite(normal_rows[part], "normals")
-        yield part, Samples(at, facing, *(x if x is None else x[part] for x in (mixes, footprints)))
+        own_mixes, own_widths = (x if x is None else x[part] for x in (mixes, footprints))
+        own = {name: values[part] for name, values in given.items()}
+        yield part, Samples(at, facing, own_mixes, own_widths, own)
 
 
 def as_rows(values: Any, what: str) -> Any:

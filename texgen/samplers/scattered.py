@@ -141,8 +141,7 @@ class SurfaceSampler(Sampler):
         """The blended channels, and how far the normal leans (N, 3). All planes blend as one."""
         points, layout = samples.points, self.layout
         normals = 0 * points if samples.normals is None else samples.normals
-        widths = torch.zeros(len(points)) if samples.footprints is None else samples.footprints
-        widths = widths * layout.texels
+        widths = samples.widths * layout.texels
         # Blurred pieces agree on the mean colour. That must stay, or the hexagons would show.
         faded = 1 - FADING_TEXELS / (widths + FADING_TEXELS)
         centre = self.curves.near.lerp(self.curves.far, faded[:, None])

@@ -75,6 +75,10 @@ class TileSampler(Sampler):
     def brightening(self) -> Tensor:
         return brightening(self.stack.values("albedo")[:3].expand(3, -1, -1))
 
+    @property
+    def unlayerable(self) -> str:
+        return "A tile has no filter of its own. Make a surface of it with `texgen train`."
+
     def direct(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
         if "albedo" not in self.stack.maps:
             return torch.full((len(samples.points), 3), MISSING_ALBEDO)

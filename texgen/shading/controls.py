@@ -20,7 +20,7 @@ def with_finish(program: ShaderProgram, finish: Finish) -> ShaderProgram:
 
 def with_controls(program: ShaderProgram, shaping: Shaping) -> ShaderProgram:
     """If any is set, each entry applies them around a copy whose name ends in `_plain`."""
-    plain = "" if shaping.is_plain else "_plain"
+    plain = "" if shaping.is_plain or shaping.layers else "_plain"
     inner = program.with_hidden(program.entries, plain) if plain else program
     outputs = {*program.outputs, *shaping.added_outputs(program.outputs)}
     inner = replace(inner, shaping=shaping, outputs=tuple(x for x in OUTPUTS if x in outputs))

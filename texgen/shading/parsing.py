@@ -9,11 +9,12 @@ from pathlib import Path
 
 from texgen.base.errors import DAMAGE, TexgenError, brief
 from texgen.base.files import PathLike, existing_file, read_code
+from texgen.controls.masks import GEOMETRY
 from texgen.controls.shaping import Shaping
 from texgen.images import read_image
 from texgen.shading.manifest import read_passes
 from texgen.shading.printer import Printer
-from texgen.shading.program import ENTRIES, OUTPUTS, FloatTexture, ShaderProgram
+from texgen.shading.program import ENTRIES, MAP_ROLES, OUTPUTS, FloatTexture, ShaderProgram
 from texgen.shading.shaderfile import ShaderFile
 
 MAX_BYTES = 2**26
@@ -32,7 +33,8 @@ def read_shader(path: PathLike) -> ShaderFile:
         name = _quoted(text, key)
         return path.parent / Path(name).name if name else None
 
-    program, files = shader.program, {role: x for role in OUTPUTS if (x := beside(role))}
+    roles = re.findall(rf"^// ((?:{'|'.join(MAP_ROLES)})\d*): ", text, re.MULTILINE)
+    program, files = shader.program, {role: x for role in roles if (x := beside(role))}
     maps = {r: read_image(file, f"shader's {r} map", colour=False) for r, file in files.items()}
     if folder := beside("passes"):
         program = replace(program, passes=read_passes(folder, program.digest, shader.label))
@@ -51,11 +53,14 @@ def parse_shader(source: str, label: str) -> ShaderFile:
     if shaping := _shaping(find(r"^// controls: (.*)"), label):
         outputs |= {*shaping.added_outputs(outputs)}
     mix = float(find(r"^// mix: (\d+\.\d+(?:e-\d+)?)") or 0.5)
+    listed = (find(r"^// layered: (.*)") or "").split()
+    blends = "amount" in listed or find(r"^vec3 (\w+)_blend\(vec3 p, uint seed, float amount")
     program = ShaderProgram(
         entries,
         {"pbr": []},
-        tuple(role for role in OUTPUTS if role in {"albedo", *outputs}),
-        {"amount": mix} if find(r"^vec3 (\w+)_blend\(vec3 p, uint seed, float amount") else {},
+        tuple(role for role in OUTPUTS if role in {"albedo", *outputs, *listed}),
+        {"amount": mix} if blends else {},
+        tuple(name for name in GEOMETRY if name in listed),
         shaping=shaping,
         model_name=_quoted(source, "model"),
         digest=find(r"^// digest: (\w+)"),

@@ -1,6 +1,7 @@
 """Prints a program in a language, with a prefix on every symbol."""
 
 from collections.abc import Iterable, Iterator
+from string import digits
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,9 @@ class Printer:
     def _declarations(self) -> str:
         forms = self.language.uniforms
         return "\n".join(
-            forms.get(name, forms[kind]).format(name=f"{self.prefix}_{name}")
+            forms.get(name.removesuffix("_map").rstrip(digits), forms[kind]).format(
+                name=f"{self.prefix}_{name}"
+            )
             for name, kind in self._uniforms.items()
         )
 

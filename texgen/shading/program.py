@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from texgen.controls.masks import CHANNELS
 from texgen.controls.shaping import Shaping
 from texgen.controls.values import UNCHANGED, Controls
 from texgen.images import Map
@@ -16,6 +17,7 @@ OUTPUTS = {"albedo": "vec3", "normal": "vec3", "roughness": "float", "height": "
 OUTPUTS |= {"metalness": "float", "ao": "float"}
 # What it can take beside the point, as a float from 0 to 1.
 INPUTS = {"amount": "0 is one texture, 1 the other"}
+MAP_ROLES = (*OUTPUTS, "shape")  # a layer's maps have its number after these
 
 _POINT, _SURFACE = {"p": "vec3", "seed": "uint"}, {"p": "vec3", "normal": "vec3", "seed": "uint"}
 _WIDTH, _STEPS, _AMOUNT = {"footprint": "float"}, {"dx": "vec3", "dy": "vec3"}, {"amount": "float"}
@@ -47,6 +49,7 @@ class ShaderProgram:
     structs: Mapping[str, list[Declare]] = field(default_factory=dict)
     outputs: tuple[str, ...] = ("albedo",)
     inputs: Mapping[str, float] = field(default_factory=dict)  # with their defaults
+    geometry: tuple[str, ...] = ()  # what else it takes, of `GEOMETRY`
     relief: float | None = None  # if its normal follows from its height: the units from 0 to 1
     shaping: Shaping | None = None  # if it takes the controls
     # Its textures.
@@ -61,7 +64,7 @@ class ShaderProgram:
     def extended(self, template: str, **context: Any) -> "ShaderProgram":
         """With the functions of a `.glsl.j2` template, which sees this one as `program`."""
         builder = Builder(dict(self.functions), dict(self.structs))
-        inputs = dict.fromkeys(self.inputs, "float")
+        inputs = {x: "vec4" if x == "place" else "float" for x in (*self.inputs, *self.geometry)}
         own = {"program": self, "inputs": inputs, "ENTRIES": ENTRIES, "OUTPUTS": OUTPUTS}
         build(template, builder, context | own)
         return replace(self, functions=builder.functions, structs=builder.structs)
@@ -121,6 +124,16 @@ class ShaderProgram:
     def controls(self) -> Controls:
         """Those that it was exported with."""
         return self.shaping.controls if self.shaping else UNCHANGED
+
+    @property
+    def is_layered(self) -> bool:
+        """Once it has the controls. Then only `shaped` takes all that it depends on."""
+        return bool(self.shaping and self.shaping.layers)
+
+    @property
+    def paints(self) -> list[str]:
+        """The channels of the vertex colour that it reads."""
+        return [name for name in self.geometry if name in CHANNELS]
 
     @property
     def filters(self) -> bool:

@@ -105,8 +105,8 @@ def walk(tree: Any) -> Iterator[Any]:
             yield from walk(part)
 
 
-def renamed(tree: Any, rename: Callable[[str], str], kind: type[Name | Call]) -> Any:
-    """A copy in which every variable, or every function that is called, has a new name."""
+def renamed(tree: Any, rename: Callable[[str], str], kind: type[Name | Call | Declare]) -> Any:
+    """A copy in which every variable, called function or declared type has a new name."""
     if not isinstance(tree, tuple | list) or isinstance(tree, Constant):
         return tree
     parts = [renamed(part, rename, kind) for part in tree]

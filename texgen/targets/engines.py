@@ -18,7 +18,7 @@ LEAST_MARGIN = 8  # texels about a map that is padded
 _GODOT_MAP = "uniform sampler2D {{name}} : {}repeat_enable, filter_linear_mipmap_anisotropic;"
 GODOT = Language(
     flat_matrices=False,
-    uniforms={"map": _GODOT_MAP.format(""), "normal_map": _GODOT_MAP.format("hint_normal, ")},
+    uniforms={"map": _GODOT_MAP.format(""), "normal": _GODOT_MAP.format("hint_normal, ")},
 )
 # The wrapper defines these functions: derivatives that rays survive, and where a map's texels lie.
 NODE_HLSL = replace(
@@ -26,9 +26,9 @@ NODE_HLSL = replace(
     calls={
         "dFdx": "{name}_dx({0})",
         "dFdy": "{name}_dy({0})",
-        "textureLod": "{0}.SampleLevel(repeating, {name}_uv({1}), {2})",
-        "textureGrad": "{0}.SampleGrad(repeating, {name}_uv({1}), "
-        "{name}_step({2}), {name}_step({3}))",
+        "textureLod": "{0}.SampleLevel(repeating, {name}_{0}_uv({1}), {2})",
+        "textureGrad": "{0}.SampleGrad(repeating, {name}_{0}_uv({1}), "
+        "{name}_{0}_step({2}), {name}_{0}_step({3}))",
     },
 )
 
@@ -76,16 +76,13 @@ def unity(request: Request) -> Export:
 
 def unreal(request: Request) -> Export:
     """Its maps are padded to powers of two, since it imports any other size without mipmaps."""
-    size = np.array(next((levels.shape[:2] for levels in request.program.maps.values()), (1, 1)))
-    roomy = 2 ** np.ceil(np.log2(size + 2 * LEAST_MARGIN)).astype(int)
-    spare = np.where(size & (size - 1), roomy - size, 0)
-    made = request.export(
-        request.render(
-            "targets/unreal.ush",
-            library=request.library(NODE_HLSL, *HELPERS),
-            share=(size / (size + spare))[::-1].tolist(),
-            start=(spare // 2 / (size + spare))[::-1].tolist(),
-        )
-    )
-    margins = [*zip(spare // 2, spare - spare // 2, strict=True), (0, 0)]
-    return replace(made, maps={file: np.pad(x, margins, "wrap") for file, x in made.maps.items()})
+    maps, places = {}, {}
+    for role, levels in request.program.maps.items():
+        size = np.array(levels.shape[:2])
+        roomy = 2 ** np.ceil(np.log2(size + 2 * LEAST_MARGIN)).astype(int)
+        spare = np.where(size & (size - 1), roomy - size, 0)
+        margins = [*zip(spare // 2, spare - spare // 2, strict=True), (0, 0)]
+        maps[request.map_files[role]] = np.pad(levels, margins, "wrap")
+        places[role] = [(x / (size + spare))[::-1].tolist() for x in (size, spare // 2)]
+    library = request.library(NODE_HLSL, *HELPERS)
+    return Export(request.render("targets/unreal.ush", library=library, places=places), maps)

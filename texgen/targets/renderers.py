@@ -34,14 +34,17 @@ def osl(request: Request) -> Export:
 def blender(request: Request) -> Export:
     """Where a normal follows from a height, Blender's own Bump node makes it."""
     program = request.with_helpers
-    bends = "normal" in program.outputs and program.relief is None
-    more = {"types": request.shaping.types, "least_stretch": LEAST_STRETCH, "bends": bends}
+    relief = (program.relief or 0) * request.shaping.finish.relief / program.controls.scale
+    bends = "normal" in program.outputs and program.relief is None and not program.is_layered
+    more = {"types": request.shaping.types, "least_stretch": LEAST_STRETCH}
+    more |= {"bends": bends, "relief": relief}
     source = request.render(
         "targets/blender.py",
         graph=node_graph(program.extended("scalars/blender_node", **more), "node"),
         pictures={role: png_base64(levels) for role, levels in program.maps.items()},
         osl=None if program.maps else osl(request).source,  # it could not read packed maps
         bends=bends,
+        rises=bool(relief) or program.is_layered,
     )
     return Export(source, {})
 

@@ -10,6 +10,7 @@ from jinja2 import Environment, pass_context
 
 from texgen.base.files import readable
 from texgen.controls import finishes
+from texgen.controls.masks import GEOMETRY
 from texgen.controls.shaping import Shaping
 from texgen.controls.swatches import hexadecimal
 from texgen.images import Map
@@ -95,6 +96,9 @@ class Request:
     def render(self, template: str, **more: Any) -> str:
         program, shaping = self.program, self.shaping
         values, finish = shaping.live, shaping.finish
+        meanings = {"amount": "The value of the mask input"} if program.is_layered else INPUTS
+        inputs = [Parameter(x, value, meanings[x], (0, 1)) for x, value in program.inputs.items()]
+        geometry = [Parameter(x, 0.0, GEOMETRY[x], (0, 1)) for x in program.geometry]
         context = {
             "name": self.name,
             "path": self.path,
@@ -102,9 +106,11 @@ class Request:
             "title": readable(Path(program.model_name or "").stem) or self.name,
             "maps": {role: file.name for role, file in self.map_files.items()},
             "outputs": program.outputs,
-            "inputs": [
-                Parameter(x, value, INPUTS[x], (0, 1)) for x, value in program.inputs.items()
-            ],
+            "inputs": inputs,
+            "geometry": geometry,
+            # A node has these as its sockets, since it knows nothing of the mesh but its scale.
+            "sockets": inputs + [one for one in geometry if one.id != "zoom"],
+            "paints": [one for one in geometry if one.id in program.paints],
             "controls": [
                 Parameter(x, values[x], c.meaning, c.usual) for x, c in shaping.parameters.items()
             ],

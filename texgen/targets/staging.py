@@ -51,13 +51,13 @@ def _common() -> dict[str, Any]:
     }
 
 
-def _packed_mesh(name: str, mesh: Mesh) -> tuple[str, str]:
-    """Vertices of six 16-bit numbers, and their indices."""
+def _packed_mesh(name: str, mesh: Mesh) -> tuple[str, str, list[float]]:
+    """Vertices of six 16-bit numbers, their indices, and how they were fitted."""
     if len(mesh.positions) > MAX_TRIANGLES:
         raise TexgenError(f"{name} has over {MAX_TRIANGLES:,} triangles, too many for a page.")
     rows = np.dstack([mesh.positions * 65534, (mesh.normals * 511).round() * 64]).round()
     vertices, indices = np.unique(rows.astype("<i2").reshape(-1, 6), axis=0, return_inverse=True)
-    return _packed(vertices), _packed(indices.astype("<u4"))
+    return _packed(vertices), _packed(indices.astype("<u4")), [*mesh.centre, mesh.unit]
 
 
 def _packed_halves(values: NDArray) -> str:

@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -20,7 +21,9 @@ from texgen.lighting.environment import names_environment
 from texgen.models.library import is_bundled
 from texgen.viewer.desktop import recent
 from texgen.viewer.desktop.scene import Scene
+from texgen.viewer.state import LayerEdit
 from texgen.viewer.subject import Subject
+from texgen.viewer.work import layers
 from texgen.viewer.work.commands import Baking, Exporting, Training, as_word, joined
 from texgen.viewer.work.inspection import Inspection
 from texgen.viewer.work.job import Job
@@ -124,6 +127,13 @@ class Controller:
         recent.add(photo.path)
         self._instead(self._begin(photo, output, options, asked))
 
+    def open_as_layer(self, index: int, path: PathLike) -> None:
+        """A model, or a photo to train. Past the last layer, it adds one."""
+        self._instead(self._open_as_layer(index, path))
+
+    def edit_layers(self, change: layers.Change) -> None:
+        self._instead(self._edit_layers(change))
+
     def train(self) -> None:
         self._instead(self._train())
 
@@ -155,6 +165,8 @@ class Controller:
     def advance(self) -> None:
         if self.inspection:
             self.inspection.poll()
+        if not self._tasks and self.scene.state.layer_edit is not self.scene.shown_edit:
+            self._tasks.append(self._follow_history())
         try:
             if self._tasks:
                 next(self._tasks[0])
@@ -251,18 +263,67 @@ class Controller:
             self._inspect()
             yield from self._save_trained()
 
+    def _open_as_layer(self, index: int, path: PathLike) -> Task:
+        if not Subject.named_by(path):
+            photo = yield from self._aside(lambda: Photo.read(path))
+            training, is_done = yield from self._aside(lambda: photo.training(None, ()))
+            if not is_done:
+                yield from self._follow(training.words, shows=False)
+            path = training.output
+            if self._superseded or not (yield from self._aside(lambda: photo.made(Path(path)))):
+                return
+        yield from self._edit_layers(partial(layers.with_model, index, path))
+
+    def _edit_layers(self, change: layers.Change) -> Task:
+        """The result is saved at once, under a name of its own, for exports to start from."""
+        yield from self._leave_photo()
+        scene, before = self.scene, self.scene.shown_edit
+        if not (scene.model and scene.model.source):
+            return
+        scene.message, shown = "", scene.model.shaped(scene.state.all_controls)
+        model = yield from self._aside(lambda: layers.edited(shown, change))
+        names = numbered(f"{scene.model.source.stem.removesuffix('-layers')}-layers")
+        file = before.file if before else next(x for x in names if not x.exists())
+        edit = LayerEdit(model, file, before.original if before else scene.model.source)
+        yield from self._show_layers(edit, model)
+        state = scene.state.with_controls(model.controls)
+        scene.state = replace(state, layer_edit=edit, shown_mask=None, mix=model.mix)
+
+    def _follow_history(self) -> Task:
+        scene, before, edit = self.scene, self.scene.shown_edit, self.scene.state.layer_edit
+        scene.shown_edit = edit  # so that a failure is told once
+        if edit:
+            yield from self._show_layers(edit, edit.model.shaped(scene.state.all_controls))
+        elif before:
+            subject = Subject(None, before.original)
+            shader, model = yield from self._aside(lambda: subject.load(compare=True))
+            assert model
+            scene.adopt_layers(subject, shader, model)
+
+    def _show_layers(self, edit: LayerEdit, model: "Model") -> Task:
+        from texgen.exporting.exporter import shader_file
+        from texgen.models.saving import save
+
+        model = replace(model, source=edit.file.absolute(), file_name=edit.file.name)
+        shader = yield from self._aside(lambda: shader_file(model))
+        self.scene.renderer.check(shader)
+        yield from self._aside(lambda: save(model, edit.file))
+        self.scene.adopt_layers(Subject(None, edit.file), shader, model)
+        self.scene.shown_edit, self.notes = edit, [f"Wrote {as_word(edit.file)}"]
+        recent.add(edit.file)
+
     def _run(self, words: list[str]) -> Task:
         yield from self._follow(words)
         yield from self._save_trained()
 
-    def _follow(self, words: list[str]) -> Task:
+    def _follow(self, words: list[str], shows: bool = True) -> Task:
         self.scene.message, self.notes = "", []
         job = self.job = Job(words)
         due: float | None = None  # when to ask for the next shader
         try:
             while job.running:
                 self._note(job.news())
-                if due is None and job.has_shader and not job.stopping:
+                if shows and due is None and job.has_shader and not job.stopping:
                     start = time.monotonic()
                     self.scene.show_training(job.watcher.shader, Path(words[3]).name)
                     if not self.inspection:

@@ -7,7 +7,7 @@ from texgen.viewer.state import ViewState
 
 def _moved_like(state: ViewState, other: ViewState) -> ViewState:
     moved = replace(state, camera=other.camera, clock=other.clock)
-    return replace(moved, long_axis=other.long_axis, metres=other.metres)
+    return replace(moved, long_axis=other.long_axis, metres=other.metres, centre=other.centre)
 
 
 class History:

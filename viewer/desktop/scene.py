@@ -14,7 +14,7 @@ from texgen.shading.parsing import read_shader
 from texgen.shading.shaderfile import ShaderFile
 from texgen.viewer.desktop.history import History
 from texgen.viewer.drawing.renderer import Renderer
-from texgen.viewer.state import ViewState
+from texgen.viewer.state import LayerEdit, ViewState
 from texgen.viewer.subject import Subject
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ class Scene:
         self.model = renderer.reference.model if renderer.reference else None
         self.state = self._home = state
         self.history = History(state)
+        self.shown_edit: LayerEdit | None = None  # which undo may have left behind
         self.spinning = True
         self.message = ""  # what the last change had to say
         self._stamp, self._compares = subject.stamp(), state.compare
@@ -40,7 +41,9 @@ class Scene:
 
     def reset(self) -> None:
         """The view, and not the controls. The seed and the scale go back to where they began."""
-        self.state = replace(self._home, controls=self.state.controls)
+        self.state = replace(
+            self._home, controls=self.state.controls, layer_edit=self.state.layer_edit
+        )
 
     def undo(self) -> None:
         self.state = self.history.stepped(self.state, -1)
@@ -80,10 +83,9 @@ class Scene:
     def show_mesh(self, path_or_name: PathLike) -> None:
         self.message = ""
         try:
-            mesh = fitted_mesh(path_or_name, self.state.up)
+            self.renderer.set_mesh(mesh := fitted_mesh(path_or_name, self.state.up))
         except TexgenError as error:
             return self.say(str(error))
-        self.renderer.set_mesh(mesh)
         self.state, self._home = self.state.around(mesh), self._home.around(mesh)
         self.mesh = path_or_name
 
@@ -110,11 +112,22 @@ class Scene:
             self.state, self._home = (replace(s, mix=shader.mix) for s in (self.state, self._home))
             self.history = History(self.state)
         if not keeps_controls:
+            self.state, self.shown_edit = (
+                replace(self.state, layer_edit=None, shown_mask=None),
+                None,
+            )
             edits = self._edits.pop(subject.file, {}) if subject.file else {}
             self.control(shader.program.controls)
             self.state = replace(self.state, clock=0.0).with_controls(
                 shader.program.controls.changed(**edits)
             )
+
+    def adopt_layers(self, subject: Subject, shader: ShaderFile, model: "Model") -> None:
+        """The same material with other layers, so the history goes on."""
+        self.renderer.set_shader(shader, model)
+        self._edits.pop(self.subject.file or Path(), None)  # the new model has them
+        self.subject, self.model, self._stamp = subject, model, subject.stamp()
+        self._home = replace(self._home, mix=shader.mix)
 
     def clear(self, title: str) -> None:
         """For a new photo, which takes the reference's place."""

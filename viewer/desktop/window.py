@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import glfw
@@ -170,7 +171,12 @@ class Window:
             self.scene.message = ""
             return self.scene.say("Drop one photo, or the folder or zip of a material's maps.")
         for path in paths:
-            self.controller.open(path)
+            layer = self._panel.layer_at(*self._cursor)
+            is_material = Path(path).suffix.lower() == ".pt" or names_photo(path)
+            if layer is not None and is_material and not names_environment(path):
+                self.controller.open_as_layer(layer, path)
+            else:
+                self.controller.open(path)
 
     def _make_way(self, is_still: bool) -> None:
         """For the reference. moderngl holds the GIL as it draws, which would starve that thread."""

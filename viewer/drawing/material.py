@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import moderngl
+import numpy as np
 
 from texgen.controls.shaping import Shaping
 from texgen.gl.context import fullscreen, set_uniforms
@@ -17,7 +18,7 @@ from texgen.targets import Request
 from texgen.viewer.drawing.pane import SURFACE_UNITS
 from texgen.viewer.state import ViewState
 
-_INPUT = re.compile(r"\bin\s+(vec3\s+(v_position|v_normal|v_view_normal)\s*;)")
+_INPUT = re.compile(r"\bin\s+(vec[34]\s+(v_position|v_normal|v_view_normal|v_paint)\s*;)")
 # Here the neighbouring pixel may lie on another surface, so the footprint is stored too.
 _FOOTPRINT = re.compile(r"\b\w+_footprint\(\s*v_position\s*\)")
 _SHADE = re.compile(
@@ -34,6 +35,7 @@ def lights_itself(shader: ShaderFile) -> bool:
 def material_pass(context: moderngl.Context, shader: ShaderFile) -> moderngl.VertexArray:
     """Adapt the `main` of a user's file, or else add one. The file's line numbers are kept."""
     body, inputs = library(shader), ["v_position", "v_normal"]
+    inputs += ["v_paint"] * bool(shader.program.paints)
     if shader.has_main:
         inputs = [name for _, name in _INPUT.findall(body)]
         body = _INPUT.sub(lambda m: m[1] + " float texviewFootprint;" * (m[2] == inputs[0]), body)
@@ -60,6 +62,8 @@ def set_view(program: moderngl.Program, state: ViewState) -> None:
     set_uniforms(program, texview_view=view, u_normal_matrix=view[:3, :3], u_eye=eye)
     set_uniforms(program, u_seed=state.seed, u_scale=state.scale)
     set_uniforms(program, u_unlit=state.unlit, u_roughness=state.plain_roughness)
+    up, offset = (0, 1 / state.zoom, 0, state.centre[1]), np.multiply(state.centre, state.zoom)
+    set_uniforms(program, u_zoom=state.zoom, u_offset=offset, u_up=up)
     if ramp := state.ramp:
         set_uniforms(program, u_amount=ramp.amount, u_gradient=ramp.gradient)
 

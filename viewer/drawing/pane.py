@@ -19,7 +19,8 @@ Size = tuple[int, int]
 Box = tuple[int, int, int, int]
 Jitter = tuple[float, float]  # in pixels
 CENTRE = (0.0, 0.0)
-SURFACE_UNITS = {"texview_positions": 14, "texview_normals": 15}
+# Above a shader's own maps, within the 48 units that GL 3.3 has in all.
+SURFACE_UNITS = {"texview_positions": 40, "texview_normals": 41, "texview_paints": 42}
 
 
 class Accumulation:
@@ -58,6 +59,15 @@ class Pane:
         self.material.depth_mask = False
         self.left = Accumulation(context, self._depth)
         self._box: Box = (0, 0, *size)
+        self._is_painted = False
+
+    @cached_property
+    def _paints(self) -> moderngl.Texture:
+        return float_texture(self.context, self.size)
+
+    @cached_property
+    def _painted_surface(self) -> moderngl.Framebuffer:
+        return self.context.framebuffer([self._positions, self._normals, self._paints], self._depth)
 
     @cached_property
     def right(self) -> Accumulation:
@@ -75,14 +85,18 @@ class Pane:
         matrix = self.view_projection(state) @ shift
         self._box = self._box_around(solid.corners @ matrix)
         self._depths.clear()  # shading goes by depth, so the large buffers need no clearing
+        self._is_painted = bool(solid.is_painted)
+        surface = self._painted_surface if self._is_painted else self._surface
         with depth_test(self.context, "<"):
-            solid.draw(self._surface, self._crossings, state, matrix, footprint * state.filtered)
+            solid.draw(surface, self._crossings, state, matrix, footprint * state.filtered)
 
     def shade(self, picture: moderngl.Framebuffer, triangle: moderngl.VertexArray) -> None:
         picture.scissor = self._box
         picture.use()
         self._positions.use(SURFACE_UNITS["texview_positions"])
         self._normals.use(SURFACE_UNITS["texview_normals"])
+        if self._is_painted:
+            self._paints.use(SURFACE_UNITS["texview_paints"])
         with depth_test(self.context, ">"):  # it lies on the far plane
             triangle.render()
         picture.scissor = (0, 0, *self.size)
@@ -101,9 +115,10 @@ class Pane:
         width, height = self.size
         positions = np.frombuffer(self._positions.read(), np.float32).reshape(height, width, 4)
         normals = np.frombuffer(self._normals.read(), np.float16).reshape(height, width, 4)
-        look = state.seed, state.scale, state.ramp, state.present_controls
-        eye = None if state.unlit else state.camera.eye * state.scale
-        return Surface(positions, normals, self.view_projection(state), eye, *look)
+        paints = None
+        if self._is_painted:
+            paints = np.frombuffer(self._paints.read(), np.float32).reshape(height, width, 4)
+        return Surface(positions, normals, paints, self.view_projection(state), state)
 
     def _box_around(self, clip: Matrix) -> Box:
         """The pixels that a box with these corners can cover. Passes skip the rest."""

@@ -3,14 +3,14 @@
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from texgen.controls.values import Controls
+from texgen.controls.masks import CHANNELS
 from texgen.viewer.camera import Matrix
-from texgen.viewer.state import Ramp
+from texgen.viewer.state import ViewState
 
 if TYPE_CHECKING:
     from texgen.models.model import Model
@@ -26,17 +26,15 @@ class Surface:
 
     positions: Image  # texture-space position, then the depth: 0 where there is no mesh
     normals: NDArray[np.float16]  # then the footprint
+    paints: Image | None  # the vertex colours, if a mask reads them
     view_projection: Matrix
-    eye: Matrix | None  # in texture space, if it is lit
-    seed: int
-    scale: float
-    ramp: Ramp | None
-    controls: Controls
+    state: ViewState
 
     @property
     def look(self) -> object:
         """All that decides the colour at a place on the mesh."""
-        return self.seed, self.scale, self.ramp, self.controls
+        state = self.state
+        return state.seed, state.scale, state.ramp, state.present_controls
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +75,8 @@ class Reference:
 
     def _refine(self, surface: Surface) -> None:
         # After a mere camera move, the old picture is reprojected, and looks better than a draft.
-        if surface.controls != self.model.controls:
-            self.model = self.model.shaped(surface.controls)
+        if (controls := surface.state.present_controls) != self.model.controls:
+            self.model = self.model.shaped(controls)
         old = self.picture.surface if self.picture else None
         if old is None or old.look != surface.look:
             self.picture = self._evaluate(surface, DRAFT_STRIDE)
@@ -87,18 +85,32 @@ class Reference:
     def _evaluate(self, surface: Surface, stride: int) -> Picture:
         pixels = surface.positions[::stride, ::stride].copy()
         colours, more = np.zeros((2, *pixels.shape), np.float32)
-        covered = np.argwhere(pixels[..., 3] > 0)
+        covered, state = np.argwhere(pixels[..., 3] > 0), surface.state
+        eye = None if state.unlit else state.camera.eye * state.scale
         for start in range(0, len(covered), POINTS_BETWEEN_STOPS):
             if self._closing.is_set():
                 break
             rows, columns = covered[start : start + POINTS_BETWEEN_STOPS].T
             normals, widths = np.hsplit(surface.normals[rows * stride, columns * stride], [3])
             points = pixels[rows, columns, :3]
-            ramp = surface.ramp if self.model.mix is not None else None
+            ramp = state.ramp if self.model.mix is not None else None
             mix = ramp.amount + points @ np.array(ramp.gradient) if ramp else None
             footprint = widths[:, 0] if self.model.sampler.filters else 0
+            altitudes = points[:, 1] / state.zoom + state.centre[1]
+            geometry: dict[str, Any] = {"zoom": state.zoom, "altitude": altitudes}
+            if surface.paints is not None:
+                paints = surface.paints[rows * stride, columns * stride]
+                geometry |= zip(CHANNELS, paints.T, strict=True)
+            if "zoom" in self.model.sampler.geometry:  # an outer shape lies where the file has it
+                points = points + np.multiply(state.centre, state.zoom)
             made = self.model.outputs(
-                points, normals, surface.seed, mix=mix, footprint=footprint, eye=surface.eye
+                points,
+                normals,
+                state.seed,
+                mix=mix,
+                footprint=footprint,
+                geometry=geometry,
+                eye=eye,
             )
             pixels[rows, columns, :3] = made["normal"] - normals
             colours[rows, columns] = np.column_stack([made["albedo"], made["roughness"]])

@@ -3,7 +3,7 @@
 import math
 import time
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import moderngl
 import numpy as np
@@ -64,12 +64,15 @@ class Renderer:
         self._pane = self._panes[False]
         self._requested: object = None
         self._shown: Picture | None = None
+        self._paints, self._shown_mask = False, cast(int | None, None)
         self.set_mesh(mesh)
         self.set_shader(shader, model)
 
     def set_mesh(self, mesh: Mesh) -> None:
-        self._solid = Solid(self.context, mesh)
-        self._light = Light(self.context, self._solid)
+        """If it lacks the vertex colours that the shader reads, nothing changes."""
+        solid = Solid(self.context, mesh)
+        solid.paint(self._paints)
+        self._solid, self._light = solid, Light(self.context, solid)
         self.revision += 1
 
     def set_shader(self, shader: ShaderFile, model: "Model | None") -> None:
@@ -81,6 +84,8 @@ class Renderer:
             set_controls(material.program, shader.program.shaping)
         if shader.program.passes:
             bricks = VisibleBricks(context, shader, self._cache_megabytes)
+        self._solid.paint(bool(shader.program.paints))
+        self._paints, self._shown_mask = bool(shader.program.paints), None
         self.close()
         self.shader, self.bricks = shader, bricks
         self._textures, self._material = textures, material
@@ -88,6 +93,10 @@ class Renderer:
         self.reference = Reference(model) if model else None
         self._shown, self._maps = None, [float_texture(context, (1, 1), bytes(16))] * 3
         self.revision += 1
+
+    def check(self, shader: ShaderFile) -> None:
+        """That the mesh has what the shader reads."""
+        self._solid.check(bool(shader.program.paints))
 
     def close(self) -> None:
         if self.reference:
@@ -106,7 +115,7 @@ class Renderer:
 
         A draft has one sample, at half the resolution.
         """
-        self._follow_finish(state)
+        self._follow_compiled(state)
         reference, program = self.reference if state.compare else None, self.shader.program
         pane = self._pane_of(size, 2 if reference else 1, is_draft)
         state = state if program.filters else replace(state, filtered=False)
@@ -158,18 +167,19 @@ class Renderer:
     def can_change_finish(self) -> bool:
         return self.reference is not None and not self.shader.is_read
 
-    def _follow_finish(self, state: ViewState) -> None:
-        """A finish is compiled in, so another takes another export."""
-        finish = state.controls.finish
-        if (
-            self.reference
-            and self.can_change_finish
-            and finish != self.shader.program.controls.finish
-        ):
+    def _follow_compiled(self, state: ViewState) -> None:
+        """A finish and the view of a mask are compiled in, so another takes another export."""
+        finish, compiled = state.controls.finish, self.shader.program.controls
+        differs = (finish, state.shown_mask) != (compiled.finish, self._shown_mask)
+        if self.reference and self.can_change_finish and differs:
             from texgen.exporting.exporter import shader_file
+            from texgen.models.layering import showing_mask
 
-            model = self.reference.model.shaped(self.shader.program.controls, finish=finish)
+            model = showing_mask(
+                self.reference.model.shaped(compiled, finish=finish), state.shown_mask
+            )
             self.set_shader(shader_file(model), model)
+            self._shown_mask = state.shown_mask
 
     def _shaping(self, state: ViewState) -> Shaping:
         return replace(self.shader.program.shaping or Shaping(), controls=state.present_controls)

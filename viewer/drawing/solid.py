@@ -8,6 +8,7 @@ import numpy as np
 from texgen.gl.context import adding, compile_program, set_uniforms
 from texgen.meshes import Array, Mesh
 from texgen.meshes.corners import clustered
+from texgen.meshes.mesh import unpainted
 from texgen.shading.printer import printed
 from texgen.shading.shaderfile import ShaderFile
 from texgen.shading.templates import render
@@ -29,12 +30,26 @@ class Solid:
         self.coarse = context.buffer(coarse.astype(np.float32).tobytes())  # for its shadows
         along = {name: points @ _unit(axis) for name, axis in CUT_AXES.items()}
         self._extents = {name: (x.min(), x.max()) for name, x in along.items()}
-        vertices = context.buffer(np.dstack([mesh.positions, mesh.normals]).astype(np.float32))
+        self._vertices = context.buffer(np.dstack([mesh.positions, mesh.normals]).astype("f4"))
+        self._colours = None if mesh.colours is None else context.buffer(mesh.colours.astype("f2"))
         self._cap_vertices = context.buffer(reserve=len(_SQUARE) * 6 * 4, dynamic=True)
-        self._skin = self._drawable(vertices, "surface")
-        self._cut_skin = self._drawable(vertices, "surface", cut=True)
-        self._crossings = self._drawable(vertices, "crossings")
-        self._cap = self._drawable(self._cap_vertices, "surface", cap=True)
+        self._crossings = self._drawable(self._vertices, "crossings")
+        self.is_painted: bool | None = None  # whether it draws its vertex colours too
+        self.paint(False)
+
+    def check(self, is_painted: bool) -> None:
+        if is_painted and self._colours is None:
+            raise unpainted("The mesh")
+
+    def paint(self, is_painted: bool) -> None:
+        """A cut face has no vertices, and so no colour."""
+        self.check(is_painted)
+        if is_painted != self.is_painted:
+            own, none = ("v_paint", "vec4(0.0)") if is_painted else ("", "")
+            self._skin = self._drawable(self._vertices, "surface", paint=own)
+            self._cut_skin = self._drawable(self._vertices, "surface", cut=True, paint=own)
+            self._cap = self._drawable(self._cap_vertices, "surface", cap=True, paint=none)
+            self.is_painted = is_painted
 
     def plane(self, state: ViewState) -> tuple[float, ...]:
         """The cut's normal, and its distance from the origin."""
@@ -84,12 +99,14 @@ class Solid:
         self._cap.render()
 
     def _drawable(
-        self, vertices: moderngl.Buffer, fragment: str, **options: bool
+        self, vertices: moderngl.Buffer, fragment: str, **options: bool | str
     ) -> moderngl.VertexArray:
         more = {"name": "texgen", "footprint": printed("wrapping/footprint", "footprint")}
         shader = ShaderFile(render(f"viewer/{fragment}", **more, **options), fragment)
-        program = compile_program(self.context, render("viewer/mesh"), shader)
-        content = [(vertices, "3f 3f", "position", "normal")]
+        program = compile_program(self.context, render("viewer/mesh", **options), shader)
+        content: list[tuple] = [(vertices, "3f 3f", "position", "normal")]
+        if options.get("paint") == "v_paint":
+            content.append((self._colours, "4f2", "paint"))
         return self.context.vertex_array(program, content, skip_errors=True)
 
 

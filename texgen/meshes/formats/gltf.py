@@ -8,7 +8,7 @@ import numpy as np
 from trimesh.transformations import quaternion_matrix
 
 from texgen.meshes.formats.accessors import Document, Json
-from texgen.meshes.mesh import Array, Indices, Polygons, check_triangles, picked
+from texgen.meshes.mesh import Array, Indices, Polygons, check_triangles, picked, with_alpha
 
 TRIANGLES, FAN = 4, 6  # modes; a strip lies between them, and lines and points below
 INSTANCING = "EXT_mesh_gpu_instancing"
@@ -101,6 +101,13 @@ def stored_uvs(document: Document, primitive: Json, uv_set: int) -> Array | None
     return None if index is None else flipped(document.array(index))
 
 
+def vertex_colours(document: Document, primitive: Json) -> Array | None:
+    """A bake keeps them under a name of its own."""
+    attributes = primitive["attributes"]
+    index = attributes.get("COLOR_0", attributes.get("_COLOR_0"))
+    return None if index is None else with_alpha(document.array(index))
+
+
 def flipped(uvs: Array) -> Array:
     return uvs * (1.0, -1.0) + (0, 1)
 
@@ -191,4 +198,6 @@ def _polygons(document: Document, drawn: Drawn, matrix: Array) -> Polygons:
     positions = picked(placed_positions(document, drawn, matrix), corners)
     uvs = stored_uvs(document, drawn.primitive, 0)
     uvs = None if uvs is None else picked(uvs, corners)
-    return Polygons(np.full(len(triangles), 3), positions, normals, uvs)
+    colours = vertex_colours(document, drawn.primitive)
+    colours = None if colours is None else picked(colours, corners)
+    return Polygons(np.full(len(triangles), 3), positions, normals, uvs, colours)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from texgen.base.files import as_text
-from texgen.meshes.mesh import Array, BadMesh, Indices, Polygons, check_triangles
+from texgen.meshes.mesh import Array, BadMesh, Indices, Polygons, check_triangles, with_alpha
 from texgen.meshes.triangulation import places_within
 
 _ROWS = {"v": 3, "vt": 2, "vn": 3}  # in the order of a corner's indices, with their widths
@@ -43,6 +43,7 @@ def parse_obj(data: bytes) -> list[Polygons]:
             for column, key in enumerate(_ROWS):
                 tables[key].append(block.rows(key))
                 ends[column] += len(tables[key][-1])
+            tables["colours"].append(block.colours())
     except _BadLine as error:
         number = error.args[0]
         found = next(islice(re.finditer(rb"(?m)^.*", text), number - 1, None))
@@ -60,7 +61,10 @@ def parse_obj(data: bytes) -> list[Polygons]:
         number = np.repeat(lines, sizes)[missing.argmax()]
         raise BadMesh(f"line {number} names a vertex that is not there. Export it again.")
     extras = _optional(normals, corners[2]), _optional(uvs, corners[1])
-    return [Polygons(sizes, positions.take(corners[0] - 1, axis=0), *extras)]
+    colours = None
+    if len(painted := np.concatenate(tables["colours"])) == len(positions):
+        colours = with_alpha(painted / (255 if painted.max() > 2 else 1)).take(corners[0] - 1, 0)
+    return [Polygons(sizes, positions.take(corners[0] - 1, axis=0), *extras, colours)]
 
 
 def _as_utf8(data: bytes) -> bytes:
@@ -122,6 +126,13 @@ class _Block:
         values = self._numbers(self._values(chosen, counts), float, chosen, counts)
         return _padded(values, counts, width)
 
+    def colours(self) -> Array:
+        """Of the vertices that have three more numbers, as many programs write them."""
+        chosen = self.keyed("v") & (self.sizes >= 6)
+        counts = np.full(chosen.sum(), 3)
+        values = _parsed(self._values(chosen, counts, 3), float, int(counts.sum()))
+        return np.empty((0, 3)) if values is None else values.reshape(-1, 3)
+
     def faces(self, ends: Indices) -> dict[str, NDArray]:
         """`corners` has a row for each table, counted from 1, with 0 for an index left out."""
         chosen = self.keyed("f")
@@ -141,11 +152,11 @@ class _Block:
             corners = corners + (corners < 0) * np.repeat(before, sizes, axis=1)
         return {"corners": corners, "sizes": sizes, "lines": self.numbers[chosen]}
 
-    def _values(self, chosen: Mask, counts: Indices) -> bytes:
-        """The first `counts` values of each chosen statement."""
+    def _values(self, chosen: Mask, counts: Indices, skipped: int = 0) -> bytes:
+        """The next `counts` values of each chosen statement."""
         if not chosen.any():
             return b""
-        starts, firsts = np.append(self.starts, len(self.bytes)), self.firsts[chosen] + 1
+        starts, firsts = np.append(self.starts, len(self.bytes)), self.firsts[chosen] + 1 + skipped
         edges = np.column_stack([starts[firsts], starts[firsts + counts]]).ravel()
         lengths = np.diff(edges, prepend=0, append=len(self.bytes))
         return self.bytes[np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)].tobytes()

@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from texgen.base.files import as_text
-from texgen.meshes.mesh import Array, BadMesh, Indices, Polygons, check_triangles, picked
+from texgen.meshes.mesh import (
+    Array,
+    BadMesh,
+    Indices,
+    Polygons,
+    check_triangles,
+    picked,
+    with_alpha,
+)
 from texgen.meshes.triangulation import places_within
 
 _NAMES = "char uchar short ushort int uint float double"
@@ -17,6 +25,8 @@ _SIZED_NAMES = "int8 uint8 int16 uint16 int32 uint32 float32 float64"
 _CODES = dict(zip(f"{_NAMES} {_SIZED_NAMES}".split(), "bBhHiIfd" * 2, strict=True))
 _ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 _UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"), ("texture_s", "texture_t"))
+_RGB = ("red", "green", "blue")
+_COLOUR_NAMES = ((*_RGB, "alpha"), _RGB, tuple(f"diffuse_{name}" for name in _RGB))
 _MISMATCH = "its data does not match its header, so it is cut short or damaged. Export it again."
 Columns = dict[str, tuple[NDArray, Indices]]  # each property's values, and how many in each row
 
@@ -27,6 +37,7 @@ class _Element:
     count: int
     # For each property, the struct code of its values, and of its length if it is a list.
     properties: dict[str, tuple[str, str | None]] = field(default_factory=dict)
+    tops: dict[str, int] = field(default_factory=dict)  # full scale, if it is a colour
 
 
 def parse_ply(data: bytes) -> list[Polygons]:
@@ -55,7 +66,11 @@ def parse_ply(data: bytes) -> list[Polygons]:
         raise BadMesh("its vertices have no x, y and z. Export it again.")
     if "texcoord" in face and np.array_equal(face["texcoord"][1], 2 * counts):
         uvs = face["texcoord"][0].reshape(-1, 2).astype(np.float64)
-    return [Polygons(counts, positions, gathered(("nx", "ny", "nz")), uvs)]
+    if (colours := gathered(*_COLOUR_NAMES)) is not None:
+        own = next(element for element in elements if element.name == "vertex")
+        top = own.tops.get("red") or own.tops.get("diffuse_red") or 1
+        colours = with_alpha(colours / (top if top > 1 or colours.max() <= 1 else 255))
+    return [Polygons(counts, positions, gathered(("nx", "ny", "nz")), uvs, colours)]
 
 
 def _split(data: bytes) -> tuple[list[_Element], bytes]:
@@ -81,6 +96,7 @@ def _split(data: bytes) -> tuple[list[_Element], bytes]:
                 elements[-1].properties[name] = code(value), code(length)
             case ["property", value, name]:
                 elements[-1].properties[name] = code(value), None
+                elements[-1].tops[name] = {"B": 255, "H": 65535}.get(_CODES.get(value, ""), 1)
     body = data[end.end() :]
     if kind == "ascii":
         body = np.fromstring(body.strip(b"\0\x1a"), sep=" ").tobytes()

@@ -52,7 +52,7 @@ class Menu:
         can_save = scene.model is not None and not controller.busy
         return {
             "File": [
-                Command("Open...", "Ctrl+O", self._open),
+                Command("Open...", "Ctrl+O", lambda: self.choose_file(controller.open)),
                 Command("Save", "Ctrl+S", controller.save, can_save),
                 Command("Save as...", "Ctrl+Shift+S", self._save_as, can_save),
             ],
@@ -69,10 +69,10 @@ class Menu:
                 self._controller.open(path)
             imgui.set_item_tooltip(plain(str(path)))
 
-    def _open(self) -> None:
+    def choose_file(self, use: Callable[[Path], None]) -> None:
         def chosen(path: Path) -> None:
             self._folder = path.parent
-            self._controller.open(path)
+            use(path)
 
         self.dialog = FileDialog("Open", chosen, self._folder)
 

@@ -1,5 +1,6 @@
 """The Dear ImGui panel at the window's right edge: its tabs, and under them the work's progress."""
 
+from collections.abc import Callable
 from typing import Any
 
 import glfw
@@ -13,6 +14,7 @@ from texgen.viewer.desktop.gui import tabs
 from texgen.viewer.desktop.gui.choices import ChoiceRow
 from texgen.viewer.desktop.gui.cropper import Cropper
 from texgen.viewer.desktop.gui.dialogs import UnsavedDialog
+from texgen.viewer.desktop.gui.layers import LayersTab
 from texgen.viewer.desktop.gui.menu import Menu
 from texgen.viewer.desktop.gui.variations import Variations
 from texgen.viewer.desktop.gui.widgets import FIXED, WARNING, chosen, paragraph, plain
@@ -20,7 +22,6 @@ from texgen.viewer.desktop.gui.widgets import FIXED, WARNING, chosen, paragraph,
 PANEL_WIDTH = 280  # this and the next are multiplied by the desktop's zoom
 LABEL_WIDTH = 82
 FOOTER_SHARE = 0.4  # of the height, at most
-TABS = {"View": tabs.view, "Photo": tabs.photo, "Shape": tabs.shape, "Export": tabs.export}
 HINT = "Drop a photo, material, mesh, model, shader or environment here."
 
 
@@ -34,6 +35,14 @@ class Panel:
         self._choice_row = ChoiceRow(controller.scene.renderer.context)
         self.variations = Variations(controller.scene)
         self.menu = Menu(controller, self.variations)
+        self._layers = LayersTab(self.menu.choose_file)
+        self._fills: dict[str, Callable[[Controller], None]] = {
+            "View": tabs.view,
+            "Photo": tabs.photo,
+            "Shape": tabs.shape,
+            "Layers": self._layers,
+            "Export": tabs.export,
+        }
         self._tab = ""
         self._photo: object = None  # a new one brings up its tab
         self._said = ""  # and new words scroll into view
@@ -60,6 +69,11 @@ class Panel:
     @property
     def is_in_gesture(self) -> bool:
         return imgui.is_mouse_down(imgui.MouseButton.LEFT) or imgui.get_io().want_text_input
+
+    def layer_at(self, x: float, y: float) -> int | None:
+        """The one that a file is for, if it is dropped at this place in the window."""
+        is_on_tab = self.visible and self._tab == "Layers" and x >= self._free_width
+        return self._layers.layer_at(y) if is_on_tab else None
 
     def escape(self) -> None:
         if self.variations.is_open:
@@ -146,7 +160,7 @@ class Panel:
         photo, self._photo = self._photo, self._controller.photo
         if not imgui.begin_tab_bar("tabs"):
             return
-        for label, fill in TABS.items():
+        for label, fill in self._fills.items():
             comes_up = fill is tabs.photo and self._photo not in (None, photo)
             flags = imgui.TabItemFlags.SET_SELECTED if comes_up else imgui.TabItemFlags.NONE
             if imgui.begin_tab_item(label, flags=flags)[0]:

@@ -1,4 +1,4 @@
-"""The panel's four tabs, in the order of the work."""
+"""The panel's tabs, in the order of the work. That of the layers has a module of its own."""
 
 from dataclasses import replace
 from pathlib import Path

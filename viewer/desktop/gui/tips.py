@@ -35,12 +35,22 @@ TIPS = {
     "name": "The prefix of every symbol in the shader.",
     "size": "The texels along a side of each map.",
     "finish": "How the surface was worked or coated. auto is what the photo shows.",
+    "add": "Puts another material on top. So does a photo or a model that you drop here.",
+    "material": "Drop a photo or a model on a layer to replace it.",
+    "mask": "Where this layer shows.",
+    "masks": "Type a product such as slope:30*not-noise, and press Enter.",
+    "shape": "What the crust lies under.",
+    "coverage": "0 shows none of this layer, and 1 shows it everywhere.",
+    "softness": "At 0 the edge follows the reliefs. At 1 it is a fade.",
+    "hide": "Sets its coverage to 0.",
+    "scale##layer": "Multiplies the scale of this layer. Press Enter.",
+    "show mask": "Shows this layer in white, and the others in black.",
     "copy command": "Copies the command below, which does the same.",
 }
 
 
 def explain(label: str) -> None:
-    tooltip(TIPS[label.partition("##")[0]])
+    tooltip(TIPS.get(label) or TIPS[label.partition("##")[0]])
 
 
 def tooltip(text: str) -> None:

@@ -1,0 +1,1 @@
+"""Several models in one material, each shown where its masks say."""
