@@ -158,5 +158,5 @@ def main(models):
 
 
 if __name__ == "__main__":
-    bundled = [one.name for one in texgen.bundled_models() if "--method" not in one.command]
+    bundled = [one.name for one in texgen.bundled_models() if not one.is_layered]
     main({Path(name).stem: texgen.load(name) for name in sys.argv[1:] or bundled})

@@ -57,7 +57,7 @@ class Desktop:
             width // 2 + {"Save": -110, "Discard": 0, "Cancel": 110}[button], height // 2 + 33
         )
 
-    def drop(self, *paths):
+    def drop(self, *paths, at=(150, 200)):
         """As a file manager does, by the XDND protocol."""
         target = int(self.xdotool("search", "--name", "texview"))
         with closing(Display(self.display)) as display:
@@ -68,7 +68,7 @@ class Desktop:
             source.set_selection_owner(atom("XdndSelection"), X.CurrentTime)
             for message, data in {
                 "XdndEnter": [5 << 24, atom("text/uri-list"), 0, 0],
-                "XdndPosition": [0, 150 << 16 | 200, X.CurrentTime, atom("XdndActionCopy")],
+                "XdndPosition": [0, at[0] << 16 | at[1], X.CurrentTime, atom("XdndActionCopy")],
                 "XdndDrop": [0, X.CurrentTime, 0, 0],
             }.items():
                 words = (32, [source.id, *data])

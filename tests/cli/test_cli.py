@@ -28,7 +28,7 @@ def test_list_names_and_credits_the_library(cli):
 
 
 def test_recorded_commands_match_their_models():
-    for bundled in texgen.bundled_models():
+    for bundled in (x for x in texgen.bundled_models() if not x.is_layered):
         info = texgen.load(bundled.name).info()
         assert f"{info['photo']} " in bundled.command
         assert (info["finished"], info["preset"], info["seed"]) == (True, "default", 0)

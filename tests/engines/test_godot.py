@@ -148,11 +148,15 @@ def draw(tab, written, draws, light=None, controls=None):
     texts |= {
         "project.godot": PROJECT,
         "main.tscn": SCENE,
-        ".godot/global_script_class_cache.cfg": "list=[]",
         "job.json": json.dumps(job),
         "plain.gdshader": REFERENCE,
         "lit.gdshader": LIT_REFERENCE,
     }
-    files |= {name: text.encode() for name, text in texts.items()}
+    return run(tab, files | {name: text.encode() for name, text in texts.items()})
+
+
+def run(tab, files):
+    """The pictures that a project prints."""
+    files = files | {".godot/global_script_class_cache.cfg": b"list=[]"}
     encoded = {name: base64.b64encode(content).decode() for name, content in files.items()}
     return tab.run("godot.js", encoded).reshape(-1, SIDE, SIDE, 3)

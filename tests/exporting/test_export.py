@@ -150,6 +150,7 @@ def test_bundled_shaders_are_small():
     sizes = [
         len(exporter.shader_file(as_trained(model.name)).source)
         for model in texgen.bundled_models()
+        if not model.is_layered
     ]
     assert max(sizes) <= 64_000
 

@@ -79,7 +79,7 @@ def test_fitted_corrections_verify(kind):
     assert texgen.verify(SAMPLERS[kind]()).passed
 
 
-@pytest.mark.parametrize("name", [model.name for model in texgen.bundled_models()])
+@pytest.mark.parametrize("name", [x.name for x in texgen.bundled_models() if not x.is_layered])
 def test_bundled_models_keep_their_mean_at_every_distance(name):
     model, points = texgen.load(name), random_points(30_000) * 5
     assert model.info()["filter"] == "fitted"

@@ -19,7 +19,7 @@ from texgen.train import encode
 RELEASED = ["v1-solid", "v1-surface", "v2-sampler", "v2-henzler", "v2-gramgan", "v2-blend"]
 RELEASED += ["v2-conv", "v2-conv-small", "v3-tile", "v4-material", "v4-filtered"]
 RELEASED += ["v5-sampler", "v5-material", "v6-sampler", "v6-material", "v7-surface", "v8-shaped"]
-RELEASED += ["v9-shaped", "v9-sampler", "v10-traits"]
+RELEASED += ["v9-shaped", "v9-sampler", "v10-traits", "v11-layered"]
 
 
 def version(name):

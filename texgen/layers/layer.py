@@ -67,5 +67,10 @@ class Layer:
         return "*".join(map(str, self.masks))
 
     @property
+    def cavity(self) -> int:
+        """1 if it keeps to the hollows beneath, -1 if to the peaks, and else 0."""
+        return next((-1 if x.is_inverted else 1 for x in self.masks if x.kind == "cavity"), 0)
+
+    @property
     def is_nested(self) -> bool:
         return bool(self.model.sampler.blending)

@@ -15,8 +15,8 @@ from texgen.controls import shaping
 from texgen.controls.masks import GEOMETRY, MOST_LAYERS
 from texgen.layers import masks, reliefs
 from texgen.layers.layer import Layer
-from texgen.layers.masks import USUAL_MIX, threshold
-from texgen.layers.reliefs import EDGE_SIZE, patches, ranked
+from texgen.layers.masks import USUAL_MIX
+from texgen.layers.reliefs import DENSITY, EDGE_SIZE, covered, patches, ranked
 from texgen.noise import hashing, quickhash
 from texgen.octaves import cloud
 from texgen.pointwise import bump, footprint, triplanar
@@ -34,7 +34,7 @@ from texgen.shading.controls import with_controls
 from texgen.shading.merging import merged
 from texgen.shading.program import OUTPUTS, ShaderProgram
 
-SHARPEST = 0.04  # the least width of an edge, in ranks
+TINY = 1e-12
 KEY_STEP = 0x3C6EF372  # between the keys of the patches, for each layer's edge and masks
 KEYS_A_LAYER = 1 + masks.MOST_FACTORS
 
@@ -166,7 +166,6 @@ class LayeredSampler(Sampler):
             parts=parts,
             shown=self.shown,
             keys=keys,
-            SHARPEST=SHARPEST,
             masks=masks,
             reliefs=reliefs,
             constants=shaping,
@@ -188,7 +187,7 @@ class LayeredSampler(Sampler):
                 if mask.kind != "cavity" and 0 < coverage < 1:
                     ranks = mask.ranks(samples, key + _key(index, place), layer.shape)
                     shares[index] *= mask.share(coverage, *ranks)
-            if coverage == 1 or all(mask.kind != "cavity" for mask in layer.masks):
+            if coverage == 1 or not layer.cavity:
                 hides[:index] |= shares[index] >= 1
         return shares, (shares > 0) & ~hides
 
@@ -196,6 +195,7 @@ class LayeredSampler(Sampler):
         shares, visible = self._shares(samples, seed, model)
         blending, count = model.shaping.blending, len(samples.points)
         made, relief = torch.zeros(count, 10), torch.tensor([0.0, 1.0, 0.0]).repeat(count, 1)
+        tones = torch.zeros(count, 3)
         for index, (layer, share) in enumerate(zip(self.layers, shares, strict=True)):
             for mask in (mask for mask in layer.masks if mask.kind == "cavity"):
                 share *= mask.share(blending["coverage"][index - 1], *ranked(relief))
@@ -204,16 +204,23 @@ class LayeredSampler(Sampler):
             own = _for(layer, samples, rows)
             top, weight = layer.model.rows_at(own, seed), share[rows]
             rising = layer.relief.at(top, own.widths)
+            tone = rising[:, 2:] * torch.tensor(layer.relief.tone) / layer.relief.weight
             if self.shown is not None:
-                top[:, :3] = float(index == self.shown)
+                top[:, :3], tone = float(index == self.shown), 0 * tone
+            light = torch.zeros_like(tone)
             if (weight < 1).any():
                 key = hashing.seed_key(seed) + _key(index, 0)
                 noise = patches(own.points / EDGE_SIZE, own.widths / EDGE_SIZE, key)
-                rank, width = ranked(relief[rows] + rising * torch.tensor([-1, 1, 1]) + noise)
-                least = max(blending["softness"][index - 1], SHARPEST)
-                weight = threshold(weight, rank, width.clamp(min=least))
-            made[rows] = _overlaid(made[rows], top, weight[:, None])
+                edge = relief[rows] + rising * torch.tensor([-1, 1, 1]) + noise
+                among, chosen = covered(weight, edge, blending["softness"][index - 1])
+                weight = among.where(weight < 1, weight)
+                # Each shows where it is high, so within a pixel it has the colour of its heights.
+                light = (tones[rows] + tone) * (chosen * (edge[:, 2] + TINY).rsqrt())[:, None]
+                if layer.cavity:
+                    light = layer.cavity * tones[rows] * (relief[rows][:, 2:] + TINY).rsqrt()
+            made[rows] = _overlaid(made[rows], top, weight[:, None], light)
             relief[rows] = relief[rows].lerp(rising, weight[:, None])
+            tones[rows] = tones[rows].lerp(tone, weight[:, None])
         return made
 
 
@@ -230,10 +237,11 @@ def _for(layer: Layer, samples: Samples, rows: Tensor) -> Samples:
     return replace(own := samples.taken(rows), mixes=own.mixes if layer.is_nested else None)
 
 
-def _overlaid(under: Tensor, top: Tensor, weight: Tensor) -> Tensor:
+def _overlaid(under: Tensor, top: Tensor, weight: Tensor, light: Tensor) -> Tensor:
     """Colours mix as their squares, which is nearly as light does."""
     made, normal = under.lerp(top, weight), COLUMNS["normal"]
-    made[:, :3] = under[:, :3].square().lerp(top[:, :3].square(), weight).sqrt()
+    squares = under[:, :3].square().lerp(top[:, :3].square(), weight)
+    made[:, :3] = (squares + light * DENSITY * weight * (1 - weight)).clamp(0, 1).sqrt()
     made[:, normal] = normalize(made[:, normal])
     return top.where(weight >= 1, under.where(weight <= 0, made))
 

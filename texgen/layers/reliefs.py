@@ -25,9 +25,12 @@ CLOUD_SPREAD = 0.37
 # An edge also follows patches of this size. With fine grain alone it would look like a fade.
 EDGE_SIZE = 0.07
 USUAL_RISE = 0.0012  # in photo widths: a relief of this spread weighs as much as those patches
+SHARPEST = 0.04  # the least width of an edge, in spreads
 WEIGHTS = (0.45, 2.5)
 KNOTS = (1.5, 6.0, 24.0, 96.0)  # in texels
+PIXEL_REACH = 0.45  # the typical distance between two points of a pixel
 LEAST_SPREAD = 0.005
+DENSITY = 1.6  # times w (1 - w), it is about a Gaussian's density where its integral is w
 MEASURED_POINTS = 2048
 
 
@@ -41,11 +44,13 @@ class Relief:
     rise: float  # the spread in units, as its normals tell
     knots: tuple[float, ...]  # footprints
     unseen: tuple[float, ...]  # the share of the spread within a pixel of each
+    tone: tuple[float, ...]  # how the squared colour changes with one spread of height
 
     def __post_init__(self) -> None:
         numbers = (self.mean, self.spread, self.rise, *self.knots, *self.unseen)
         fits = len(self.knots) == len(self.unseen) == len(KNOTS) and min(self.gaps) > 0
-        if not (fits and self.spread > 0 and min(numbers) >= 0 and math.isfinite(sum(numbers))):
+        fits = fits and len(self.tone) == 3 and self.spread > 0 and min(numbers) >= 0
+        if not (fits and math.isfinite(sum((*numbers, *self.tone)))):
             raise ValueError("its relief is invalid")
 
     @classmethod
@@ -54,7 +59,7 @@ class Relief:
         points = (torch.rand(MEASURED_POINTS, 3, generator=random) * 2048 - 1024) / texels
         angles = torch.rand(MEASURED_POINTS, generator=random) * 2 * math.pi
         ways = torch.stack([angles.cos(), angles.sin(), 0 * angles], 1) / texels
-        moved = torch.cat([points + ways * step for step in (0, *KNOTS[:-1])])
+        moved = torch.cat([points + ways * step * PIXEL_REACH for step in (0, *KNOTS[:-1])])
         rows = rows_at(Samples(moved, torch.eye(3)[2].expand_as(moved)))
         from_brightness = bool(_heights(rows, False).std() < LEAST_SPREAD)
         heights = _heights(rows, from_brightness).view(len(KNOTS), -1)
@@ -62,9 +67,11 @@ class Relief:
         changes = (heights[1:] - heights[0]).square().mean(1).sqrt() / spread
         unseen = (changes / 2**0.5).clamp(max=1).cummax(0).values.tolist()
         slope = float(rows[:, COLUMNS["normal"]][:, :2].square().mean().sqrt())
-        rise = slope * KNOTS[0] / texels / max(float(changes[0]), 0.01)
+        rise = slope * KNOTS[0] * PIXEL_REACH / texels / max(float(changes[0]), 0.01)
         knots = tuple(knot / texels for knot in KNOTS)
-        return cls(from_brightness, float(heights.mean()), spread, rise, knots, (*unseen, 1.0))
+        mean = float(heights.mean())
+        tone = ((heights.flatten() - mean) @ rows[:, :3].square() / (spread * len(rows))).tolist()
+        return cls(from_brightness, mean, spread, rise, knots, (*unseen, 1.0), tuple(tone))
 
     @property
     def weight(self) -> float:
@@ -104,6 +111,18 @@ def ranked(relief: Tensor) -> tuple[Tensor, Tensor]:
     height, variance, unseen = relief.T
     rank = 0.5 + 0.5 * height * (variance + height.square()).rsqrt()
     return rank, (unseen / variance).sqrt().clamp(max=1)
+
+
+def covered(share: Tensor, relief: Tensor, softness: float) -> tuple[Tensor, Tensor]:
+    """How much of each pixel is among the lowest `share` of all heights, and how much of that
+    choice is by height rather than by a fade."""
+    height, variance, unseen = relief.T
+    level = 2 * share - 1
+    width = (unseen / variance).sqrt().clamp(SHARPEST, 1)
+    softened = width.clamp(min=softness)
+    gap = level * (1 - level.square()).clamp(min=1e-12).rsqrt()
+    gap = (gap - height * variance.rsqrt() * (1 - softness)) / softened
+    return 0.5 + 0.5 * gap * (1 + gap.square()).rsqrt(), width / softened * (1 - softness)
 
 
 def _heights(rows: Tensor, from_brightness: bool) -> Tensor:

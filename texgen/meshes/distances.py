@@ -8,7 +8,7 @@ from texgen.meshes.mesh import Array, Indices
 from texgen.meshes.triangulation import places_within
 
 MARGIN = 1.5  # in cells
-SAMPLES_A_CELL, MOST_SAMPLES = 8, 2**21
+SAMPLES_A_CELL, MOST_SAMPLES = 24, 2**21
 JUMPS = (32, 16, 8, 4, 2, 1, 1)
 RAY_SHIFT = np.array([0.000731, 0.001307])  # so that no ray meets an edge
 CROSSINGS_A_BATCH = 2**20
@@ -35,10 +35,15 @@ def _distances(triangles: Array, counts: Indices) -> NDArray[np.float32]:
     mesh = trimesh.Trimesh(triangles.reshape(-1, 3), faces, process=False)
     count = min(int(SAMPLES_A_CELL * mesh.area) + 1, MOST_SAMPLES)
     points = trimesh.sample.sample_surface(mesh, count, seed=0)[0]
-    points = points[np.argsort(-np.square(points - points.round()).sum(1))]  # the nearest last
     nearest, nodes = np.full((3, *counts), 1e6, np.float32), np.indices(counts.tolist(), np.float32)
-    nearest[:, *points.round().astype(int).T] = points.T
-    least = np.square(nearest - nodes).sum(0)
+    least = np.full(counts, np.inf, np.float32)
+    for offset in np.ndindex(2, 2, 2):
+        corners = points.astype(int) + offset
+        squares = np.square(points - corners).sum(1, dtype=np.float32)
+        places = np.ravel_multi_index(tuple(corners.T), counts.tolist())
+        np.minimum.at(least.reshape(-1), places, squares)
+        wins = squares == least.take(places)
+        nearest.reshape(3, -1)[:, places[wins]] = points[wins].T
     for jump in JUMPS:
         for axis in (1, 2, 3):
             for step in (jump, -jump):

@@ -19,6 +19,8 @@ func make(pose, material):
 	arrays[Mesh.ARRAY_INDEX] = PackedInt32Array([0, 2, 1, 0, 3, 2])
 	if pose.kind != "without normals":
 		arrays[Mesh.ARRAY_NORMAL] = vectors([pose.normal, pose.normal, pose.normal, pose.normal])
+	if pose.get("colours"):
+		arrays[Mesh.ARRAY_COLOR] = PackedColorArray(pose.colours.map(func(x): return Color(x[0], x[1], x[2], x[3])))
 	var mesh = ArrayMesh.new()
 	if pose.kind == "morphed":
 		mesh.blend_shape_mode = Mesh.BLEND_SHAPE_MODE_NORMALIZED

@@ -1,9 +1,10 @@
 /** The unit square as one kind of object. `THREE` is the build for either renderer. */
-export function makeObject(THREE, { kind, matrix: rows, rest, posed, normal, before = 0 }, material) {
+export function makeObject(THREE, { kind, matrix: rows, rest, posed, normal, colours, before = 0 }, material) {
   const matrix = new THREE.Matrix4().set(...rows.flat());
   const vectors = (list, size = 3) => new THREE.Float32BufferAttribute(list.flat(), size);
   const geometry = new THREE.BufferGeometry().setIndex([0, 1, 2, 0, 2, 3]).setAttribute("position", vectors(rest));
   if (kind !== "without normals") geometry.setAttribute("normal", vectors(Array(4).fill(normal)));
+  if (colours) geometry.setAttribute("color", vectors(colours, 4));
   material.flatShading = kind === "flat-shaded";
 
   const aside = new THREE.Matrix4().makeTranslation(50, 0, 0);  // for the instances before the square

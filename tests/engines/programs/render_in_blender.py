@@ -24,6 +24,10 @@ def linked(name, data=None):
 def square(pose, place):
     mesh, kind = bpy.data.meshes.new("square"), pose["kind"]
     mesh.from_pydata(pose["rest"], [], [range(4)], shade_flat=kind == "flat-shaded")
+    if "colours" in pose:
+        painted = mesh.color_attributes.new("paint", "FLOAT_COLOR", "POINT")
+        painted.data.foreach_set("color", np.ravel(pose["colours"]).astype("f4"))
+        mesh.color_attributes.render_color_index = 0
     thing, matrix = linked(kind, mesh), Matrix(pose["matrix"])
     thing.select_set(True)
     thing.location.x = place
