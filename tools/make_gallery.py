@@ -33,6 +33,13 @@ SETTINGS = {
 }
 
 
+STACKS = {
+    "mossy_rock": ("boulder", "35,20,1", "35,30,4,0,0.2,0.2"),
+    "oak_log": ("log", "35,28,1", "35,28,4,0.16,0.2,0.24"),
+    "weathered_block": ("broken_block", "30,22,1", "30,22,4,0.05,0.25,0.3"),
+}
+
+
 def portrait(model, shape, side=LARGE_SIDE, **options):
     return texgen.render(model, shape, size=(side, side), **options)
 
@@ -57,10 +64,15 @@ def saw():
 
 
 def bundled():
-    names = [model.name for model in texgen.bundled_models()]
+    names = [model.name for model in texgen.bundled_models() if not model.is_layered]
     whole = [(x, portrait(x, "shader_ball", SIDE, scale=0.7)) for x in names]
     rows = [whole[start : start + COLUMNS] for start in range(0, len(whole), COLUMNS)]
     sheet(rows).save(DOCS / "gallery.jpg", quality=90)
+
+
+def layers():
+    rows = [[(x, portrait(x, own[0], camera=own[n])) for x, own in STACKS.items()] for n in (1, 2)]
+    sheet(rows).save(DOCS / "layers.jpg", quality=88)
 
 
 def controls():
@@ -75,4 +87,5 @@ if __name__ == "__main__":
     photos_and_objects(Path(sys.argv[1]))
     saw()
     bundled()
+    layers()
     controls()

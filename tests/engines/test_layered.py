@@ -3,6 +3,7 @@
 import re
 import shutil
 from dataclasses import replace
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -30,7 +31,8 @@ from test_materialx import library  # noqa: F401
 from test_metal import compile_metal
 from test_web_pages import assert_is_like_texview
 from test_wgpu import TO_UNITY, TO_UNREAL, WGSL_MAIN
-from trimesh.transformations import euler_matrix
+from trimesh.creation import box
+from trimesh.transformations import euler_matrix, translation_matrix
 from webgpu import compile_hlsl, draw
 
 import texgen
@@ -41,9 +43,19 @@ from texgen.targets import TARGETS
 SMALL = random_model(3, Layout(("cloud", "value"), (0, 1), 0, (6,))).shaped(tint=(0.3, 1, 0.3))
 MASKS = ["slope:100*vertex", "depth:0.15", "height:-0.3:2.7*input"]
 PARTS = material_model(3), SMALL, SMALL.shaped(tint=(1, 0.2, 0.2), scale=2), plain("blue")
-STACK = texgen.layer(*PARTS, by=MASKS, shape="sphere:0.9", coverage=(0.5, 0.5, 0.4))
-# Engines interpolate maps with 8-bit weights, which a hard edge would magnify.
-BARKED = texgen.layer(PARTS[0], surface_model(), by="depth:0.2", shape="boulder", softness=1)
+STACK = texgen.layer(*PARTS, by=MASKS, shape="sphere:0.65", coverage=(0.5, 0.5, 0.4))
+
+
+def under_a_mesh(*parts, by):
+    """A box that is turned and shifted, so that a wrong axis shows."""
+    with TemporaryDirectory() as folder:
+        place = euler_matrix(0.3, 0.5, 0.2) @ translation_matrix((0.2, -0.3, -0.2))
+        box((1, 1.2, 0.8), place).export(f"{folder}/a.stl")
+        # Engines interpolate maps with 8-bit weights, which a hard edge would magnify.
+        return texgen.layer(*parts, by=by, shape=f"{folder}/a.stl", softness=1)
+
+
+BARKED = under_a_mesh(PARTS[0], surface_model(), by="depth:0.2")
 TURNED = [pose for pose in POSES if pose.kind in ("still", "unevenly scaled", "instanced")]
 PAINT = {"colours": [[0, 0, 0, 1], [1, 0, 0, 1], [1, 0, 0, 1], [0, 0, 0, 1]]}
 SQUARE = square_points(1, 0)
@@ -55,7 +67,7 @@ def expected(model, pose, up, start, filtered=True, graded=True):
     options = {"geometry": geometry | {"zoom": SCALE}}
     if model.mix is not None:
         options["mix"] = AMOUNT + pose.points() @ GRADIENT * graded
-    for index in range(model.sampler.count - (start == 0)):
+    for index in range(model.sampler.count):
         assert shown(model, index, pose.points(), **options).mean() > 0.02, index
     return pose.material(model, filtered, **options)
 
@@ -88,8 +100,9 @@ def test_coverage_and_softness_are_live_in_threejs(tab, tmp_path):
 
 @pytest.mark.parametrize("webgl", [False, True])
 def test_tsl(tab, tmp_path, webgl):
-    colours = tsl.draw(tab, STACK, tmp_path, [TURNED[0].job() | PAINT], webgl)[0]
-    made = expected(STACK, TURNED[0], THREE_UP, 1, graded=False)
+    model = STACK.shaped(coverage=(0.5, 0.5, 0.5))
+    colours = tsl.draw(tab, model, tmp_path, [TURNED[0].job() | PAINT], webgl)[0]
+    made = expected(model, TURNED[0], THREE_UP, 1, graded=False)
     assert_matches(colours[0], made.albedo * 255, levels=2)
 
 
@@ -120,7 +133,7 @@ def test_cycles(tmp_path, model):
 def test_blenders_nodes(tmp_path, engine):
     """Their noise is another, so the edges are soft."""
     parts = map(plain, ("red", "lime", "blue"))
-    model = texgen.layer(*parts, by=["slope:20*vertex", "depth:0.2"], shape="boulder", softness=1)
+    model = under_a_mesh(*parts, by=["slope:20*vertex", "depth:0.2"])
     (script,) = texgen.export(model, tmp_path / "a.py", "blender")
     colours = render(script, engine, [pose.job(Z_UP) | PAINT for pose in TURNED])[0]
     for pose, colour in zip(TURNED, colours, strict=True):
@@ -157,14 +170,14 @@ def test_unity_unreal_wgsl_metal_and_materialx(tmp_path, library):  # noqa: F811
     call = rf"stone_shaped(\1, vec3f(0, 0, 1), {SEED}u, {rest}, stone_defaults()).albedo"
     main = re.sub(r"stone_color\((.*), \d+u\)", call, WGSL_MAIN)
     assert_matches(draw(shader_file(STACK, "wgsl", "stone").source + main), colours)
-    compile_metal(
-        tmp_path, shader_file(STACK, "msl").source, "-fsyntax-only", "-Wno-unused-function"
-    )
+    source = shader_file(STACK, "msl").source
+    (tmp_path / "a.metal").write_text(source)
+    compile_metal(tmp_path, '#include "a.metal"', "-fsyntax-only")
     assert "texture_layered(" in materialx.generate(library, STACK, tmp_path).getSourceCode("pixel")
 
 
 def test_a_page_is_like_texview(tab, tmp_path):
-    model = texgen.layer(*PARTS, by=["slope", "depth:0.1", "vertex*height"], shape="box")
+    model = texgen.layer(*PARTS, by=["slope", "depth:0.1", "vertex*height*depth:0.01"], shape="box")
     texgen.export(model, tmp_path / "a.html", "html")
     tab.page.goto(f"{tab.address}/a.html")
     assert_is_like_texview(tab.canvas(), model)

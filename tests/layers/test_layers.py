@@ -111,7 +111,7 @@ def test_moss_fills_the_gaps_first_and_does_not_fade(mask):
     assert covered[under.height < low].mean() > 0.6
     assert covered[under.height > high].mean() < 0.1
     assert ((covered > 0.1) & (covered < 0.9)).mean() < 0.08
-    for part, rows in ((under, covered < 0.001), (top, covered > 0.999)):
+    for part, rows in ((under, covered < 2e-4), (top, covered > 1 - 2e-4)):
         assert np.abs(np.column_stack(made) - np.column_stack(part))[rows].max() < 1 / 255
     if mask == "input":
         assert shown(model.shaped(softness=1), 1, POINTS, UP).std() < 0.01

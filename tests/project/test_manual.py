@@ -93,3 +93,11 @@ def test_links_lead_somewhere(page):
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             slugs = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
             assert anchor in slugs, target
+
+
+@pytest.mark.slow
+def test_the_layers_commands_run(cli, tmp_path):
+    for words in map(shlex.split, code_blocks(ROOT / "docs" / "layers.md")[0].splitlines()):
+        more = ["--screenshot", "a.png", "--size", "64x64"] * (words[0] == "texview")
+        assert cli(*words, *more)[0] == 0, words
+    assert read_levels(tmp_path / "a.png").std() > 10

@@ -176,23 +176,26 @@ class LayeredSampler(Sampler):
     def noise_source(self) -> NoiseSource:
         raise TexgenError("A layered model cannot be distilled. Distil its parts, and layer those.")
 
-    def _shares(self, samples: Samples, seed: int, model: ModelContext) -> tuple[Tensor, Tensor]:
-        """For each layer and point, its share but for any cavity, and whether it may show."""
-        shares = torch.ones(len(self.layers), len(samples.points))
+    def _shares(self, samples: Samples, seed: int, model: ModelContext) -> tuple[Tensor, ...]:
+        """For each layer and point: its share but for any cavity, whether it may show, and how
+        much of the pixel lies on the rim of a mask, where heights decide."""
+        shares, rims = torch.ones(2, len(self.layers), len(samples.points))
         hides, key = torch.zeros_like(shares, dtype=torch.bool), hashing.seed_key(seed)
         for index, coverage in enumerate(model.shaping.blending["coverage"], 1):
             layer = self.layers[index]
             shares[index] = float(coverage > 0)
             for place, mask in enumerate(layer.masks, 1):
                 if mask.kind != "cavity" and 0 < coverage < 1:
-                    ranks = mask.ranks(samples, key + _key(index, place), layer.shape)
-                    shares[index] *= mask.share(coverage, *ranks)
+                    rank, unseen = mask.ranks(samples, key + _key(index, place), layer.shape)
+                    shares[index] *= mask.share(coverage, rank, unseen)
+                    if unseen is not None:
+                        rims[index] /= (unseen / masks.WIDTHS[mask.kind]).clamp(min=1)
             if coverage == 1 or not layer.cavity:
                 hides[:index] |= shares[index] >= 1
-        return shares, (shares > 0) & ~hides
+        return shares, (shares > 0) & ~hides, rims
 
     def _stacked(self, samples: Samples, seed: int, model: ModelContext) -> Tensor:
-        shares, visible = self._shares(samples, seed, model)
+        shares, visible, rims = self._shares(samples, seed, model)
         blending, count = model.shaping.blending, len(samples.points)
         made, relief = torch.zeros(count, 10), torch.tensor([0.0, 1.0, 0.0]).repeat(count, 1)
         tones = torch.zeros(count, 3)
@@ -213,7 +216,7 @@ class LayeredSampler(Sampler):
                 noise = patches(own.points / EDGE_SIZE, own.widths / EDGE_SIZE, key)
                 edge = relief[rows] + rising * torch.tensor([-1, 1, 1]) + noise
                 among, chosen = covered(weight, edge, blending["softness"][index - 1])
-                weight = among.where(weight < 1, weight)
+                weight, chosen = among.where(weight < 1, weight), chosen * rims[index][rows]
                 # Each shows where it is high, so within a pixel it has the colour of its heights.
                 light = (tones[rows] + tone) * (chosen * (edge[:, 2] + TINY).rsqrt())[:, None]
                 if layer.cavity:

@@ -90,6 +90,7 @@ class Relief:
         knots, gaps, gains = map(torch.tensor, (self.knots, self.gaps, self.gains))
         unseen = (1 + (widths[:, None] - knots) / gaps).clamp(0, 1) @ gains
         height = (_heights(rows, self.from_brightness) - self.mean) / self.spread
+        height = height * (1 - unseen**8)  # a filter leaves a height near its mean, not at it
         variances = self.weight * torch.stack([torch.ones_like(unseen), unseen], 1)
         return torch.column_stack([self.weight * height, variances.square()])
 
