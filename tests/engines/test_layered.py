@@ -141,8 +141,8 @@ def test_blenders_nodes(tmp_path, engine):
         assert np.abs(colour * 255 - to_linear(made.albedo * 255)).mean() < 1
 
 
-def test_cycles_holds_the_nodes_of_a_bundled_stack_and_makes_its_bumps(tmp_path):
-    model = texgen.load("mossy_rock")
+def test_cycles_holds_the_nodes_of_four_solids_and_makes_their_bumps(tmp_path):
+    model = texgen.layer("granite", "cork", "rock", "moss", by=["noise", "cavity", "slope"])
     (script,) = texgen.export(model, tmp_path / "a.py", "blender")
     colours, normals = render(script, "CYCLES", TURNED[:1], ("Base Color", "Normal"), Scale=0.2)
     moss = model.shaped(coverage=1).material(TURNED[0].points(0.2), [[0, 0, 1]] * SIDE**2)

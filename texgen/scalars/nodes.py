@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from texgen.base.errors import TexgenError
+from texgen.base.notices import log
 from texgen.scalars.functions import Function, Scalar, Value
 from texgen.scalars.lowering import lowered
 from texgen.shading.program import ShaderProgram
@@ -18,6 +19,7 @@ WORDS = 2**21  # a node's word is a whole number below this, so that floats add 
 KEY_SPACING = 648_055  # a key only shifts the cells, so neighbouring keys must land far apart
 CYCLES_STACK = 200  # of its 255 floats. The surface and the constants take the rest
 MOST_NODES = 10_000  # EEVEE keeps every constant in one uniform block, of 64 KB on many GPUs
+MOST_LAYERED_NODES = 2 * MOST_NODES
 _MATH = {"add": "ADD", "xor": "ADD", "sub": "SUBTRACT", "mul": "MULTIPLY", "truediv": "DIVIDE"}
 _MATH |= {"min": "MINIMUM", "max": "MAXIMUM", "abs": "ABSOLUTE", "less": "LESS_THAN"}
 _MATH |= {"inversesqrt": "INVERSE_SQRT", "sin": "SINE", "cos": "COSINE", "pow": "POWER"}
@@ -48,7 +50,12 @@ def node_graph(program: ShaderProgram, entry: str) -> Graph:
     program = program.extended("scalars/white_noise", words=WORDS)
     (function,) = lowered(program, entry, lambda x: x * KEY_SPACING % WORDS, keeps_calls=False)
     graph = _graph(function)
-    if len(graph.nodes) > MOST_NODES:
+    if program.is_layered and MOST_NODES < len(graph.nodes) <= MOST_LAYERED_NODES:
+        log.warning(
+            f"Warning: These layers take {len(graph.nodes)} nodes. Cycles draws them, but over "
+            f"{MOST_NODES} EEVEE may not. For EEVEE, use `texgen bake`."
+        )
+    elif len(graph.nodes) > MOST_NODES:
         raise TexgenError(
             f"This model would take {len(graph.nodes)} nodes, and the limit is {MOST_NODES}. "
             "Use --target osl for Cycles, `texgen bake` it, or train it with the default preset."
