@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import rdna
-from shader_cost import BUILDS, FILTERED, MATERIAL, SHOWN, SIDE, prepare, time_in_turns
+from shader_cost import BUILDS, FAST, FILTERED, MATERIAL, SHOWN, SIDE, prepare, time_in_turns
 
 import texgen
 from texgen.exporting.exporter import shader_file
@@ -85,5 +85,4 @@ def main(models):
 
 
 if __name__ == "__main__":
-    bundled = [one.name for one in texgen.bundled_models() if not one.is_layered]
-    main({Path(name).stem: texgen.load(name) for name in sys.argv[1:] or bundled})
+    main({Path(name).stem: texgen.load(name) for name in sys.argv[1:] or FAST})

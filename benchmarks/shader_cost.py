@@ -27,6 +27,7 @@ SIDE = 768
 ROUNDS = 21
 BUILDS = 3  # of each shader: llvmpipe runs about one build in twenty at half its speed
 PHOTO_SIDE = 512
+FAST = [x.name for x in texgen.bundled_models() if not (x.is_layered or "conv-small" in x.command)]
 SHADERS = Path(__file__).parent / "shaders"
 BASELINE, HEX_TILING = "fBm, 8 octaves", "triplanar hex-tiling"
 # What is drawn. Engines call the filtered function, which a conv model lacks.
@@ -43,13 +44,15 @@ DEEP = SHOWN % (
     "return texgen_deep(m.albedo, p, normal, vec3(1.0) - p, seed, footprint, texgen_defaults());"
 )
 # A tilted plane, so that no coordinate is constant. Its pixels are about a texel wide.
-MAIN = """
-in vec2 v_uv;
+MAIN = (
+    f"const float SIDE = {SIDE}.0;"
+    + """
 uniform uint seed;
 out vec4 color;
-void main() { vec3 p = vec3(v_uv, 0.3 * v_uv.x + 0.2 * v_uv.y);
+void main() { vec2 uv = gl_FragCoord.xy / SIDE; vec3 p = vec3(uv, 0.3 * uv.x + 0.2 * uv.y);
     color = vec4(shown(p, cross(dFdx(p), dFdy(p)), seed, 1.5 * length(dFdx(p))), 1.0); }
 """
+)
 
 
 def seconds(action):
@@ -87,6 +90,13 @@ def prepare(context, source, weights=None, passes=None):
 
     draw()  # llvmpipe compiles on the first draw
     return draw, time.perf_counter() - start
+
+
+def bind_photo(context):
+    pixels = np.random.default_rng(0).bytes(4 * PHOTO_SIDE**2)
+    photo = context.texture((PHOTO_SIDE, PHOTO_SIDE), 4, pixels)
+    photo.build_mipmaps()
+    photo.use()
 
 
 def time_in_turns(actions, rounds=ROUNDS):
@@ -130,10 +140,7 @@ def main(models):
     with headless_context() as context:
         print(context.info["GL_RENDERER"])
         context.simple_framebuffer((SIDE, SIDE)).use()
-        pixels = np.random.default_rng(0).bytes(4 * PHOTO_SIDE**2)
-        photo = context.texture((PHOTO_SIDE, PHOTO_SIDE), 4, pixels)
-        photo.build_mipmaps()
-        photo.use()
+        bind_photo(context)
         builds = [
             time_in_turns({label: prepare(context, x)[0] for label, x in sources.items()}, 9)
             for _ in range(BUILDS)
@@ -158,5 +165,4 @@ def main(models):
 
 
 if __name__ == "__main__":
-    bundled = [one.name for one in texgen.bundled_models() if not one.is_layered]
-    main({Path(name).stem: texgen.load(name) for name in sys.argv[1:] or bundled})
+    main({Path(name).stem: texgen.load(name) for name in sys.argv[1:] or FAST})

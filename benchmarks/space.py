@@ -1,8 +1,8 @@
-"""Scores a space on photos that it did not learn: other photos' codes, encoding and adaptation.
+"""Scores spaces on photos that they did not learn, by the `ratio` of `texgen eval`.
 
-    python benchmarks/space.py PHOTO... [--space stone]
+    python benchmarks/space.py PHOTO... [--spaces materials stone] [--adapt]
 
-Models and a comparison sheet go to out/space.
+Adapted models and a comparison sheet go to out/space.
 """
 
 import argparse
@@ -10,57 +10,53 @@ import statistics
 import time
 from pathlib import Path
 
-from texgen.images import to_image
-from texgen.train import adapt, encode, evaluate
+import torch
+
+from texgen.train import adapt, encode
+from texgen.train.analysis.slicing import random_frames
+from texgen.train.backbones.resnet import RESNET50, load_trunk
 from texgen.train.photos.exemplar import as_image, read_exemplar
-from texgen.train.scoring.sheets import sheet
-from texgen.train.spaces.space import load_space
+from texgen.train.scoring.frechet import FrechetDistance
+from texgen.train.scoring.metrics import classical_noise
+from texgen.train.scoring.sheets import cut, sheet
 
-COLUMNS = ("Another's code", "Another's code, own colours", "Encoded", "Adapted")
+SLICES = 3
 
 
-def candidates(space, options, file, photos):
-    """For each column, its models. The first two have one for each other photo."""
-    others = [(space.style_of(other), other) for key, other in photos.items() if key != file]
-    output = options.out / f"{file.stem}.pt"
-    start = time.perf_counter()
-    adapted = adapt(options.space, file, output, steps=options.steps, on_notice=lambda _: None)
-    seconds = time.perf_counter() - start
-    return seconds, [
-        [space.model(style, other) for style, other in others],
-        [space.model(style, photos[file]) for style, _ in others],
-        [encode(options.space, file)],
-        [adapted],
-    ]
+def cuts(model, photo):
+    generator = torch.Generator().manual_seed(0)
+    frames = enumerate(random_frames(model.planes, model.dims, SLICES, generator))
+    return torch.stack([cut(model, x, photo.shape[1:], seed, generator) for seed, x in frames])
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("photos", type=Path, nargs="+", help="two or more")
-    parser.add_argument("--space", default="stone")
-    parser.add_argument("--steps", type=int, help="of adaptation")
+    parser.add_argument("photos", type=Path, nargs="+")
+    parser.add_argument("--spaces", nargs="+", default=["materials", "stone"])
+    parser.add_argument("--adapt", action="store_true", help="with the first space too")
     parser.add_argument("--out", type=Path, default=Path("out/space"))
     options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
 
-    space = load_space(options.space)
-    photos = {file: read_exemplar(file) for file in options.photos}
-    print(f"| Photo | {' | '.join(COLUMNS)} | Adapting, s |\n" + "|---" * 6 + "|")
-    rows, pictures = [], []
-    for file, photo in photos.items():
-        seconds, columns = candidates(space, options, file, photos)
-        ratios = [
-            statistics.geometric_mean(
-                evaluate(model, file, slices=max(8 // len(models), 2)).ratio for model in models
-            )
-            for models in columns
-        ]
-        rows.append(ratios)
-        cells = " | ".join(f"{ratio:.2f}" for ratio in ratios)
-        print(f"| {file.stem} | {cells} | {seconds:.0f} |", flush=True)
-        slices = [to_image(models[0].slice()) for models in columns]
-        pictures.append([(file.stem, as_image(photo)), *zip(COLUMNS, slices, strict=True)])
+    columns = [*options.spaces, *["adapted"] * options.adapt]
+    print(f"| Photo | {' | '.join(columns)} | Encoding, s |\n" + "|---" * (len(columns) + 2) + "|")
+    trunk, rows, pictures = load_trunk(RESNET50), [], []
+    for file in options.photos:
+        start = time.perf_counter()
+        models = [encode(space, file) for space in options.spaces]
+        seconds = (time.perf_counter() - start) / len(models)
+        if options.adapt:
+            models.append(adapt(options.spaces[0], file, options.out / f"{file.stem}.pt"))
+        photo, generator = read_exemplar(file), torch.Generator().manual_seed(0)
+        drawn = [torch.stack([classical_noise(photo, generator) for _ in range(SLICES)])]
+        drawn += [cuts(model, photo) for model in models]
+        classical, *ours = map(FrechetDistance(trunk, photo).each, drawn)
+        rows.append([*(distance / classical for distance in ours), seconds])
+        print(f"| {file.stem} | {' | '.join(f'{x:.2f}' for x in rows[-1])} |", flush=True)
+        images = map(as_image, (photo, *(x[0] for x in drawn)))
+        pictures.append(list(zip((file.stem, "classical noise", *columns), images, strict=True)))
     means = (statistics.geometric_mean(column) for column in zip(*rows, strict=True))
-    print(f"| Geometric mean | {' | '.join(f'{mean:.2f}' for mean in means)} | |")
+    print(f"| Geometric mean | {' | '.join(f'{mean:.2f}' for mean in means)} |")
     sheet(pictures).save(options.out / "sheet.png")
 
 

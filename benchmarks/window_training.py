@@ -31,7 +31,7 @@ def watch(photo, launched):
         frames.append((time.time() - launched, self.controller.job is not None, textured))
         if textured and not self.controller.busy:
             ended.append(frames[-1][0])
-            window.glfw.set_window_should_close(self.handle, ended[-1] > ended[0] + IDLE_SECONDS)
+            self.controller.has_quit = ended[-1] > ended[0] + IDLE_SECONDS
 
     window.Window.step = timed_step
     view(photo=photo, on_notice=lambda _: None)
@@ -39,10 +39,8 @@ def watch(photo, launched):
     gaps, training = np.diff(times, prepend=times[0]), training > 0
     idle, busy = gaps[times > ended[0] + 1], gaps[training & (textured > 0)]
     first, whole = times[textured > 0][0], times[training][-1]
-    print(f"The window's first frame: {times[0]:.1f} s")
-    print(
-        f"The first textured frame: {first:.1f} s, {first / whole:.3f} of its run's {whole:.0f} s"
-    )
+    print(f"The window's first frame, with the photo and its sketch: {times[0]:.1f} s")
+    print(f"The first trained frame: {first:.1f} s, {first / whole:.3f} of its run's {whole:.0f} s")
     rates = f"{1 / busy.mean():.1f} while it trains, {1 / idle.mean():.1f} idle"
     print(f"Textured frames a second: {rates}, a ratio of {idle.mean() / busy.mean():.2f}")
     print(f"Frames over half a second: {(busy > 0.5).sum()}, the longest {busy.max():.1f} s")

@@ -107,9 +107,9 @@ def run_options(
         log.info(verdict(seen))
     if unused := [name for name in sources if name not in plan.maps]:
         log.info(f"--method {options.method} leaves out these maps: {', '.join(unused)}.")
-    with one_thread_each() if plan.shares_work else nullcontext():
+    with plan.resources, one_thread_each() if plan.shares_work else nullcontext():
         setup = replace(plan.set_up(exemplar, material), controls=Controls(width=options.width))
-        job = Job(target, options, plan.budget, record, {})
+        job = Job(target, options, plan.budget, record, setup.settings)
         return fit_model(job, setup, exemplar.shape[2], lambda model: preview(model, exemplar))
 
 

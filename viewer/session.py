@@ -12,6 +12,7 @@ from PIL.Image import Image
 from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike
 from texgen.base.notices import Listener, ignore, log, notices_to, notify, relays_notices
+from texgen.base.watching import child_environment
 from texgen.controls.values import LIVE_CONTROLS, UNCHANGED
 from texgen.gl.context import headless_context
 from texgen.images import image_bytes, image_format
@@ -23,7 +24,7 @@ from texgen.viewer.drawing.renderer import Renderer
 from texgen.viewer.drawing.screenshot import capture, check_turntable, turntable_bytes
 from texgen.viewer.options import ViewOptions
 from texgen.viewer.subject import Subject
-from texgen.viewer.work.job import TEXGEN, environment
+from texgen.viewer.work.job import TEXGEN
 from texgen.viewer.work.photo import Photo
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ def view(
     if opened and pictures:
         model, opened = _trained(opened, output, train), None
     subject = Subject(shader, model if shader or model else DEFAULT_MODEL)
-    subject = Subject(None, None, opened.path.name) if opened else subject
+    subject = Subject(None, None, opened.path.name, opened.sketch) if opened else subject
     source, loaded = subject.load(options.compare and bool(screenshot or not turntable))
     if shader:  # a model's export stays in memory, and has no files
         inputs += source.map_files.values()
@@ -140,6 +141,6 @@ def _trained(photo: Photo, output: PathLike | None, options: Sequence[str]) -> s
     training, is_done = photo.training(output, options)
     if is_done:
         log.info(f"Showing {training.output}, which is this photo's finished model.")
-    elif subprocess.run([*TEXGEN, *training.words], env=environment()).returncode:
+    elif subprocess.run([*TEXGEN, *training.words], env=child_environment()).returncode:
         raise TexgenError(f"{photo.path} was not trained to the end, as said above.")
     return training.output

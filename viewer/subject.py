@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from texgen.models.model import Model
 
 SHADER_SUFFIXES = (".frag", ".glsl", ".fs", ".fsh")
-BLANK = "vec3 blank_color(vec3 p, uint seed) { return vec3(0.5); }"
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,7 @@ class Subject:
     shader: PathLike | None
     model: PathLike | None
     title: str | None = None  # of a model that is being trained, and so has neither
+    sketch: str = ""  # the GLSL that stands in for that one at first
 
     @classmethod
     def named_by(cls, path: PathLike) -> "Subject | None":
@@ -57,7 +57,7 @@ class Subject:
 
     def load(self, compare: bool) -> tuple[ShaderFile, "Model | None"]:
         if self.title:
-            return parse_shader(BLANK, self.title), None
+            return parse_shader(self.sketch, self.title), None
         if self.shader is None:
             from texgen.exporting.exporter import shader_file
 

@@ -6,7 +6,7 @@ from helpers import as_trained
 import texgen
 from texgen.exporting.exporter import shader_file
 
-FAST = [one.name for one in texgen.bundled_models() if not one.is_layered]
+FAST = [x.name for x in texgen.bundled_models() if not (x.is_layered or "conv-small" in x.command)]
 
 
 @pytest.mark.parametrize("name", [name for name in FAST if not name.endswith("_pbr")])

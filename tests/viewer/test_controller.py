@@ -23,10 +23,11 @@ def test_from_a_photo_to_an_export_that_passes_verify(photo, tmp_path, cli):
     with opened(
         tmp_path, "my é photo.png", "--structure", "noise", "--train", "--time 600"
     ) as viewer:
-        assert not is_coloured(viewer.mesh())
         wait_for(lambda: is_coloured(viewer.desktop.screen()[:, LEFT // 2 : LEFT]))
+        assert is_coloured(sketch := viewer.mesh())
+        assert "%" not in viewer.desktop.title()
         viewer.shows(r"train \d+%, \d+:\d\d left")
-        wait_for(lambda: is_coloured(viewer.mesh()))
+        wait_for(lambda: differs(viewer.mesh(), sketch))
         first = viewer.mesh()
         wait_for(lambda: differs(viewer.mesh(), first))
         viewer.shoot("training")

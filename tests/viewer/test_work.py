@@ -3,19 +3,35 @@
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import EVERY_CONTROL, conv_model, material_model, read_levels
 from test_screenshot import share_that_differs
 
 import texgen
 from texgen.controls.flags import as_flags
+from texgen.gl.probe import ShaderProbe
 from texgen.options.choices import METHODS
 from texgen.options.flags import as_words, parsed
 from texgen.options.training import TrainOptions
-from texgen.shading.parsing import read_shader
+from texgen.shading.parsing import parse_shader, read_shader
 from texgen.train.run import PLANS
 from texgen.viewer.work.commands import Training, joined, split
 from texgen.viewer.work.job import Job
+from texgen.viewer.work.sketch import sketch_of
+
+
+@pytest.mark.parametrize("along", [0, 1])
+def test_a_sketch_has_the_photos_tones_and_grain(context, along):
+    stripes = np.random.default_rng(0).random((1, 128, 1)).repeat(128, 0).swapaxes(0, along)
+    photo = ((120, 60, 20) + 80 * stripes).astype(np.uint8)
+    grid = np.moveaxis(np.indices((96, 96, 1)), 0, -1)[..., [1, 0, 2]].reshape(-1, 3) / 128
+    probe = ShaderProbe(context, parse_shader(sketch_of(photo), "sketch"))
+    drawn = 255 * probe(grid, 0).reshape(96, 96, 3)
+    assert drawn.mean((0, 1)) == pytest.approx(photo.mean((0, 1)), abs=6)
+    assert drawn.std((0, 1)) == pytest.approx(photo.std((0, 1)), rel=0.25)
+    steps = [np.abs(np.diff(drawn, axis=axis)).mean() for axis in (along, 1 - along)]
+    assert steps[0] < steps[1] / 3
 
 
 def test_the_panel_lists_every_method():

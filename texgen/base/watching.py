@@ -7,12 +7,18 @@ has no signal that reaches one process alone. The command answers in marked line
 import json
 import os
 import signal
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 VARIABLE = "TEXGEN_WATCHER"
 MARK = "\x1e"  # starts an answer, which is a JSON object
+
+
+def child_environment() -> dict[str, str]:
+    """With `-P`, it finds the modules that this process does, and none in the working folder."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
 
 
 @dataclass

@@ -112,7 +112,7 @@ def _cache() -> Finding:
     try:
         check_folder(cache)
     except OSError as error:
-        found = f"{cache} cannot be written: {error.strerror}. Only eval and VGG-19 need it"
+        found = f"{cache} cannot be written: {error.strerror}. Only eval and VGG need it"
         return Finding("note", found, f"Set {cache_variable()} to a folder that can.")
     has = isinstance(try_to_load_from_cache(RESNET50.repository, WEIGHTS_FILE), str)
     return Finding("ok", f"{cache}, which {'has' if has else 'will get'} the weights for eval")

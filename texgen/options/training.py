@@ -117,7 +117,7 @@ class TileOptions(StackOptions):
         str, Option(help="default joins the photo's own sides. small and paper train a GAN.")
     ] = "default"
     features: Annotated[
-        str | None, Option(help="For the paper preset: vgg19 or resnet18. [default: vgg19]")
+        str | None, Option(help="For the paper preset: vgg19, vgg16 or resnet18. [default: vgg19]")
     ] = None
 
     def __post_init__(self) -> None:
@@ -131,7 +131,7 @@ class MethodOptions(FitOptions):
     preset: Annotated[str, Option(help="default or paper.")] = "default"
     dims: Annotated[int, Option(help="3 for a solid, 2 for a triplanar surface.")] = 3
     features: Annotated[
-        str | None, Option(help="For henzler, and conv's paper preset: vgg19 or resnet18.")
+        str | None, Option(help="For henzler, and conv's paper preset: vgg19, vgg16 or resnet18.")
     ] = None
     alpha: Annotated[float | None, Option(help="For gramgan: the critic's weight.")] = None
     beta: Annotated[float | None, Option(help="For gramgan: the Gram loss's weight.")] = None

@@ -16,7 +16,6 @@ from texgen.pointwise.weighttexture import weight_texture
 from texgen.samplers.kind import SURFACE_MAPS, ModelContext, Sampler
 from texgen.samplers.samples import Samples
 from texgen.shading import terms
-from texgen.shading.builder import summed
 from texgen.shading.languages import significant
 from texgen.shading.program import FloatTexture, ShaderProgram
 
@@ -76,7 +75,7 @@ class PointSampler(Sampler):
             nudges=frozen.nudges,
             modules={octave.template: inspect.getmodule(type(octave)) for octave in frozen.octaves},
             octaves=[terms.faded(frozen, weights, bend, i) for i in range(len(frozen.octaves))],
-            bend=summed(terms.warped(frozen, bend)),
+            bends=terms.warped(frozen, bend),
             packed=terms.packed_channels(frozen.octaves),
             layers=layers,
             for_height=terms.for_height(layers),

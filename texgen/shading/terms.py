@@ -1,5 +1,6 @@
 """A frozen sampler and its filter, as the sums of products that shaders/network writes out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +33,8 @@ class Units:
     """Four units of a layer, held in one vec4."""
 
     name: str
-    start: Expression  # the bias, and the filter's change to it
+    bias: Array
+    shift: Expression | None  # the filter's change to the bias
     from_noise: list[Expression | None]  # for each vec4 of noise
     from_units: list[Expression]
     slope: Array | None
@@ -62,15 +64,17 @@ def shared_bend(frozen: Frozen) -> list[Array]:
     return []
 
 
-def warped(frozen: Frozen, matrices: list[Array] | tuple[Array, ...]) -> list[Expression]:
-    swizzle = "xyz"[: frozen.dims]
-    return _products([(x, code("o$.$", source, swizzle)) for source, x in enumerate(matrices)])
+def warped(frozen: Frozen, matrices: Sequence[Array]) -> list[Expression | None]:
+    """The term from each of the first octaves."""
+    sources = (code("o$.$", n, "xyz"[: frozen.dims]) for n in range(len(matrices)))
+    return [summed(_products([term])) for term in zip(matrices, sources, strict=True)]
 
 
 def faded(frozen: Frozen, weights: Arrays, bend: list[Array], index: int) -> FadedOctave:
     octave = frozen.octaves[index]
-    terms = _products([(octave.transform, "p")]) + warped(frozen, octave.warps)
-    terms = _products([(octave.transform, "bent")]) if _follows(octave, bend) else terms
+    terms = [*_products([(octave.transform, "p")]), *warped(frozen, octave.warps)]
+    if _follows(octave, bend):
+        terms = [*_products([(octave.transform, "bent")])]
     scale = 1 if octave.oriented else octave.frequency ** np.array([2, 4])
     falloff = np.vectorize(significant)(weights["falloff"][index] * scale, FALLOFF_DIGITS)
     return FadedOctave(octave, summed(terms), falloff, weights["centre"][index])
@@ -94,11 +98,11 @@ def units(frozen: Frozen, weights: Arrays, depth: int) -> list[Units]:
             for v in (layer.slope, weights.get(f"softness.{depth}"), layer.mix_bias)
         )
         gains = [] if layer.gains is None else [padded(gain)[rows] for gain in layer.gains]
-        start = code("$ + $", padded(layer.bias)[rows], summed(_products(shifts, rows)))
+        start = padded(layer.bias)[rows], summed(_products(shifts, rows))
         inputs = [summed(_products(terms, rows)) for terms in noises], _products(earlier, rows)
         softness = None if softness is None or not softness.any() else softness
         name = f"{prefix}{first // 4}"
-        groups.append(Units(name, start, *inputs, slope, softness, layer.tanh, mix_bias, gains))
+        groups.append(Units(name, *start, *inputs, slope, softness, layer.tanh, mix_bias, gains))
     return groups
 
 

@@ -12,16 +12,18 @@ from texgen.train.backbones.pretrained import CaffeInput, ImageNetInput, Weights
 from texgen.train.backbones.resnet import RESNET18, Trunk, load_trunk
 from texgen.train.runtime.devices import feature_dtype
 
-FEATURE_NETWORKS = ("vgg19", "resnet18")
-VGG19_REPOSITORY = "timm/vgg19.tv_in1k"
-# The convolutions of each block, by their numbers in torchvision's keys.
-VGG19_BLOCKS = ((0, 2), (5, 7), (10, 12, 14, 16), (19, 21, 23, 25), (28, 30, 32, 34))
-VGG19_WIDTHS = (64, 128, 256, 512, 512)
+Blocks = tuple[tuple[int, ...], ...]  # their convolutions, by the numbers in torchvision's keys
+VGG_BLOCKS: dict[str, Blocks] = {
+    "vgg19": ((0, 2), (5, 7), (10, 12, 14, 16), (19, 21, 23, 25), (28, 30, 32, 34)),
+    "vgg16": ((0, 2), (5, 7), (10, 12, 14), (17, 19, 21), (24, 26, 28)),
+}
+VGG_WIDTHS = (64, 128, 256, 512, 512)
+FEATURE_NETWORKS = (*VGG_BLOCKS, "resnet18")
 
 
 @dataclass(frozen=True)
 class VggUse:
-    """How one paper runs VGG-19. The defaults give relu1_1, relu2_1, ... relu5_1."""
+    """How one paper runs VGG. The defaults give relu1_1, relu2_1, ... relu5_1."""
 
     tapped: Literal[0, -1] = 0  # each block's first convolution, or its last
     padding: Literal["zeros", "circular"] = "zeros"
@@ -35,19 +37,19 @@ VGG_USES = {
 }
 
 
-class Vgg19(nn.Module):
+class Vgg(nn.Module):
     """Maps sRGB images (B, 3, H, W) to one activation of each block.
 
     The weights are torchvision's, or else Gatys's, which take BGR from 0 to 255.
     """
 
-    def __init__(self, weights: Weights, dtype: torch.dtype, use: VggUse) -> None:
+    def __init__(self, weights: Weights, dtype: torch.dtype, use: VggUse, blocks: Blocks) -> None:
         super().__init__()
         gatys, self.use, self.pool = "conv1_1.weight" in weights, use, use.pool(2)
         self.input, self.dtype = CaffeInput() if gatys else ImageNetInput(), dtype
         self.blocks, inputs = nn.ModuleList(), 3
-        for depth, (numbers, width) in enumerate(zip(VGG19_BLOCKS, VGG19_WIDTHS, strict=True), 1):
-            block, ends_early = nn.ModuleList(), depth == len(VGG19_BLOCKS) and use.tapped == 0
+        for depth, (numbers, width) in enumerate(zip(blocks, VGG_WIDTHS, strict=True), 1):
+            block, ends_early = nn.ModuleList(), depth == len(blocks) and use.tapped == 0
             for index, number in enumerate(numbers[:1] if ends_early else numbers, 1):
                 conv = nn.Conv2d(inputs, width, 3, 1, 1, padding_mode=use.padding, device="meta")
                 key = f"conv{depth}_{index}" if gatys else f"features.{number}"
@@ -88,10 +90,10 @@ class ShallowResNet18(ResNet18):
 
 
 def load_features(name: str, file: PathLike | None, device: torch.device, paper: str) -> nn.Module:
-    """VGG-19 runs as in that one of the VGG_USES."""
+    """A VGG runs as in that one of the VGG_USES."""
     dtype = feature_dtype(device)
-    if name == "vgg19":
-        build = partial(Vgg19, dtype=dtype, use=VGG_USES[paper])
-        return load_pretrained(VGG19_REPOSITORY, file, build).to(device)
+    if name in VGG_BLOCKS:
+        build = partial(Vgg, dtype=dtype, use=VGG_USES[paper], blocks=VGG_BLOCKS[name])
+        return load_pretrained(f"timm/{name}.tv_in1k", file, build).to(device)
     network = ShallowResNet18 if name == "shallow" else ResNet18
     return network(load_trunk(RESNET18, file).to(device), dtype).to(device)

@@ -43,7 +43,7 @@ class ConvPlan(Plan):
         planes = find_planes(exemplar, "conv", options.grain, 3)
         views = chosen_views(exemplar, planes, options, self.framing)
         if options.search_turns:
-            file = None if self.paper and self.features == "vgg19" else weights
+            file = None if self.paper and self.features != "resnet18" else weights
             free = [view.axis for view in views[1:] if view.axis not in (options.turns or {})]
             views = best_turns(views, free, load_trunk(RESNET18, file), options)
         record: dict[str, Any] = {"views": list(map(str, views))}

@@ -1,5 +1,7 @@
 """Sets up a run of `fast` or `conv-small`."""
 
+from contextlib import closing
+
 from torch import Tensor
 
 from texgen.base.checks import check_choice
@@ -13,13 +15,17 @@ from texgen.train.fast.racing import RACE_STEPS, winner
 from texgen.train.fast.recipe import FastRecipe
 from texgen.train.fitting.plan import Plan, Setup
 from texgen.train.photos.materials import LEARNED_MAPS, MaterialExemplar
+from texgen.train.runtime.devices import pick_device
+from texgen.train.runtime.processes import Process
 from texgen.train.runtime.progress import Budget
+from texgen.train.runtime.workers import cores
 from texgen.train.structures.builder import SpecBuilder
 from texgen.train.structures.choosing import ranked_structures, rivals, spec_of
 
 # A shorter run would spend too much of itself on a race.
 LEAST_RACED_STEPS, LEAST_RACED_SECONDS = 10 * RACE_STEPS, 40
-SET_UP_STEPS = 70  # what a further structure costs beside its steps
+MOST_PAIRS = 8
+PAIRS_POWER = 0.65  # with more slices in a step, the steps fall by this power of their number
 
 
 class FastPlan(Plan):
@@ -33,14 +39,18 @@ class FastPlan(Plan):
         self.budget = Budget(self.preset.steps)
 
     def set_up(self, exemplar: Tensor, material: MaterialExemplar | None) -> Setup:
+        processes = self._processes()  # which load while this one sets up
         tried = self.structures(exemplar)
         recipes = {name: self.recipe(name, exemplar, material) for name in tried}
         name, source = next(iter(tried)), "--structure chooses another"
         if len(tried) > 1:
             name = winner(recipes, tried, exemplar)
             source = f"the best of {', '.join(tried)} in a short trial"
-            spent = len(tried) * RACE_STEPS + (len(tried) - 1) * SET_UP_STEPS
-            self.budget = Budget(self.preset.steps - spent)
+            self.budget = Budget(self.preset.steps - len(tried) * RACE_STEPS)
+        if processes:
+            recipes[name].spread(processes)
+        pairs = max((len(processes) + 1) // 2, 1)
+        self.budget = Budget(round((self.budget.steps or 0) / pairs**PAIRS_POWER))
         spec = recipes[name].model.geometry.spec
         if self.options.method == "fast":
             cuts = f" Training on {spec.planes}." if spec.dims == 3 else ""
@@ -52,7 +62,16 @@ class FastPlan(Plan):
         record = {"structure": main} | ({"mixed_with": extra} if extra else {})
         prior = prior_for(self.recognised(exemplar), self.options.finish, bool(material))
         traits = self.traits(exemplar, prior)
-        return Setup(recipes[name], recipes[name].sampler, spec.planes, record, traits=traits)
+        recipe, settings = recipes[name], {"slices": 2 * pairs}
+        return Setup(recipe, recipe.sampler, spec.planes, record, settings=settings, traits=traits)
+
+    def _processes(self) -> list[Process]:
+        """One slice a step for each core. This process takes the first."""
+        is_long = self.budget.unless_given(self.options).is_long
+        if not is_long or pick_device(self.options.device).type != "cpu":
+            return []
+        count = 2 * min(cores() // 2, MOST_PAIRS) - 1
+        return [self.resources.enter_context(closing(Process(__name__))) for _ in range(count)]
 
     def structures(self, exemplar: Tensor) -> dict[str, float]:
         """Those to try, with their probabilities."""

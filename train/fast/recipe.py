@@ -1,10 +1,12 @@
 """The `fast` method: a small sampler, fitted to the photo's statistics in minutes on a CPU."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from functools import partial, reduce
 
 import torch
 from torch import Generator, Tensor
+from torch.nn.utils import parameters_to_vector
 
 from texgen.options.training import (
     FitOptions,
@@ -13,16 +15,17 @@ from texgen.samplers.mixer import MaterialLayout, NoiseSampler
 from texgen.train.analysis.spectrum import grain_stretch
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.fast.presets import Preset
-from texgen.train.fast.pruning import octave_costs, prune, shorten
+from texgen.train.fast.pruning import prune, shorten
 from texgen.train.fast.replay import Replay
+from texgen.train.fast.slicers import Gradients, RemoteSlicer, Slicer
 from texgen.train.fast.thinning import Thinning
 from texgen.train.fast.trainable import Trainable
 from texgen.train.losses.correlation import CorrelationLoss
-from texgen.train.losses.distances import Averages
 from texgen.train.losses.material import MaterialLoss
-from texgen.train.losses.texture import SLICE_SIZE, TURNS, TextureLoss
+from texgen.train.losses.texture import TURNS, TextureLoss
 from texgen.train.photos.materials import MaterialExemplar
 from texgen.train.runtime.devices import feature_dtype, pick_device
+from texgen.train.runtime.processes import Process
 from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
 from texgen.train.runtime.soap import Soap
 from texgen.train.runtime.workers import side_by_side
@@ -31,7 +34,8 @@ from texgen.train.structures.spec import StructureSpec
 
 NETWORK_RATE = 0.016
 BETAS = (0.4, 0.99)  # the averages in the loss lag already, and more momentum makes them swing
-FRESH_STEPS = 25  # at the start, which fill the replay
+FRESH_STEPS = 15  # at the start, which fill the replay
+SEEDS_A_PAIR = 2**16
 MATERIAL_PRUNING = 0.5  # a small error in a height is a large one in its slope
 
 
@@ -59,18 +63,16 @@ class FastRecipe:
         layout = MaterialLayout(**vars(layout), relief=material.relief) if material else layout
         self.model = Trainable(exemplar, geometry, layout, generator)
         turns_freely = spec.planes.family == "any" and spec.dims == 3
-        loss = MaterialLoss if material else TextureLoss
-        self.loss = loss(exemplar, trunk, 1 if turns_freely else 8, generator)
+        loss_kind = MaterialLoss if material else TextureLoss
+        loss = loss_kind(exemplar, trunk, 1 if turns_freely else 8, generator)
         tones = spec.tones
         tones[: len(tones) - spec.structure_count] *= torch.tensor(
             [[kind == "knots"] for kind in geometry.kinds[: len(tones) - spec.structure_count]]
         )
-        self.correlation = CorrelationLoss(
-            tones.flatten(), spec.correlation, spec.blurred_correlation
-        )
+        correlation = CorrelationLoss(tones.flatten(), spec.correlation, spec.blurred_correlation)
         self.thinning = Thinning(self.model.sampler, preset.multiply_adds)
 
-        for module in (self.model, self.loss, self.correlation, self.thinning):
+        for module in (self.model, loss, correlation, self.thinning):
             module.to(self.device)
         trunk.compute_in(feature_dtype(self.device))
         own_rate = NETWORK_RATE * preset.uses**0.5  # they take fewer steps
@@ -83,24 +85,38 @@ class FastRecipe:
             self.model.mobility(),
             BETAS,
         )
-        self.learned = [x for x in self.model.parameters() if x.requires_grad]
-        self.replay = Replay(layout, len(self.loss.scales), self.device)
-        self.state = State(
-            replay=self.replay,
-            model=self.model,
-            averages=Averages(self.loss),
-            correlation=self.correlation,
-            thinning=self.thinning,
-            optimiser=self.optimiser,
+        # The first takes the fine slices, and the second the wide ones.
+        self.slicers = [
+            Slicer(
+                self.model,
+                deepcopy(loss, {id(trunk): trunk}),
+                deepcopy(correlation),
+                Replay(layout, len(loss.scales), self.device) if preset.uses > 1 else None,
+            )
+            for _ in TURNS[0]
+        ]
+        self.remote: list[RemoteSlicer] = []
+
+    @property
+    def state(self) -> State:
+        every: list[Slicer | RemoteSlicer] = [*self.slicers, *self.remote]
+        slicers = State({str(n): x for n, x in enumerate(every)})
+        return State(
+            slicers=slicers, model=self.model, thinning=self.thinning, optimiser=self.optimiser
         )
 
+    def spread(self, processes: Sequence[Process]) -> None:
+        """Over an odd number of other processes, each of which adds a slice to every step."""
+        self.remote = [RemoteSlicer(self.slicers[n % 2], x) for n, x in enumerate(processes, 1)]
+        self.slicers = self.slicers[:1]
+
     def step(self, index: int, fraction: float) -> None:
-        fresh = index % self.preset.uses == 0 or index < FRESH_STEPS
-        gradients_at = partial(self._gradients, index, fresh)
-        parts = side_by_side(gradients_at, TURNS[index % len(TURNS)], self.device)
-        for parameter, *gradients in zip(self.learned, *parts, strict=True):
+        parts = self._gradients(index)
+        for parameter, *gradients in zip(self.model.learned, *parts, strict=True):
             found = [gradient for gradient in gradients if gradient is not None]
-            parameter.grad = reduce(torch.add, found) if found else None
+            parameter.grad = reduce(torch.add, found) * (2 / len(parts)) if found else None
+        if self.model.relief:
+            self.model.relief.mask_gradients()
         # Apart, or the geometry's far noisier gradient would set the size of the network's steps.
         clip(self.model.sampler.parameters(), 1.0)
         clip(self.model.geometry.parameters(), 1.0)
@@ -112,26 +128,20 @@ class FastRecipe:
         if self.model.relief:
             self.model.relief(fraction)
 
-    def _gradients(self, index: int, fresh: bool, number: int) -> Sequence[Tensor | None]:
-        """From one slice at this scale. Only a fresh one can teach the octaves."""
-        seed, geometry = step_seed(self.seed + number, index), self.model.geometry
-        scale, generator = self.loss.scales[number], Generator().manual_seed(seed)
-        if fresh:
-            cut = geometry.spec.cut(scale.stride / geometry.texels, scale.side, generator)
-            points = cut.unflatten(0, (-1, SLICE_SIZE**2)).to(self.device)
-            features = self.model.features(points, seed)
-            if self.preset.uses > 1:  # or every checkpoint would hold noise that is never drawn
-                self.replay.keep(number, features)
-        else:
-            features = self.replay.draw(number, generator)
-        picture = self.model.outputs(features).unflatten(1, (scale.side, scale.side))
-        loss = self.loss({number: picture[None]})
-        if number and geometry.spec.correlation:
-            loss = loss + self.correlation(features, picture[:3].mean(0))
-        if not number:
-            loss = loss + octave_costs(self.model.sampler, geometry.spec.structure_count)
-            loss = loss + geometry.penalty() if fresh else loss
-        return torch.autograd.grad(loss, self.learned, allow_unused=True)
+    def _gradients(self, index: int) -> list[Gradients]:
+        fresh = index % self.preset.uses == 0 or index < FRESH_STEPS
+
+        def job(place: int) -> tuple[int, int, bool]:
+            pair, side = divmod(place, 2)
+            number = TURNS[(index + pair) % len(TURNS)][side]
+            return number, step_seed(self.seed + number + SEEDS_A_PAIR * pair, index), fresh
+
+        if not self.remote:
+            return side_by_side(lambda n: self.slicers[n].gradients(*job(n)), (0, 1), self.device)
+        parameters = parameters_to_vector(self.model.learned).detach().numpy()
+        for place, slicer in enumerate(self.remote, 1):
+            slicer.start(parameters, *job(place))
+        return [self.slicers[0].gradients(*job(0)), *(x.gradients() for x in self.remote)]
 
     def sampler(self, finished: bool) -> NoiseSampler:
         sampler = self.model.snapshot()

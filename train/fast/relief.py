@@ -32,9 +32,12 @@ class Relief(nn.Module):
         shared = torch.tensor([kind.nudges for kind in kinds])
         self.read = nn.Buffer(~shared[:, None] | (torch.arange(CHANNELS) == 0))
         self.worth, self.chosen = nn.Buffer(torch.zeros(len(kinds))), nn.Buffer(torch.tensor(False))
-        for weight in self.weights:
-            weight.register_hook(lambda gradient, weight=weight: self._masked(weight, gradient))
         self._restrict()
+
+    def mask_gradients(self) -> None:
+        for weight in self.weights:
+            if weight.grad is not None:
+                weight.grad = self._masked(weight, weight.grad)
 
     @torch.no_grad()
     def forward(self, fraction: float) -> None:

@@ -11,7 +11,7 @@ from texgen.octaves import KINDS
 from texgen.octaves.cloud import Cloud
 from texgen.samplers.mixer import Layout
 
-KEPT_POINTS = 2**18  # of each scale. Older ones are from octaves that have since moved
+KEPT_POINTS = 2**17  # of each scale. Older ones are from octaves that have since moved
 
 
 class Replay:
@@ -26,7 +26,7 @@ class Replay:
 
     def keep(self, scale: int, features: Tensor) -> None:
         kept = self.kept[scale]
-        kept.append(features.detach().half())
+        kept.append(features.detach().bfloat16())
         if len(kept) * features.shape[1] > KEPT_POINTS:
             kept.popleft()
 

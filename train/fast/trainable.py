@@ -1,5 +1,7 @@
 """A sampler under training, and the weights that it starts from."""
 
+from functools import cached_property
+
 import torch
 from torch import Generator, Tensor, nn
 
@@ -45,6 +47,10 @@ class Trainable(nn.Module):
         else:
             wire_veins(sampler, geometry.periods, self._whitened(colours))
         sampler.train()
+
+    @cached_property
+    def learned(self) -> list[nn.Parameter]:
+        return [parameter for parameter in self.parameters() if parameter.requires_grad]
 
     def features(self, points: Tensor, seed: int) -> Tensor:
         return self.sampler.features(points, seed, self.geometry())
@@ -123,6 +129,8 @@ class Trainable(nn.Module):
             batch = torch.randint(FIT_POINTS, (FIT_BATCH,), generator=generator)
             optimiser.zero_grad()
             (self.sampler.colour(features[:, batch]) - target[:, batch]).square().mean().backward()
+            if self.relief:
+                self.relief.mask_gradients()
             optimiser.step()
 
 

@@ -3,6 +3,7 @@
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, ClassVar
@@ -42,6 +43,7 @@ class Setup:
     planes: Planes
     record: dict[str, Any] = field(default_factory=dict)  # the method's own part
     texels: int | None = None  # in one unit, if not the exemplar's width
+    settings: dict[str, Any] = field(default_factory=dict)  # that a resumed run must share too
     controls: Controls = UNCHANGED
     traits: Callable[[Model], Traits] = lambda _: Traits()  # of a model that is to be saved
 
@@ -56,6 +58,7 @@ class Plan(ABC):
     patch: int = 0  # the least side of a photo, if the method has its own
     seen: Recognition | None = None  # in the photo, if that chose the method
     original: Original | None = None  # if `read` reduced a photo
+    resources: ExitStack = field(default_factory=ExitStack)  # that `set_up` takes, until the end
 
     maps: ClassVar[tuple[str, ...]] = ("albedo",)  # those that it uses
     shares_work: ClassVar[bool] = False  # between threads by itself, so PyTorch must not

@@ -21,9 +21,10 @@ class CorrelationLoss(nn.Module):
         self.running = RunningMean(torch.full((2, 2, 2), 1e-4))
 
     def forward(self, features: Tensor, brightness: Tensor) -> Tensor:
-        """Of one slice: (features, side * side) and (side, side)."""
+        """Of one slice: (features, samples) and (rows, columns). Its rows may skip samples."""
         pair = torch.stack([(self.tones @ features.detach()).view_as(brightness), brightness])
-        pooled = (functional.avg_pool2d(pair, box).flatten(1) for box in (1, BLUR))
+        box = BLUR, BLUR * brightness.shape[1] // len(brightness)
+        pooled = pair.flatten(1), functional.avg_pool2d(pair, box).flatten(1)
         moments = self.running(torch.stack([values.cov() for values in pooled]))
         correlations = moments[:, 0, 1] / (moments[:, 0, 0] * moments[:, 1, 1] + 1e-12).sqrt()
         return WEIGHT * ((self.least - correlations).relu() * (self.least > 0)).square().sum()

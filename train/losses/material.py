@@ -5,6 +5,8 @@ surface: its shading, with the albedo's brightness and the roughness as hues. Th
 each other, and judges the height by its slopes, which are what a lamp shows.
 """
 
+from dataclasses import replace
+
 import torch
 from torch import Generator, Tensor, nn
 
@@ -12,7 +14,7 @@ from texgen.base.networks import fixed
 from texgen.train.analysis.palette import Palette
 from texgen.train.backbones.resnet import Trunk
 from texgen.train.losses.distances import ColourDistance
-from texgen.train.losses.texture import Slices, TextureLoss
+from texgen.train.losses.texture import Slices, TextureLoss, scales_for
 
 SURFACE_SCALES = 2  # the first have a sample at every texel, and so the true slopes
 SURFACE_WEIGHT = 0.7
@@ -30,7 +32,9 @@ class MaterialLoss(nn.Module):
         self, exemplar: Tensor, trunk: Trunk, directions: int, generator: Generator
     ) -> None:
         super().__init__()
-        self.albedo = TextureLoss(exemplar[:3], trunk, directions, generator)
+        scales = scales_for(exemplar)
+        scales[:SURFACE_SCALES] = (replace(x, is_halved=False) for x in scales[:SURFACE_SCALES])
+        self.albedo = TextureLoss(exemplar[:3], trunk, directions, generator, scales)
         self.scales, self.view = self.albedo.scales, SurfaceView(exemplar[None])
         surface, dense = self.view(exemplar[None])[0], self.scales[:SURFACE_SCALES]
         self.surface = TextureLoss(surface, trunk, directions, generator, dense)

@@ -1,6 +1,6 @@
 """The loss of the `fast` method: slices at several spacings against the photo's crops.
 
-A wide slice sees long lines, flow and whole objects. Each pixel is the mean of four samples,
+A wide slice sees long lines, flow and whole objects. Each pixel is the mean of two samples,
 or fine grain would hide those, and thin lines would break into dots.
 """
 
@@ -24,13 +24,15 @@ from texgen.train.losses.distances import (
 from texgen.train.runtime.workers import side_by_side
 
 SLICE_SIZE = 64
-TARGET_CROPS = 144
+FINE_SIZE = 40  # of the part that is also seen at every pixel, which costs four times as much
+TARGET_CROPS = 128  # of single texels. Fewer of the wider ones cover the photo
+LEAST_CROPS = 32
 OVERSHOOT_WEIGHT = 5.0
 FINE_STAGES = 1
 STAGES = 2
 FLOOR = 0.5  # above the usual, because one slice a step gives a noisy estimate
 COLOUR_SAMPLES = 2048
-# The scales of each step, in turn. A wide slice takes four times the samples, so there is one.
+# The scales of each step, in turn. A wide slice takes twice the samples, so there is one.
 TURNS = ((0, 1), (0, 2), (0, 1), (0, 2), (0, 3))
 Slices = dict[int, Tensor]  # (B, channels, side, side), by the number of their scale
 
@@ -41,6 +43,17 @@ class Scale:
     weight: float
     box: int = 1  # samples along the side of a pixel
     floor: float = VARIANCE_FLOOR
+    is_halved: bool = False  # of a box of four, it takes only the diagonal
+
+    def taken(self, grids: Tensor) -> Tensor:
+        """From (..., side, side), the samples that count, as rows."""
+        if not self.is_halved:
+            return grids
+        return torch.stack([grids[..., ::2, ::2], grids[..., 1::2, 1::2]], -2).flatten(-3, -2)
+
+    def filled(self, taken: Tensor) -> Tensor:
+        """Square again, with the same mean in each box."""
+        return taken[..., None].expand(*taken.shape, 2).flatten(-2) if self.is_halved else taken
 
     @property
     def side(self) -> int:
@@ -64,7 +77,7 @@ def scales_for(exemplar: Tensor) -> list[Scale]:
     wide = ((1, 2.0), (round(widest**0.5), 2.0), (widest, 0.6))
     return [
         Scale(1, 1.0, 1, FLOOR),
-        *(Scale(stride, weight, box, FLOOR) for stride, weight in wide),
+        *(Scale(stride, weight, box, FLOOR, box == 2) for stride, weight in wide),
     ]
 
 
@@ -89,12 +102,11 @@ class TextureLoss(nn.Module):
         self.mean = fixed(colours.mean(1)[:, None, None])
         self.whitening = fixed((basis * (variances + 0.03 * variances.sum() + 1e-6).rsqrt()).T)
 
-        crops = [
-            functional.avg_pool2d(
-                random_crops(exemplar, scale.side, scale.stride, TARGET_CROPS, generator), scale.box
-            )
-            for scale in self.scales
-        ]
+        crops = []
+        for scale in self.scales:
+            count = max(TARGET_CROPS // (scale.stride * scale.box) // 4 * 4, LEAST_CROPS)
+            dense = random_crops(exemplar, scale.side, scale.stride, count, generator)
+            crops.append(functional.avg_pool2d(scale.filled(scale.taken(dense)), scale.box))
         self.fine = self._distances(crops[0], True, self.scales[0].floor)
         self.features = nn.ModuleList(
             self._distances(batch, False, scale.floor)
@@ -127,7 +139,9 @@ class TextureLoss(nn.Module):
     def _features(self, images: Tensor, fine: bool = False) -> list[list[Tensor]]:
         """The layers of each stage."""
         if fine:  # these maps are large, so only each stage's last is worth its cost
-            return [stage[-1:] for stage in self.trunk(images, FINE_STAGES, fine)]
+            margin = (SLICE_SIZE - FINE_SIZE) // 2
+            middle = images[..., margin:-margin, margin:-margin]
+            return [stage[-1:] for stage in self.trunk(middle, FINE_STAGES, fine)]
         return self.trunk(images, STAGES)
 
     def _distances(self, crops: Tensor, fine: bool, floor: float) -> nn.ModuleList:

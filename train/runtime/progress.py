@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from texgen.options.training import RunOptions
 
+LONG_STEPS, LONG_SECONDS = 250, 15
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -25,6 +27,11 @@ class Budget:
 
     def fraction(self, step: int, seconds: float) -> float:
         return min(1.0, step / self.steps if self.steps else seconds / self.seconds)
+
+    @property
+    def is_long(self) -> bool:
+        """Enough to repay the seconds that another process takes to start."""
+        return (self.steps or 0) >= LONG_STEPS or self.seconds >= LONG_SECONDS
 
     def unless_given(self, options: RunOptions) -> "Budget":
         return Budget(options.steps, options.seconds or 0.0) if options.length else self

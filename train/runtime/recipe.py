@@ -30,7 +30,8 @@ class State(dict[str, Stateful]):
 
 
 class Recipe(Protocol):
-    state: State
+    @property
+    def state(self) -> State: ...
 
     def step(self, index: int, fraction: float) -> None:
         """Take one step, `fraction` of the way through. Raises FloatingPointError on divergence."""

@@ -30,6 +30,11 @@ def one_thread_each() -> Iterator[None]:
         torch.set_num_threads(_cores.pop())
 
 
+def cores() -> int:
+    """As many as PyTorch would use: the physical ones, or OMP_NUM_THREADS."""
+    return _cores[0] if _cores else torch.get_num_threads()
+
+
 def side_by_side(
     job: Callable[[Item], Result], items: Iterable[Item], device: torch.device | None = None
 ) -> list[Result]:
@@ -41,7 +46,7 @@ def side_by_side(
         with torch.enable_grad():
             return list(map(job, items))
     with one_thread_each():
-        return list(_pool(min(_cores[0], MOST_THREADS), os.getpid()).map(job, items))
+        return list(_pool(min(cores(), MOST_THREADS), os.getpid()).map(job, items))
 
 
 @cache

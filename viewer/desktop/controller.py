@@ -216,7 +216,7 @@ class Controller:
         training, is_done = yield from self._aside(lambda: photo.training(output, options))
         yield from self._leave_photo()
         self.photo, self.training = photo, training
-        self.scene.clear(Path(training.output).name)
+        self.scene.show_sketch(Path(training.output).name, photo.sketch)
         path = Path(training.output)
         saved = yield from self._aside(lambda: saved_controls(path))
         self.scene.control(

@@ -129,13 +129,13 @@ class Scene:
         self.subject, self.model, self._stamp = subject, model, subject.stamp()
         self._home = replace(self._home, mix=shader.mix)
 
-    def clear(self, title: str) -> None:
-        """For a new photo, which takes the reference's place."""
+    def show_sketch(self, title: str, sketch: str) -> None:
+        """Of a new photo, which takes the reference's place."""
         self.set_edits_aside()
-        if self.subject.title is None or self.renderer.shader.program.shaping:
-            blank = Subject(None, None, title)
-            self.adopt(blank, *blank.load(compare=False), keeps_controls=False)
-        self.subject, self.message = Subject(None, None, title), ""
+        subject = Subject(None, None, title, sketch)
+        if self.renderer.shader.source != sketch:
+            self.adopt(subject, *subject.load(compare=False), keeps_controls=False)
+        self.subject, self.message = subject, ""
         self.state, self._home = (replace(s, compare=False) for s in (self.state, self._home))
 
     def show_training(self, shader: Path, title: str) -> None:

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from texgen.base.watching import child_environment
 from texgen.images import Map, read_image
 from texgen.viewer.work.commands import as_word
-from texgen.viewer.work.job import TEXGEN, environment
+from texgen.viewer.work.job import TEXGEN
 
 
 class Inspection:
@@ -29,7 +30,7 @@ class Inspection:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=environment() | {"OMP_NUM_THREADS": "1"},  # the rest are training's
+            env=child_environment() | {"OMP_NUM_THREADS": "1"},  # the rest are training's
         )
 
     @property

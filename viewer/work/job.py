@@ -1,7 +1,6 @@
 """One texgen command, running beside the window. texgen/base/watching.py is the protocol."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -10,16 +9,11 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from texgen.base.errors import TexgenError
-from texgen.base.watching import MARK, VARIABLE, Watcher
+from texgen.base.watching import MARK, VARIABLE, Watcher, child_environment
 
 STOPPED = 130  # a command's status after Ctrl-C
 ERROR_START = "texgen: "
 TEXGEN = (sys.executable, "-P", "-m", "texgen")
-
-
-def environment() -> dict[str, str]:
-    """With `-P`, it finds the modules that this process does, and none in the working folder."""
-    return os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
 
 
 class Job:
@@ -33,7 +27,7 @@ class Job:
         self._folder = tempfile.TemporaryDirectory(prefix="texview-", ignore_cleanup_errors=True)
         self.watcher = Watcher(Path(self._folder.name))
         self.ask_for_shader()
-        env = environment() | {VARIABLE: self._folder.name, "PYTHONIOENCODING": "utf-8"}
+        env = child_environment() | {VARIABLE: self._folder.name, "PYTHONIOENCODING": "utf-8"}
         self._process = subprocess.Popen(
             [*TEXGEN, *words],
             stdin=subprocess.DEVNULL,

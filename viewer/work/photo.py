@@ -17,6 +17,7 @@ from texgen.images import Map, as_rgb, eight_bit, names_image, read_image
 from texgen.images.cropping import Box, check_crop, crop_box, parse_crop, written
 from texgen.images.light import flattened
 from texgen.viewer.work.commands import Training
+from texgen.viewer.work.sketch import sketch_of
 
 SHOWN_SIDE = 768
 
@@ -31,6 +32,7 @@ class Photo:
     size: tuple[int, int]
     small: Map
     digest: str  # as in a training record
+    sketch: str
 
     @classmethod
     def read(cls, path: PathLike) -> "Photo":
@@ -40,7 +42,8 @@ class Photo:
             image = Image.fromarray(as_rgb(eight_bit(read_image(file))))
         size = image.size
         image.thumbnail((SHOWN_SIDE, SHOWN_SIDE))
-        return cls(path, size, np.array(image), digest_of(blocks(file)))
+        small = np.array(image)
+        return cls(path, size, small, digest_of(blocks(file)), sketch_of(small))
 
     def box(self, crop: str) -> Box:
         check_crop(parsed := parse_crop(crop or None))

@@ -69,7 +69,8 @@ def test_ctrl_c_leaves_a_usable_model(photo, tmp_path):
     assert texgen.verify(texgen.load(output)).passed
 
 
-def test_the_default_is_a_number_of_steps_with_an_early_preview(photo, tmp_path):
+def test_the_default_is_a_number_of_steps_with_an_early_preview(photo, tmp_path, monkeypatch):
+    monkeypatch.setattr("texgen.train.fast.plan.cores", lambda: 1)
     output, seen = tmp_path / "model.pt", []
 
     def watch(progress):
@@ -83,7 +84,7 @@ def test_the_default_is_a_number_of_steps_with_an_early_preview(photo, tmp_path)
 
 
 @pytest.mark.slow
-def test_it_needs_no_download_and_any_number_of_cores_gives_the_same_model(photo, tmp_path):
+def test_it_needs_no_download_and_a_short_run_is_the_same_on_any_cores(photo, tmp_path):
     offline = os.environ | {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(tmp_path / "empty")}
     for threads in ("1", "2"):
         arguments = ["train", photo, "-o", tmp_path / f"{threads}.pt", "--steps", 8]

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
-from helpers import command, interrupt_at, random_points
+from helpers import GRAVEL, command, interrupt_at, random_points
 from PIL import Image
 from safetensors.torch import save_file
 from torch import nn
@@ -13,7 +13,7 @@ import texgen
 from texgen.base.networks import seeded
 from texgen.models.planes import Planes
 from texgen.train import evaluate, train
-from texgen.train.backbones.features import VGG_USES, Vgg19
+from texgen.train.backbones.features import VGG_BLOCKS, VGG_USES, Vgg, load_features
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.runtime.distributed import ALONE
 from texgen.train.styled.batches import Batches
@@ -22,6 +22,8 @@ from texgen.train.styled.network import StyledNetwork
 from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.objectives.gramgan import CriticObjective
 from texgen.train.styled.recipe import PaperRecipe
+from texgen.train.losses.gram import squared_gram_error
+from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.styled.styles import OwnStyle
 
 VGG19 = [64, 64, "M", 128, 128, "M", *[256] * 4, "M", *[512] * 4, "M", *[512] * 4, "M"]
@@ -126,9 +128,20 @@ def test_vgg19_gives_each_papers_activations(vgg19, monkeypatch, paper, ends, pa
     for layer in vgg19.features:
         monkeypatch.setattr(layer, "padding_mode", padding, raising=False)
     mean, spread = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
-    found = Vgg19(vgg19.state_dict(), torch.float32, VGG_USES[paper])(images)
+    found = Vgg(vgg19.state_dict(), torch.float32, VGG_USES[paper], VGG_BLOCKS["vgg19"])(images)
     for ours, end in zip(found, ends, strict=True):
         assert ours.allclose(vgg19.features[:end]((images - mean) / spread), atol=1e-3)
+
+
+@pytest.mark.slow
+def test_the_real_vgg16_tells_gravel_from_its_shuffled_pixels():
+    features = load_features("vgg16", None, torch.device("cpu"), "gutierrez")
+    one, other = read_exemplar(GRAVEL)[None, :, :128, :256].chunk(2, 3)
+    with seeded(0):
+        shuffled = one.flatten(2)[..., torch.randperm(128**2)].view_as(one)
+    assert [x.shape[1] for x in features(one)] == [64, 128, 256, 512, 512]
+    near, far = (squared_gram_error(features(one), features(x)) for x in (other, shuffled))
+    assert far > 10 * near
 
 
 def test_gatyss_vgg19_takes_bgr_levels(vgg19):
@@ -137,7 +150,7 @@ def test_gatyss_vgg19_takes_bgr_levels(vgg19):
     weights = nn.ModuleDict(zip(names, convs, strict=True)).state_dict()
     red = torch.tensor([1.0, 0, 0]).view(1, 3, 1, 1).expand(1, 3, 16, 16)
     levels = torch.tensor([-103.94, -116.78, 255 - 123.68]).view(1, 3, 1, 1).expand_as(red)
-    found = Vgg19(weights, torch.float32, VGG_USES["gutierrez"])(red)
+    found = Vgg(weights, torch.float32, VGG_USES["gutierrez"], VGG_BLOCKS["vgg19"])(red)
     assert found[0].allclose(vgg19.features[:2](levels), atol=0.02)
 
 
