@@ -74,10 +74,10 @@ MEASURED = replace(
     palette="opponent",
     encoder="measures",
     calibration_batches=0,
-    pooled_photos=400,
+    pooled_photos=800,
     spectrum_weight=0.05,
     histogram_weight=0.03,
-    variants=250,
+    variants=500,
     in_view=16,
 )
 PUBLISHED = {

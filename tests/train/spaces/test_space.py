@@ -103,9 +103,10 @@ def test_each_command_gives_an_ordinary_model(cli, space, photos, tmp_path):
     assert json.loads(cli("texgen", "info", space, "--json")[1])["steps"] == 200
 
 
-def test_the_bundled_space_encodes_a_photos_colours(cli, photo, tmp_path):
-    assert "stone " in cli("texgen", "list")[1]
-    assert cli("texgen", "space", "encode", "stone", photo, "-o", "a.pt")[0] == 0
+@pytest.mark.parametrize("name", ["stone", pytest.param("materials", marks=pytest.mark.slow)])
+def test_a_bundled_space_encodes_a_photos_colours(cli, photo, tmp_path, name):
+    assert f"{name} " in cli("texgen", "list")[1]
+    assert cli("texgen", "space", "encode", name, photo, "-o", "a.pt")[0] == 0
     assert evaluate(texgen.load(tmp_path / "a.pt"), photo, slices=2).colour_error < 5
 
 

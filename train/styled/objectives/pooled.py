@@ -24,6 +24,7 @@ from texgen.train.styled.rules import Rules
 Levels = Callable[[Palette, Tensor], list[list[Tensor]]]
 TARGET_CROPS = 64
 TARGET_CROPS_IN_ALL = 5000  # with many photos, each gets fewer
+LEAST_CROPS = 26
 DIRECTIONS = 8  # that the spectrum tells apart, where slices keep to a grain
 # A photo in view is drawn every few steps, so its average must forget sooner.
 SHARES_IN_VIEW = (0.35, 0.15)
@@ -55,7 +56,7 @@ class PooledObjective(Objective):
     @torch.no_grad()
     def _targets(self, batches: Batches, index: int, generator: Generator) -> list["_Target"]:
         photo, palette, rules = batches.photos[index], batches.palettes[index], self.design.rules
-        count = min(TARGET_CROPS, TARGET_CROPS_IN_ALL // len(batches.photos))
+        count = min(TARGET_CROPS, max(TARGET_CROPS_IN_ALL // len(batches.photos), LEAST_CROPS))
         crops = torch.stack(
             [
                 random_crops(photo, self.design.patch, stride, 2 * count, generator)
