@@ -30,6 +30,7 @@ def test_it_keeps_the_controls_and_one_previous_model(photo, tmp_path):
         assert seeds(tmp_path) == {"a.pt": seed, "a.previous.pt": seed - 1}
 
 
+@pytest.mark.slow
 def test_trials_never_cost_the_finished_model(photo, tmp_path):
     path = tmp_path / "a.pt"
     first = train(photo, path, method="surface")

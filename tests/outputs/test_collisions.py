@@ -27,6 +27,7 @@ QUICK = [
     "texgen export model.pt --target godot -o {out.gdshader}",
     "texgen export conv.pt --glsl {out.frag}",
     "texgen shape model.pt --contrast 2 -o {out.pt}",
+    "texgen layer solid-model.pt model.pt --by slope -o {out.pt}",
     "texgen sample model.pt --size 8 -o {out.png}",
     *(f"texgen bake solid-model.pt --size 4 -o {{out{end}}}" for end in ("/", ".png", ".npy")),
     "texgen bake model.pt --size 16 --mesh mesh.obj -o {out.glb}",

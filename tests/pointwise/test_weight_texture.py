@@ -36,6 +36,7 @@ def test_large_networks_meet_parity(kind, tmp_path):
     assert texgen.verify(model, shader).passed
 
 
+@pytest.mark.slow
 def test_texview_loads_the_weights(cli, exported, tmp_path):
     arguments = [KNOT, "--shader", exported[0], "--size", "240x120", "--screenshot", "shot.png"]
     assert cli("texview", *arguments)[0] == 0

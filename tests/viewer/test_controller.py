@@ -24,7 +24,8 @@ def test_from_a_photo_to_an_export_that_passes_verify(photo, tmp_path, cli):
         tmp_path, "my é photo.png", "--structure", "noise", "--train", "--time 600"
     ) as viewer:
         wait_for(lambda: is_coloured(viewer.desktop.screen()[:, LEFT // 2 : LEFT]))
-        assert is_coloured(sketch := viewer.mesh())
+        sketch = viewer.mesh()
+        assert is_coloured(sketch)
         assert "%" not in viewer.desktop.title()
         viewer.shows(r"train \d+%, \d+:\d\d left")
         wait_for(lambda: differs(viewer.mesh(), sketch))

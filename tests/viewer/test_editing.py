@@ -76,6 +76,7 @@ def test_the_export_matches_the_screen_after_a_round_of_edits(tmp_path, monkeypa
     assert not differs(read_levels(tmp_path / "a.png")[40:], screen)
 
 
+@pytest.mark.slow
 def test_it_takes_a_light_rests_and_asks_before_edits_are_lost(tmp_path):
     texgen.save(texgen.load("granite"), tmp_path / "stone.pt")
     sky = np.full((32, 64, 3), 0.1, np.float32)

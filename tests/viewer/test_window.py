@@ -82,6 +82,7 @@ def test_a_blends_controls(desktop, tmp_path):
         wait_for(lambda: "mix 0.00" in desktop.title())
 
 
+@pytest.mark.slow
 def test_bricks_follow_the_camera_and_the_seed(desktop, tmp_path):
     texgen.save(conv_model(0), tmp_path / "conv.pt")
     shader, *_ = texgen.export(conv_model(0), tmp_path / "out.frag")

@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 
 app = new_app("Learn many materials at once, and blend any two.")
 
-SpaceArgument = Annotated[str, Argument(help="A space's file, or a bundled one: materials or stone.")]
+SpaceArgument = Annotated[
+    str, Argument(help="A space's file, or a bundled one: materials or stone.")
+]
 
 
 @app.command()

@@ -16,6 +16,7 @@ from texgen.controls.masks import GEOMETRY, MOST_LAYERS
 from texgen.layers import masks, reliefs
 from texgen.layers.layer import Layer
 from texgen.layers.masks import USUAL_MIX
+from texgen.layers.merging import merged
 from texgen.layers.reliefs import DENSITY, EDGE_SIZE, covered, patches, ranked
 from texgen.noise import hashing, quickhash
 from texgen.octaves import cloud
@@ -31,7 +32,6 @@ from texgen.samplers.kind import (
 )
 from texgen.samplers.samples import Samples
 from texgen.shading.controls import with_controls
-from texgen.shading.merging import merged
 from texgen.shading.program import OUTPUTS, ShaderProgram
 
 TINY = 1e-12

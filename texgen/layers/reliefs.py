@@ -1,6 +1,6 @@
 """How high a layer stands at a point, which decides its edges. Mirrored in shaders/layers.
 
-A relief is a row of three: a height about its mean, the variance that such heights have, and the
+A relief is a row of three: a height about its median, the variance that such heights have, and the
 part of that variance which lies within a pixel. Reliefs add and blend as rows.
 """
 
@@ -39,7 +39,7 @@ class Relief:
     """A model's heights, measured once and saved, so that its edges never change."""
 
     from_brightness: bool  # where its height is flat
-    mean: float
+    median: float
     spread: float
     rise: float  # the spread in units, as its normals tell
     knots: tuple[float, ...]  # footprints
@@ -47,7 +47,7 @@ class Relief:
     tone: tuple[float, ...]  # how the squared colour changes with one spread of height
 
     def __post_init__(self) -> None:
-        numbers = (self.mean, self.spread, self.rise, *self.knots, *self.unseen)
+        numbers = (self.median, self.spread, self.rise, *self.knots, *self.unseen)
         fits = len(self.knots) == len(self.unseen) == len(KNOTS) and min(self.gaps) > 0
         fits = fits and len(self.tone) == 3 and self.spread > 0 and min(numbers) >= 0
         if not (fits and math.isfinite(sum((*numbers, *self.tone)))):
@@ -69,9 +69,9 @@ class Relief:
         slope = float(rows[:, COLUMNS["normal"]][:, :2].square().mean().sqrt())
         rise = slope * KNOTS[0] * PIXEL_REACH / texels / max(float(changes[0]), 0.01)
         knots = tuple(knot / texels for knot in KNOTS)
-        mean = float(heights.mean())
-        tone = ((heights.flatten() - mean) @ rows[:, :3].square() / (spread * len(rows))).tolist()
-        return cls(from_brightness, mean, spread, rise, knots, (*unseen, 1.0), tuple(tone))
+        scores = (heights.flatten() - heights.mean()) / spread
+        tone, middle = (scores @ rows[:, :3].square() / len(rows)).tolist(), float(heights.median())
+        return cls(from_brightness, middle, spread, rise, knots, (*unseen, 1.0), tuple(tone))
 
     @property
     def weight(self) -> float:
@@ -89,7 +89,7 @@ class Relief:
         """From rows of `COLUMNS`, and their footprints."""
         knots, gaps, gains = map(torch.tensor, (self.knots, self.gaps, self.gains))
         unseen = (1 + (widths[:, None] - knots) / gaps).clamp(0, 1) @ gains
-        height = (_heights(rows, self.from_brightness) - self.mean) / self.spread
+        height = (_heights(rows, self.from_brightness) - self.median) / self.spread
         height = height * (1 - unseen**8)  # a filter leaves a height near its mean, not at it
         variances = self.weight * torch.stack([torch.ones_like(unseen), unseen], 1)
         return torch.column_stack([self.weight * height, variances.square()])

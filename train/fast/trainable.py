@@ -11,9 +11,9 @@ from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import slice_points
 from texgen.train.fast.relief import HEIGHT, Relief
-from texgen.train.fast.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
 from texgen.train.runtime.soap import Soap
 from texgen.train.structures.geometry import Geometry
+from texgen.train.structures.veins import RIDGE_INTERVAL, VEINS, vein_mobility, wire_veins
 
 # At the full rate the output layer silences most units before they have learned anything.
 OUTPUT_MOBILITY = 0.05

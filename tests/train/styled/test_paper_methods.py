@@ -14,6 +14,7 @@ from texgen.base.networks import seeded
 from texgen.models.planes import Planes
 from texgen.train import evaluate, train
 from texgen.train.backbones.features import VGG_BLOCKS, VGG_USES, Vgg, load_features
+from texgen.train.losses.gram import squared_gram_error
 from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.runtime.distributed import ALONE
 from texgen.train.styled.batches import Batches
@@ -22,8 +23,6 @@ from texgen.train.styled.network import StyledNetwork
 from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.objectives.gramgan import CriticObjective
 from texgen.train.styled.recipe import PaperRecipe
-from texgen.train.losses.gram import squared_gram_error
-from texgen.train.photos.exemplar import read_exemplar
 from texgen.train.styled.styles import OwnStyle
 
 VGG19 = [64, 64, "M", 128, 128, "M", *[256] * 4, "M", *[512] * 4, "M", *[512] * 4, "M"]
