@@ -9,6 +9,7 @@ from PIL import Image
 
 import texgen
 from texgen.train import train, train_library
+from texgen.train.fast.presets import PRESETS
 from texgen.train.runtime.batch import Seat, seats_for
 from texgen.train.runtime.processes import Process
 
@@ -68,7 +69,7 @@ def test_four_cores_take_fewer_steps_and_repeat_themselves(photo, tmp_path, monk
         with pytest.raises(KeyboardInterrupt):
             train(photo, tmp_path / f"{name}.pt", on_progress=watch, **OPTIONS | {"steps": None})
     assert len(started) == 6
-    assert 600 < seen[0].step / seen[0].fraction < 900
+    assert 0.5 < seen[0].step / seen[0].fraction / PRESETS["tiny"].steps < 0.9
     assert texgen.load(tmp_path / "a.pt").digest == texgen.load(tmp_path / "b.pt").digest
 
 
@@ -92,8 +93,12 @@ def test_a_library_side_by_side_stops_resumes_and_goes_past_a_bad_file(
     Image.open(photo).rotate(180).save(photos / "b.png")
     (photos / "c.jpg").write_bytes(b"\xff\xd8")
     run, notices = partial(train_library, photos, tmp_path / "models", **OPTIONS), []
+
+    def stop(progress):
+        raise KeyboardInterrupt
+
     with pytest.raises(KeyboardInterrupt):
-        run(on_progress=interrupt_at(3))
+        run(on_progress=stop)
     assert [process.poll() is not None for process in started] == [True, True]
     report = run(on_notice=notices.append)
     assert [path.name for path in (*report.trained, *report.failed)] == ["a.pt", "b.pt", "c.pt"]

@@ -48,7 +48,8 @@ def test_layers_are_added_hidden_reordered_undone_and_trained(tmp_path, photo):
 
         click(LEFT + 16, BUTTONS)
         wait_for(lambda: share(viewer, 0) + share(viewer, 2) == 0)
-        assert (viewer.desktop.screen()[40:, :LEFT] == 255).all(2).mean() > 0.5 * capped
+        white = (viewer.desktop.screen()[40:, :LEFT] > 200).all(2)
+        assert white.mean() == pytest.approx(capped, rel=0.25)
         click(LEFT + 150, BUTTONS)
         wait_for(lambda: names() == "blue; red by slope" and share(viewer, 2) > 2 * capped)
         viewer.rests()

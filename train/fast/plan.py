@@ -25,7 +25,7 @@ from texgen.train.structures.choosing import ranked_structures, rivals, spec_of
 # A shorter run would spend too much of itself on a race.
 LEAST_RACED_STEPS, LEAST_RACED_SECONDS = 10 * RACE_STEPS, 40
 MOST_PAIRS = 8
-PAIRS_POWER = 0.65  # with more slices in a step, the steps fall by this power of their number
+PAIRS_POWER = 0.4  # with more slices in a step, the steps fall by this power of their number
 
 
 class FastPlan(Plan):
