@@ -118,10 +118,11 @@ def papers(options):
     """Two at a time on a GPU, to keep to the ten minutes."""
     features = ["--features", "resnet18"]
     features = ["--features", "vgg16", "--weights", options.vgg16] if options.vgg16 else features
+    small = ["--resolution", "64"] if options.steps else []  # or a step takes a CPU minutes
     runs = {
         "henzler": ["train", "--method", "henzler", *features],
         "gramgan": ["train", "--method", "gramgan"],
-        "gutierrez": ["train", "--method", "conv", *features],
+        "gutierrez": ["train", "--method", "conv", *features, *small],
         "seamlessgan": ["tile", *features],
     }
 
