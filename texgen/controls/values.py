@@ -69,13 +69,18 @@ def _text(default: str, read: Callable[[Any], str], meaning: str, version: int =
     return field(default=default, metadata={"meaning": meaning, "read": read, "version": version})
 
 
+def listed_numbers(given: Any) -> list[float]:
+    """From a number, a sequence, or a text with commas. Raises TypeError or ValueError."""
+    return np.array(given.split(",") if isinstance(given, str) else given, float).ravel().tolist()
+
+
 def _shares(given: Any) -> str:
     """One for all the upper layers, or one for each."""
     if isinstance(given, str) and given == "auto":
         return given
     try:
-        shares = np.array(given.split(",") if isinstance(given, str) else given, float).ravel()
-        if not (0 < len(shares) < MOST_LAYERS and ((shares >= 0) & (shares <= 1)).all()):
+        shares = listed_numbers(given)
+        if not (0 < len(shares) < MOST_LAYERS and all(0 <= share <= 1 for share in shares)):
             raise ValueError
     except (TypeError, ValueError):
         raise TexgenError(

@@ -14,7 +14,7 @@ from texgen.base.errors import TexgenError
 from texgen.base.files import PathLike, readable
 from texgen.base.notices import Listener, log, notify, relays_notices
 from texgen.controls.masks import MOST_LAYERS, PRIMITIVES
-from texgen.controls.values import UNCHANGED, Controls
+from texgen.controls.values import BLENDING, UNCHANGED, Controls, listed_numbers
 from texgen.layers.layer import Layer
 from texgen.layers.layered import LayeredSampler, check_layerable
 from texgen.layers.masks import LAST_RANK, MOST_THICKENING, Mask, read_masks
@@ -69,7 +69,7 @@ def layer(
     pairs = zip(loaded, _each(read_numbers("scales", scales), len(loaded), "scale"), strict=True)
     first, *rest = (sized(one, width, scale) for one, scale in pairs)
 
-    is_plain = first.controls.changes().keys() <= {"coverage", "softness", "width"}
+    is_plain = first.controls.changes().keys() <= {*BLENDING, "width"}
     layers = layers_of(first) if is_plain else [layer_of(first)]
     for model, own, *shares in zip(rest, masks, coverages, softnesses, strict=True):
         layers.append(replace(layer_of(model), coverage=shares[0], softness=shares[1]))
@@ -152,9 +152,7 @@ def showing_mask(model: Model, index: int | None) -> Model:
 
 def read_numbers(name: str, given: Numbers) -> list[float]:
     try:
-        return (
-            np.array(given.split(",") if isinstance(given, str) else given, float).ravel().tolist()
-        )
+        return listed_numbers(given)
     except (TypeError, ValueError):
         raise TexgenError(
             f"Cannot read the {name} {given!r}. Write numbers, like 0.5,0.2."
