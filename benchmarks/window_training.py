@@ -23,7 +23,12 @@ def watch(photo, launched):
     from texgen.viewer.desktop import window
 
     frames, ended = [], []  # when each was done, whether a run was on, and whether it was textured
-    step = window.Window.step
+    step, first_frame = window.Window.step, window.Window.draw_first_frame
+
+    def timed_first_frame(self):
+        first_frame(self)
+        assert self.controller.photo
+        print(f"The window's first frame, with the photo: {time.time() - launched:.1f} s")
 
     def timed_step(self):
         step(self)
@@ -33,13 +38,13 @@ def watch(photo, launched):
             ended.append(frames[-1][0])
             self.controller.has_quit = ended[-1] > ended[0] + IDLE_SECONDS
 
-    window.Window.step = timed_step
+    window.Window.step, window.Window.draw_first_frame = timed_step, timed_first_frame
     view(photo=photo, on_notice=lambda _: None)
     times, training, textured = np.array(frames).T
     gaps, training = np.diff(times, prepend=times[0]), training > 0
     idle, busy = gaps[times > ended[0] + 1], gaps[training & (textured > 0)]
     first, whole = times[textured > 0][0], times[training][-1]
-    print(f"The window's first frame, with the photo and its sketch: {times[0]:.1f} s")
+    print(f"Its sketch on the mesh: {times[0]:.1f} s")
     print(f"The first trained frame: {first:.1f} s, {first / whole:.3f} of its run's {whole:.0f} s")
     rates = f"{1 / busy.mean():.1f} while it trains, {1 / idle.mean():.1f} idle"
     print(f"Textured frames a second: {rates}, a ratio of {idle.mean() / busy.mean():.2f}")

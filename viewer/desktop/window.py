@@ -32,6 +32,8 @@ STATUS_SECONDS = 0.25
 STILL_SECONDS = 0.2  # between frames, unless there is input
 WAKING_FRAMES, WAKING_SECONDS = 25, 1 / 30  # after any input: ImGui's tooltips come late
 BRICK_SECONDS_A_FRAME = 0.1
+FIRST_FRAME_SECONDS = 0.2  # that it waits for a photo at most
+BLANK = (0.1, 0.1, 0.11)
 BUSY_CORES = 0.35 * (os.cpu_count() or 1)  # that the window may use while a command runs
 
 
@@ -100,9 +102,21 @@ class Window:
         self._panel.draw()
         glfw.swap_buffers(self.handle)
 
+    def draw_first_frame(self) -> None:
+        """The panel and any photo. Its training then starts while the mesh's shaders compile."""
+        controller, deadline = self.controller, time.perf_counter() + FIRST_FRAME_SECONDS
+        while controller.busy and not controller.job and time.perf_counter() < deadline:
+            controller.advance()
+            time.sleep(0.001)
+        for _ in range(2):  # ImGui measures a window in one frame, and shows it in the next
+            self._context.screen.clear(*BLANK)
+            self._panel.draw()
+        glfw.swap_buffers(self.handle)
+
     def run(self) -> None:
         glfw.show_window(self.handle)
         try:
+            self.draw_first_frame()
             while not self.controller.has_quit:
                 self.step()
         finally:
