@@ -117,7 +117,7 @@ class TileOptions(StackOptions):
         str, Option(help="default joins the photo's own sides. small and paper train a GAN.")
     ] = "default"
     features: Annotated[
-        str | None, Option(help="For the paper preset: vgg19, vgg16 or resnet18. [default: vgg19]")
+        str | None, Option(help="For a GAN: vgg19, vgg16 or resnet18. [default: the preset's]")
     ] = None
 
     def __post_init__(self) -> None:

@@ -28,12 +28,15 @@ class VggUse:
     tapped: Literal[0, -1] = 0  # each block's first convolution, or its last
     padding: Literal["zeros", "circular"] = "zeros"
     pool: type[nn.MaxPool2d | nn.AvgPool2d] = nn.MaxPool2d
+    depth: int = len(VGG_WIDTHS)  # in blocks
 
 
 VGG_USES = {
     "henzler": VggUse(tapped=-1, padding="circular"),
     "gutierrez": VggUse(pool=nn.AvgPool2d),
     "seamlessgan": VggUse(),
+    # A small patch leaves deeper blocks a few samples, whose noisy Gram matrices favour flat grey.
+    "small patches": VggUse(depth=3),
 }
 
 
@@ -48,8 +51,9 @@ class Vgg(nn.Module):
         gatys, self.use, self.pool = "conv1_1.weight" in weights, use, use.pool(2)
         self.input, self.dtype = CaffeInput() if gatys else ImageNetInput(), dtype
         self.blocks, inputs = nn.ModuleList(), 3
-        for depth, (numbers, width) in enumerate(zip(blocks, VGG_WIDTHS, strict=True), 1):
-            block, ends_early = nn.ModuleList(), depth == len(blocks) and use.tapped == 0
+        sizes = list(zip(blocks, VGG_WIDTHS, strict=True))[: use.depth]
+        for depth, (numbers, width) in enumerate(sizes, 1):
+            block, ends_early = nn.ModuleList(), depth == use.depth and use.tapped == 0
             for index, number in enumerate(numbers[:1] if ends_early else numbers, 1):
                 conv = nn.Conv2d(inputs, width, 3, 1, 1, padding_mode=use.padding, device="meta")
                 key = f"conv{depth}_{index}" if gatys else f"features.{number}"
@@ -89,11 +93,11 @@ class ShallowResNet18(ResNet18):
         return [stage[-1] for stage in self.trunk(images, 1)]
 
 
-def load_features(name: str, file: PathLike | None, device: torch.device, paper: str) -> nn.Module:
+def load_features(name: str, file: PathLike | None, device: torch.device, use: str) -> nn.Module:
     """A VGG runs as in that one of the VGG_USES."""
     dtype = feature_dtype(device)
     if name in VGG_BLOCKS:
-        build = partial(Vgg, dtype=dtype, use=VGG_USES[paper], blocks=VGG_BLOCKS[name])
+        build = partial(Vgg, dtype=dtype, use=VGG_USES[use], blocks=VGG_BLOCKS[name])
         return load_pretrained(f"timm/{name}.tv_in1k", file, build).to(device)
     network = ShallowResNet18 if name == "shallow" else ResNet18
     return network(load_trunk(RESNET18, file).to(device), dtype).to(device)

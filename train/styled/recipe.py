@@ -72,9 +72,8 @@ class PaperRecipe:
         if critics:
             objective = CriticObjective(design, critics.requires_grad_(False), count == 1)
         else:
-            objective = GramObjective(
-                design, load_features(design.features, file, device, "henzler")
-            )
+            use = "henzler" if design.rules.gram == "squared" else "small patches"
+            objective = GramObjective(design, load_features(design.features, file, device, use))
         pools = count <= design.rules.pooled_photos
         return PooledObjective(self.batches, objective.levels, device) if pools else objective
 

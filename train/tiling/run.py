@@ -60,8 +60,8 @@ def tile(
         if trains or options.given_maps or frame.record or resolution != DEFAULT_RESOLUTION:
             raise TexgenError(f"{source} is finished. It takes only --count, --seed and --device.")
         return _more_tiles(Path(source), output, options, device)
-    if features and preset != "paper":
-        raise TexgenError("--features is for --preset paper.")
+    if features and not chosen:
+        raise TexgenError("--features is for the presets small and paper.")
     check_choice("feature network", features or "vgg19", FEATURE_NETWORKS)
     if not chosen:
         options.refuse_length("The default preset")
@@ -89,7 +89,8 @@ def tile(
     recipe: Recipe
     if chosen:
         expander = _untrained(stack, size, chosen, options.seed).to(device)
-        network = load_features(features, options.weights, expander.device, "seamlessgan")
+        use = "seamlessgan" if preset == "paper" else "small patches"
+        network = load_features(features, options.weights, expander.device, use)
         maker, recipe = Expanding(expander), TileRecipe(expander, chosen, network, options.seed)
     else:
         maker, recipe = Joining(Joiner(stack, size)), NoLearning()

@@ -164,7 +164,7 @@ def test_the_paper_preset_doubles_its_crop(cli, tmp_path):
         ("wall -o out.png", "-o FOLDER"),
         ("wall -o out --count 0", "count 0"),
         ("wall -o out --preset paper", "at least 256 px"),
-        ("wall -o out --features resnet18", "--preset paper"),
+        ("wall -o out --features resnet18", "small and paper"),
         ("wall -o out --map ../a=wall/height.png", "cannot name a map"),
         ("wall -o out --map height=a.png --height b.png", "both give"),
         ("wall/albedo.png -o out --roughness none.png", "roughness map none.png does not exist"),
