@@ -23,7 +23,10 @@ class Transforms(nn.Module):
         start = stretch = torch.eye(dims).repeat(design.octaves, 1, 1)
         if design.rules.transforms == "rotated" and design.learns_transforms:
             start = random_rotations(design.octaves, dims, torch.default_generator)
-            stretch = stretch if photo is None else along_grain(photo, planes, design, dims)
+            if photo is not None:
+                stretch = along_grain(photo, planes, design, dims)
+                # The camera's grain has no direction, and descent is too slow to undo a stretch.
+                stretch[_periods(design).argmin()] = torch.eye(dims)
         elif design.rules.transforms == "normal":
             start = torch.randn(design.octaves, dims, dims)
         self.frequencies = nn.Buffer(1 / _periods(design))
