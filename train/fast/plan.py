@@ -87,11 +87,12 @@ class FastPlan(Plan):
     def recipe(
         self, structure: str, exemplar: Tensor, material: MaterialExemplar | None = None
     ) -> FastRecipe:
-        options, seen = self.options, material.channels if material else exemplar
-        trunk = load_trunk(RESNET18, options.weights)
+        options, channels = self.options, material.channels if material else exemplar
+        trunk, seen = load_trunk(RESNET18, options.weights), None
         if options.method == "fast":
-            spec = spec_of(structure, seen, options, self.preset, trunk)
+            spec = spec_of(structure, channels, options, self.preset, trunk)
+            seen = self.recognised(exemplar)
         else:
-            planes = find_planes(seen, options.method, options.grain, options.dims)
+            planes = find_planes(channels, options.method, options.grain, options.dims)
             spec = SpecBuilder(self.preset, planes, options.dims).noise()
-        return FastRecipe(seen, spec, self.preset, trunk, options, material)
+        return FastRecipe(channels, spec, self.preset, trunk, options, material, seen)

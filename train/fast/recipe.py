@@ -24,6 +24,7 @@ from texgen.train.losses.correlation import CorrelationLoss
 from texgen.train.losses.material import MaterialLoss
 from texgen.train.losses.texture import TURNS, TextureLoss
 from texgen.train.photos.materials import MaterialExemplar
+from texgen.train.recognition.materials import Recognition
 from texgen.train.runtime.devices import feature_dtype, pick_device
 from texgen.train.runtime.processes import Process
 from texgen.train.runtime.recipe import State, clip, rate_share, step_seed
@@ -31,6 +32,7 @@ from texgen.train.runtime.soap import Soap
 from texgen.train.runtime.workers import side_by_side
 from texgen.train.structures.geometry import Geometry
 from texgen.train.structures.spec import StructureSpec
+from texgen.train.structures.starts import predicted_tones
 
 NETWORK_RATE = 0.016
 BETAS = (0.4, 0.99)  # the averages in the loss lag already, and more momentum makes them swing
@@ -48,8 +50,9 @@ class FastRecipe:
         trunk: Trunk,
         run: FitOptions,
         material: MaterialExemplar | None = None,
+        seen: Recognition | None = None,
     ) -> None:
-        """With a `material`, the exemplar is its channels."""
+        """With a `material`, the exemplar is its channels. What was `seen` predicts a start."""
         preset = preset.for_materials() if material else preset
         self.seed, self.device = run.seed, pick_device(run.device)
         self.preset, self.material = preset, material
@@ -61,7 +64,8 @@ class FastRecipe:
         geometry.requires_grad_(preset.geometry_rate > 0)
         layout = geometry.layout(preset.widths)
         layout = MaterialLayout(**vars(layout), relief=material.relief) if material else layout
-        self.model = Trainable(exemplar, geometry, layout, generator)
+        learned = predicted_tones(geometry, exemplar, seen) if seen and not spec.lattice else None
+        self.model = Trainable(exemplar, geometry, layout, generator, learned)
         turns_freely = spec.planes.family == "any" and spec.dims == 3
         loss_kind = MaterialLoss if material else TextureLoss
         loss = loss_kind(exemplar, trunk, 1 if turns_freely else 8, generator)

@@ -20,14 +20,22 @@ OUTPUT_MOBILITY = 0.05
 SKIP_MOBILITY = 0.5
 FIT_STEPS, FIT_POINTS, FIT_BATCH = 200, 16384, 1024
 RAMP_STEPS = 256
+QUIET_OUTPUT = 0.4  # of the random start, where the tones are known
+LEAST_SPREAD = 0.02  # of a channel, so that a constant one gets no huge weight
 
 
 class Trainable(nn.Module):
     """The octaves come from `geometry`; the network works in the exemplar's whitened colours."""
 
     def __init__(
-        self, exemplar: Tensor, geometry: Geometry, layout: Layout, generator: Generator
+        self,
+        exemplar: Tensor,
+        geometry: Geometry,
+        layout: Layout,
+        generator: Generator,
+        tones: Tensor | None = None,
     ) -> None:
+        """`tones` are predicted ones, in place of the spec's."""
         super().__init__()
         self.geometry, spec = geometry, geometry.spec
         self.sampler = sampler = NoiseSampler(layout)
@@ -43,9 +51,11 @@ class Trainable(nn.Module):
         if spec.lattice:
             self._fit(*self._mean_tile(spec.lattice, generator), generator)
         elif spec.structure_count:
-            self._fit(*self._sketch(colours, generator), generator)
+            self._fit(*self._sketch(colours, tones, generator), generator)
         else:
             wire_veins(sampler, geometry.periods, self._whitened(colours))
+            if tones is not None:
+                self._set_tones(colours, tones, generator)
         sampler.train()
 
     @cached_property
@@ -111,12 +121,29 @@ class Trainable(nn.Module):
         rows, columns = ((x * size).long().clamp(max=size - 1) for x in (across % 1, along))
         return features, lattice.mean_tile[:, rows, columns]
 
-    @torch.no_grad()
-    def _sketch(self, colours: Tensor, generator: Generator) -> tuple[Tensor, Tensor]:
-        """The spec's tones, each as the photo's colour of the same rank in brightness."""
+    def _random_features(self, generator: Generator) -> Tensor:
         points = torch.rand(FIT_POINTS, self.sampler.layout.dims, generator=generator) * 4 - 2
-        features = self.sampler.features(points, 0)
-        ranks = (self.geometry.spec.tones.flatten() @ features).argsort().argsort()
+        return self.sampler.features(points, 0)
+
+    @torch.no_grad()
+    def _set_tones(self, colours: Tensor, tones: Tensor, generator: Generator) -> None:
+        """By the skip matrix, since a fit would undo the wiring of the veins."""
+        sampler, features = self.sampler, self._random_features(generator)
+        sampler.output[:, VEINS:] *= QUIET_OUTPUT
+        whitened, brightness = self._whitened(colours), colours[:3].mean(0)
+        along = whitened @ (brightness - brightness.mean()) / len(brightness)
+        sampler.skip *= QUIET_OUTPUT
+        sampler.skip += torch.outer(along / (brightness.std() + 1e-6), _weights(tones, features))
+        sampler.bias -= sampler.colour(features).mean(1)
+
+    @torch.no_grad()
+    def _sketch(
+        self, colours: Tensor, tones: Tensor | None, generator: Generator
+    ) -> tuple[Tensor, Tensor]:
+        """The octaves' tones, each as the photo's colour of the same rank in brightness."""
+        features = self._random_features(generator)
+        weights = self.geometry.spec.tones.flatten() if tones is None else _weights(tones, features)
+        ranks = (weights @ features).argsort().argsort()
         ranked = colours[:, colours[:3].sum(0).argsort(stable=True)]
         ramp = nn.functional.adaptive_avg_pool1d(ranked, RAMP_STEPS)
         return features, ramp[:, ranks * RAMP_STEPS // FIT_POINTS]
@@ -132,6 +159,10 @@ class Trainable(nn.Module):
             if self.relief:
                 self.relief.mask_gradients()
             optimiser.step()
+
+
+def _weights(tones: Tensor, features: Tensor) -> Tensor:
+    return tones.flatten() / features.std(1).clamp(min=LEAST_SPREAD)
 
 
 def _basis(covariance: Tensor) -> Tensor:

@@ -20,11 +20,11 @@ def with_variants(photos: list[Tensor], total: int, least_side: int, seed: int) 
     """The photos and their variants, shuffled, about `total` in all."""
     random = Generator().manual_seed(seed)
     each = min(total // len(photos), MOST_OF_A_PHOTO) - 1
-    made = photos + [_variant(x, least_side, random) for x in photos for _ in range(each)]
+    made = photos + [variant_of(x, least_side, random) for x in photos for _ in range(each)]
     return [made[index] for index in torch.randperm(len(made), generator=random)]
 
 
-def _variant(photo: Tensor, least_side: int, random: Generator) -> Tensor:
+def variant_of(photo: Tensor, least_side: int, random: Generator) -> Tensor:
     def either_way() -> float:
         return 2 * float(torch.rand((), generator=random)) - 1
 
