@@ -1,10 +1,12 @@
 """Drives the real window under Xvfb, from a photo to its exports. Screenshots stay in tmp_path."""
 
 import shutil
+import subprocess
+import sys
 
 import pytest
-from desktop import differs, wait_for
-from driving import BAKE_BUTTON, CUBES, LEFT, STOP, opened
+from desktop import differs, new_desktop, wait_for
+from driving import BAKE_BUTTON, CUBES, HEIGHT, LEFT, STOP, WIDTH, opened
 from helpers import read_levels
 from materials import write_wall, write_zip
 
@@ -18,14 +20,26 @@ def is_coloured(picture):
     return (picture[..., 0] > picture[..., 2] + 15).mean() > 0.05
 
 
+def test_the_photo_is_there_before_the_mesh_is_drawn(photo, tmp_path):
+    program = (
+        "import sys; from texgen.viewer import view; from texgen.viewer.desktop import window;"
+        "window.Window.step = lambda self: (sys.stdin.read(), self.controller.quit());"
+        f"view(photo={str(photo)!r}, size=({WIDTH}, {HEIGHT}))"
+    )
+    with new_desktop(WIDTH, HEIGHT) as desktop:
+        options = {"env": desktop.env, "cwd": tmp_path, "stdin": subprocess.PIPE}
+        with subprocess.Popen([sys.executable, "-c", program], **options):
+            wait_for(lambda: is_coloured(desktop.screen()[:, LEFT // 2 : LEFT]))
+            assert not is_coloured(desktop.screen()[:, : LEFT // 2])
+
+
 def test_from_a_photo_to_an_export_that_passes_verify(photo, tmp_path, cli):
     shutil.copy(photo, tmp_path / "my é photo.png")
     with opened(
         tmp_path, "my é photo.png", "--structure", "noise", "--train", "--time 600"
     ) as viewer:
         wait_for(lambda: is_coloured(viewer.desktop.screen()[:, LEFT // 2 : LEFT]))
-        sketch = viewer.mesh()
-        assert is_coloured(sketch)
+        assert is_coloured(sketch := viewer.mesh())
         assert "%" not in viewer.desktop.title()
         viewer.shows(r"train \d+%, \d+:\d\d left")
         wait_for(lambda: differs(viewer.mesh(), sketch))

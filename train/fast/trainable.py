@@ -132,9 +132,9 @@ class Trainable(nn.Module):
         sampler.output[:, VEINS:] *= QUIET_OUTPUT
         whitened, brightness = self._whitened(colours), colours[:3].mean(0)
         along = whitened @ (brightness - brightness.mean()) / len(brightness)
-        sampler.skip *= QUIET_OUTPUT
-        sampler.skip += torch.outer(along / (brightness.std() + 1e-6), _weights(tones, features))
-        sampler.bias -= sampler.colour(features).mean(1)
+        along = along / (brightness.std() + 1e-6)
+        sampler.skip.mul_(QUIET_OUTPUT).add_(torch.outer(along, _weights(tones, features)))
+        sampler.bias.sub_(sampler.colour(features).mean(1))
 
     @torch.no_grad()
     def _sketch(

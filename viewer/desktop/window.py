@@ -32,7 +32,7 @@ STATUS_SECONDS = 0.25
 STILL_SECONDS = 0.2  # between frames, unless there is input
 WAKING_FRAMES, WAKING_SECONDS = 25, 1 / 30  # after any input: ImGui's tooltips come late
 BRICK_SECONDS_A_FRAME = 0.1
-FIRST_FRAME_SECONDS = 0.2  # that it waits for a photo at most
+FIRST_FRAME_SECONDS = 2.0  # at most, for a photo. Finding its earlier model loads PyTorch
 BLANK = (0.1, 0.1, 0.11)
 BUSY_CORES = 0.35 * (os.cpu_count() or 1)  # that the window may use while a command runs
 

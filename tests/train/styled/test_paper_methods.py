@@ -24,6 +24,7 @@ from texgen.train.styled.objectives.critic import Critics
 from texgen.train.styled.objectives.gramgan import CriticObjective
 from texgen.train.styled.recipe import PaperRecipe
 from texgen.train.styled.styles import OwnStyle
+from texgen.train.styled.transforms import Transforms
 
 VGG19 = [64, 64, "M", 128, 128, "M", *[256] * 4, "M", *[512] * 4, "M", *[512] * 4, "M"]
 
@@ -197,3 +198,19 @@ def test_mistakes_are_named(cli, photo, tmp_path, options, cause):
     assert status == 2
     assert cause in errors
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_a_short_run_with_the_real_vgg16_keeps_the_photos_contrast(tmp_path):
+    options = {"method": "henzler", "features": "vgg16", "steps": 80}
+    model = train(GRAVEL, tmp_path / "a.pt", **options)
+    assert model.slice(256).std() > 0.75 * read_exemplar(GRAVEL).std()
+
+
+def test_the_finest_octave_starts_without_the_grains_direction():
+    with seeded(0):
+        streaks = torch.rand(1, 128, 1).expand(3, 128, 128)
+        stretch = Transforms(DESIGNS["henzler"]["default"], 3, Planes("grain"), streaks).stretch
+    ratios = torch.linalg.cond(stretch)
+    assert ratios[-1] == pytest.approx(1)
+    assert (ratios[:-1] > 5).all()
