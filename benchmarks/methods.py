@@ -1,6 +1,6 @@
 """Every method and baseline at equal training time: quality, diversity and shader cost.
 
-    python benchmarks/methods.py PHOTO_FOLDER [NAME ...] [--seconds 120] [--reuse]
+    python benchmarks/methods.py PHOTO_FOLDER [NAME ...] [--seconds 120] [--row ROW ...] [--reuse]
 
 Each run has one core to itself. Models and a comparison sheet go to out/methods.
 """
@@ -26,23 +26,24 @@ from texgen.train.photos.exemplar import as_image, read_exemplar
 from texgen.train.scoring.sheets import cut, sheet
 
 ROWS = {
-    "fast": ("fast", "default"),
-    "henzler": ("henzler", "default"),
-    "gramgan": ("gramgan", "default"),
-    "conv": ("conv", "default"),
-    "conv-small": ("conv-small", "default"),
-    "no-transform": ("henzler", "no-transform"),
-    "perlin-transformed": ("henzler", "perlin-transformed"),
-    "perlin": ("henzler", "perlin"),
+    "fast": {"method": "fast"},
+    "henzler": {"method": "henzler"},
+    "henzler-vgg16": {"method": "henzler", "features": "vgg16"},
+    "gramgan": {"method": "gramgan"},
+    "conv": {"method": "conv"},
+    "conv-small": {"method": "conv-small"},
+    "no-transform": {"method": "henzler", "preset": "no-transform"},
+    "perlin-transformed": {"method": "henzler", "preset": "perlin-transformed"},
+    "perlin": {"method": "henzler", "preset": "perlin"},
 }
 PATCH = 128
 SEEDS = 16
 SHEET_SIDE = 320
 
 
-def train_one(photo, output, method, preset, seconds):
+def train_one(photo, output, row, seconds):
     torch.set_num_threads(1)
-    train(photo, output, method=method, preset=preset, seconds=seconds, on_notice=lambda _: None)
+    train(photo, output, seconds=seconds, on_notice=lambda _: None, **ROWS[row])
 
 
 def feature_diversity(features):
@@ -83,10 +84,10 @@ def score_photo(file, models, features):
     ]
 
 
-def pictures(file, models):
+def pictures(file, rows, models):
     photo = read_exemplar(file)[:, :SHEET_SIDE, :SHEET_SIDE]
     slices = [to_image(model.slice(SHEET_SIDE)) for model in models]
-    return [(file.stem, as_image(photo)), *zip(ROWS, slices, strict=True)]
+    return [(file.stem, as_image(photo)), *zip(rows, slices, strict=True)]
 
 
 def main():
@@ -97,13 +98,15 @@ def main():
     parser.add_argument("--features", choices=FEATURE_NETWORKS, default="resnet18")
     parser.add_argument("--out", type=Path, default=Path("out/methods"))
     parser.add_argument("--reuse", action="store_true", help="keep the models already in --out")
+    parser.add_argument("--row", choices=ROWS, action="append", help="only these, and fast")
     options = parser.parse_intermixed_args()
+    rows = list(dict.fromkeys(["fast", *(options.row or ROWS)]))
     files = {name: options.photos / f"{name}.png" for name in options.names}
-    paths = {(name, row): options.out / f"{name}-{row}.pt" for name in files for row in ROWS}
+    paths = {(name, row): options.out / f"{name}-{row}.pt" for name in files for row in rows}
 
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
         runs = [
-            pool.submit(train_one, files[name], path, *ROWS[row], options.seconds)
+            pool.submit(train_one, files[name], path, row, options.seconds)
             for (name, row), path in paths.items()
             if not (options.reuse and path.exists())
         ]
@@ -113,13 +116,13 @@ def main():
     models = {key: texgen.load(path) for key, path in paths.items()}
     costs, _ = costs_and_compile_times(models)
     features = load_features(options.features, None, torch.device("cpu"), "henzler")
-    by_photo = {name: [models[name, row] for row in ROWS] for name in files}
+    by_photo = {name: [models[name, row] for row in rows] for name in files}
     scores = [score_photo(files[name], by_photo[name], features) for name in files]
-    sheet([pictures(files[name], by_photo[name]) for name in files]).save(options.out / "sheet.png")
+    sheet([pictures(files[x], rows, by_photo[x]) for x in files]).save(options.out / "sheet.png")
 
     means = ("Diversity", "Style error", "Feature diversity", "Success", "Cost, fast = 1", "Steps")
     print(f"| Method | {' | '.join((*files, *means))} |\n" + "|---" * (7 + len(files)) + "|")
-    for row, *own in zip(ROWS, *scores, strict=True):
+    for row, *own in zip(rows, *scores, strict=True):
         ratios, *others = zip(*own, strict=True)
         others.append([costs[name, row] / costs[name, "fast"] for name in files])
         cells = " | ".join(f"{value:.2f}" for value in (*ratios, *map(statistics.mean, others)))

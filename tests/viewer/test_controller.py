@@ -20,6 +20,7 @@ def is_coloured(picture):
     return (picture[..., 0] > picture[..., 2] + 15).mean() > 0.05
 
 
+@pytest.mark.slow
 def test_the_photo_is_there_before_the_mesh_is_drawn(photo, tmp_path):
     program = (
         "import sys; from texgen.viewer import view; from texgen.viewer.desktop import window;"
@@ -39,7 +40,8 @@ def test_from_a_photo_to_an_export_that_passes_verify(photo, tmp_path, cli):
         tmp_path, "my é photo.png", "--structure", "noise", "--train", "--time 600"
     ) as viewer:
         wait_for(lambda: is_coloured(viewer.desktop.screen()[:, LEFT // 2 : LEFT]))
-        assert is_coloured(sketch := viewer.mesh())
+        wait_for(lambda: is_coloured(viewer.mesh()))
+        sketch = viewer.mesh()
         assert "%" not in viewer.desktop.title()
         viewer.shows(r"train \d+%, \d+:\d\d left")
         wait_for(lambda: differs(viewer.mesh(), sketch))
