@@ -1,5 +1,7 @@
 """What the two commands share: progress, errors and exit statuses."""
 
+import atexit
+import gc
 import inspect
 import io
 import sys
@@ -19,6 +21,8 @@ from texgen.base import signals
 from texgen.base.errors import TexgenError
 from texgen.base.notices import notify
 from texgen.base.watching import Watcher
+
+COLLECTED_AFTER = 10_000  # new objects
 
 
 def new_app(summary: str | None = None) -> typer.Typer:
@@ -121,6 +125,9 @@ def run(app: typer.Typer, program: str) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):  # a file's name may have letters that they lack
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # The collector would walk PyTorch's many objects time and again as it loads, and at the exit.
+    gc.set_threshold(COLLECTED_AFTER)
+    atexit.register(gc.freeze)
     try:
         with signals.unwinding():
             sys.exit(app(prog_name=program, standalone_mode=False))
