@@ -1,14 +1,18 @@
 """Sets up a run of `fast` or `conv-small`."""
 
+from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 
 from torch import Tensor
 
+from texgen.appearance.traits import Traits
 from texgen.base.checks import check_choice
 from texgen.base.notices import log
+from texgen.models.model import Model
 from texgen.options.choices import split_structure
 from texgen.train.analysis.planes import find_planes
-from texgen.train.appearance.priors import prior_for
+from texgen.train.appearance.priors import Prior, prior_for
 from texgen.train.backbones.resnet import RESNET18, load_trunk
 from texgen.train.fast.presets import BY_METHOD
 from texgen.train.fast.racing import RACE_STEPS, winner
@@ -64,6 +68,10 @@ class FastPlan(Plan):
         traits = self.traits(exemplar, prior)
         recipe, settings = recipes[name], {"slices": 2 * pairs}
         return Setup(recipe, recipe.sampler, spec.planes, record, settings=settings, traits=traits)
+
+    def traits(self, exemplar: Tensor, prior: Prior) -> Callable[[Model], Traits]:
+        fitted = super().traits(exemplar, prior)
+        return fitted if self.preset.has_detail else lambda x: replace(fitted(x), detail=None)
 
     def _processes(self) -> list[Process]:
         """One slice a step for each core. This process takes the first."""

@@ -14,6 +14,7 @@ class Preset(NoiseBudget):
     pruning: float = 0.04  # how much it may change the colour, as an RMS share of its spread
     uses: int = 4  # steps for each that computes noise. No multiple of the loss's turns
     geometry_rate: float = 0.017  # of the octaves' transforms and warps
+    has_detail: bool = True  # for close-ups, which takes up to six more octaves
 
     def for_materials(self) -> "Preset":
         widths = tuple(width + 4 for width in self.widths)
@@ -24,7 +25,7 @@ _TINY = {"cloud": (8, 3.2, 1.3), "mosaic": (28,)}
 _DEFAULT = {"cloud": (64, 10, 4.5, 2.2, 1.2), "mosaic": (90, 14)}
 _HIGH = {"cloud": (64, 12, 7, 4.2, 2.6, 1.6, 1.1), "mosaic": (100, 32, 14, 6)}
 PRESETS = {
-    "tiny": Preset((128, 22), _TINY, (12, 8), 650, 200),
+    "tiny": Preset((128, 22), _TINY, (12, 8), 650, 200, has_detail=False),
     "default": Preset((160, 22), _DEFAULT, (16, 8), 650, 380, specks=(4,)),
     "high": Preset(
         (160, 22), _HIGH, (32, 32), 4000, rate_factor=0.6, uses=3, pruning=0.015, specks=(7, 3.5)

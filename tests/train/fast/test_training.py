@@ -117,3 +117,9 @@ def test_a_flat_photo_gives_its_colour(tmp_path):
     Image.new("RGB", (64, 90), (200, 30, 90)).save(tmp_path / "flat.png")
     model = train(tmp_path / "flat.png", tmp_path / "model.pt", steps=5)
     assert np.abs(model.sample(random_points(1000)) * 255 - (200, 30, 90)).max() < 1
+
+
+def test_a_tiny_model_has_no_close_up_detail(photo, tmp_path):
+    options = {"steps": 1, "structure": "noise", "resolution": 64}
+    assert train(photo, tmp_path / "tiny.pt", preset="tiny", **options).traits.detail is None
+    assert train(photo, tmp_path / "usual.pt", **options).traits.detail
