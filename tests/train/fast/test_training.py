@@ -20,7 +20,7 @@ from texgen.train.fast.presets import PRESETS
 def test_training_learns_the_photo(cli, photo, tmp_path):
     start = train(photo, tmp_path / "start.pt", steps=1, structure="noise")  # not from a sketch
     untrained = evaluate(start, photo, slices=2)
-    status, _, errors = cli("texgen", "train", photo, "-o", "model.pt", "--steps", 120)
+    status, _, errors = cli("texgen", "train", photo, "-o", "model.pt")
     assert status == 0
     assert "left" in errors
     assert Image.open(tmp_path / "model.preview.png").width > 400

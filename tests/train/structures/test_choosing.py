@@ -47,7 +47,7 @@ def test_close_structures_are_raced_and_mixed(ranked, tried):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "other"), [("noise", "pebbles"), ("cells", "noise")])
+@pytest.mark.parametrize(("name", "other"), [("noise", "bands"), ("cells", "noise")])
 def test_the_race_corrects_a_wrong_favourite(name, other, monkeypatch):
     plan, photo = FastPlan(TrainOptions(method="fast")), getattr(drawn, name)()
     monkeypatch.setattr(plan, "structures", lambda _: {other: 0.55, name: 0.45})
