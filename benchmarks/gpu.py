@@ -17,6 +17,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import shader_cost as cost
 import torch
 from training_time import timed
@@ -25,6 +26,8 @@ import texgen
 from texgen.exporting.exporter import shader_file
 from texgen.gl.context import headless_context
 from texgen.meshes.shapes import fitted_mesh
+from texgen.train import train
+from texgen.train.runtime import capture
 from texgen.train.scoring.sheets import sheet
 from texgen.viewer.desktop.pacing import Pacing
 from texgen.viewer.drawing.renderer import Renderer
@@ -37,6 +40,7 @@ KINDS = ["granite", "redwood", "pebbles_pbr", "brick"]
 KINDS += [ROOT / "tests" / "fixtures" / f"{name}.pt" for name in FIXTURES.split()]
 SCREENS = {"1080p": (1920, 1080), "4K": (3840, 2160)}
 FRAMES = 20
+GRAPH_STEPS = 200
 GPU_SIDE = 4096  # or waiting for the frame would take longer than drawing it
 CORES = (1, 2, 4, 8, 16)
 
@@ -114,6 +118,23 @@ def training(options):
         row(label, *timed([*words, *options.length, "--force"], cores))
 
 
+def graphs(options):
+    """The same steps without and with CUDA's graphs, which should give the same texture."""
+    table("Steps", "Milliseconds each", "Largest difference from eager steps, in levels")
+    points, colours = torch.rand(4096, 3).numpy(), {}
+    for label, devices in (("eager", set()), ("captured", capture.CAPTURING)):
+        capture.CAPTURING, seen = devices, []
+        settings = {"steps": int(options.steps or GRAPH_STEPS), "on_progress": seen.append}
+        model = train(PHOTO, options.folder / f"{label}.pt", force=True, **settings)
+        colours[label] = 255 * model.sample(points)
+        times = np.diff([0, *(x.seconds for x in seen)])
+        row(
+            label,
+            1000 * times[len(times) // 2 :].mean(),
+            abs(colours[label] - colours["eager"]).max(),
+        )
+
+
 def papers(options):
     """Two at a time on a GPU, to keep to the ten minutes."""
     features = ["--features", "resnet18"]
@@ -140,7 +161,7 @@ def papers(options):
         list(pool.map(run, runs))
 
 
-PARTS = {part.__name__: part for part in (parity, shaders, window, training, papers)}
+PARTS = {part.__name__: part for part in (parity, shaders, window, training, graphs, papers)}
 
 
 def main():

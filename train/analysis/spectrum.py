@@ -16,14 +16,14 @@ BAND_PERIODS = (4, 8, 16, 32, 64)
 def power_spectrum(images: Tensor) -> Tensor:
     """Windowed power of each channel, scaled so that its mean is the channel's variance."""
     height, width = images.shape[-2:]
-    window = torch.outer(_window(height), _window(width)).to(images.device)
+    window = torch.outer(_window(height, images.device), _window(width, images.device))
     centred = images - images.mean((-2, -1), keepdim=True)
     transform = torch.fft.fft2(centred * window)
     return (transform.real.square() + transform.imag.square()) / window.square().sum()
 
 
-def _window(length: int) -> Tensor:
-    return torch.sin((torch.arange(length) + 0.5) * math.pi / length)
+def _window(length: int, device: torch.device) -> Tensor:
+    return torch.sin((torch.arange(length, device=device) + 0.5) * math.pi / length)
 
 
 def frequencies(height: int, width: int) -> tuple[Tensor, Tensor]:

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from texgen.noise.octave import CHANNELS
 from texgen.octaves import KINDS
-from texgen.samplers.mixer import NoiseSampler
+from texgen.samplers.mixer import Layout, NoiseSampler
 
 POINTS = 16384
 UNIT_PRICE = 8  # in instructions, with its part of the filter
@@ -18,18 +18,18 @@ COLOUR_DECIMALS = 3  # about 0.2 of a level in all
 OTHER_DECIMALS = 4
 
 
-def octave_costs(sampler: NoiseSampler, structure_count: int) -> Tensor:
-    """A penalty for each octave that the network reads, which leaves the idle ones to `prune`.
+def octave_prices(layout: Layout, structure_count: int) -> Tensor:
+    """Nothing for the warps and the last `structure_count` octaves, which stay in any case."""
+    prices = torch.tensor([float(KINDS[kind].price) for kind in layout.kinds])
+    prices[: layout.warp_count] = prices[len(prices) - structure_count :] = 0
+    return prices
 
-    The warps and the last `structure_count` octaves stay in any case.
-    """
-    layout, weights = sampler.layout, torch.cat([sampler.layers[0].weight, sampler.skip])
+
+def octave_costs(sampler: NoiseSampler, prices: Tensor) -> Tensor:
+    """A penalty for each octave that the network reads, which leaves the idle ones to `prune`."""
+    weights = torch.cat([sampler.layers[0].weight, sampler.skip])
     uses = (weights.square().sum(0).view(-1, CHANNELS).sum(1) + 1e-6).sqrt()
-    prices = uses.new_tensor([KINDS[kind].price for kind in layout.kinds])
-    return (
-        OCTAVE_WEIGHT
-        * (prices * uses / (uses + 1))[layout.warp_count : len(uses) - structure_count].sum()
-    )
+    return OCTAVE_WEIGHT * (prices * uses / (uses + 1)).sum()
 
 
 @torch.no_grad()

@@ -1,7 +1,7 @@
 """The gradient of one slice at a time. A step takes several, in threads or in other processes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from texgen.train.losses.correlation import CorrelationLoss
 from texgen.train.losses.distances import Averages
 from texgen.train.losses.material import MaterialLoss
 from texgen.train.losses.texture import TextureLoss
+from texgen.train.runtime.capture import Graph
 from texgen.train.runtime.processes import Process
 from texgen.train.runtime.recipe import State
 
@@ -30,27 +31,45 @@ class Slicer:
     loss: TextureLoss | MaterialLoss
     correlation: CorrelationLoss
     replay: Replay | None
+    # By a scale's number and whether the slice is fresh, which fix every shape.
+    graphs: dict[tuple[int, bool], Graph[Gradients]] = field(default_factory=dict)
 
     def gradients(self, number: int, seed: int, fresh: bool) -> Gradients:
         """From one slice at this scale. Only a fresh one can teach the octaves."""
+        features = self._features(number, seed, fresh)
+        kind = number, features.requires_grad
+        graph = self.graphs.setdefault(kind, Graph())
+        of_network = graph.run(partial(self._of_network, *kind), features.detach())
+        if not features.requires_grad:
+            return of_network
+        # The noise cannot be captured: its seed is a number, and its tables are on the CPU.
+        loss = (features * of_network[-1]).sum() + (0 if number else self.model.geometry.penalty())
+        of_noise = torch.autograd.grad(loss, self.model.learned, allow_unused=True)
+        return [a if b is None else b for a, b in zip(of_network[:-1], of_noise, strict=True)]
+
+    def _features(self, number: int, seed: int, fresh: bool) -> Tensor:
         geometry, scale = self.model.geometry, self.loss.scales[number]
         generator = Generator().manual_seed(seed)
         if self.replay and not fresh:
-            features = self.replay.draw(number, generator)
-        else:
-            cut = geometry.spec.cut(scale.stride / geometry.texels, scale.side, generator)
-            points = scale.taken(cut.T.unflatten(1, (scale.side, -1))).flatten(1).T
-            features = self.model.features(points[None].to(self.model.colour_mean.device), seed)
-            if self.replay:
-                self.replay.keep(number, features)
+            return self.replay.draw(number, generator)
+        cut = geometry.spec.cut(scale.stride / geometry.texels, scale.side, generator)
+        points = scale.taken(cut.T.unflatten(1, (scale.side, -1))).flatten(1).T
+        features = self.model.features(points[None].to(self.model.colour_mean.device), seed)
+        if self.replay:
+            self.replay.keep(number, features)
+        return features
+
+    def _of_network(self, number: int, fresh: bool, features: Tensor) -> Gradients:
+        """If they are fresh, the features' own gradient follows."""
+        scale, features = self.loss.scales[number], features.detach().requires_grad_(fresh)
         taken = self.model.outputs(features).unflatten(1, (scale.side, -1))
         loss = self.loss({number: scale.filled(taken)[None]})
-        if number and geometry.spec.correlation:
+        if number and self.model.geometry.spec.correlation:
             loss = loss + self.correlation(features, taken[:3].mean(0))
         if not number:
-            loss = loss + octave_costs(self.model.sampler, geometry.spec.structure_count)
-            loss = loss + geometry.penalty() if fresh else loss
-        return torch.autograd.grad(loss, self.model.learned, allow_unused=True)
+            loss = loss + octave_costs(self.model.sampler, self.model.prices)
+        inputs = [*self.model.learned, features] if fresh else self.model.learned
+        return torch.autograd.grad(loss, inputs, allow_unused=True)
 
     def state_dict(self) -> dict[str, Any]:
         return self._state.state_dict()

@@ -10,6 +10,7 @@ from texgen.noise.octave import CHANNELS
 from texgen.samplers.mixer import NETWORK_WEIGHTS, Layout, NoiseSampler
 from texgen.train.analysis.lattice import Lattice
 from texgen.train.analysis.slicing import slice_points
+from texgen.train.fast.pruning import octave_prices
 from texgen.train.fast.relief import HEIGHT, Relief
 from texgen.train.runtime.soap import Soap
 from texgen.train.structures.geometry import Geometry
@@ -43,6 +44,8 @@ class Trainable(nn.Module):
             derived.requires_grad_(False)
         colours = exemplar.flatten(1)
         self.colour_mean, self.colour_basis = fixed(colours.mean(1)), fixed(_basis(colours.cov()))
+
+        self.prices = fixed(octave_prices(layout, spec.structure_count))
 
         geometry.start(sampler)
         randomise_network(sampler, generator)

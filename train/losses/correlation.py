@@ -25,6 +25,12 @@ class CorrelationLoss(nn.Module):
         pair = torch.stack([(self.tones @ features.detach()).view_as(brightness), brightness])
         box = BLUR, BLUR * brightness.shape[1] // len(brightness)
         pooled = pair.flatten(1), functional.avg_pool2d(pair, box).flatten(1)
-        moments = self.running(torch.stack([values.cov() for values in pooled]))
+        moments = self.running(torch.stack([_covariance(values) for values in pooled]))
         correlations = moments[:, 0, 1] / (moments[:, 0, 0] * moments[:, 1, 1] + 1e-12).sqrt()
         return WEIGHT * ((self.least - correlations).relu() * (self.least > 0)).square().sum()
+
+
+def _covariance(rows: Tensor) -> Tensor:
+    """`torch.cov` reads a value, which a CUDA graph cannot."""
+    centred = rows - rows.mean(1, keepdim=True)
+    return centred @ centred.T / (rows.shape[1] - 1)

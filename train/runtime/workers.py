@@ -14,7 +14,8 @@ from typing import TypeVar
 import torch
 
 MOST_THREADS = 2  # more would wait for the interpreter's lock, and each keeps its own memory
-ONE_THREAD_ONLY = {"mps"}  # two threads crash the process (pytorch/pytorch#197805)
+# On MPS two threads crash the process (pytorch/pytorch#197805). CUDA captures one graph at a time.
+ONE_THREAD_ONLY = {"mps", "cuda"}
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _cores: list[int] = []  # PyTorch's threads, before each `one_thread_each` that is open

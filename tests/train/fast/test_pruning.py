@@ -2,7 +2,7 @@ import torch
 from helpers import random_model, random_points
 
 from texgen.samplers.mixer import Layout
-from texgen.train.fast.pruning import octave_costs, prune, shorten
+from texgen.train.fast.pruning import octave_costs, octave_prices, prune, shorten
 
 TOLERANCE = 0.04
 
@@ -26,6 +26,6 @@ def test_the_loss_charges_for_each_octave_in_use_by_its_price():
     sampler = random_model(1, layout).sampler
     sampler.skip.zero_()
     weight = sampler.hidden[0].weight.fill_(0.1).requires_grad_()
-    (gradient,) = torch.autograd.grad(octave_costs(sampler, structure_count=1), weight)
+    (gradient,) = torch.autograd.grad(octave_costs(sampler, octave_prices(layout, 1)), weight)
     warp, cloud, mosaic, structure = gradient[0, ::4]
     assert warp == structure == 0 < cloud < mosaic
