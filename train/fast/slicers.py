@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import torch
 from numpy.typing import NDArray
@@ -43,9 +43,11 @@ class Slicer:
         if not features.requires_grad:
             return of_network
         # The noise cannot be captured: its seed is a number, and its tables are on the CPU.
-        loss = (features * of_network[-1]).sum() + (0 if number else self.model.geometry.penalty())
+        *of_network, of_features = of_network
+        loss = (features * cast(Tensor, of_features)).sum()
+        loss = loss + (0 if number else self.model.geometry.penalty())
         of_noise = torch.autograd.grad(loss, self.model.learned, allow_unused=True)
-        return [a if b is None else b for a, b in zip(of_network[:-1], of_noise, strict=True)]
+        return [a if b is None else b for a, b in zip(of_network, of_noise, strict=True)]
 
     def _features(self, number: int, seed: int, fresh: bool) -> Tensor:
         geometry, scale = self.model.geometry, self.loss.scales[number]
