@@ -23,7 +23,7 @@ from texgen.train.appearance.scatter import lost_slope
 
 SIDE, MARGIN = 160, 8  # of the slice, whose borders are left out since it does not tile
 # A bump takes two more heights, so a height reads as few octaves as will do.
-MOST_OCTAVES = 2
+LEAST_OCTAVES, MOST_OCTAVES = 2, 4
 GOOD_ENOUGH = 0.3  # of the slopes' variance that the whole network explains
 RIDGE = 1e-3
 WIDTHS = (2.0, 6.0, 20.0, 120.0)  # of the pixels for which roughness makes up, in texels
@@ -84,11 +84,14 @@ def _regression(given: Tensor, wanted: Tensor, kinds: tuple[str, ...]) -> Tensor
 
     octaves = [[*range(CHANNELS * n, CHANNELS * (n + 1))] for n in range(len(kinds))]
     chosen: list[int] = []
-    for _ in range(min(MOST_OCTAVES, len(kinds))):
+    every = [*range(len(given))]
+    for count in range(1, min(MOST_OCTAVES, len(kinds)) + 1):
         left = [
             (x, KINDS[k].price) for x, k in zip(octaves, kinds, strict=True) if x[0] not in chosen
         ]
         gains = [(explained(chosen + x) - explained(chosen)) / price**0.5 for x, price in left]
         chosen += left[gains.index(max(gains))][0]
-    every = [*range(len(given))]
-    return solved(chosen if explained(chosen) >= GOOD_ENOUGH * explained(every) else every).float()
+        is_enough = explained(chosen) >= GOOD_ENOUGH * explained(every)
+        if is_enough and count >= min(LEAST_OCTAVES, len(kinds)):
+            return solved(chosen).float()
+    return solved(every).float()
