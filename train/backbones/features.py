@@ -28,15 +28,14 @@ class VggUse:
     tapped: Literal[0, -1] = 0  # each block's first convolution, or its last
     padding: Literal["zeros", "circular"] = "zeros"
     pool: type[nn.MaxPool2d | nn.AvgPool2d] = nn.MaxPool2d
-    depth: int = len(VGG_WIDTHS)  # in blocks
 
 
 VGG_USES = {
     "henzler": VggUse(tapped=-1, padding="circular"),
     "gutierrez": VggUse(pool=nn.AvgPool2d),
     "seamlessgan": VggUse(),
-    # A small patch leaves deeper blocks a few samples, whose noisy Gram matrices favour flat grey.
-    "small patches": VggUse(depth=3),
+    # There Henzler's last convolutions and circular padding together favour flat grey.
+    "small patches": VggUse(),
 }
 
 
@@ -51,9 +50,8 @@ class Vgg(nn.Module):
         gatys, self.use, self.pool = "conv1_1.weight" in weights, use, use.pool(2)
         self.input, self.dtype = CaffeInput() if gatys else ImageNetInput(), dtype
         self.blocks, inputs = nn.ModuleList(), 3
-        sizes = list(zip(blocks, VGG_WIDTHS, strict=True))[: use.depth]
-        for depth, (numbers, width) in enumerate(sizes, 1):
-            block, ends_early = nn.ModuleList(), depth == use.depth and use.tapped == 0
+        for depth, (numbers, width) in enumerate(zip(blocks, VGG_WIDTHS, strict=True), 1):
+            block, ends_early = nn.ModuleList(), depth == len(blocks) and use.tapped == 0
             for index, number in enumerate(numbers[:1] if ends_early else numbers, 1):
                 conv = nn.Conv2d(inputs, width, 3, 1, 1, padding_mode=use.padding, device="meta")
                 key = f"conv{depth}_{index}" if gatys else f"features.{number}"

@@ -89,8 +89,7 @@ def tile(
     recipe: Recipe
     if chosen:
         expander = _untrained(stack, size, chosen, options.seed).to(device)
-        use = "seamlessgan" if preset == "paper" else "small patches"
-        network = load_features(features, options.weights, expander.device, use)
+        network = load_features(features, options.weights, expander.device, "seamlessgan")
         maker, recipe = Expanding(expander), TileRecipe(expander, chosen, network, options.seed)
     else:
         maker, recipe = Joining(Joiner(stack, size)), NoLearning()
