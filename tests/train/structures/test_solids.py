@@ -127,7 +127,7 @@ def test_a_bundled_vein_runs_for_a_photos_width():
 @pytest.mark.parametrize("name", ["wood", "veins"])
 def test_training_keeps_the_structure(tmp_path, name):
     as_image(getattr(drawn, name)()).save(tmp_path / "a.png")
-    model = train(tmp_path / "a.png", tmp_path / "a.pt", steps=120)
+    model = train(tmp_path / "a.png", tmp_path / "a.pt")
     if name == "wood":
         assert_is_a_trunk(model)
     else:
