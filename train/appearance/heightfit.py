@@ -85,13 +85,13 @@ def _regression(given: Tensor, wanted: Tensor, kinds: tuple[str, ...]) -> Tensor
     octaves = [[*range(CHANNELS * n, CHANNELS * (n + 1))] for n in range(len(kinds))]
     chosen: list[int] = []
     every = [*range(len(given))]
+    enough = GOOD_ENOUGH * explained(every)
     for count in range(1, min(MOST_OCTAVES, len(kinds)) + 1):
         left = [
             (x, KINDS[k].price) for x, k in zip(octaves, kinds, strict=True) if x[0] not in chosen
         ]
         gains = [(explained(chosen + x) - explained(chosen)) / price**0.5 for x, price in left]
         chosen += left[gains.index(max(gains))][0]
-        is_enough = explained(chosen) >= GOOD_ENOUGH * explained(every)
-        if is_enough and count >= min(LEAST_OCTAVES, len(kinds)):
+        if explained(chosen) >= enough and count >= min(LEAST_OCTAVES, len(kinds)):
             return solved(chosen).float()
     return solved(every).float()

@@ -34,7 +34,7 @@ VGG_USES = {
     "henzler": VggUse(tapped=-1, padding="circular"),
     "gutierrez": VggUse(pool=nn.AvgPool2d),
     "seamlessgan": VggUse(),
-    # There Henzler's last convolutions and circular padding together favour flat grey.
+    # Henzler's last convolutions, with circular padding, turn small patches flat grey.
     "small patches": VggUse(),
 }
 
